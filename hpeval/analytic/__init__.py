@@ -1,0 +1,1 @@
+"""From expressions to matrix recurrences, tail bounds and enclosures."""

@@ -1,0 +1,1 @@
+"""Large integers and balls: products, Newton iterations, radix conversion."""

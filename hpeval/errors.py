@@ -1,0 +1,34 @@
+"""The errors that users see. A message names the cause, then what to type next."""
+
+from collections.abc import Iterable
+
+
+class HpevalError(Exception):
+    """Base of every error that hpeval raises on purpose."""
+
+    exit_status = 2
+
+
+class InputError(HpevalError, ValueError):
+    """The input is wrong: bad syntax, a divergent sum, a missing initial value."""
+
+
+class UnsupportedError(HpevalError):
+    """The input is valid, but beyond what hpeval can do or decide."""
+
+    exit_status = 3
+
+
+class ResourceError(HpevalError):
+    """There is not enough memory or disk, or the cluster or the hardware failed."""
+
+    exit_status = 4
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence that names the known word nearest to a misspelt one, with a space before it; or nothing."""
+    from difflib import get_close_matches
+
+    by_lower_case = {name.lower(): name for name in known}
+    matches = get_close_matches(word.lower()[:100], by_lower_case, n=1)
+    return f" Did you mean {by_lower_case[matches[0]]}?" if matches else ""

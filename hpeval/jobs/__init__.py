@@ -1,0 +1,1 @@
+"""Batches, the cluster service and the result store."""

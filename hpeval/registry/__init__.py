@@ -1,0 +1,1 @@
+"""Recipes and formula files, read into expressions."""

@@ -1,0 +1,1 @@
+"""The product tree, its task graph, and where that runs."""
