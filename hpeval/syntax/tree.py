@@ -16,7 +16,7 @@ from flint import fmpq, fmpz
 Operand: TypeAlias = "Expr | int | fmpz | fmpq"
 
 # Calls of the form name(term, index, first, last), whose index is bound in the term.
-BINDERS = frozenset({"sum", "product"})
+BINDERS = frozenset({"sum", "product", "integral"})
 
 # A power of numbers is folded only if it has at most this many bits.
 _FOLDED_BITS = 4096
@@ -116,6 +116,13 @@ class List(Expr):
     """A bracketed list, as in hyper([1, 2], [3], z)."""
 
     items: tuple[Expr, ...]
+
+
+@dataclass(frozen=True)
+class Text(Expr):
+    """Text that its reader parses later, such as the equation of a recipe's `ode` entry."""
+
+    text: str
 
 
 @dataclass(frozen=True)
@@ -224,7 +231,7 @@ def walk(expr: Expr) -> Iterator[Expr]:
 
 
 def free_symbols(expr: Expr) -> frozenset[str]:
-    """The names that no sum or product binds. Constants such as pi are among them."""
+    """The names that no sum, product or integral binds. Constants such as pi are among them."""
     match expr:
         case Symbol(name):
             return frozenset({name})

@@ -1,0 +1,37 @@
+"""The one grammar: text to expression trees and back. Text is parsed, never run."""
+
+from hpeval.syntax.latex import to_latex
+from hpeval.syntax.parser import parse, parse_equation, parse_equations, parse_list, parse_range
+from hpeval.syntax.tree import (
+    BINDERS,
+    IMAGINARY_UNIT,
+    INFINITY,
+    MINUS_ONE,
+    ONE,
+    PI,
+    ZERO,
+    Add,
+    Call,
+    Derivative,
+    Equation,
+    Expr,
+    List,
+    Mul,
+    Number,
+    Operand,
+    Pow,
+    Symbol,
+    Text,
+    add,
+    as_expr,
+    call,
+    children,
+    free_symbols,
+    map_children,
+    mul,
+    power,
+    substitute,
+    walk,
+)
+from hpeval.syntax.values import parse_count, to_expr
+from hpeval.syntax.vocabulary import CONSTANTS, FUNCTIONS

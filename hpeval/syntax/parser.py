@@ -1,0 +1,311 @@
+"""Tokens to trees, by recursive descent.
+
+sum     = product {("+" | "-") product}
+product = signed {["*" | "/"] signed}          an implicit product binds like "*"
+signed  = {"+" | "-"} postfix ["^" signed]
+postfix = primary {"!"}
+primary = number | name | call | derivative | "(" sum ")" | "[" list "]" | "√" postfix
+"""
+
+from collections.abc import Callable, Collection, Iterable
+from typing import TypeVar
+
+from flint import fmpq, fmpz
+
+from hpeval.errors import InputError, UnsupportedError, suggestion
+from hpeval.syntax import vocabulary
+from hpeval.syntax.tokens import Token, error_at, tokenize
+from hpeval.syntax.tree import (
+    BINDERS,
+    Add,
+    Call,
+    Derivative,
+    Equation,
+    Expr,
+    List,
+    Mul,
+    Number,
+    Symbol,
+    add,
+    as_expr,
+    call,
+    mul,
+    power,
+    substitute,
+)
+from hpeval.syntax.unknowns import find_unknowns, split_products
+
+MAX_NESTING = 100
+MAX_DERIVATIVE_ORDER = 1000
+
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
+_DECIMAL_COMMA = " If the comma is a decimal comma, write a point instead."
+_GREEK_FUNCTIONS = ("gamma", "zeta", "si", "ci", "ei")  # Also in use as parameters and operators.
+
+T = TypeVar("T")
+
+
+def parse(text: str, functions: Iterable[str] = ()) -> Expr:
+    """Read an expression. The names in `functions` are called by "(", not multiplied by it."""
+    parser = _Parser(text, tokenize(text), set(functions))
+    return parser.whole(parser.expression)
+
+
+def parse_list(text: str) -> list[Expr]:
+    """Read expressions separated by commas, with or without brackets around them all."""
+    parser = _Parser(text, tokenize(text), ())
+    items = parser.whole(lambda: parser.separated(parser.expression))
+    return list(items[0].items) if len(items) == 1 and isinstance(items[0], List) else items
+
+
+def parse_equation(text: str) -> Equation:
+    """Read an equation and find its unknown. With no "=", the right side is 0."""
+    parser = _equation_parser(text)
+    return parser.whole(parser.equation)
+
+
+def parse_equations(text: str) -> list[Equation]:
+    """Read equations separated by commas, such as initial values."""
+    parser = _equation_parser(text)
+    return parser.whole(lambda: parser.separated(parser.equation))
+
+
+def parse_range(text: str) -> tuple[str, Expr | None, Expr | None]:
+    """Read `k=0..n`, or a bare `k`, which has no bounds."""
+    parser = _Parser(text, tokenize(text), ())
+
+    def read() -> tuple[str, Expr | None, Expr | None]:
+        if parser.token.kind != "name":
+            raise parser.error("a range is written k=0..n.")
+        name = parser.advance().text
+        if not parser.accept("="):
+            return name, None, None
+        first = parser.expression()
+        parser.expect("..")
+        return name, first, parser.expression()
+
+    return parser.whole(read)
+
+
+def _equation_parser(text: str) -> "_Parser":
+    tokens = split_products(tokenize(text))
+    return _Parser(text, tokens, find_unknowns(tokens))
+
+
+def _number(text: str) -> Expr:
+    mantissa, _, exponent = text.replace("_", "").lower().partition("e")
+    whole, _, fraction = mantissa.partition(".")
+    value = as_expr(fmpq(fmpz(whole + fraction), fmpz(10) ** len(fraction)))
+    return value * power(10, fmpz(exponent.lstrip("+"))) if exponent else value
+
+
+def _double_factorial(argument: Expr) -> Expr | None:
+    """(2m)!! = 2^m m! and (2m-1)!! = 2^m (1/2)_m, if the argument shows its parity."""
+    halves, constant = [], fmpq(0)
+    for term in argument.terms if isinstance(argument, Add) else (argument,):
+        match term:
+            case Number(value) if value.q == 1:
+                constant = value
+            case Mul((Number(value), Symbol())) if (value / 2).q == 1:
+                halves.append(term / 2)
+            case _:
+                return None
+    m = add(*halves, (constant.p + 1) // 2)
+    return 2**m * (call("pochhammer", fmpq(1, 2), m) if constant.p % 2 else call("factorial", m))
+
+
+class _Parser:
+    def __init__(self, text: str, tokens: list[Token], functions: Collection[str]) -> None:
+        self.text, self.tokens, self.functions = text, tokens, functions
+        self.index = self.depth = 0
+        self.spellings: dict[str, Expr] = {}
+
+    @property
+    def token(self) -> Token:
+        return self.tokens[self.index]
+
+    def advance(self) -> Token:
+        self.index += 1
+        return self.tokens[self.index - 1]
+
+    def accept(self, *signs: str) -> str | None:
+        return self.advance().text if self.token.text in signs else None
+
+    def expect(self, sign: str) -> None:
+        if not self.accept(sign):
+            raise self.error(f'expected "{sign}" here.' + (_DECIMAL_COMMA if self.token.text == "," else ""))
+
+    def error(self, message: str, token: Token | None = None) -> InputError:
+        return error_at(self.text, (token or self.token).position, message)
+
+    def whole(self, read: Callable[[], T]) -> T:
+        result = read()
+        if self.token.kind != "end":
+            hint = _DECIMAL_COMMA if self.token.text == "," else ""
+            raise self.error(f'unexpected "{self.token.text}".{hint}')
+        return result
+
+    def separated(self, read: Callable[[], T]) -> list[T]:
+        items = [read()]
+        while self.accept(",") and self.token.kind != "end":
+            items.append(read())
+        return items
+
+    def equation(self) -> Equation:
+        left = self.expression()
+        right = self.expression() if self.accept("=") else as_expr(0)
+        return Equation(left, right, next(iter(self.functions), None))
+
+    def expression(self) -> Expr:
+        """A sum, with constants in their plain spellings. Substitution keeps I apart from an index i."""
+        expr = self.sum()
+        return substitute(expr, self.spellings) if self.spellings else expr
+
+    def sum(self) -> Expr:
+        terms = [self.product()]
+        while sign := self.accept("+", "-"):
+            terms.append(self.product() if sign == "+" else -self.product())
+        return add(*terms)
+
+    def product(self) -> Expr:
+        factors = [self.signed()]
+        while (sign := self.accept("*", "/")) or self.starts_factor():
+            factors.append(power(self.signed(), -1) if sign == "/" else self.signed())
+        return mul(*factors)
+
+    def starts_factor(self) -> bool:
+        after_number = self.tokens[self.index - 1].kind == "number"
+        if self.token.kind == "number" and after_number and self.tokens[self.index + 1].text != "^":
+            raise self.error("two numbers in a row. Put an operator or a comma between them, or join them.")
+        return self.token.kind in ("number", "name") or self.token.text in ("(", "[", "{", "√", "∛")
+
+    def descend(self) -> None:
+        self.depth += 1
+        if self.depth > MAX_NESTING:
+            raise UnsupportedError(f"the expression is nested past the limit of {MAX_NESTING} levels.")
+
+    def signed(self) -> Expr:
+        depth, sign = self.depth, 1
+        while text := self.accept("+", "-"):
+            sign = -sign if text == "-" else sign
+        expr = self.postfix()
+        if self.accept("^"):
+            expr = power(expr, self.signed())
+        self.depth = depth
+        return expr if sign == 1 else -expr
+
+    def postfix(self) -> Expr:
+        self.descend()
+        expr = self.primary()
+        while self.token.text in ("!", "!!"):
+            self.descend()
+            result = call("factorial", expr) if self.token.text == "!" else _double_factorial(expr)
+            if result is None:
+                raise self.error("a double factorial must show its parity, as (2*k)!! and (2*k+1)!! do.")
+            expr = result
+            self.advance()
+        return expr
+
+    def primary(self) -> Expr:
+        if self.token.kind == "number":
+            return _number(self.advance().text)
+        if self.token.kind == "name":
+            return self.named()
+        if sign := self.accept("√", "∛"):
+            return call("sqrt", self.postfix()) if sign == "√" else self.postfix() ** fmpq(1, 3)
+        if self.accept("("):
+            expr = self.sum()
+            self.expect(")")
+            return expr
+        if self.token.text in _CLOSING:
+            return List(tuple(self.arguments()))
+        found = "the text ends" if self.token.kind == "end" else f'"{self.token.text}" stands'
+        raise self.error(f'{found} where a number, a name or "(" should be.')
+
+    def arguments(self, ranges: bool = False) -> list[Expr]:
+        """A bracketed list. With `ranges`, k=0..n, (k, 0, n) and {k, 0, n} each count as three items."""
+        closing = _CLOSING[self.advance().text]
+        items: list[Expr] = []
+        while self.token.text != closing:
+            if items and not self.accept(","):
+                raise self.error(f'expected "," or "{closing}" here.')
+            ahead = [token.text for token in self.tokens[self.index : self.index + 3]]
+            if ranges and len(items) == 1 and ahead[0] in _CLOSING and ahead[2:] == [","]:
+                items += self.arguments()
+                continue
+            items.append(self.sum())
+            if ranges and len(items) == 2 and self.accept("="):
+                items.append(self.sum())
+                self.expect("..")
+                items.append(self.sum())
+        self.advance()
+        return items
+
+    def named(self) -> Expr:
+        token = self.advance()
+        name, order = token.text, 0
+        while self.accept("'"):
+            order += 1
+        opens = self.token.text in ("(", "[")
+        if order:
+            at = self.arguments() if opens else []
+            if len(at) > 1:
+                raise self.error(f"a derivative of {name} takes one argument.{_DECIMAL_COMMA}", token)
+            return self.derivative(name, order, *at)
+        if name in self.functions:
+            return Call(name, tuple(self.arguments())) if opens else Symbol(name)
+        function = vocabulary.function_name(name)
+        if function and opens:
+            return self.function(token, function)
+        if function in vocabulary.FUNCTIONS and function not in _GREEK_FUNCTIONS:
+            raise self.error(f"{name} needs its argument in parentheses, as in {function}(x).", token)
+        if self.token.text == "[":
+            return Call(name, tuple(self.arguments()))
+        if name in vocabulary.CONSTANT_SPELLINGS:
+            self.spellings[name] = vocabulary.CONSTANT_SPELLINGS[name]
+        elif opens and sum(map(str.isalpha, name)) > 2 and name not in vocabulary.CONSTANTS:
+            hint = suggestion(name, vocabulary.CALLABLE_NAMES) or f" For a product, write {name}*(...)."
+            raise self.error(f"{name} is not a function that hpeval knows.{hint}", token)
+        return Symbol(name)
+
+    def derivative(self, name: str, order: int, at: Expr | None = None) -> Expr:
+        if order > MAX_DERIVATIVE_ORDER:
+            raise UnsupportedError(f"the order of a derivative is past the limit of {MAX_DERIVATIVE_ORDER}.")
+        return Derivative(name, order, at)
+
+    def function(self, token: Token, name: str) -> Expr:
+        square_brackets = self.token.text == "["
+        args = self.arguments(ranges=name in BINDERS or name == "diff")
+        if name == "log" and square_brackets:
+            args.reverse()  # Mathematica puts the base first.
+        if name == "diff" and len(args) > 2 and len(set(args[1:])) == 1:
+            args[2:] = [as_expr(len(args) - 1)]
+        counts = vocabulary.arities(name)
+        if len(args) not in counts:
+            wanted = " or ".join(map(str, counts)) + (" argument" if counts == [1] else " arguments")
+            hint = _DECIMAL_COMMA if len(args) > counts[-1] else ""
+            hint = f" Write {name}(term, k, first, last)." if name in BINDERS else hint
+            raise self.error(f"{name} takes {wanted}, not {len(args)}.{hint}", token)
+        if (name in BINDERS or name == "diff") and not isinstance(args[1], Symbol):
+            raise self.error(f"the second argument of {name} must be a variable's name.", token)
+        abbreviation = vocabulary.ABBREVIATIONS.get((name, len(args)))
+        expr = abbreviation(*args) if abbreviation else Call(name, tuple(args))
+        return self.differentiated(expr, token) if name == "diff" else expr
+
+    def differentiated(self, expr: Expr, token: Token) -> Expr:
+        """diff(y(x), x, 2) as a Derivative. The derivative of anything but an unknown stays a call."""
+        assert isinstance(expr, Call)
+        function, variable, times = expr.args
+        if not (isinstance(times, Number) and times.value.q == 1 and times.value >= 0):
+            raise self.error("the order of a derivative must be a whole number.", token)
+        order = int(times.value.p)
+        match function:
+            case _ if order == 0:
+                return function
+            case Symbol(name) if name in self.functions:
+                return self.derivative(name, order, variable)
+            case Call(name, (at,)) if name in self.functions and at == variable:
+                return self.derivative(name, order, variable)
+            case Derivative(name, inner, at) if at in (None, variable):
+                return self.derivative(name, inner + order, variable)
+        return expr

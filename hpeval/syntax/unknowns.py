@@ -1,0 +1,53 @@
+"""Tell the unknown function of an equation from its variables: in n(n+1)u(n+1), only u is called."""
+
+from itertools import pairwise
+
+from hpeval.syntax.tokens import Token
+from hpeval.syntax.vocabulary import CONSTANTS, function_name
+
+
+def find_unknowns(tokens: list[Token]) -> list[str]:
+    """The names that stand for unknown functions, the likeliest first.
+
+    A name with a prime, an index in square brackets or a `diff` is one. Failing those, a name is one if "("
+    follows it everywhere; of several, those that are called most often.
+    """
+    marked: list[str] = []
+    calls: dict[str, int] = {}
+    bare = set()
+    for place, token in enumerate(tokens):
+        name, after = token.text, tokens[min(place + 1, len(tokens) - 1)].text
+        if token.kind != "name" or (function_name(name) and after != "'"):
+            continue
+        differentiated = place >= 2 and tokens[place - 2].text.lower() == "diff" and after in ("(", ",")
+        if after in ("'", "[") or differentiated:
+            marked.append(name)
+        elif after == "(":
+            calls[name] = calls.get(name, 0) + 1
+        else:
+            bare.add(name)
+    if marked:
+        return list(dict.fromkeys(marked))
+    called = [name for name in calls if name not in bare and (name not in CONSTANTS or len(name) == 1)]
+    most = max((calls[name] for name in called), default=0)
+    return [name for name in called if calls[name] == most]
+
+
+def split_products(tokens: list[Token]) -> list[Token]:
+    """Read xy as x*y, and nu(n) as n*u(n), where y or u is an unknown function."""
+    unknowns = find_unknowns(tokens)
+    called = {token.text for token, after in pairwise(tokens) if after.text in ("(", "[", "'")}
+    letters = {name for name in unknowns if len(name) == 1}
+    letters |= {name[1] for name in unknowns if len(name) == 2 and name[1] in called}
+    if len(unknowns) == 1 and len(unknowns[0]) == 2 and unknowns[0][0] == "x":
+        letters.add(unknowns[0][1])
+    variables = {"x"} | {token.text for token in tokens if token.kind == "name"}
+    result = []
+    for token in tokens:
+        name = token.text
+        is_product = len(name) == 2 and name[0] in variables and name[1] in letters and name[1].isalpha()
+        if token.kind == "name" and is_product and name not in CONSTANTS and not function_name(name):
+            result += [token._replace(text=name[0]), Token("name", name[1], token.position + 1)]
+        else:
+            result.append(token)
+    return result

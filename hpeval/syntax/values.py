@@ -1,0 +1,69 @@
+"""Read the numbers that callers pass: points and values, and counts such as 1e6 or 2k."""
+
+import re
+from numbers import Rational
+
+from flint import fmpq, fmpz
+
+from hpeval.errors import InputError, UnsupportedError
+from hpeval.syntax.parser import parse
+from hpeval.syntax.tree import Expr, Number
+
+MAX_COUNT_DIGITS = 1000
+
+_GROUPED = re.compile(r"[0-9]{1,3}([,' \u00a0\u202f])[0-9]{3}(\1[0-9]{3})*")
+_SUFFIXED = re.compile(r"([0-9][0-9_.]*) ?(k|m|g|b|t|thousand|million|billion|trillion)", re.IGNORECASE)
+_SUFFIX_EXPONENTS = {"k": 3, "thousand": 3, "m": 6, "million": 6, "g": 9, "b": 9, "billion": 9}
+
+
+def to_expr(value: object) -> Expr:
+    """A tree from text, or from an exact number of Python, gmpy2 or FLINT."""
+    if isinstance(value, Expr):
+        return value
+    if isinstance(value, str):
+        return parse(value)
+    if isinstance(value, fmpz | fmpq):
+        return Number(fmpq(value))
+    if isinstance(value, Rational) or type(value).__name__ in ("mpz", "xmpz", "mpq"):
+        return Number(fmpq(int(value.numerator), int(value.denominator)))  # type: ignore[attr-defined]
+    if isinstance(value, float | complex) or type(value).__name__ in ("mpfr", "mpc", "Decimal"):
+        text = str(value).strip("()").replace("j", "*i")
+        raise InputError(
+            f'the floating-point number {value} may not be the number you mean. Quote it: "{text}".'
+        )
+    raise InputError(f"expected text or an exact number, not {type(value).__name__}.")
+
+
+def parse_count(value: object, what: str, signed: bool = False) -> int:
+    """A whole number written 1000000, 1e6, 10^6, 1,000,000, 1_000_000 or 1M. `what` names it in errors."""
+    if isinstance(value, float) and value.is_integer():
+        value = repr(value).removesuffix(".0")
+    if isinstance(value, str):
+        value = _plain_count(value.strip(), what)
+    try:
+        expr = None if isinstance(value, bool | float) else to_expr(value)
+    except InputError:
+        expr = None
+    if not isinstance(expr, Number) or expr.value.q != 1 or (expr.value < 0 and not signed):
+        shown = str(value if expr is None else expr)[:40]
+        kind = "an integer" if signed else "a whole number, 0 or more"
+        raise InputError(f"{what} must be {kind}, such as 1000, 1e6 or 2k; not {shown!r}.")
+    if abs(expr.value) >= fmpz(10) ** MAX_COUNT_DIGITS:
+        raise UnsupportedError(f"{what} is past the limit of 10^{MAX_COUNT_DIGITS}.")
+    return int(expr.value.p)
+
+
+def _plain_count(text: str, what: str) -> str:
+    if re.fullmatch(r"[1-9][0-9]{0,2}(\.000)+", text):
+        raise InputError(f"{what} {text!r} is ambiguous, as a point may group digits. Leave the points out.")
+    if re.fullmatch(r"([0-9.]+e\+?|10(\^|\*\*))[1-9][0-9]{3,}", text, re.IGNORECASE):
+        raise UnsupportedError(f"{what} is past the limit of 10^{MAX_COUNT_DIGITS}.")
+    if match := _GROUPED.fullmatch(text):
+        return text.replace(match[1], "")
+    if match := _SUFFIXED.fullmatch(text):
+        return f"{match[1]}e{_SUFFIX_EXPONENTS.get(match[2].lower(), 12)}"
+    if re.fullmatch(r"[0-9]+,[0-9]+[a-z0-9]*", text, re.IGNORECASE):
+        raise InputError(
+            f"{what} {text!r} has a decimal comma, or a comma out of place. Write a point, or none."
+        )
+    return text
