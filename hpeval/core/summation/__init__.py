@@ -1,0 +1,1 @@
+"""Sums of hypergeometric terms: Gosper, Zeilberger, and closed forms of recurrences."""
