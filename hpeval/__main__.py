@@ -1,0 +1,6 @@
+"""`python -m hpeval`."""
+
+from hpeval.cli.main import main
+
+if __name__ == "__main__":
+    main()

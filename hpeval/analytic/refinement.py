@@ -1,0 +1,168 @@
+"""The one loop that raises the precision until an enclosure decides every digit.
+
+A run at low precision shows the size of the value and the bits that cancellation loses, so that the full
+run usually succeeds at once. If the ball then straddles a boundary between two numerals, the guard grows a
+fixed number of times, and after that the boundary is the answer, marked as such.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from time import monotonic
+from typing import Any
+
+from hpeval.analytic.evaluator import Evaluator
+from hpeval.analytic.numerals import Format, Numeral, ball_numeral, require_printable
+from hpeval.bigint.ball import Ball, Enclosure, Indeterminate
+from hpeval.errors import UnsupportedError
+from hpeval.splitting.resources import require_memory
+from hpeval.splitting.tasks import Task, product_seconds
+
+Enclose = Callable[[Evaluator, int], Task[Any]]
+
+GUARD_BITS = (64, 1024, 16384)
+MAX_PRECISION = 2**35 + 2**33
+
+_PROBE_BITS = 256
+_DIRECT_BITS = 4096  # Below this, a probe saves nothing.
+_MARGIN_BITS = 48
+_MOST_STALLS = 4
+_BLIND_BITS, _BLIND_SECONDS = (2**12, 2**22), 3  # When to give up on a divisor that may be zero.
+_BYTES_PER_BIT = 2
+_PRODUCTS_PER_CONVERSION = 4
+
+
+@dataclass(frozen=True)
+class Digits:
+    """The enclosure, and the numerals of its real part and, if it has one, its imaginary part."""
+
+    enclosure: Enclosure
+    numerals: tuple[Numeral, ...]
+
+
+def _parts(value: Enclosure) -> tuple[Ball, ...]:
+    return (value,) if isinstance(value, Ball) else (value.real, value.imag)
+
+
+def _missing_bits(value: Enclosure, form: Format, guard: int) -> int:
+    """The accuracy that the enclosure lacks for this guard."""
+
+    def missing(part: Ball) -> int:
+        spare = form.spare_bits(part)
+        if form.significant and not part.sign and part.rad:
+            # It may be zero: it must be small beside the other part, or beside 1.
+            scale = max((other.magnitude for other in _parts(value) if other.sign), default=0)
+            spare = scale - part.magnitude - form.bits
+        return 0 if spare is None else guard - spare
+
+    return max(map(missing, _parts(value)))
+
+
+def numerals(value: Enclosure, form: Format, guard: int) -> tuple[Numeral, ...] | None:
+    if _missing_bits(value, form, guard) > 0:
+        return None
+    results = []
+    for part in _parts(value):
+        if (numeral := ball_numeral(part, form, accept_boundary=guard == GUARD_BITS[-1])) is None:
+            return None
+        results.append(numeral)
+    return tuple(results)
+
+
+def conversion(enclosure: Task[Any], form: Format, guard: int = GUARD_BITS[0]) -> Task[Any]:
+    cost = _PRODUCTS_PER_CONVERSION * product_seconds(form.bits) * (form.base == 10)
+    return Task(numerals, enclosure, form, guard, cost=cost, bits=8 * form.digits, stage="conversion")
+
+
+def first_precision(form: Format) -> int:
+    """The precision that serves when the value is near 1 and nothing cancels."""
+    return form.bits + GUARD_BITS[0] + _MARGIN_BITS
+
+
+def require_feasible(precision: int, evaluator: Evaluator) -> None:
+    if precision > MAX_PRECISION:
+        raise UnsupportedError(
+            "the working precision would pass the limit of GMP's integers. "
+            "Ask for fewer digits, or use --significant."
+        )
+    if evaluator.runner.is_local:
+        require_memory(_BYTES_PER_BIT * precision)
+
+
+def refine(
+    evaluator: Evaluator, enclose: Enclose, form: Format, on_boundary: Callable[[], bool]
+) -> Digits | None:
+    """Proven digits. `on_boundary` is asked once before the guard grows; if it says True, the result is None."""
+    precision = probed_precision(evaluator, enclose, form)
+    for guard, next_guard in zip(GUARD_BITS, (*GUARD_BITS[1:], GUARD_BITS[-1])):
+        shortfalls: list[int] = []
+        while True:
+            precision, value, result = _attempt(evaluator, enclose, precision, form, guard)
+            if result is not None:
+                return Digits(value, result)
+            if (missing := _missing_bits(value, form, guard)) <= 0:
+                break
+            if not _is_wild(value) or missing < 3 * precision:
+                shortfalls.append(missing)
+            if len(shortfalls) > _MOST_STALLS and missing >= shortfalls[-_MOST_STALLS]:
+                raise _stalled()
+            # A second shortfall means that the loss grows with the precision.
+            precision += _step(value, precision, form, missing * max(1, len(shortfalls)))
+        if guard == GUARD_BITS[0] and on_boundary():
+            return None
+        precision += _step(value, precision, form, _missing_bits(value, form, next_guard))
+    raise _stalled()
+
+
+def probed_precision(evaluator: Evaluator, enclose: Enclose, form: Format) -> int:
+    """The precision at which to try for all the digits."""
+    if form.bits <= _DIRECT_BITS:
+        return first_precision(form)
+    precision = _PROBE_BITS
+    while True:
+        precision, value, _ = _attempt(evaluator, enclose, precision, form)
+        if precision > form.bits or not _is_wild(value):
+            break
+        precision *= 4
+    return precision + _step(value, precision, form, _missing_bits(value, form, GUARD_BITS[0]))
+
+
+def _is_wild(value: Enclosure) -> bool:
+    """Whether the ball shows nothing of the value. Its width may then overstate the loss by any amount."""
+    return not value.is_zero and value.magnitude > 0 and not any(part.sign for part in _parts(value))
+
+
+def _step(value: Enclosure, precision: int, form: Format, missing: int) -> int:
+    for part in _parts(value):
+        require_printable(part, form)
+    step = max(missing, 0) + _MARGIN_BITS
+    return min(step, 3 * precision) if _is_wild(value) else step
+
+
+def _stalled() -> UnsupportedError:
+    return UnsupportedError(
+        "more precision does not narrow the value down. An argument may lie exactly on a branch cut or a "
+        "singular point; write it in a simpler form."
+    )
+
+
+def _attempt(
+    evaluator: Evaluator, enclose: Enclose, precision: int, form: Format, guard: int | None = None
+) -> tuple[int, Enclosure, tuple[Numeral, ...] | None]:
+    """Run at the first precision from this one on where every operation is defined; with a guard, convert too."""
+    started = monotonic()
+    while True:
+        require_feasible(precision, evaluator)
+        evaluator.known.clear()
+        try:
+            task = enclose(evaluator, precision)
+            roots = [task] if guard is None else [task, conversion(task, form, guard)]
+            results = evaluator.runner.run(*roots, known=evaluator.known)
+            return precision, results[0], None if guard is None else results[1]
+        except Indeterminate as reason:
+            is_slow = precision > _BLIND_BITS[0] and monotonic() - started > _BLIND_SECONDS
+            if is_slow or precision > _BLIND_BITS[1]:
+                raise UnsupportedError(
+                    f"{reason}, even at {precision * 3 // 10:,} digits. If it is exactly so, the value is "
+                    "undefined; otherwise write the expression so that less cancels."
+                ) from None
+            precision *= 3

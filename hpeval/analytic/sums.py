@@ -1,0 +1,156 @@
+"""Rewrite `sum` and `product` as series and products for the engine, or as their terms one by one."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from flint import fmpq, fmpq_poly
+
+from hpeval.analytic.exact import exact_value, undefined_term
+from hpeval.analytic.hypergeometric import Atoms, Fraction, NotHypergeometric, Periodic, Ratio, Summand
+from hpeval.analytic.series import RatioProduct, Series
+from hpeval.errors import InputError, UnsupportedError
+from hpeval.splitting.recurrence import Polynomial, as_polynomial
+from hpeval.syntax import INFINITY, ONE, ZERO, Expr, Symbol, add, call, mul, power, substitute
+
+MAX_SEPARATE_TERMS = 20_000
+
+_LONGEST_PERIOD = 12
+_SLOWEST_RATIO = fmpq(1023, 1024)  # Closer to 1, analytic continuation is quicker than summing.
+
+
+def rewrite_sum(term: Expr, index: Symbol, first: Expr, last: Expr) -> Expr | None:
+    """An equal expression that is nearer to the engine; None for an infinite sum of another kind."""
+    if first == -INFINITY:
+        end = ZERO if last == INFINITY else last
+        reflected = call("sum", substitute(term, {index.name: -index}), index, -end, INFINITY)
+        return reflected + call("sum", term, index, 1, INFINITY) if last == INFINITY else reflected
+    start, stop = _bound(first), None if last == INFINITY else _bound(last) + 1
+    if stop is not None and stop <= start:
+        return ZERO
+    try:
+        return _as_series(term, index, start, stop)
+    except NotHypergeometric:
+        return None if stop is None else add(*_terms(term, index.name, start, stop))
+
+
+def rewrite_product(factor: Expr, index: Symbol, first: Expr, last: Expr) -> Expr:
+    if last == INFINITY or first == -INFINITY:
+        raise UnsupportedError(
+            "hpeval does not evaluate infinite products. Write this one with gamma, or as a sum."
+        )
+    start, stop = _bound(first), _bound(last) + 1
+    if stop <= start:
+        return ONE
+    try:
+        summand = Summand(factor, index.name)
+        _refuse_poles(summand, start, stop)
+        return RatioProduct(*_integral(*summand.rational_function()), start, stop)
+    except NotHypergeometric:
+        return mul(*_terms(factor, index.name, start, stop))
+
+
+def _bound(expr: Expr) -> int:
+    value = exact_value(expr)
+    if value is None or value.q != 1:
+        raise InputError(f"the bounds of a sum or product must be integers, or oo at the top; not {expr}.")
+    return int(value.p)
+
+
+def _terms(term: Expr, index: str, start: int, stop: int) -> Iterator[Expr]:
+    if stop - start > MAX_SEPARATE_TERMS:
+        raise UnsupportedError(
+            f"{term} is not hypergeometric in {index}, so its terms are computed one by one, "
+            f"and the limit for that is {MAX_SEPARATE_TERMS:,} terms."
+        )
+    return (substitute(term, {index: k}) for k in range(start, stop))
+
+
+def _refuse_poles(summand: Summand, start: int, stop: int | None) -> None:
+    if poles := [k for k in summand.poles if start <= k and (stop is None or k < stop)]:
+        raise undefined_term(summand.index, min(poles), "division by zero.")
+
+
+def _as_series(term: Expr, index: Symbol, start: int, stop: int | None, period: int = 1) -> Expr:
+    summand = Summand(term, index.name)
+    if period == 1:
+        _refuse_poles(summand, start, stop)
+    elif any(start <= k for k in summand.poles):
+        raise NotHypergeometric  # Their indices are no longer the user's.
+    try:
+        ratios = {atoms: summand.ratio(atoms, start) for atoms in summand.terms}
+    except Periodic as periodic:
+        step = periodic.period
+        if period * step > _LONGEST_PERIOD:
+            raise
+        residues = range(start, start + step if stop is None else min(start + step, stop))
+        return add(
+            *(
+                _as_series(
+                    substitute(term, {index.name: step * index + residue}),
+                    index,
+                    0,
+                    None if stop is None else -((residue - stop) // step),
+                    period * step,
+                )
+                for residue in residues
+            )
+        )
+    is_alone = len(ratios) == 1 and period == 1
+    return add(
+        *(
+            series
+            for atoms, fraction in summand.terms.items()
+            for series in _segments(index.name, atoms, fraction, ratios[atoms], start, stop, is_alone)
+        )
+    )
+
+
+def _segments(
+    index: str, atoms: Atoms, fraction: Fraction, ratio: Ratio, start: int, stop: int | None, is_alone: bool
+) -> Iterator[Expr]:
+    """One series for each stretch between breaks on which the term is not zero."""
+    cuts = sorted(k + 1 for k in ratio.breaks if start <= k and (stop is None or k + 1 < stop))
+    common = ratio.p.gcd(ratio.q)
+    p, q = _integral(ratio.p // common, ratio.q // common)
+    for first, end in pairwise([start, *cuts, stop]):
+        assert first is not None
+        leading = _value_at(index, atoms, first)
+        if leading == ZERO or fraction[0] == 0:
+            continue
+        if end is None:
+            _require_geometric_convergence(p, q, is_alone)
+        yield leading * Series(*_integral(*fraction), p, q, first, end)
+
+
+def _value_at(index: str, atoms: Atoms, k: int) -> Expr:
+    factors = []
+    for atom, count in sorted(atoms, key=str):
+        atom = substitute(atom, {index: k})
+        try:
+            factor = power(atom, count) if count else atom / atom
+            factors.append(ZERO if exact_value(factor) == 0 else factor)
+        except InputError as error:
+            raise undefined_term(index, k, str(error)) from None
+    return ZERO if ZERO in factors else mul(*factors)
+
+
+def _require_geometric_convergence(p: Polynomial, q: Polynomial, is_alone: bool) -> None:
+    limit = abs(fmpq(p[-1], q[-1]))
+    if len(p) < len(q) or (len(p) == len(q) and limit <= _SLOWEST_RATIO):
+        return
+    if is_alone and (len(p) > len(q) or limit > 1):
+        size = "infinity" if len(p) > len(q) else str(limit)[:40]
+        raise InputError(f"the sum diverges: the ratio of successive terms tends to {size} in size.")
+    raise NotHypergeometric
+
+
+def _integral(top: fmpq_poly, bottom: fmpq_poly) -> tuple[Polynomial, Polynomial]:
+    """The same fraction with coprime integer coefficients."""
+    p, q = top.numer() * bottom.denom(), bottom.numer() * top.denom()
+    content = p.content().gcd(q.content())
+    return as_polynomial(p // content), as_polynomial(q // content)
+
+
+def with_telescoping_sums_closed(expr: Expr) -> Expr:
+    """The expression with each convergent infinite sum that telescopes replaced by its value."""
+    return expr

@@ -1,0 +1,52 @@
+"""`hpeval.compute`: the digits of a constant."""
+
+import os
+from typing import Any
+
+from hpeval.analytic.numerals import Format
+from hpeval.analytic.refinement import Enclose
+from hpeval.api.problem import Problem
+from hpeval.api.value import Value
+from hpeval.splitting.runner import Placement
+from hpeval.syntax import parse_count
+
+
+def compute(
+    value: object,
+    digits: int | str = 50,
+    *,
+    base: int = 10,
+    significant: bool = False,
+    threads: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    client: Any = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+) -> Value:
+    """The value to `digits` places after the point, truncated toward zero, with every digit proven.
+
+    `value` is an expression, a recipe's name, a recipe or formula file, or an exact number. The work runs on
+    this process's `threads`, unless `workers` starts a local Dask cluster, or `scheduler` or `client` names
+    one. `checkpoint` is a folder in which to keep finished work.
+
+    >>> compute("pi", digits=20)
+    3.14159265358979323846
+    """
+    placement = dict(
+        threads=threads, workers=workers, scheduler=scheduler, client=client, checkpoint=checkpoint
+    )
+    return evaluate(Problem.of(value), digits, base=base, significant=significant, **placement)
+
+
+def evaluate(
+    problem: Problem | Enclose,
+    digits: int | str = 50,
+    *,
+    base: int = 10,
+    significant: bool = False,
+    **placement: Any,
+) -> Value:
+    """`compute` for a problem, or for any function from an evaluator and a precision to an enclosure's task."""
+    form = Format(parse_count(digits, "digits"), base, significant)
+    with Placement(**placement).open() as runner:
+        return (problem if isinstance(problem, Problem) else Problem("", problem)).solve(form, runner)

@@ -1,0 +1,129 @@
+"""What a computation would do and cost, found by building its task graph and not running it."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from flint import fmpz_poly
+
+from hpeval.analytic.evaluator import Evaluator
+from hpeval.analytic.numerals import Format
+from hpeval.analytic.refinement import conversion, first_precision, probed_precision
+from hpeval.api.problem import Problem
+from hpeval.registry.lookup import built_in_definition
+from hpeval.splitting.recurrence import Polynomial, Shape
+from hpeval.splitting.resources import available_memory, format_bytes
+from hpeval.splitting.runner import peak_memory
+from hpeval.splitting.tasks import Task, in_order
+from hpeval.splitting.threads import ThreadRunner
+from hpeval.splitting.tree import laid_out
+
+_FREE_SECONDS = 0.2  # Work that may be done to find the plan.
+_MOST_SHOWN = 8
+_LONGEST_ENTRY = 200
+_LARGEST_ORDER_SHOWN = 6
+
+
+class _Postponed(Exception):
+    """The rest of the graph depends on a value that takes real work."""
+
+    def __init__(self, tasks: list[Task]) -> None:
+        self.tasks = tasks
+
+
+class _SmallWorkOnly(ThreadRunner):
+    is_local = False
+
+    def execute(self, tasks: list[Task], wanted: set[str], known: Mapping[str, Any]) -> Mapping[str, Any]:
+        if sum(task.cost for task in tasks) > _FREE_SECONDS:
+            raise _Postponed(tasks)
+        return super().execute(tasks, wanted, known)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """If not `is_complete`, later stages depend on the values of these tasks, and the figures are lower bounds."""
+
+    problem: Problem
+    form: Format
+    tasks: list[Task]
+    is_complete: bool = True
+
+    @staticmethod
+    def of(problem: Problem, form: Format) -> "Plan":
+        evaluator = Evaluator(_SmallWorkOnly(), built_in_definition)
+        try:
+            precision = probed_precision(evaluator, problem.enclose, form)
+        except _Postponed:
+            precision = first_precision(form)
+        try:
+            return Plan(problem, form, in_order([conversion(problem.enclose(evaluator, precision), form)]))
+        except _Postponed as postponed:
+            return Plan(problem, form, postponed.tasks, is_complete=False)
+
+    @property
+    def memory(self) -> float:
+        return peak_memory(self.tasks)
+
+    def to_json(self, cores: int) -> dict[str, Any]:
+        recipe = self.problem.recipe
+        trees = [task.args for task in self.tasks if task.function is laid_out]
+        return {
+            "input": self.problem.title,
+            "formula": str(recipe.expand(recipe.value)) if recipe else self.problem.title,
+            "digits": self.form.digits,
+            "recurrences": [_recurrence(*tree[:3]) for tree in trees],
+            "tasks": len(self.tasks),
+            "cores": cores,
+            "seconds": round(sum(task.cost for task in self.tasks) / cores, 3),
+            "memory_bytes": int(self.memory),
+            "available_memory_bytes": available_memory(),
+            "complete": self.is_complete,
+        }
+
+    def to_text(self, cores: int) -> str:
+        plan = self.to_json(cores)
+        lines = [f"formula:    {_shortened(plan['formula'])}", f"digits:     {plan['digits']:,}"]
+        for recurrence in plan["recurrences"][:_MOST_SHOWN]:
+            order = len(recurrence["matrix"])
+            lines += [
+                f"recurrence: v(n+1) = M(n) v(n) / q(n), of order {order}, from n = {recurrence['start']}",
+                f"  terms:    {recurrence['terms']:,}",
+                f"  q(n):     {_shortened(recurrence['denominator'])}",
+            ]
+            for place, row in enumerate(recurrence["matrix"] if order <= _LARGEST_ORDER_SHOWN else ()):
+                lines.append(f"{'' if place else '  M(n):':12}[{', '.join(map(_shortened, row))}]")
+        if (hidden := len(plan["recurrences"]) - _MOST_SHOWN) > 0:
+            lines.append(f"            and {hidden} more recurrences, which --json shows")
+        about = "about" if self.is_complete else "at least"
+        available = format_bytes(plan["available_memory_bytes"])
+        lines.append(f"time:       {about} {_duration(plan['seconds'])} on {cores} core{'s' * (cores > 1)}")
+        lines.append(f"memory:     {about} {format_bytes(self.memory)}, of {available} available")
+        return "\n".join(lines)
+
+
+def _recurrence(shape: Shape, start: int, stop: int) -> dict[str, Any]:
+    def entry(label: int) -> str:
+        return _factored(shape.polynomials[abs(label) - 1], 1 if label > 0 else -1) if label else "0"
+
+    matrix = [list(map(entry, row)) for row in shape.layout]
+    return {"matrix": matrix, "denominator": entry(1), "start": start, "terms": stop - start + 1}
+
+
+def _factored(polynomial: Polynomial, sign: int) -> str:
+    content, factors = (sign * fmpz_poly(list(polynomial))).factor()
+    texts = [str(content)] if content != 1 or not factors else []
+    for factor, count in factors:
+        text = re.sub(r"\+\((-\d+)\)", r"\1", factor.str(var="n").replace(" ", ""))
+        texts.append((text if text == "n" else f"({text})") + f"^{count}" * (count > 1))
+    return "*".join(texts)
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_ENTRY else text[:_LONGEST_ENTRY] + "..."
+
+
+def _duration(seconds: float) -> str:
+    unit, size = ("h", 3600) if seconds > 5400 else ("min", 60) if seconds > 99 else ("s", 1)
+    return f"{float(f'{max(seconds / size, 0.1):.2g}'):g} {unit}"

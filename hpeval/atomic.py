@@ -1,0 +1,75 @@
+"""Write a file whole or not at all."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from hpeval.errors import HpevalError, InputError, ResourceError
+
+_FULL_DISK = ("ENOSPC", "EDQUOT", "EFBIG", "EIO")
+
+
+def _failure(path: str | os.PathLike[str], error: OSError | ValueError) -> HpevalError:
+    import errno
+
+    message = f"cannot write {path}: {getattr(error, 'strerror', None) or error}."
+    if errno.errorcode.get(getattr(error, "errno", None) or 0) in _FULL_DISK:
+        return ResourceError(f"{message} Free some space, or choose another place.")
+    return InputError(f"{message} Choose a file in a folder that exists and that you may write to.")
+
+
+def _is_stream(path: Path) -> bool:
+    """A device or a pipe, which must be written to rather than replaced."""
+    return path.exists() and not path.is_file() and not path.is_dir()
+
+
+def _scratch_beside(target: Path) -> Path:
+    return target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.part")
+
+
+def require_writable(path: str | os.PathLike[str], size: int) -> None:
+    """Fail now, before hours of work, if `size` bytes could not be written there."""
+    import shutil
+
+    try:
+        if _is_stream(Path(path)):
+            return
+        target = Path(path).resolve()
+        if target.exists():
+            target.open("r+b").close()
+        scratch = _scratch_beside(target)
+        scratch.touch(exist_ok=False)
+        scratch.unlink()
+        free = shutil.disk_usage(target.parent).free
+    except (OSError, ValueError) as error:
+        raise _failure(path, error) from None
+    if free < size:
+        raise ResourceError(
+            f"{path} needs {size:,} bytes, and its disk has {free:,} free. Choose another place."
+        )
+
+
+def write_atomically(path: str | os.PathLike[str], pieces: Iterable[Any]) -> None:
+    """Write the pieces, which are bytes or buffers. On any failure, a file that was there stays as it was."""
+    try:
+        if _is_stream(Path(path)):
+            with Path(path).open("wb") as stream:
+                stream.writelines(pieces)
+            return
+        target = Path(path).resolve()
+        scratch = _scratch_beside(target)
+        try:
+            with scratch.open("xb") as file:
+                file.writelines(pieces)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.is_file():
+                scratch.chmod(target.stat().st_mode)
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise _failure(path, error) from None

@@ -1,0 +1,53 @@
+"""The border with Arb: its one precision for the whole process, and conversions of balls."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from threading import RLock
+from typing import Any
+
+from flint import acb, arb, ctx, fmpz
+from gmpy2 import mpz
+
+from hpeval.bigint.ball import Ball, ComplexBall, Enclosure, Indeterminate
+
+_LOCK = RLock()
+
+
+@contextmanager
+def arb_precision(bits: int) -> Iterator[None]:
+    """Keep other threads of hpeval out of Arb, set its precision, and put back what was there.
+
+    Wait for no task in here: the task may want the lock.
+    """
+    with _LOCK:
+        before = ctx.prec
+        ctx.prec = bits
+        try:
+            yield
+        finally:
+            ctx.prec = before
+
+
+def to_arb(ball: Enclosure) -> Any:
+    """An arb for a real ball, an acb for a complex one. The midpoint is kept whole."""
+    if isinstance(ball, ComplexBall):
+        return acb(to_arb(ball.real), to_arb(ball.imag))
+    exp = fmpz(ball.exp)
+    mid = arb((fmpz(int(ball.mid)), exp))
+    return arb(mid, arb((fmpz(int(ball.rad)), exp))) if ball.rad else mid
+
+
+def to_acb(ball: Enclosure) -> acb:
+    return acb(to_arb(ball.real), to_arb(ball.imag))
+
+
+def from_arb(value: arb | acb) -> Any:
+    """A Ball for an arb, or for an acb whose imaginary part is exactly zero; else a ComplexBall."""
+    if not value.is_finite():
+        raise Indeterminate("a value cannot be shown to be finite")
+    if isinstance(value, acb):
+        real = from_arb(value.real)
+        return real if value.imag.is_zero() else ComplexBall(real, from_arb(value.imag))
+    (mid, exp), (rad, rad_exp) = value.mid().man_exp(), value.rad().man_exp()
+    ball = Ball(mpz(int(mid)), mpz(0), int(exp))
+    return ball.widened(Ball(mpz(0), mpz(int(rad)), int(rad_exp)))

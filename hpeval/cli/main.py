@@ -1,0 +1,118 @@
+"""The `hpeval` program: it finds the command, and turns every failure into a message and an exit status."""
+
+import os
+import signal
+import sys
+from importlib import import_module
+from typing import Any, NoReturn
+
+import click
+
+from hpeval import __version__
+from hpeval.errors import HpevalError, ResourceError, UnsupportedError, suggestion
+
+# Each is the `command` of the module of its name, imported only when it is used.
+COMMANDS = (
+    "compute", "ode", "term", "guess", "solve", "sum", "integrate", "prove", "verify", "recipes", "batch", "cluster",
+)  # fmt: skip
+
+_INTERRUPTED, _CLOSED_PIPE = 130, 141  # As shells report SIGINT and SIGPIPE.
+
+
+class _Program(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
+        if name in COMMANDS:
+            return import_module(f"hpeval.cli.{name}").command
+        if not ctx.resilient_parsing:
+            hint = suggestion(name, COMMANDS) or f' For its digits, type: hpeval compute "{name}"'
+            ctx.fail(f"No such command {name!r}.{hint}")
+        return None
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.Abort, click.exceptions.Exit):
+            raise
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(_CLOSED_PIPE)
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(_INTERRUPTED)
+        except Exception as failure:
+            if os.environ.get("HPEVAL_DEBUG"):
+                raise
+            error = _as_error(failure)
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(error.exit_status)
+
+
+def _as_error(failure: Exception) -> HpevalError:
+    match failure:
+        case HpevalError():
+            return failure
+        case MemoryError():
+            return ResourceError("memory ran out. Ask for less.")
+        case OSError():
+            return ResourceError(f"the system refused: {failure}.")
+        case RecursionError():
+            return UnsupportedError(
+                "the input is nested past the limit of this command. Write it in a flatter form."
+            )
+    return UnsupportedError(
+        f"hpeval failed on this input ({type(failure).__name__}: {str(failure)[:200]}). This is a bug: "
+        "please report it, with the output of the same command under HPEVAL_DEBUG=1."
+    )
+
+
+def _print_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted and not ctx.resilient_parsing:
+        from hpeval.bigint.product import active_path
+
+        click.echo(f"hpeval {__version__} (multiplication: {active_path()})")
+        ctx.exit()
+
+
+@click.group(cls=_Program, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_print_version,
+    help="Show the version and the multiplication code in use.",
+)
+def program() -> None:
+    """Proven digits of constants, series and differential equations; exact sums, sequences and proofs.
+
+    \b
+    Examples:
+      hpeval compute pi --digits 1e6 -o pi.txt
+      hpeval ode "y'' = x*y" --ini "y(0)=1, y'(0)=0" --at 7/2
+      hpeval sum "binomial(n,k)^2" --over k=0..n
+
+    \b
+    Shell completion, for bash (or zsh_source, fish_source):
+      eval "$(_HPEVAL_COMPLETE=bash_source hpeval)"
+    """
+
+
+class _Terminated(BaseException):
+    """SIGTERM. Like Ctrl-C, it passes every handler of errors, and unwinds through each clean-up."""
+
+
+def _terminate(*_: object) -> NoReturn:
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    raise _Terminated
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, _terminate)
+    try:
+        program(prog_name="hpeval")
+    except _Terminated:
+        click.echo("Error: stopped by SIGTERM. With --checkpoint DIR, the same command resumes.", err=True)
+        sys.exit(ResourceError.exit_status)

@@ -1,0 +1,92 @@
+"""Find recipes by name: the built-in ones, and those in the folders of HPEVAL_RECIPES.
+
+A user's recipe hides a built-in one of its name in what the user types, but never inside a built-in formula.
+"""
+
+import os
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from hpeval.errors import HpevalError, InputError, suggestion
+from hpeval.registry.recipes import Recipe, expand, read_recipe, recipe_from_table
+from hpeval.syntax import FUNCTIONS, Expr, free_symbols, to_expr
+from hpeval.syntax.files import read_toml
+
+FOLDERS_VARIABLE = "HPEVAL_RECIPES"
+
+_FILE_SUFFIXES = (".toml", ".cfg")
+
+
+@cache
+def _built_in_tables() -> dict[str, dict[str, Any]]:
+    package = Path(__file__).parents[1]
+    folder = package / "recipes" if (package / "recipes").is_dir() else package.parent / "recipes"
+    return {table["name"]: table for table in map(read_toml, sorted(folder.glob("*.toml")))}
+
+
+@cache
+def built_in_recipe(name: str) -> Recipe | None:
+    table = _built_in_tables().get(name)
+    return recipe_from_table(table, name) if table else None
+
+
+def built_in_definition(expr: Expr) -> Expr | None:
+    """The formula of a name such as pi or log(2)."""
+    name = str(expr)
+    recipe = built_in_recipe(name) if name in _built_in_tables() else None
+    return recipe.expand(recipe.value) if recipe else None
+
+
+class Registry:
+    """The recipes as they are on disk now. A user's broken file is an error only when a name is missing."""
+
+    def __init__(self) -> None:
+        self.own: dict[str, Recipe] = {}
+        self.problems: list[str] = []
+        for folder in map(Path, filter(None, os.environ.get(FOLDERS_VARIABLE, "").split(os.pathsep))):
+            if not folder.is_dir():
+                self.problems.append(f"{FOLDERS_VARIABLE} names {folder}, which is not a folder.")
+            for path in sorted(folder.glob("*.toml")):
+                try:
+                    recipe = read_recipe(path)
+                    self.own.setdefault(recipe.name, recipe)
+                except HpevalError as error:
+                    self.problems.append(str(error))
+
+    def names(self) -> list[str]:
+        return sorted({*_built_in_tables(), *self.own})
+
+    def get(self, name: str) -> Recipe | None:
+        return self.own.get(name) or (built_in_recipe(name) if name in _built_in_tables() else None)
+
+    def unknown(self, name: str) -> InputError:
+        hint = suggestion(name, [*self.names(), *FUNCTIONS]) or ' "hpeval recipes" lists the constants.'
+        return InputError("\n".join([f"{name[:60]} is not a name that hpeval knows.{hint}", *self.problems]))
+
+    def recipe_for(self, value: object) -> Recipe | None:
+        """The recipe that a file name, a recipe's name or another spelling of that name stands for."""
+        if isinstance(value, Recipe):
+            return value
+        if isinstance(value, os.PathLike) or (
+            isinstance(value, str) and value.lower().endswith(_FILE_SUFFIXES)
+        ):
+            if os.fspath(value).lower().endswith(".cfg"):
+                from hpeval.registry.formula_file import read_formula_file
+
+                return read_formula_file(value)
+            return read_recipe(value)
+        return (isinstance(value, str) and self.get(value.strip())) or self.get(str(to_expr(value)))
+
+    def resolve(self, expr: Expr, within: Recipe | None = None) -> Expr:
+        """Write out the user's names, and check that the rest are built in. `within` supplies its `where`."""
+
+        def meaning(name: str) -> Expr | None:
+            recipe = self.own.get(name)
+            return recipe.expand(recipe.value) if recipe else None
+
+        expr = expand(within.expand(expr) if within else expr, meaning)
+        for name in sorted(free_symbols(expr) - {"i", "oo"}):
+            if name not in _built_in_tables():
+                raise self.unknown(name)
+        return expr

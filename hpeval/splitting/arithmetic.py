@@ -1,0 +1,59 @@
+"""Ball arithmetic as tasks. An operand is a task or a ball, real or complex."""
+
+from collections.abc import Iterable
+from typing import Any, TypeAlias
+
+from hpeval.bigint.ball import Ball, Enclosure, integer_power, total
+from hpeval.splitting.tasks import Task, product_seconds
+
+Lazy: TypeAlias = Task[Any] | Enclosure
+
+_PRODUCTS_PER_DIVISION = 2.5
+_PRODUCTS_PER_ROOT = 1.5
+
+
+def _size(operand: Lazy) -> float:
+    return operand.bits if isinstance(operand, Task) else operand.real.mid.bit_length()
+
+
+def _itself(value: Enclosure) -> Enclosure:
+    return value
+
+
+def _times(a: Enclosure, b: Enclosure, precision: int) -> Any:
+    return a.mul(b, precision)
+
+
+def _divided(a: Enclosure, b: Enclosure, precision: int) -> Any:
+    return a.div(b, precision)
+
+
+def constant(value: Enclosure) -> Task[Any]:
+    return Task(_itself, value, bits=_size(value))
+
+
+def add(terms: Iterable[Lazy], precision: int) -> Task[Any]:
+    return Task(total, tuple(terms), precision, bits=precision)
+
+
+def multiply(a: Lazy, b: Lazy, precision: int) -> Task[Any]:
+    shorter = min(_size(a), _size(b)) or precision
+    cost = product_seconds(shorter) * max(_size(a), _size(b), shorter) / max(shorter, 1000)
+    return Task(_times, a, b, precision, cost=cost, bits=min(precision, shorter + max(_size(a), _size(b))))
+
+
+def divide(a: Lazy, b: Lazy, precision: int) -> Task[Any]:
+    is_short = 0 < _size(b) < 1000
+    cost = 0 if is_short else _PRODUCTS_PER_DIVISION * product_seconds(precision)
+    return Task(_divided, a, b, precision, cost=cost, bits=precision, stage="division")
+
+
+def power(base: Lazy, exponent: int, precision: int) -> Task[Any]:
+    cost = (abs(exponent).bit_length() + abs(exponent).bit_count() - 2) * product_seconds(precision)
+    return Task(integer_power, base, exponent, precision, cost=cost, bits=precision)
+
+
+def root(base: Lazy, degree: int, precision: int, inverse: bool = False) -> Task[Any]:
+    """The positive root of a positive real number, or its inverse."""
+    cost = _PRODUCTS_PER_ROOT * product_seconds(precision) * (degree - 1).bit_length()
+    return Task(Ball.root, base, degree, precision, inverse, cost=cost, bits=precision, stage="roots")

@@ -1,0 +1,117 @@
+"""Lazy tasks. A task is a pure function and its arguments, and its key is a hash of what it computes."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from hashlib import blake2b
+from math import log2
+from typing import Any, Generic, TypeVar
+
+import gmpy2
+
+T = TypeVar("T", covariant=True)
+
+# Fitted to the kernel on one core. Costs order the work and drive the progress bar, and prove nothing.
+_SECONDS_PER_BIT_AND_LEVEL = 1e-10
+
+
+def product_seconds(bits: float) -> float:
+    """The estimated time of one product of two integers of this size."""
+    return _SECONDS_PER_BIT_AND_LEVEL * bits * log2(bits + 2) + 1e-5
+
+
+class Task(Generic[T]):
+    """function(*args), where tasks among the arguments, or in tuples among them, stand for their results.
+
+    The function is defined at the top of a module or class. Other arguments are None, numbers, text, bytes,
+    tuples, frozensets or frozen dataclasses. `cost` estimates its seconds on one core, `bits` the size of its
+    result, and `stage` names it in reports.
+    """
+
+    __slots__ = ("args", "bits", "cost", "dependencies", "function", "key", "stage")
+    key: str
+
+    def __init__(
+        self,
+        function: Callable[..., T],
+        *args: Any,
+        cost: float = 0,
+        bits: float = 0,
+        stage: str = "arithmetic",
+    ) -> None:
+        self.function, self.args, self.cost, self.bits, self.stage = function, args, cost, bits, stage
+        self.dependencies: tuple[Task, ...] = tuple({task.key: task for task in _tasks_in(args)}.values())
+        self.key = f"{function.__name__.strip('_')}-{fingerprint((function, args))}"
+
+    def __repr__(self) -> str:
+        return f"<Task {self.key}>"
+
+    def arguments(self, results: Mapping[str, Any]) -> tuple[Any, ...]:
+        """The arguments, with each task replaced by `results[task.key]`."""
+        return tuple(_filled(self.args, results))
+
+
+def _tasks_in(value: Any) -> Iterator[Task]:
+    if isinstance(value, Task):
+        yield value
+    elif type(value) is tuple:
+        for item in value:
+            yield from _tasks_in(item)
+
+
+def _filled(value: Any, results: Mapping[str, Any]) -> Any:
+    if isinstance(value, Task):
+        return results[value.key]
+    return tuple(_filled(item, results) for item in value) if type(value) is tuple else value
+
+
+def fingerprint(value: Any) -> str:
+    """A hash of a task's argument that is the same in every process."""
+    digest = blake2b(digest_size=16)
+    for piece in _pieces(value):
+        digest.update(b"%d:" % len(piece))
+        digest.update(piece)
+    return digest.hexdigest()
+
+
+def _pieces(value: Any) -> Iterator[bytes]:
+    yield type(value).__name__.encode()
+    if isinstance(value, int):
+        yield b"%x" % value
+    elif isinstance(value, gmpy2.mpz):
+        yield gmpy2.to_binary(value)
+    elif isinstance(key := getattr(value, "key", None), str):
+        yield key.encode()
+    elif isinstance(value, tuple | list):
+        yield b"%d" % len(value)
+        for item in value:
+            yield from _pieces(item)
+    elif isinstance(value, frozenset):
+        yield from _pieces(sorted(map(fingerprint, value)))
+    elif dataclasses.is_dataclass(value):
+        yield from _pieces([getattr(value, field.name) for field in dataclasses.fields(value)])
+    elif value is None or isinstance(value, str | bytes | float):
+        yield repr(value).encode()
+    elif hasattr(value, "denominator"):
+        yield from _pieces((int(value.numerator), int(value.denominator)))
+    elif "<" not in (name := getattr(value, "__qualname__", "<")):
+        yield f"{value.__module__}.{name}".encode()
+    else:
+        raise TypeError(f"a task cannot take {value!r}, which has no lasting identity")
+
+
+def in_order(roots: Iterable[Task], known: Container[str] = ()) -> list[Task]:
+    """The tasks that the roots need, each once, depth first. Those with known keys are left out."""
+    ordered: list[Task] = []
+    seen: set[str] = set()
+    stack = [(task, False) for task in reversed(list(roots))]
+    while stack:
+        task, is_expanded = stack.pop()
+        if is_expanded:
+            ordered.append(task)
+        elif task.key not in seen and task.key not in known:
+            seen.add(task.key)
+            stack.append((task, True))
+            stack += ((dependency, False) for dependency in reversed(task.dependencies))
+    return ordered
