@@ -80,7 +80,8 @@ def _atom(expr: Expr) -> str:
 
 
 def _factor(expr: Expr, alone: bool = False) -> str:
-    needs_parentheses = isinstance(expr, Add) or (not alone and isinstance(expr, Mul | Number))
+    may_have_bar = isinstance(expr, Mul | Number) or _divisor(expr) is not None
+    needs_parentheses = isinstance(expr, Add) or (may_have_bar and not alone)
     return _atom(expr) if needs_parentheses else to_text(expr, "")
 
 

@@ -1,0 +1,32 @@
+import pytest
+
+from hpeval import InputError, UnsupportedError
+from hpeval.syntax.files import read_text, read_toml
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+def test_every_encoding_reads_the_same(tmp_path, encoding, newline):
+    (tmp_path / "f").write_bytes(f"Apéry ½{newline}x²{newline}".encode(encoding))
+    assert read_text(tmp_path / "f") == "Apéry ½\nx²\n"
+
+
+def test_what_cannot_be_read_is_named(tmp_path):
+    (tmp_path / "binary").write_bytes(bytes(range(256)))
+    with pytest.raises(InputError, match="not a text file"):
+        read_text(tmp_path / "binary")
+    with pytest.raises(UnsupportedError, match="limit"):
+        read_text(tmp_path / "binary", max_bytes=100)
+    for path in (tmp_path, tmp_path / "absent"):
+        with pytest.raises(InputError, match="cannot read"):
+            read_text(path)
+
+
+def test_toml_keeps_decimals_exact_and_names_the_bad_line(tmp_path):
+    (tmp_path / "a").write_text("at = 0.1")
+    assert read_toml(tmp_path / "a") == {"at": "0.1"}
+    (tmp_path / "a").write_text("a = 1\nb = “x”", encoding="utf-8")
+    with pytest.raises(InputError, match=r"line 2.*straight quotes"):
+        read_toml(tmp_path / "a")
