@@ -1,0 +1,84 @@
+"""The gamma function, and harmonic numbers of any order of magnitude or off the integers.
+
+A rational point is moved into (0, 1] by gamma(s + 1) = s gamma(s). Halves, thirds, quarters and sixths then
+come from the recipes. For any other s, Euler's integral is cut at x:
+
+    gamma(s) = x^s exp(-x) * sum over k >= 0 of x^k/(s (s + 1) ... (s + k)) + rest,   0 < rest <= exp(-x).
+
+Other points are not D-finite data, so the engine cannot take them. They go to Stirling's series.
+"""
+
+from typing import Any
+
+from flint import fmpq
+
+from hpeval.analytic.constants import asymptotic
+from hpeval.analytic.constants.cutoff import cutoff, with_error
+from hpeval.analytic.elementary.arguments import rough_value
+from hpeval.analytic.elementary.bit_burst import require_moderate
+from hpeval.analytic.evaluator import Evaluator
+from hpeval.analytic.series import Series
+from hpeval.splitting.tasks import Task
+from hpeval.syntax import ONE, PI, Expr, Symbol, as_expr, call
+
+_GUARD_BITS = 16
+_SHORT_POINT_BITS = 64
+_SHIFT_OVER_PRECISION = 256  # The longest product that is worth forming, when Stirling's series will not do.
+
+
+def _gamma(x: Expr | fmpq) -> Expr:
+    return call("gamma", x)
+
+
+def _reflected(z: Expr) -> Expr:
+    return PI / (call("sin", PI * z) * _gamma(1 - z))
+
+
+_CLOSED_FORMS = {
+    fmpq(1): ONE,
+    fmpq(1, 2): call("sqrt", PI),
+    fmpq(1, 6): call("sqrt", 3 / PI) * _gamma(fmpq(1, 3)) ** 2 / as_expr(2) ** fmpq(1, 3),
+    **{s: _reflected(as_expr(s)) for s in (fmpq(2, 3), fmpq(3, 4), fmpq(5, 6))},
+}
+
+
+def gamma(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Task[Any] | Expr:
+    (z,) = args
+    s = evaluator.exact(z)
+    if s is not None and _suits_the_engine(s, precision):
+        if shift := s.ceil() - 1:
+            return call("pochhammer", s - shift, shift) * _gamma(s - shift)
+        return _CLOSED_FORMS.get(s) or _by_integral(evaluator, s, precision)
+    rough = rough_value(evaluator, z, precision)
+    if rough.real.sign < 0:
+        return _reflected(z)
+    require_moderate(rough.magnitude, is_angle=False)
+    lost = max(rough.magnitude, precision.bit_length())  # The length of log(gamma)'s integer part, roughly.
+    precision += lost + lost.bit_length() + _GUARD_BITS
+    return asymptotic.gamma(evaluator.enclose(z, precision), evaluator.enclose(PI, precision), precision)
+
+
+def _suits_the_engine(s: fmpq, precision: int) -> bool:
+    if precision > asymptotic.MAX_ASYMPTOTIC_BITS:
+        return abs(s) <= _SHIFT_OVER_PRECISION * precision
+    return abs(s) <= precision and s.q.bit_length() <= _SHORT_POINT_BITS
+
+
+def _by_integral(evaluator: Evaluator, s: fmpq, precision: int) -> Task[Any]:
+    x, p, q = cutoff(precision, rate=1), int(s.p), int(s.q)
+    series = Series((1,), (1,), (x * q,), (p + q, q), 0)
+    value = series / s * as_expr(x) ** s / call("exp", 1) ** x
+    return with_error(evaluator.enclose(value, precision + x.bit_length() + _GUARD_BITS), precision)
+
+
+def harmonic(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Task[Any] | Expr:
+    (z,) = args
+    n = evaluator.exact(z)
+    if n is not None and n.q == 1 and _suits_the_engine(n, precision):
+        return Series((1,), (0, 1), (1,), (1,), 1, int(n.p) + 1)
+    if rough_value(evaluator, z + 1, precision).real.sign < 0:
+        return call("harmonic", -z - 1) - PI * call("cos", PI * z) / call("sin", PI * z)
+    precision += precision.bit_length() + _GUARD_BITS
+    return asymptotic.harmonic(
+        evaluator.enclose(z, precision), evaluator.enclose(Symbol("euler"), precision), precision
+    )
