@@ -1,11 +1,13 @@
 """Run suites of benchmarks, and print a Markdown table for each."""
 
+import compileall
 import pkgutil
 from importlib import import_module
 from pathlib import Path
 
 import click
 
+import hpeval
 from hpeval.bigint.product import active_path
 from hpeval.splitting.resources import usable_cores
 
@@ -21,6 +23,7 @@ SUITES = [
 @click.argument("suites", nargs=-1, type=click.Choice(SUITES))
 def main(suites: tuple[str, ...]) -> None:
     """Time hpeval beside its peers; by default, the constants. Run nothing else meanwhile."""
+    compileall.compile_dir(hpeval.__path__[0], quiet=1)  # As pip does when it installs.
     click.echo(f"{usable_cores()} cores; multiplication: {active_path()}")
     for suite in suites or ("constants",):
         click.echo(

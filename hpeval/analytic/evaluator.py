@@ -33,6 +33,7 @@ from hpeval.syntax import (
     free_symbols,
     power,
 )
+from hpeval.syntax.vocabulary import METHODS
 
 Definitions = Callable[[Expr], Expr | None]
 Factors = tuple[list[Task[Any]], list[Task[Any]]]  # Above and below the bar.
@@ -111,6 +112,8 @@ class Evaluator:
         match expr:
             case Symbol("i"):
                 return arithmetic.constant(ball.IMAGINARY_UNIT)
+            case Symbol(name) if name in METHODS:
+                return find_handler(name)(self, (), precision)
             case Add(terms):
                 return arithmetic.add([self.enclose(term, precision) for term in terms], precision)
             case Mul(factors):
@@ -137,8 +140,6 @@ class Evaluator:
                 return rewrite_product(factor, index, first, last)
             case "pochhammer" | "binomial", (x, count) if (n := self.exact(count)) is not None and n.q == 1:
                 return _finite_product(name, x, n)
-            case "harmonic", (count,) if (n := self.exact(count)) is not None and n.q == 1:
-                return call("sum", 1 / Symbol("k"), Symbol("k"), 1, n)
         return identity(name, args)
 
     def _power(self, base: Expr, exponent: Expr, precision: int) -> Expr | Task[Any] | Factors:

@@ -12,6 +12,7 @@ from hpeval.errors import HpevalError, InputError, suggestion
 from hpeval.registry.recipes import Recipe, expand, read_recipe, recipe_from_table
 from hpeval.syntax import FUNCTIONS, Expr, free_symbols, to_expr
 from hpeval.syntax.files import read_toml
+from hpeval.syntax.vocabulary import METHODS
 
 FOLDERS_VARIABLE = "HPEVAL_RECIPES"
 
@@ -86,7 +87,7 @@ class Registry:
             return recipe.expand(recipe.value) if recipe else None
 
         expr = expand(within.expand(expr) if within else expr, meaning)
-        for name in sorted(free_symbols(expr) - {"i", "oo"}):
+        for name in sorted(free_symbols(expr) - {"i", "oo"} - METHODS):
             if name not in _built_in_tables():
                 raise self.unknown(name)
         return expr

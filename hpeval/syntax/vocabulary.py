@@ -6,6 +6,9 @@ from hpeval.syntax.tree import Expr, Symbol, as_expr, call, free_symbols
 
 CONSTANTS = frozenset({"pi", "e", "i", "oo", "catalan", "euler", "golden", "gauss"})
 
+# For recipes: algorithms whose parameters depend on the precision, so that no formula can state them.
+METHODS = frozenset({"brent_mcmillan", "sweeney"})
+
 _BY_ARITY = {
     1: "factorial gamma zeta harmonic fibonacci sqrt exp log sin cos tan sinh cosh tanh asin acos atan "
     "asinh acosh atanh erf erfc erfi ei si ci airyai airybi ellipk ellipe",
