@@ -17,6 +17,7 @@ def compute(
     *,
     base: int = 10,
     significant: bool = False,
+    verify: bool = False,
     threads: int | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -27,7 +28,8 @@ def compute(
 
     `value` is an expression, a recipe's name, a recipe or formula file, or an exact number. The work runs on
     this process's `threads`, unless `workers` starts a local Dask cluster, or `scheduler` or `client` names
-    one. `checkpoint` is a folder in which to keep finished work.
+    one. `checkpoint` is a folder in which to keep finished work. With `verify`, the value is computed
+    again by another route, and a difference raises an error.
 
     >>> compute("pi", digits=20)
     3.14159265358979323846
@@ -35,7 +37,7 @@ def compute(
     placement = dict(
         threads=threads, workers=workers, scheduler=scheduler, client=client, checkpoint=checkpoint
     )
-    return evaluate(Problem.of(value), digits, base=base, significant=significant, **placement)
+    return evaluate(Problem.of(value), digits, base=base, significant=significant, verify=verify, **placement)
 
 
 def evaluate(
@@ -44,9 +46,16 @@ def evaluate(
     *,
     base: int = 10,
     significant: bool = False,
+    verify: bool = False,
     **placement: Any,
 ) -> Value:
     """`compute` for a problem, or for any function from an evaluator and a precision to an enclosure's task."""
     form = Format(parse_count(digits, "digits"), base, significant)
+    if not isinstance(problem, Problem):
+        problem = Problem("", problem)
     with Placement(**placement).open() as runner:
-        return (problem if isinstance(problem, Problem) else Problem("", problem)).solve(form, runner)
+        if not verify:
+            return problem.solve(form, runner)
+        from hpeval.api.verification import solve_and_verify
+
+        return solve_and_verify(problem, form, runner)[0]

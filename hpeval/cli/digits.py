@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -13,8 +13,12 @@ from hpeval.api.problem import Problem
 from hpeval.api.value import Value
 from hpeval.atomic import require_writable
 from hpeval.cli.options import json_option, note, open_runner, placement_options, print_json, quiet_option
-from hpeval.splitting.runner import Placement
+from hpeval.errors import HpevalError
+from hpeval.splitting.runner import Placement, Runner
 from hpeval.syntax import parse_count
+
+if TYPE_CHECKING:
+    from hpeval.api.verification import Check
 
 
 @dataclass(frozen=True)
@@ -79,8 +83,21 @@ def deliver(problem: Problem, request: Request) -> None:
     if request.output is not None:
         require_writable(request.output, request.form.digits)
     with open_runner(request.placement, request.quiet) as runner:
-        value = problem.solve(request.form, runner)
-    _print_value(problem, value, request)
+        value, check = _solve(problem, request, runner)
+    _print_value(problem, value, check, request)
+
+
+def _solve(problem: Problem, request: Request, runner: Runner) -> tuple[Value, "Check | None"]:
+    if not request.verify:
+        return problem.solve(request.form, runner), None
+    from hpeval.api.verification import VerificationError, solve_and_verify
+
+    try:
+        return solve_and_verify(problem, request.form, runner)
+    except VerificationError as error:
+        if request.as_json:
+            print_json({"input": problem.title, "verified": False, "error": str(error)})
+        raise
 
 
 def _print_plan(problem: Problem, request: Request) -> None:
@@ -98,12 +115,15 @@ def _print_plan(problem: Problem, request: Request) -> None:
         click.echo(plan.to_text(cores))
 
 
-def _print_value(problem: Problem, value: Value, request: Request) -> None:
+def _print_value(problem: Problem, value: Value, check: "Check | None", request: Request) -> None:
+    checks = [check.to_json()] if check else []
     if request.output is not None:
         value.write(request.output)
+        _leave_report(request.output, problem, value, checks)
     if request.as_json:
         result = {"value": str(value)} if request.output is None else {"output": request.output}
-        print_json({"input": problem.title, **result, **value.details()})
+        verified = {"verified": True, "checks": checks} if check else {}
+        print_json({"input": problem.title, **result, **value.details(), **verified})
     elif request.output is None:
         sys.stdout.buffer.writelines([*value.pieces(), b"\n"])
         sys.stdout.buffer.flush()
@@ -112,8 +132,19 @@ def _print_value(problem: Problem, value: Value, request: Request) -> None:
             f"Note: the value is on a boundary, or very near it. It is proven to be within {value.boundary} "
             "of the printed number, but not to be on that side of it."
         )
+    if check and not request.quiet:
+        note(str(check))
     if request.output is not None and not request.quiet:
         note(
             f"Wrote {request.form.digits:,} digits of {problem.title[:60]} to {request.output} "
             f"in {value.seconds:.2f} s. Last digits: {value.last_digits()}"
         )
+
+
+def _leave_report(output: str, problem: Problem, value: Value, checks: list[dict[str, Any]]) -> None:
+    from hpeval.api.report import write_report
+
+    try:
+        write_report(output, problem, value, checks)
+    except HpevalError as error:
+        note(f"Warning: the digits are written, but not their report: {error}")

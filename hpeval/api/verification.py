@@ -1,0 +1,85 @@
+"""Compute a value a second time, by another route, and compare."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from hpeval.analytic.numerals import Format
+from hpeval.api.problem import Problem
+from hpeval.api.value import Value
+from hpeval.api.verify_routes import Route
+from hpeval.errors import HpevalError, UnsupportedError
+from hpeval.splitting.runner import Runner
+
+_BLOCK = 2**16
+
+_WORTH = {
+    "independent": "The two runs share only the engine and its arithmetic.",
+    "partial": "This is partly independent: the two runs share methods, but not the numbers they work on.",
+    "repeated": "This is not independent: it finds a fault of the machine, but not one of the method.",
+}
+
+
+class VerificationError(HpevalError):
+    """Two routes to one value disagree."""
+
+    exit_status = 1
+
+
+@dataclass(frozen=True)
+class Check:
+    """A check that was passed."""
+
+    independence: str
+    method: str
+    seconds: float
+
+    def to_json(self) -> dict[str, Any]:
+        return {"independence": self.independence, "method": self.method, "seconds": round(self.seconds, 3)}
+
+    def __str__(self) -> str:
+        return f"Verified by {self.method}. {_WORTH[self.independence]}"
+
+
+def solve_and_verify(problem: Problem, form: Format, runner: Runner) -> tuple[Value, Check]:
+    """The digits, if a second route gives them too; otherwise a VerificationError."""
+    route = Route.of(problem)
+    value = problem.solve(form, runner)
+    try:
+        second = route.solve(form, runner)
+    except UnsupportedError:
+        if route.independence != "partial":
+            raise
+        route = Route.repeating(problem)  # An identity led to a point that is past some limit.
+        second = route.solve(form, runner)
+    if place := _disagreement(value, second):
+        remedy = (
+            "Correct the recipe's value or its check."
+            if problem.recipe and problem.recipe.check
+            else "Run it again: if they still differ, it is a bug to report; if not, the machine made an error."
+        )
+        raise VerificationError(
+            f"verification failed: the digits by {route.method} differ {place}.\n{remedy}"
+        )
+    return value, Check(route.independence, route.method, second.seconds)
+
+
+def _disagreement(first: Value, second: Value) -> str | None:
+    """Where the two differ, in words. On a boundary their digits may, but their enclosures must meet."""
+    gap = first.enclosure.sub(second.enclosure, first.format.bits + 64)
+    is_apart = gap.real.sign or gap.imag.sign
+    text, other = str(first), str(second)
+    if text == other or ((first.boundary or second.boundary) and not is_apart):
+        return "just past the last digit" if is_apart else None
+    start = common_length(text, other)
+    if (point := text.rfind(".", 0, start)) < 0:
+        return f"before the point: {text[:20]} against {other[:20]}"
+    return f"from position {start - point} after the point: {text[start:][:10]} against {other[start:][:10]}"
+
+
+def common_length(a: str, b: str) -> int:
+    """The length of the longest common prefix."""
+    length = min(len(a), len(b))
+    for start in range(0, length, _BLOCK):
+        if a[start : start + _BLOCK] != b[start : start + _BLOCK]:
+            return next((place for place in range(start, length) if a[place] != b[place]), length)
+    return length

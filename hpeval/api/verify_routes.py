@@ -1,0 +1,168 @@
+"""A second route to a value, and an account of how much it shares with the first.
+
+A named constant has its recipe's check formula. A function is moved to other points by an identity that holds
+on the whole plane, cuts included. A series is split into its even and odd terms, which have another recurrence
+and another tail. Whatever has none of these is computed again at a higher precision, so over other trees.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+from hpeval.analytic.evaluator import Evaluator
+from hpeval.analytic.exact import exact_value
+from hpeval.analytic.numerals import Format
+from hpeval.analytic.sums import rewrite_sum
+from hpeval.api.problem import Problem
+from hpeval.api.value import Value
+from hpeval.registry.lookup import Registry, built_in_definition, built_in_recipe
+from hpeval.splitting.runner import Runner
+from hpeval.splitting.tasks import Task
+from hpeval.syntax import (
+    BINDERS,
+    INFINITY,
+    PI,
+    Call,
+    Expr,
+    Pow,
+    Symbol,
+    as_expr,
+    call,
+    map_children,
+    substitute,
+)
+
+_SCALE = as_expr(7) / 5
+_EXTRA_BITS = 1024
+_MOST_NESTED_IDENTITIES = 4  # Each repeats its argument, so nesting them multiplies the size of the formula.
+
+
+def _sqrt(z: Expr) -> Expr:
+    return call("sqrt", z)
+
+
+def _tripled(name: str, linear: int, cubic: int) -> Callable[[Expr], Expr]:
+    return lambda z: linear * call(name, z / 3) + cubic * call(name, z / 3) ** 3
+
+
+def _halved(name: str, sign: int) -> Callable[[Expr], Expr]:
+    return lambda z: 2 * call(name, z / (1 + _sqrt(1 + sign * z**2)))
+
+
+_IDENTITIES: dict[str, Callable[..., Expr]] = {
+    "exp": lambda z: call("exp", z / 3) ** 3,
+    "sin": _tripled("sin", 3, -4),
+    "cos": _tripled("cos", -3, 4),
+    "sinh": _tripled("sinh", 3, 4),
+    "cosh": _tripled("cosh", -3, 4),
+    "tan": lambda z: _IDENTITIES["sin"](z) / _IDENTITIES["cos"](z),
+    "tanh": lambda z: _IDENTITIES["sinh"](z) / _IDENTITIES["cosh"](z),
+    "log": lambda z: call("log", _SCALE * z) - call("log", _SCALE),
+    "asin": _halved("atan", -1),
+    "acos": lambda z: PI / 2 - _IDENTITIES["asin"](z),
+    "atan": _halved("atan", 1),
+    "asinh": _halved("atanh", 1),
+    "acosh": lambda z: 2 * call("log", _sqrt((z + 1) / 2) + _sqrt((z - 1) / 2)),
+    "atanh": _halved("atanh", -1),
+    "sqrt": lambda z: _sqrt(_SCALE**2 * z) / _SCALE,
+    "agm": lambda a, b: call("agm", _SCALE * a, _SCALE * b) / _SCALE,
+    "gamma": lambda z: 2 ** (z - 1) * call("gamma", z / 2) * call("gamma", (z + 1) / 2) / _sqrt(PI),
+}
+
+
+def _check_definition(expr: Expr) -> Expr | None:
+    """The check formula of a built-in name, where `built_in_definition` gives its main one."""
+    if (definition := built_in_definition(expr)) is None:
+        return None
+    recipe = built_in_recipe(str(expr))
+    return recipe.expand(recipe.check) if recipe and recipe.check else definition
+
+
+@dataclass
+class _Rewriting:
+    """The names of the parts that got a check formula, that got an identity, and that got nothing."""
+
+    checked: set[str] = field(default_factory=set)
+    moved: set[str] = field(default_factory=set)
+    repeated: set[str] = field(default_factory=set)
+
+    def rewrite(self, expr: Expr, depth: int = 0) -> Expr:
+        """`depth` counts the identities that the expression is inside."""
+        beside, inside = partial(self.rewrite, depth=depth), partial(self.rewrite, depth=depth + 1)
+        if isinstance(expr, Symbol | Call) and built_in_definition(expr) is not None:
+            self.checked.add(str(expr))
+            return expr
+        if isinstance(expr, Call | Pow) and exact_value(expr) is not None:
+            return expr
+        match expr:
+            case Call("sum", (term, Symbol() as k, first, last)) if _is_geometric(term, k, first, last):
+                self.moved.add("sum")
+                even, odd = (substitute(term, {k.name: 2 * k + first + offset}) for offset in (0, 1))
+                return call("sum", even, k, 0, INFINITY) + call("sum", odd, k, 0, INFINITY)
+            case Call(name, args) if name in _IDENTITIES and depth < _MOST_NESTED_IDENTITIES:
+                self.moved.add(name)
+                return _IDENTITIES[name](*map(inside, args))
+            case Call(name):
+                self.repeated.add(name)
+                return expr if name in BINDERS else map_children(expr, beside)
+            case Pow(base, exponent) if (times := exact_value(exponent)) is None or times.q != 1:
+                self.moved.add("powers")
+                return (_SCALE * beside(base)) ** beside(exponent) / _SCALE**exponent
+        return map_children(expr, beside)
+
+    def account(self) -> str:
+        methods = (
+            (self.checked, "the check formula of {}"),
+            (self.moved - {"sum"}, "an identity that moves {} to other points"),
+            (self.moved & {"sum"}, "the even and odd terms of each series apart"),
+            (self.repeated, "the same method at a higher precision for {}"),
+        )
+        return "; ".join(text.format(", ".join(sorted(names))) for names, text in methods if names)
+
+
+def _is_geometric(term: Expr, index: Symbol, first: Expr, last: Expr) -> bool:
+    """Such a series converges absolutely, so its terms may be taken in any order."""
+    return last == INFINITY and first != -INFINITY and rewrite_sum(term, index, first, last) is not None
+
+
+@dataclass(frozen=True)
+class Route:
+    """`independence` is "independent", "partial" or "repeated"; `method` says it in words."""
+
+    problem: Problem
+    independence: str
+    method: str
+
+    @staticmethod
+    def of(problem: Problem) -> "Route":
+        recipe, rewriting = problem.recipe, _Rewriting()
+        if recipe and recipe.check:
+            check = Problem.of_expression(_resolved_check(problem))
+            return Route(check, "independent", f"the check formula of {recipe.name}")
+        expr = problem.expr and rewriting.rewrite(problem.expr)
+        if not (expr and (rewriting.checked or rewriting.moved)):
+            return Route.repeating(problem)
+        independence = "partial" if rewriting.moved or rewriting.repeated else "independent"
+        return Route(Problem.of_expression(expr), independence, rewriting.account())
+
+    @staticmethod
+    def repeating(problem: Problem) -> "Route":
+        return Route(problem, "repeated", "the same method at a higher precision")
+
+    def solve(self, form: Format, runner: Runner) -> Value:
+        """The higher precision gives other trees, so no task of the first run is reused from a checkpoint."""
+
+        def enclose(evaluator: Evaluator, precision: int) -> Task[Any]:
+            evaluator.definitions = _check_definition
+            return self.problem.enclose(evaluator, precision + precision // 64 + _EXTRA_BITS)
+
+        return replace(self.problem, enclose=enclose).solve(form, runner)
+
+
+def _resolved_check(problem: Problem) -> Expr:
+    recipe = problem.recipe
+    assert recipe and recipe.check
+    if recipe is built_in_recipe(recipe.name):
+        return recipe.expand(recipe.check)
+    return Registry().resolve(recipe.check, recipe)
