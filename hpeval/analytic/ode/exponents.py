@@ -1,0 +1,317 @@
+"""The local basis at a point: exponents, their multiplicities, and the powers of the logarithm that occur.
+
+The exponents are the roots of the indicial polynomial. Its norm has no algebraic numbers in it, so it can be
+factored; enclosures then bound the multiplicity of each candidate from above, until the bounds add up to the
+order. Two exponents differ by an integer only if their irreducible polynomials are shifts of each other.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, cmp_to_key
+from math import prod
+
+from flint import acb, acb_poly, arb, fmpq
+
+from hpeval.analytic.evaluator import Evaluator
+from hpeval.analytic.ode.equation import (
+    Equation,
+    I,
+    Polynomial,
+    S,
+    T,
+    X,
+    by_powers,
+    enclosed,
+    has_constants,
+    norm,
+)
+from hpeval.analytic.ode.numbers import (
+    Algebraic,
+    Exact,
+    Gaussian,
+    Numeric,
+    approximately,
+    polynomial_at,
+    roots,
+    univariate,
+)
+from hpeval.analytic.ode.series import Family
+from hpeval.bigint.arb import arb_precision, from_arb
+from hpeval.bigint.ball import Indeterminate
+from hpeval.errors import UnsupportedError
+
+_PRECISIONS = (256, 2048, 16384)
+_WIDEST_EXACT_GAP = 100  # Between exponents farther apart, a logarithm is assumed rather than looked for.
+
+
+class IrregularPoint(UnsupportedError):
+    """There is no basis of convergent series at the point."""
+
+
+class _Unclear(Exception):
+    """The enclosures are too wide."""
+
+
+@dataclass(frozen=True, eq=False)
+class Exponent:
+    """The root of the irreducible `factor` that lies in `box`."""
+
+    factor: Polynomial
+    box: acb
+    exact: Exact | None
+    multiplicity: int
+
+    def __str__(self) -> str:
+        return str(self.exact or approximately(self.box))
+
+    @property
+    def integer(self) -> int | None:
+        value = self.exact
+        return (
+            int(value.real.p)
+            if isinstance(value, Gaussian) and not value.imag and value.real.q == 1
+            else None
+        )
+
+    def compare_real_part(self, bound: int) -> int | None:
+        """The sign of Re(exponent) - bound, if it can be told."""
+        real = self.exact.real if isinstance(self.exact, Gaussian) else self.box.real
+        if real > bound or real < bound:
+            return 1 if real > bound else -1
+        if (
+            isinstance(self.exact, Algebraic)
+            and len(p := self.exact.polynomial) == 3
+            and p[1] ** 2 < 4 * p[0] * p[2]
+        ):
+            return 0 if fmpq(-p[1], 2 * p[2]) == bound else None
+        return 0 if real == bound else None
+
+
+@dataclass(frozen=True)
+class Element:
+    """The solution x^exponent log(x)^log / log! + ..., whose other free coefficients are zero."""
+
+    exponent: Exponent
+    log: int
+
+    def text(self, x: str) -> str:
+        exponent, base = str(self.exponent), x if x.isalpha() else f"({x})"
+        power = {"0": "", "1": base}.get(
+            exponent, f"{base}^{exponent if exponent.isdigit() else f'({exponent})'}"
+        )
+        logarithm = {0: "", 1: f"log({x})"}.get(self.log, f"log({x})^{self.log}/{self.log}!")
+        return "*".join(filter(None, (power, logarithm))) or "1"
+
+
+def _compare(a: Element, b: Element) -> int:
+    """By Re s, then the logarithm's power descending, then |Im s| descending, then negative Im s first."""
+    s, t = a.exponent.box, b.exponent.box
+    for first, second in ((s.real, t.real), (b.log, a.log), (abs(t.imag), abs(s.imag)), (s.imag, t.imag)):
+        if first < second or first > second:
+            return -1 if first < second else 1
+    return 0
+
+
+def _isolated_roots(polynomial: acb_poly, bits: int) -> list[acb]:
+    if polynomial.degree() == 1:
+        return [-polynomial[0] / polynomial[1]]
+    try:
+        return polynomial.roots(arb(2) ** -bits, maxprec=4 * bits)
+    except ValueError:
+        raise _Unclear from None
+
+
+class LocalBasis:
+    """The basis at an exact point, ordinary or regular singular, in the order of `--local`."""
+
+    def __init__(self, evaluator: Evaluator, equation: Equation, point: Exact) -> None:
+        self.equation, self.point, ring = equation, point, equation.ring
+        x, s, t, i, *constants = ring.gens()
+        is_gaussian = isinstance(point, Gaussian)
+        self.relations = [i**2 + 1] if is_gaussian else [polynomial_at(point.polynomial, t), i**2 + 1]
+        centre = point.real + point.imag * i if isinstance(point, Gaussian) else t
+        moved = [self._reduced(p.compose(x + centre, s, t, i, *constants)) for p in equation.coefficients]
+        order = equation.order
+        self.valuation = int(moved[-1].term_content().degrees()[X])
+        form = by_powers(
+            sum(p * x ** (order - k) * prod(s - j for j in range(k)) for k, p in enumerate(moved)), X
+        )
+        if any(not polynomial.is_zero() for polynomial in form[: self.valuation]):
+            raise IrregularPoint(
+                f"{point} is an irregular singular point, where the solutions have no convergent series. "
+                "Start or end the path at a point near it."
+            )
+        self.form = form[self.valuation :]
+        self.exponents, self._gaps = self._solve(evaluator)
+        elements = [Element(exponent, k) for exponent in self.exponents for k in range(exponent.multiplicity)]
+        with arb_precision(_PRECISIONS[-1]):
+            self.elements = sorted(elements, key=cmp_to_key(_compare))
+        self._logs: dict[Exponent, int] = {}
+
+    def _reduced(self, polynomial: Polynomial) -> Polynomial:
+        for relation in self.relations:
+            polynomial %= relation
+        return polynomial
+
+    def _solve(self, evaluator: Evaluator) -> tuple[list[Exponent], dict[tuple[Exponent, Exponent], int]]:
+        indicial = self.form[0]
+        rational = indicial.resultant(self.relations[0], "t") if indicial.degrees()[T] > 0 else indicial
+        factors = [factor for factor, _ in norm(rational).factor()[1] if factor.degrees()[S] > 0]
+        for bits in _PRECISIONS:
+            constants = self.equation.constant_balls(evaluator, 2 * bits)
+            try:
+                with arb_precision(2 * bits):
+                    exponents = self._exponents(factors, constants, bits)
+                    gaps = {(a, b): self._gap(a, b) for a in exponents for b in exponents}
+                    return exponents, {pair: gap for pair, gap in gaps.items() if gap is not None}
+            except _Unclear:
+                continue
+        raise UnsupportedError(
+            f"the exponents at the singular point {self.point} cannot be told apart, perhaps because the "
+            "equation's constants are related. Write those in their simplest form, or avoid the point."
+        )
+
+    def _exponents(
+        self, factors: Sequence[Polynomial], constants: Sequence[acb], bits: int
+    ) -> list[Exponent]:
+        indicial = enclosed(self.form[0], S, constants, self.point.ball())
+        if indicial[self.equation.order].contains(0):
+            raise _Unclear
+        exponents = []
+        for factor in factors:
+            candidates: list[tuple[acb, Exact | None]]
+            if has_constants(factor):
+                candidates = [(box, None) for box in _isolated_roots(enclosed(factor, S, constants), bits)]
+            else:
+                candidates = [(root.ball(), root) for root in roots(univariate(factor, S))]
+            for box, exact in candidates:
+                multiplicity, derivative = 0, indicial
+                while derivative(box).contains(0) and multiplicity <= self.equation.order:
+                    multiplicity, derivative = multiplicity + 1, derivative.derivative()
+                exponents += [Exponent(factor, box, exact, multiplicity)] * bool(multiplicity)
+        if sum(exponent.multiplicity for exponent in exponents) != self.equation.order:
+            raise _Unclear
+        return exponents
+
+    def _shifted(self, polynomial: Polynomial, shift: object) -> Polynomial:
+        x, s, *others = self.equation.ring.gens()
+        return polynomial.compose(x, s + shift, *others)
+
+    def _gap(self, a: Exponent, b: Exponent) -> int | None:
+        """b - a, if that is an integer."""
+        if a is b or not (b.box - a.box).contains_integer():
+            return 0 if a is b else None
+        gap = (b.box - a.box).unique_fmpz()
+        if gap is None or gap == 0:
+            raise _Unclear
+        # Then a + gap is a root of b's factor, whose other roots are much farther from b than the boxes are wide.
+        moved = self._shifted(b.factor, gap)
+        if moved * a.factor.leading_coefficient() != a.factor * moved.leading_coefficient():
+            raise _Unclear
+        return int(gap)
+
+    def logs(self, first: Exponent) -> int:
+        """How many powers of the logarithm the solutions from this exponent on can hold.
+
+        Frobenius: the series x^(first + e) (1 + ...) has coefficients N(e)/D(e), and a pole of order m at e = 0
+        gives m more powers than the multiplicity does.
+        """
+        if first not in self._logs:
+            later = {gap: b for (a, b), gap in self._gaps.items() if a is first and gap > 0}
+            bound = first.multiplicity + sum(exponent.multiplicity for exponent in later.values())
+            if later and max(later) <= _WIDEST_EXACT_GAP and isinstance(first.exact, Gaussian):
+                poles = self._poles(first.exact, {gap: b.multiplicity for gap, b in later.items()})
+                bound = max(first.multiplicity + poles, self.logs(later[min(later)]))
+            self._logs[first] = bound
+        return self._logs[first]
+
+    def _poles(self, exponent: Gaussian, multiplicities: dict[int, int]) -> int:
+        ring, form = self.equation.ring, self.form
+        start, cut = exponent.real + exponent.imag * ring.gen(I), ring.gen(S) ** sum(multiplicities.values())
+        numerators, vanishing, poles = [ring.constant(1)], 0, 0
+        for n in range(1, max(multiplicities) + 1):
+            pairs = enumerate(zip(form[1:], reversed(numerators)), 1)
+            term = -sum((self._shifted(p, start + n - j) * earlier for j, (p, earlier) in pairs), 0 * cut)
+            divisor = self._shifted(form[0], start + n)
+            numerators = [
+                self._reduced(c % cut) for c in (*(c * divisor for c in numerators[-len(form) :]), term)
+            ]
+            vanishing += multiplicities.get(n, 0)
+            if not numerators[-1].is_zero():
+                poles = max(poles, vanishing - int(numerators[-1].term_content().degrees()[S]))
+        return poles
+
+    @cached_property
+    def is_apparent(self) -> bool:
+        """Whether every solution is analytic at the point."""
+        integers = [exponent.integer for exponent in self.exponents]
+        if not all(n is not None and n >= 0 for n in integers):
+            return False
+        return self.logs(self.elements[0].exponent) == 1
+
+    def _value(self, evaluator: Evaluator, exponent: Exponent, precision: int) -> Numeric:
+        if isinstance(exponent.exact, Gaussian):
+            return exponent.exact
+        constants = self.equation.constant_balls(evaluator, precision + 64)
+        with arb_precision(precision + 64):
+            if exponent.exact:
+                return from_arb(exponent.exact.ball())
+            try:
+                found = _isolated_roots(enclosed(exponent.factor, S, constants), precision)
+                (value,) = (root for root in found if root.overlaps(exponent.box))
+            except (_Unclear, ValueError):
+                raise Indeterminate("two exponents cannot be told apart") from None
+            return from_arb(value)
+
+    def families(
+        self, evaluator: Evaluator, wanted: Sequence[int], stride: int, precision: int
+    ) -> list[tuple[Family, list[int]]]:
+        """The wanted elements, grouped into families; each comes with their places in the basis."""
+        families, left = [], sorted(wanted)
+        while left:
+            first = self.elements[left[0]].exponent
+            gaps = {b: gap for (a, b), gap in self._gaps.items() if a is first}
+            indices = {b: gap // stride for b, gap in gaps.items() if gap >= 0 and gap % stride == 0}
+            places = [place for place in left if self.elements[place].exponent in indices]
+            left = [place for place in left if place not in places]
+            with arb_precision(_PRECISIONS[0]):
+                ceilings = {b: ((b.box - first.box).real / stride).upper().ceil() for b in self.exponents}
+            family = Family(
+                self._value(evaluator, first, precision),
+                stride,
+                min(self.logs(first), sum(b.multiplicity for b in indices)),
+                tuple(sorted((n, b.multiplicity) for b, n in indices.items())),
+                tuple((indices[self.elements[place].exponent], self.elements[place].log) for place in places),
+                tuple(
+                    indices.get(e.exponent, max(0, int(ceilings[e.exponent].unique_fmpz())))
+                    for e in self.elements
+                ),
+            )
+            families.append((family, places))
+        return families
+
+
+def local_basis(evaluator: Evaluator, equation: Equation, point: Exact) -> LocalBasis:
+    if point not in equation.memo:
+        equation.memo[point] = LocalBasis(evaluator, equation, point)
+    return equation.memo[point]
+
+
+def ordinary_families(order: int, wanted: Sequence[int], stride: int) -> list[tuple[Family, list[int]]]:
+    """The same at an ordinary point, where the exponents are 0, 1, ..., order - 1 and nothing needs solving."""
+    families = []
+    for residue in range(stride):
+        if places := [place for place in wanted if place % stride == residue]:
+            first = min(places)
+            family = Family(
+                Gaussian.of(first),
+                stride,
+                1,
+                tuple((n, 1) for n in range(len(range(first, order, stride)))),
+                tuple(((place - first) // stride, 0) for place in places),
+                tuple(max(0, -((first - exponent) // stride)) for exponent in range(order)),
+            )
+            families.append((family, places))
+    return families
