@@ -18,6 +18,7 @@ from hpeval.syntax import as_expr
 SPOT_DIGITS = 24
 
 _SHOWN = 10
+_ALIGNED = 1000  # Digits that decide whether a file with no point starts with the integer part.
 
 
 @dataclass(frozen=True)
@@ -88,9 +89,8 @@ def _aligned(written: Written, whole: str, fraction: str, base: int) -> tuple[st
         return written.whole and (written.whole.lstrip("0") or "0"), digits
 
     def agreement(true: str) -> int:
-        return (
-            len(digits) if _incremented(true[: len(digits)], base) == digits else common_length(digits, true)
-        )
+        is_rounded = _incremented(true[: len(digits)], base) == digits
+        return _ALIGNED if is_rounded else sum(map(str.__eq__, digits[:_ALIGNED], true))
 
     if agreement(whole + fraction) >= agreement(fraction):
         return digits[: len(whole)], digits[len(whole) :]
