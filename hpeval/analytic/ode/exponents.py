@@ -148,7 +148,7 @@ class LocalBasis:
         elements = [Element(exponent, k) for exponent in self.exponents for k in range(exponent.multiplicity)]
         with arb_precision(_PRECISIONS[-1]):
             self.elements = sorted(elements, key=cmp_to_key(_compare))
-        self._logs: dict[Exponent, int] = {}
+        self._logs: dict[tuple[Exponent, int], int] = {}
 
     def _reduced(self, polynomial: Polynomial) -> Polynomial:
         for relation in self.relations:
@@ -212,20 +212,21 @@ class LocalBasis:
             raise _Unclear
         return int(gap)
 
-    def logs(self, first: Exponent) -> int:
-        """How many powers of the logarithm the solutions from this exponent on can hold.
+    def logs(self, first: Exponent, log: int | None = None) -> int:
+        """How many powers of the logarithm occur from the element (first, log) on; by default from the first.
 
         Frobenius: the series x^(first + e) (1 + ...) has coefficients N(e)/D(e), and a pole of order m at e = 0
-        gives m more powers than the multiplicity does.
+        gives m more powers.
         """
-        if first not in self._logs:
+        count = first.multiplicity if log is None else log + 1
+        if (first, count) not in self._logs:
             later = {gap: b for (a, b), gap in self._gaps.items() if a is first and gap > 0}
-            bound = first.multiplicity + sum(exponent.multiplicity for exponent in later.values())
+            bound = count + sum(exponent.multiplicity for exponent in later.values())
             if later and max(later) <= _WIDEST_EXACT_GAP and isinstance(first.exact, Gaussian):
                 poles = self._poles(first.exact, {gap: b.multiplicity for gap, b in later.items()})
-                bound = max(first.multiplicity + poles, self.logs(later[min(later)]))
-            self._logs[first] = bound
-        return self._logs[first]
+                bound = max(count + poles, self.logs(later[min(later)]))
+            self._logs[first, count] = bound
+        return self._logs[first, count]
 
     def _poles(self, exponent: Gaussian, multiplicities: dict[int, int]) -> int:
         ring, form = self.equation.ring, self.form
@@ -281,7 +282,7 @@ class LocalBasis:
             family = Family(
                 self._value(evaluator, first, precision),
                 stride,
-                min(self.logs(first), sum(b.multiplicity for b in indices)),
+                min(self.logs(first, self.elements[places[0]].log), sum(b.multiplicity for b in indices)),
                 tuple(sorted((n, b.multiplicity) for b, n in indices.items())),
                 tuple((indices[self.elements[place].exponent], self.elements[place].log) for place in places),
                 tuple(

@@ -1,0 +1,70 @@
+"""Proven facts about an argument, which choose the identity or the path: its quadrant, its size, its exact value."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from hpeval.analytic.elementary.arguments import real_part, rough_value
+from hpeval.analytic.evaluator import Evaluator
+from hpeval.analytic.ode.numbers import Algebraic, Gaussian, as_point
+from hpeval.bigint.arb import arb_precision
+from hpeval.bigint.ball import Indeterminate
+from hpeval.splitting.tasks import Task
+from hpeval.syntax import IMAGINARY_UNIT, Call, Expr, call
+
+
+def simplified(expr: Expr) -> Expr:
+    """A Gaussian rational in its plain form, whatever it was written as; anything else unchanged."""
+    point = as_point(expr)
+    return point.expr if isinstance(point, Gaussian) else expr
+
+
+def integer(evaluator: Evaluator, expr: Expr) -> int | None:
+    value = evaluator.exact(expr)
+    return int(value.p) if value is not None and value.q == 1 else None
+
+
+def is_pole(evaluator: Evaluator, expr: Expr) -> bool:
+    """Whether gamma has a pole there."""
+    n = integer(evaluator, simplified(expr))
+    return n is not None and n <= 0
+
+
+def reciprocal_gamma(evaluator: Evaluator, x: Expr) -> Expr | int:
+    return 0 if is_pole(evaluator, x) else 1 / call("gamma", x)
+
+
+def are_real(evaluator: Evaluator, exprs: Iterable[Expr], precision: int) -> bool:
+    return all(rough_value(evaluator, expr, precision).imag.is_zero for expr in exprs)
+
+
+def imaginary_sign(evaluator: Evaluator, z: Expr, precision: int) -> int:
+    """1, 0 or -1. Raises Indeterminate if z may lie on either side of the real axis."""
+    part = rough_value(evaluator, z, precision).imag
+    if not (part.sign or part.is_zero):
+        if isinstance(point := as_point(z), Gaussian | Algebraic):
+            with arb_precision(64):
+                if point.ball().imag.is_zero():
+                    return 0
+        part = evaluator.value(z, precision).imag
+    if not (part.sign or part.is_zero):
+        raise Indeterminate("an argument cannot be told from a point of a branch cut")
+    return part.sign
+
+
+def quadrant(evaluator: Evaluator, z: Expr, precision: int) -> tuple[int, int] | None:
+    """The signs of the real and the imaginary part, if both can be told."""
+    try:
+        return imaginary_sign(evaluator, IMAGINARY_UNIT * z, precision), imaginary_sign(
+            evaluator, z, precision
+        )
+    except Indeterminate:
+        return None
+
+
+def real(expr: Expr, is_real: bool = True) -> Expr:
+    """The expression, without the imaginary part that rounding gives it although it `is_real`."""
+    return Call("real_part", (expr,)) if is_real else expr
+
+
+def real_part_of(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Task[Any]:
+    return Task(real_part, evaluator.enclose(args[0], precision), bits=precision)

@@ -1,0 +1,68 @@
+"""The asymptotic series of Kummer's U, to which the confluent functions reduce at large arguments.
+
+    z^a U(a, b, z) = sum over k < n of t(k) + rest,   t(k) = (a)_k (a - b + 1)_k / (k! (-z)^k).
+
+Olver's bound (NIST Digital Library of Mathematical Functions, 13.7(ii)), weakened to one formula for all
+|arg z| <= pi with sigma = |b - 2a|/|z| <= 1/4, is
+
+    |rest| <= 6 (n + 1) (1 + sigma^2)^n |t(n)| exp((3 |2a^2 - 2ab + b| + 4)/|z|).
+"""
+
+from typing import Any
+
+from flint import acb, arb
+
+from hpeval.analytic.elementary.arguments import rough_value
+from hpeval.analytic.evaluator import Evaluator
+from hpeval.analytic.special.arguments import simplified
+from hpeval.analytic.special.partial_sums import partial_sum
+from hpeval.bigint.arb import arb_precision, from_arb, to_acb
+from hpeval.bigint.ball import Ball, ComplexBall, Enclosure, Indeterminate
+from hpeval.splitting.tasks import Task
+from hpeval.syntax import Call, Expr, Operand, as_expr
+
+_BITS = 96
+_SPARE_BITS = 32  # So that the series still serves when it is asked for a little more.
+
+
+def _rising_bound(a: acb, n: int) -> arb:
+    """At least |(a)_n|. It is zero if the product is exactly so."""
+    return abs(a.rising(n)) if n <= 64 else _rising_bound(a, 64) * (abs(a) + 64).rising(n - 64)
+
+
+def _rest(a: acb, b: acb, z: acb, n: int) -> arb:
+    size, sigma = abs(z), abs((b - 2 * a) / z)
+    term = _rising_bound(a, n) * _rising_bound(a - b + 1, n) / (arb.fac_ui(n) * size**n)
+    return 6 * (n + 1) * (1 + sigma**2) ** n * term * ((3 * abs(2 * a * (a - b) + b) + 4) / size).exp()
+
+
+def _cut(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> tuple[int, Ball] | None:
+    """A number of terms whose rest is below 2^-precision, and a ball that holds the rest."""
+    values = [rough_value(evaluator, argument, precision) for argument in args]
+    with arb_precision(_BITS):
+        a, b, z = map(to_acb, values)
+        n = 1
+        while 4 * abs(b - 2 * a) < abs(z) and n < abs(z) and n < 4 * precision:
+            if (rest := _rest(a, b, z, n)) < arb(2) ** -precision:
+                return n, from_arb(arb(0, rest))
+            n += n // 16 + 1
+    return None
+
+
+def scaled_u(evaluator: Evaluator, a: Operand, b: Operand, z: Expr, precision: int) -> Expr | None:
+    """An expression for z^a U(a, b, z), if z is large enough for the series to give this precision."""
+    args = as_expr(a), as_expr(b), z
+    return Call("scaled_u", args) if _cut(evaluator, args, precision + _SPARE_BITS) else None
+
+
+def enclose_scaled_u(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Task[Any]:
+    if (cut := _cut(evaluator, args, precision)) is None:
+        raise Indeterminate("an asymptotic series does not reach the precision")
+    (a, b, z), (count, rest) = args, cut
+    total = partial_sum(evaluator, [a, simplified(a - b + 1)], [], simplified(-1 / z), count, precision)
+    return Task(_widened, total, rest, bits=precision)
+
+
+def _widened(total: Enclosure, rest: Ball) -> ComplexBall:
+    """The rest need not be real even if the terms are: on the negative axis it is not."""
+    return ComplexBall(total.real, total.imag).widened(rest)

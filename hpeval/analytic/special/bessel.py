@@ -1,0 +1,124 @@
+"""Bessel and Airy functions.
+
+J and I are 0F1 series times a power. Y and K are their combinations, or at an integer order the solutions with
+a logarithm. Large arguments go by Hankel's expansions, which hold in the right half-plane:
+
+    J(z) +- i Y(z) = sqrt(2/(pi z)) exp(+-i (z - n pi/2 - pi/4)) U*(n + 1/2, 2n + 1, -+2iz).
+"""
+
+from dataclasses import replace
+from typing import Any
+
+from flint import fmpq
+
+from hpeval.analytic.elementary.arguments import rough_value
+from hpeval.analytic.evaluator import Evaluator
+from hpeval.analytic.special.arguments import are_real, integer, quadrant, real, simplified
+from hpeval.analytic.special.asymptotic import scaled_u
+from hpeval.analytic.special.tabulated import tabulated
+from hpeval.core.function_table import TABLE
+from hpeval.errors import InputError
+from hpeval.splitting.tasks import Task
+from hpeval.syntax import IMAGINARY_UNIT as I
+from hpeval.syntax import ONE, PI, ZERO, Expr, as_expr, call
+
+Result = Task[Any] | Expr
+
+_HALF, _THIRD = as_expr(fmpq(1, 2)), as_expr(fmpq(1, 3))
+
+# The free coefficients at 0, for the order 0 and for an integer order n > 0.
+_LOGARITHMIC = {
+    "bessely": (
+        (("0", 1, "2/pi"), ("0", 0, "2*(euler - log(2))/pi")),
+        (("-n", 0, "-2^n*(n - 1)!/pi"), ("n", 0, "(2*euler - 2*log(2) - harmonic(n))/(pi*2^n*n!)")),
+    ),
+    "besselk": (
+        (("0", 1, "-1"), ("0", 0, "log(2) - euler")),
+        (("-n", 0, "2^(n - 1)*(n - 1)!"), ("n", 0, "(-1)^n*(log(2) - euler + harmonic(n)/2)/(2^n*n!)")),
+    ),
+}
+
+
+def _turn(half_turns: Expr) -> Expr:
+    return simplified(call("exp", I * PI * half_turns))
+
+
+def _series(evaluator: Evaluator, n: Expr, z: Expr, precision: int) -> Expr | None:
+    return scaled_u(evaluator, n + _HALF, 2 * n + 1, 2 * z, precision)
+
+
+def _hankel(evaluator: Evaluator, n: Expr, z: Expr, precision: int) -> tuple[Expr, Expr] | None:
+    """J and Y, for a large z in the closed right half-plane."""
+    first, second = (_series(evaluator, n, -sign * I * z, precision) for sign in (1, -1))
+    if first is None or second is None:
+        return None
+    wave = call("exp", I * (z - PI * (2 * n + 1) / 4))
+    first, second, scale = first * wave, second / wave, call("sqrt", 2 * PI * z)
+    return (first + second) / scale, I * (second - first) / scale
+
+
+def large_bessel(evaluator: Evaluator, name: str, n: Expr, z: Expr, precision: int) -> Expr | None:
+    """The function by its asymptotic series, if z is large enough for that."""
+    if (series := _series(evaluator, n, z, precision)) is None or (
+        signs := quadrant(evaluator, z, precision)
+    ) is None:
+        return None
+    side, is_left = signs[1] or 1, signs[0] < 0
+    has_no_cut = name in ("besselj", "besseli") and integer(evaluator, n) is not None
+    is_real = signs[1] == 0 and (has_no_cut or not is_left) and are_real(evaluator, [n], precision)
+    if name == "besselk":
+        return real(call("sqrt", PI / 2) * call("exp", -z) * series / call("sqrt", z), is_real)
+    turned = -side * I * z if name == "besseli" else -z if is_left else z
+    if (pair := _hankel(evaluator, n, turned, precision)) is None:
+        return None
+    j, y = pair
+    if name == "besseli":
+        j *= _turn(side * n / 2)
+    elif is_left:
+        j, y = _turn(side * n) * j, _turn(-side * n) * y + 2 * side * I * call("cos", PI * n) * j
+    return real(y if name == "bessely" else j, is_real)
+
+
+def first_kind(name: str, evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Result:
+    """besselj or besseli."""
+    (n, z), sign = map(simplified, args), -1 if name == "besselj" else 1
+    if (order := integer(evaluator, n)) is not None and order < 0:
+        return sign**-order * call(name, -n, z)
+    if z == ZERO:
+        if n != ZERO and rough_value(evaluator, n, precision).real.sign <= 0:
+            raise InputError(f"{name}({n}, 0) is infinite or undefined.")
+        return ONE if n == ZERO else ZERO
+    if large := large_bessel(evaluator, name, n, z, precision):
+        return large
+    return (z / 2) ** n * call("hyp0f1", n + 1, sign * z**2 / 4) / call("gamma", n + 1)
+
+
+def second_kind(name: str, evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Result:
+    """bessely or besselk."""
+    n, z = map(simplified, args)
+    if z == ZERO:
+        raise InputError(f"{name}({n}, 0) is infinite or undefined.")
+    if large := large_bessel(evaluator, name, n, z, precision):
+        return large
+    if (order := integer(evaluator, n)) is None:
+        if name == "besselk":
+            return PI * (call("besseli", -n, z) - call("besseli", n, z)) / (2 * call("sin", PI * n))
+        return (call("besselj", n, z) * call("cos", PI * n) - call("besselj", -n, z)) / call("sin", PI * n)
+    if order < 0:
+        return (-1 if name == "bessely" and order % 2 else 1) * call(name, -n, z)
+    function = replace(TABLE[name], local=_LOGARITHMIC[name][order > 0])
+    return tabulated(evaluator, function, {"n": n}, (ZERO, z), precision)
+
+
+def airy(name: str, evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Result:
+    """At a large argument, these are Bessel functions of the orders +-1/3."""
+    rough = rough_value(evaluator, args[0], precision)
+    if rough.magnitude * 3 < 2 * precision.bit_length() + 3:
+        return tabulated(evaluator, TABLE[name], {}, (ZERO, args[0]), precision)
+    is_left = rough.real.mid < 0
+    z = -args[0] if is_left else args[0]
+    zeta, root = 2 * z * call("sqrt", z) / 3, call("sqrt", z / 3)
+    plus, minus = (call("besselj" if is_left else "besseli", order, zeta) for order in (_THIRD, -_THIRD))
+    if name == "airybi":
+        return root * (minus - plus if is_left else minus + plus)
+    return call("sqrt", z) * (plus + minus) / 3 if is_left else root * call("besselk", _THIRD, zeta) / PI

@@ -1,0 +1,144 @@
+"""The generalised hypergeometric function, and the elliptic integrals that are cases of it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from flint import fmpq
+
+from hpeval.analytic.elementary.arguments import rough_value
+from hpeval.analytic.evaluator import Evaluator
+from hpeval.analytic.special.arguments import (
+    are_real,
+    integer,
+    is_pole,
+    quadrant,
+    real,
+    reciprocal_gamma,
+    simplified,
+)
+from hpeval.analytic.special.asymptotic import scaled_u
+from hpeval.analytic.special.bessel import large_bessel
+from hpeval.analytic.special.partial_sums import are_rational, partial_sum, series
+from hpeval.analytic.special.tabulated import path_beside_cut, tabulated
+from hpeval.bigint.ball import Indeterminate
+from hpeval.core.function_table import hypergeometric
+from hpeval.errors import InputError
+from hpeval.splitting.tasks import Task
+from hpeval.syntax import IMAGINARY_UNIT, INFINITY, ONE, PI, ZERO, Call, Expr, List, add, call
+
+Result = Task[Any] | Expr
+
+_PLAIN_SERIES = fmpq(3, 4)  # Up to here, one series is quicker than continuation.
+
+
+def hyper_call(upper: Sequence[Expr], lower: Sequence[Expr], z: Expr) -> Call:
+    return call("hyper", List(tuple(upper)), List(tuple(lower)), z)
+
+
+def named(uppers: int, evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Expr:
+    """hyp0f1, hyp1f1 or hyp2f1."""
+    return hyper_call(args[:uppers], args[uppers:-1], args[-1])
+
+
+def _degree(evaluator: Evaluator, parameters: Sequence[Expr]) -> int | None:
+    """The last k at which no (parameter)_k is zero, if there is one."""
+    return min((-(integer(evaluator, a) or 0) for a in parameters if is_pole(evaluator, a)), default=None)
+
+
+def hyper(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Result:
+    if not (isinstance(args[0], List) and isinstance(args[1], List)):
+        raise InputError("hyper takes two lists and a number, as in hyper([1, 1], [2], 1/2).")
+    upper, lower, z = (
+        list(map(simplified, args[0].items)),
+        list(map(simplified, args[1].items)),
+        simplified(args[2]),
+    )
+    degree, pole = _degree(evaluator, upper), _degree(evaluator, lower)
+    if pole is not None and (degree is None or degree > pole):
+        raise InputError(
+            f"the hypergeometric series has a pole: its lower parameter {-pole} makes a term infinite."
+        )
+    if z == ZERO or degree == 0:
+        return ONE
+    if degree is not None:
+        return partial_sum(evaluator, upper, lower, z, degree + 1, precision)
+    for parameter in list(upper):
+        if parameter in lower:
+            upper.remove(parameter)
+            lower.remove(parameter)
+    if len(upper) > len(lower) + 1:
+        raise InputError(
+            "the hypergeometric series diverges: it has too many upper parameters, and does not end."
+        )
+    if len(upper) > len(lower) and z == ONE:
+        _require_convergence_at_one(evaluator, upper, lower, precision)
+    if not lower:
+        return (1 - z) ** -upper[0] if upper else call("exp", z)
+    return _large(evaluator, upper, lower, z, precision) or _continued(evaluator, upper, lower, z, precision)
+
+
+def _require_convergence_at_one(
+    evaluator: Evaluator, upper: list[Expr], lower: list[Expr], precision: int
+) -> None:
+    excess = rough_value(evaluator, simplified(add(*lower) - add(*upper)), precision).real
+    if excess.sign < 0 or excess.is_zero:
+        raise InputError(
+            "the hypergeometric series diverges at 1: the lower parameters must add up to more than the upper ones."
+        )
+    if not excess.sign:
+        raise Indeterminate("the lower parameters' sum cannot be told from the upper ones'")
+
+
+def _continued(evaluator: Evaluator, upper: list[Expr], lower: list[Expr], z: Expr, precision: int) -> Result:
+    has_cut = len(upper) > len(lower)
+    if are_rational(evaluator, [*upper, *lower, z]) and not (
+        has_cut and abs(evaluator.exact(z) or 0) > _PLAIN_SERIES
+    ):
+        return series(upper, lower, z, INFINITY)
+    function = hypergeometric(len(upper), len(lower))
+    path = path_beside_cut(evaluator, z, precision) if has_cut else (ZERO, z)
+    is_real = z == ONE and are_real(evaluator, upper + lower, precision)
+    return tabulated(
+        evaluator, function, dict(zip(function.parameters, upper + lower)), path, precision, is_real
+    )
+
+
+def _large(
+    evaluator: Evaluator, upper: list[Expr], lower: list[Expr], z: Expr, precision: int
+) -> Expr | None:
+    """0F1 or 1F1 by an asymptotic series, if z is large enough for that."""
+    rough = rough_value(evaluator, z, precision)
+    if len(lower) != 1 or len(upper) > 1 or rough.magnitude < precision.bit_length() - 2:
+        return None
+    b, is_real = lower[0], are_real(evaluator, [*upper, *lower, z], precision)
+    if upper:
+        value = _large_kummer(evaluator, upper[0], b, z, precision)
+    else:
+        root = call("sqrt", -z if rough.real.mid < 0 else z)
+        value = large_bessel(
+            evaluator, "besselj" if rough.real.mid < 0 else "besseli", b - 1, 2 * root, precision
+        )
+        value = value and value * root ** (1 - b)
+    return value and real(call("gamma", b) * value, is_real)
+
+
+def _large_kummer(evaluator: Evaluator, a: Expr, b: Expr, z: Expr, precision: int) -> Expr | None:
+    """1F1/gamma(b) = (-z)^-a U*(a, b, z)/gamma(b - a) + z^(a - b) exp(z) U*(b - a, b, -z)/gamma(a)."""
+    falling, rising = scaled_u(evaluator, a, b, z, precision), scaled_u(evaluator, b - a, b, -z, precision)
+    if falling is None or rising is None or (signs := quadrant(evaluator, z, precision)) is None:
+        return None
+    value = z ** (a - b) * call("exp", z) * rising / call("gamma", a)
+    if weight := reciprocal_gamma(evaluator, b - a):
+        value += weight * z**-a * call("exp", (signs[1] or 1) * IMAGINARY_UNIT * PI * a) * falling
+    return value
+
+
+def ellipk(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Expr:
+    if (m := simplified(args[0])) == ONE:
+        raise InputError("ellipk(1) is infinite.")
+    return PI / (2 * call("agm", 1, call("sqrt", 1 - m)))
+
+
+def ellipe(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Expr:
+    m = simplified(args[0])
+    return ONE if m == ONE else PI / 2 * call("hyp2f1", fmpq(-1, 2), fmpq(1, 2), 1, m)

@@ -1,0 +1,87 @@
+"""The polylogarithm: the sum of z^k/k^s over k >= 1, continued to the plane cut from 1 to infinity.
+
+It is D-finite only for an integer s. Another order is summed term by term, so it needs |z| < 1.
+"""
+
+from typing import Any
+
+from flint import acb, arb, fmpz_poly
+
+from hpeval.analytic.elementary.arguments import rough_value
+from hpeval.analytic.evaluator import Evaluator
+from hpeval.analytic.special.arguments import integer, simplified
+from hpeval.analytic.special.tabulated import path_beside_cut, tabulated
+from hpeval.bigint.arb import arb_precision, from_arb, to_acb
+from hpeval.bigint.ball import Ball, Enclosure
+from hpeval.core.function_table import polylogarithm
+from hpeval.errors import InputError, UnsupportedError
+from hpeval.splitting.tasks import Task, product_seconds
+from hpeval.syntax import INFINITY, MINUS_ONE, ONE, ZERO, Expr, Symbol, add, call
+
+MAX_POLYLOG_ORDER = 100
+MAX_DIRICHLET_TERMS = 10**6
+
+_PLAIN_TERMS_PER_ORDER = 60  # So few terms are quicker than an equation of that order.
+
+
+def polylog(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Task[Any] | Expr:
+    s, z = map(simplified, args)
+    order, k = integer(evaluator, s), Symbol("k")
+    if z == ZERO:
+        return ZERO
+    if z == ONE:
+        if rough_value(evaluator, s - 1, precision).real.sign <= 0:
+            raise InputError(f"polylog({s}, 1) diverges. Its continuation in the order is zeta({s}).")
+        return call("zeta", s)
+    if order is not None and -MAX_POLYLOG_ORDER * 10 <= order <= 1:
+        return -call("log", 1 - z) if order == 1 else _rational(-order, z)
+    if z == MINUS_ONE:
+        return (2 ** (1 - s) - 1) * call("zeta", s)
+    if order is not None and (point := evaluator.exact(z)) is not None and 4 * abs(point) <= 3:
+        return call("sum", z**k / k**s, k, 1, INFINITY)
+    cut = _cut(rough_value(evaluator, s, precision), rough_value(evaluator, z, precision), precision)
+    if (
+        order is not None
+        and 1 < order <= MAX_POLYLOG_ORDER
+        and not (cut and cut[0] < _PLAIN_TERMS_PER_ORDER * order)
+    ):
+        return tabulated(
+            evaluator, polylogarithm(order), {}, path_beside_cut(evaluator, z, precision), precision
+        )
+    if cut is None:
+        raise UnsupportedError(
+            f"polylog of an order that is not an integer up to {MAX_POLYLOG_ORDER} is summed term by term, which "
+            f"needs |z| < 1 and at most {MAX_DIRICHLET_TERMS:,} terms. Take a smaller z, or fewer digits."
+        )
+    inner = precision + 2 * cut[0].bit_length()
+    values = evaluator.enclose(s, inner), evaluator.enclose(z, inner)
+    return Task(_dirichlet_sum, *values, *cut, inner, cost=50 * cut[0] * product_seconds(inner), bits=inner)
+
+
+def _rational(times: int, z: Expr) -> Expr:
+    """(z d/dz)^times of w = z/(1 - z), as a polynomial in w: z d/dz = w (1 + w) d/dw."""
+    polynomial = fmpz_poly([0, 1])
+    for _ in range(times):
+        polynomial = polynomial.derivative() * fmpz_poly([0, 1, 1])
+    return add(*(c * (z / (1 - z)) ** j for j, c in enumerate(polynomial.coeffs()) if c))
+
+
+def _cut(order: Enclosure, point: Enclosure, precision: int) -> tuple[int, Ball] | None:
+    """An n such that the terms from n on are negligible, and a bound for them: geometric, or an integral."""
+    with arb_precision(96):
+        s, size, n = to_acb(order).real, abs(to_acb(point)), 2
+        while n <= MAX_DIRICHLET_TERMS:
+            term, ratio = size**n * arb(n) ** -s, size * (1 + arb(1) / n) ** (-s).max(arb(0))
+            rest = (
+                term / (1 - ratio) if ratio < 1 else term * (1 + n / (s - 1)) if size <= 1 and s > 1 else None
+            )
+            if rest is not None and rest < size * arb(2) ** -precision:
+                return n, from_arb(arb(0, rest))
+            n += n // 16 + 1
+    return None
+
+
+def _dirichlet_sum(order: Enclosure, point: Enclosure, stop: int, rest: Ball, precision: int) -> Enclosure:
+    with arb_precision(precision):
+        s, z = to_acb(order), to_acb(point)
+        return from_arb(sum(z**k * acb(k) ** -s for k in range(1, stop))).widened(rest)
