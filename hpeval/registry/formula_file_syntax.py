@@ -1,6 +1,6 @@
 """The notation of y-cruncher's formula files: `{ Key : value ... }`, `[ value ... ]`, "text" and integers.
 
-White space separates, and `//` starts a comment. Every node remembers its line, for error messages.
+White space separates, and `//` or `#` starts a comment. Every node remembers its line, for error messages.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from hpeval.errors import InputError, UnsupportedError
 MAX_BRACKET_DEPTH = 200
 
 _TOKEN = re.compile(
-    r"""(?P<space>(?:[\s\x00-\x1f\ufeff\u200b]|//[^\n]*)+)
+    r"""(?P<space>(?:[\s\x00-\x1f\ufeff\u200b]|(?://|\#)[^\n]*)+)
     |(?P<integer>[-+−]?[0-9]+(?![\w.]))
     |(?P<word>[^\W\d][\w-]*)
     |(?P<text>"[^"\n]*"|“[^”\n]*”)
@@ -48,6 +48,8 @@ class _Token(NamedTuple):
 def parse_nodes(text: str, source: str) -> Node:
     """The one value that a file holds. `source` names the file in errors."""
     parser = _Parser(text, source)
+    if parser.token.kind == "end":
+        raise InputError(f"{source} has no formula. The shortest file is: {{Formula : {{Sqrt : 2}}}}")
     node = parser.node(depth=0)
     if parser.token.kind != "end":
         raise parser.unexpected("the end of the file, as every bracket is closed")

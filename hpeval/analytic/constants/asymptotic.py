@@ -57,12 +57,15 @@ def zeta(s: Task[Any], rough: Enclosure, precision: int) -> Task[Any]:
     with arb_precision(64):
         point = to_acb(rough)
         powers = abs(point) / 3 + precision // 6 + 4
-        if point.real > 2:  # The plain sum may be shorter.
-            powers = powers.min(2 ** ((precision + rough.magnitude) / (point.real - 1)) + 1)
+        plain_sum = 2 ** ((precision + rough.magnitude) / (point.real - 1)) + 1
+        if point.real > 2 and plain_sum < powers:
+            powers = plain_sum
+        elif precision > MAX_ASYMPTOTIC_BITS:
+            raise _too_precise("zeta")
         if not powers * max(precision, _SHORTEST_POWER_BITS) < MAX_ZETA_WORK:
-            if precision > MAX_ASYMPTOTIC_BITS:
-                raise _too_precise("zeta")
-            raise UnsupportedError("zeta needs more terms here than its limit. Use a smaller imaginary part.")
+            raise UnsupportedError(
+                "zeta needs more terms here than its limit. Ask for fewer digits, or nearer to the real axis."
+            )
         n = int(powers.upper().ceil().unique_fmpz())
     return Task(
         _zeta,
