@@ -23,6 +23,7 @@ from hpeval.splitting.tasks import product_seconds
 MAX_TERMS = 10**10
 
 _GRAEFFE_STEPS = 9
+_TRUST = 31 / 32  # The part of an estimated decay that is counted on.
 _BITS_PER_EARLY_TERM = 1.45  # Terms can rise by a factor e each until the majorant's start.
 
 # Seconds, fitted on one core.
@@ -53,7 +54,8 @@ class Profile:
             self.indices[place - 1 : place + 1],
             self.sizes[place - 1 : place + 1],
         )
-        return self.peak - max(before + (after - before) * (n - left) / (right - left), *self.sizes[place:])
+        size = max(before + (after - before) * (n - left) / (right - left), *self.sizes[place:])
+        return _TRUST * (self.peak - size)
 
 
 def _ratio_bits(recurrence: Recurrence, n: int) -> float:

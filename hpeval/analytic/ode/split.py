@@ -37,10 +37,6 @@ class Layout:
     def block(self) -> int:
         return self.logs * self.parts
 
-    @property
-    def is_scalar(self) -> bool:
-        return self.block == 1
-
     def cells(self, row: int, column: int) -> list[tuple[int, int]]:
         """Where the integers of one entry stand, by power of S and then by part."""
         top, left = row * self.block, column * self.block
@@ -55,6 +51,11 @@ def layout_of(recurrence: Recurrence, t: Gaussian, rows: int) -> Layout:
     return Layout(
         recurrence.length, rows, recurrence.family.logs, 1 if recurrence.is_real and not t.imag else 2
     )
+
+
+def has_plain_denominator(recurrence: Recurrence) -> bool:
+    """Whether Q_0 is an integer. Only then does the engine keep it exact while it shortens the later steps."""
+    return recurrence.family.logs == 1 and all(c.imag.is_zero() for c in recurrence.polynomials[0].coeffs())
 
 
 def _jet(polynomial: fmpz_poly, count: int) -> list[fmpz_poly]:
@@ -96,7 +97,7 @@ def matrix_recurrence(recurrence: Recurrence, t: Gaussian, layout: Layout) -> Ma
                 matrix[i][j] = real
                 if layout.parts == 2:
                     matrix[i][j + 1], matrix[i + 1][j], matrix[i + 1][j + 1] = -imag, imag, real
-    return MatrixRecurrence(matrix, matrix[-1][-1] if layout.is_scalar else (1,))
+    return MatrixRecurrence(matrix, matrix[-1][-1] if has_plain_denominator(recurrence) else (1,))
 
 
 def _blocks(product: Product, layout: Layout, row: int, columns: Sequence[int]) -> acb_mat:

@@ -24,7 +24,7 @@ from hpeval.analytic.ode.exponents import local_basis, ordinary_families
 from hpeval.analytic.ode.numbers import ORIGIN, Gaussian, Numeric, Point, as_ball, numeric
 from hpeval.analytic.ode.path import Step
 from hpeval.analytic.ode.series import Centre, Recurrence, stride_of
-from hpeval.analytic.ode.split import layout_of, matrix_recurrence
+from hpeval.analytic.ode.split import has_plain_denominator, layout_of, matrix_recurrence
 from hpeval.bigint.arb import arb_precision, from_arb
 from hpeval.bigint.ball import Indeterminate
 from hpeval.errors import UnsupportedError
@@ -141,6 +141,7 @@ class Stepper:
         )
         layout, precision = layout_of(recurrence, t, expansion.rows), accuracy + sizes.peak + 2 * GUARD_BITS
         steps = matrix_recurrence(recurrence, t, layout)
+        decay = sizes.decay if has_plain_denominator(recurrence) else None
         product = matrix_product(
             steps, family.first_regular, sizes.terms, precision, layout.wanted(), sizes.decay
         )

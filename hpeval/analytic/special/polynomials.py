@@ -9,9 +9,11 @@ from typing import Any
 
 from flint import acb, arb, fmpq
 
+from hpeval.analytic.elementary.arguments import rough_value
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.exact import exact_value
-from hpeval.analytic.special.arguments import integer, simplified
+from hpeval.analytic.special.arguments import are_real, integer, real, simplified
+from hpeval.analytic.special.asymptotic import scaled_u
 from hpeval.bigint.arb import arb_precision, from_arb, to_acb
 from hpeval.bigint.ball import Enclosure, Indeterminate
 from hpeval.errors import InputError, UnsupportedError
@@ -74,7 +76,13 @@ FAMILIES: dict[str, Callable[..., Expr]] = {
 
 
 def family(name: str, evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Expr:
-    return FAMILIES[name](*map(simplified, args))
+    args = tuple(map(simplified, args))
+    if name == "hermite" and _count(args[0]) is None:
+        n, x = args
+        series = scaled_u(evaluator, -n / 2, _HALF, x**2, precision)
+        if series and rough_value(evaluator, x, precision).real.sign > 0:  # The two 1F1 would cancel.
+            return real((2 * x) ** n * series, are_real(evaluator, args, precision))
+    return FAMILIES[name](*args)
 
 
 def qpochhammer(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Task[Any] | Expr:
