@@ -1,0 +1,225 @@
+"""The one operator type: a sum of coefficient * generators^exponents, with the coefficients on the left."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from flint import fmpq, fmpz
+
+from hpeval.core.field import RationalFunction, primitive, rational
+from hpeval.errors import InputError, UnsupportedError
+from hpeval.syntax import Expr, Symbol, add, mul, to_latex
+
+if TYPE_CHECKING:
+    from hpeval.core.algebra import OreAlgebra
+
+MAX_ORDER = 10_000
+
+Exponents = tuple[int, ...]
+
+
+class Operator:
+    """Immutable; made by an `OreAlgebra`. `terms` maps exponents to nonzero coefficients."""
+
+    __slots__ = ("algebra", "terms")
+
+    def __init__(self, algebra: OreAlgebra, terms: dict[Exponents, RationalFunction]) -> None:
+        self.algebra, self.terms = algebra, terms
+
+    def _pair(self, other: Any) -> tuple[Operator, Operator]:
+        """Both in one algebra, which takes in the parameters of either."""
+        algebra = self.algebra
+        if isinstance(other, Operator) and other.algebra is not algebra:
+            algebra = other.algebra if set(algebra.names) < set(other.algebra.names) else algebra
+            algebra = algebra.with_parameters((*self.algebra.field.names, *other.algebra.field.names))
+        elif isinstance(other, RationalFunction) and other.field is not algebra.field:
+            algebra = algebra.with_parameters(sorted(other.symbols()))
+        return algebra(self), algebra(other)
+
+    def __add__(self, other: Any) -> Operator:
+        left, right = self._pair(other)
+        terms = dict(left.terms)
+        for exponents, coefficient in right.terms.items():
+            _accumulate(terms, exponents, coefficient)
+        return Operator(left.algebra, terms)
+
+    __radd__ = __add__
+
+    def __neg__(self) -> Operator:
+        return Operator(self.algebra, {exponents: -value for exponents, value in self.terms.items()})
+
+    def __sub__(self, other: Any) -> Operator:
+        return self + -self._pair(other)[1]
+
+    def __rsub__(self, other: Any) -> Operator:
+        return -self + other
+
+    def __mul__(self, other: Any) -> Operator:
+        left, right = self._pair(other)
+        multiples = {(0,) * len(left.algebra.names): right}
+        terms: dict[Exponents, RationalFunction] = {}
+        for exponents, coefficient in left.terms.items():
+            for key, value in _multiple(multiples, exponents).terms.items():
+                _accumulate(terms, key, coefficient * value)
+        return Operator(left.algebra, terms)
+
+    def __rmul__(self, other: Any) -> Operator:
+        right, left = self._pair(other)
+        return left * right
+
+    def __truediv__(self, other: Any) -> Operator:
+        """The product with 1/other on the right, for a nonzero function."""
+        left, right = self._pair(other)
+        if right.order() != 0:
+            raise InputError(f"cannot divide by {right}. For division with a remainder, use quo_rem.")
+        return left * right.leading_coefficient() ** -1
+
+    def __pow__(self, exponent: int) -> Operator:
+        if exponent < 0:
+            return (self.algebra(1) / self) ** -exponent
+        if self.order() * exponent > MAX_ORDER:
+            raise UnsupportedError(f"the order of an operator is past the limit of {MAX_ORDER:,}.")
+        if len(self.terms) == 1 and (self.order() == 0 or self.leading_coefficient() == 1):
+            ((exponents, coefficient),) = self.terms.items()
+            return Operator(self.algebra, {tuple(k * exponent for k in exponents): coefficient**exponent})
+        result = self.algebra(1)
+        for _ in range(exponent if self else min(exponent, 1)):
+            result = self * result
+        return result
+
+    def times_generator(self, place: int = 0) -> Operator:
+        """G * self, for the generator at this place."""
+        generator, field = self.algebra.generators[place], self.algebra.field
+        terms: dict[Exponents, RationalFunction] = {}
+        for exponents, coefficient in self.terms.items():
+            image, rest = generator.commute(coefficient)
+            _accumulate(
+                terms, (*exponents[:place], exponents[place] + 1, *exponents[place + 1 :]), field(image)
+            )
+            _accumulate(terms, exponents, field(rest))
+        return Operator(self.algebra, terms)
+
+    def __bool__(self) -> bool:
+        return bool(self.terms)
+
+    def _named_terms(self) -> dict[frozenset[Any], RationalFunction]:
+        generators = self.algebra.generators
+        return {
+            frozenset((g, k) for g, k in zip(generators, key) if k): value
+            for key, value in self.terms.items()
+        }
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Operator):
+            same = other.algebra is self.algebra
+            return self.terms == other.terms if same else self._named_terms() == other._named_terms()
+        if isinstance(other, int | fmpz | fmpq | RationalFunction):
+            return self.order() <= 0 and self.leading_coefficient() == other
+        return NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(
+            self.leading_coefficient() if self.order() <= 0 else frozenset(self._named_terms().items())
+        )
+
+    def order(self, name: str | None = None) -> int:
+        """The total degree in the generators, or the degree in the one named; -1 for zero."""
+        measure = sum if name is None else lambda exponents: exponents[self.algebra.names.index(name)]
+        return max(map(measure, self.terms), default=-1)
+
+    def degree(self) -> int:
+        """The highest degree of a coefficient in the variable."""
+        return max(
+            (value.degree(self.algebra.generator.variable) for value in self.terms.values()), default=-1
+        )
+
+    def _sorted_exponents(self) -> list[Exponents]:
+        """In increasing degrevlex order."""
+        return sorted(self.terms, key=lambda exponents: (sum(exponents), [-k for k in reversed(exponents)]))
+
+    def leading_coefficient(self) -> RationalFunction:
+        return self.terms[self._sorted_exponents()[-1]] if self else self.algebra.field.zero
+
+    def coefficients(self) -> list[RationalFunction]:
+        """With one generator G: the coefficients of 1, G, G^2, ..."""
+        order = self.order(self.algebra.generator.name)
+        return [self.terms.get((k,), self.algebra.field.zero) for k in range(order + 1)]
+
+    def normalize(self) -> Operator:
+        """The left multiple with coprime polynomial coefficients and a positive leading coefficient."""
+        keys = self._sorted_exponents()
+        return Operator(self.algebra, dict(zip(keys, primitive(self.terms[key] for key in keys))))
+
+    def monic(self) -> Operator:
+        return self.algebra(self.leading_coefficient() ** -1) * self if self else self
+
+    def __call__(self, function: Any) -> RationalFunction:
+        """The operator applied to a rational function."""
+        result = self.algebra.field.zero
+        for exponents, coefficient in self.terms.items():
+            value = rational(function)
+            for generator, count in zip(self.algebra.generators, exponents):
+                for _ in range(count):
+                    value = generator.act(value)
+            result += coefficient * value
+        return result
+
+    def to_expr(self) -> Expr:
+        names = self.algebra.names
+        return add(
+            *(
+                mul(self.terms[key].to_expr(), *(Symbol(name) ** k for name, k in zip(names, key) if k))
+                for key in reversed(self._sorted_exponents())
+            )
+        )
+
+    def __str__(self) -> str:
+        return str(self.to_expr())
+
+    __repr__ = __str__
+
+    def _repr_latex_(self) -> str:
+        return f"${to_latex(self.to_expr())}$"
+
+    def quo_rem(self, other: Any) -> tuple[Operator, Operator]:
+        """Q and R with self = Q * other + R, and R of lower order than `other`."""
+        remainder, divisor = self._pair(other)
+        if not divisor:
+            raise InputError("cannot divide by the zero operator.")
+        order = divisor.order(divisor.algebra.generator.name)
+        multiples: dict[Exponents, Operator] = {(0,): divisor}
+        quotient: dict[Exponents, RationalFunction] = {}
+        while (excess := remainder.order() - order) >= 0:
+            multiple = _multiple(multiples, (excess,))
+            quotient[excess,] = remainder.leading_coefficient() / multiple.leading_coefficient()
+            remainder -= quotient[excess,] * multiple
+        return Operator(divisor.algebra, quotient), remainder
+
+    def polynomial_solutions(self, *args: Any, **options: Any) -> list[Any]:
+        from hpeval.core.solving import polynomial_solutions
+
+        return polynomial_solutions(self, *args, **options)
+
+    def rational_solutions(self, *args: Any, **options: Any) -> list[Any]:
+        from hpeval.core.solving import rational_solutions
+
+        return rational_solutions(self, *args, **options)
+
+
+def _accumulate(terms: dict[Exponents, RationalFunction], key: Exponents, value: RationalFunction) -> None:
+    if total := terms[key] + value if key in terms else value:
+        terms[key] = total
+    else:
+        terms.pop(key, None)
+
+
+def _multiple(multiples: dict[Exponents, Operator], exponents: Exponents) -> Operator:
+    """generators^exponents times the operator at exponent zero, remembering each step."""
+    reached = (0,) * len(exponents)
+    for place, count in enumerate(exponents):
+        for k in range(1, count + 1):
+            following = (*reached[:place], k, *reached[place + 1 :])
+            if following not in multiples:
+                multiples[following] = multiples[reached].times_generator(place)
+            reached = following
+    return multiples[reached]
