@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 from flint import fmpq
+from gmpy2 import mpz
 
 from hpeval.analytic.elementary import bit_burst, rational_points
 from hpeval.analytic.elementary.arguments import (
@@ -30,6 +31,7 @@ from hpeval.syntax import IMAGINARY_UNIT as I
 from hpeval.syntax import PI, Expr, as_expr, call
 
 _GUARD_BITS = 8
+_NEGLIGIBLE = Ball(mpz(0), mpz(1), -(2**64))  # Bounds exp(x) for a negative x past the limit.
 
 # cos(r pi)^2, for those r in [0, 1/2] where it is rational.
 _SQUARED_COSINES = {
@@ -47,8 +49,13 @@ def exp(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Task[An
     if turn is not None and (cosine := _exact("cos", turn)) and (sine := _exact("sin", turn)):
         return cosine + I * sine
     x = evaluator.exact(z)
-    if x and precision > rational_points.SERIES_BITS and (series := rational_points.exp(x)):
+    if x and precision > bit_burst.ARB_BITS and (series := rational_points.exp(x)):
         return series
+    rough = rough_value(evaluator, z, precision)
+    if rough.real.magnitude > bit_burst.MAX_EXP_ARGUMENT_BITS and rough.real.sign < 0:
+        return arithmetic.constant(
+            simplest(ComplexBall(_NEGLIGIBLE, ZERO if rough.imag.is_zero else _NEGLIGIBLE))
+        )
     growth, rotation = _growth_and_rotation(evaluator, z, precision)
     return Task(simplest, arithmetic.multiply(growth, rotation, precision), bits=precision)
 
@@ -62,7 +69,7 @@ def _quotient_of_exponentials(
     if turn is not None and (value := _exact(kind, turn)):
         return value
     x = evaluator.exact(z)
-    if x and precision > rational_points.SERIES_BITS and (series := _series(kind, x, is_circular)):
+    if x and precision > bit_burst.ARB_BITS and (series := _series(kind, x, is_circular)):
         return evaluator.enclose(series, precision + 2 * int(abs(x).ceil()))  # The terms rise to exp(|x|).
     if kind != "cos":
         task, precision = near_zero(evaluator, z, precision)

@@ -14,7 +14,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeAlias
 
-from hpeval.analytic.elementary import newton, rational_points
+from hpeval.analytic.elementary import bit_burst, newton, rational_points
 from hpeval.analytic.elementary.arguments import (
     ROUGH_PRECISION,
     contains_zero,
@@ -31,15 +31,20 @@ from hpeval.bigint.ball import Ball, ComplexBall, Enclosure, Indeterminate
 from hpeval.errors import InputError
 from hpeval.splitting.tasks import Task, product_seconds
 from hpeval.syntax import IMAGINARY_UNIT as I
-from hpeval.syntax import PI, Expr, call
+from hpeval.syntax import ONE, PI, Expr, Symbol, call
 
 Rough: TypeAlias = Callable[[Expr], Enclosure]
 
 _GUARD_BITS = 8
+_MOST_LOST_BITS = (
+    2**20
+)  # Near 1 the logarithm is small, and up to this many bits are added to make up for it.
 
 
 def log(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Task[Any] | Expr:
     (z,) = args
+    if z == Symbol("e"):
+        return ONE
     rough = rough_value(evaluator, z, precision)
     if rough.is_zero:
         raise InputError("log(0) is undefined.")
@@ -48,8 +53,10 @@ def log(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Task[An
     if real_sign(rough) < 0:
         return call("log", -z) + I * PI
     x = evaluator.exact(z)
-    if x and precision > rational_points.SERIES_BITS and (series := rational_points.log(x)):
+    if x and precision > bit_burst.ARB_BITS and (series := rational_points.log(x)):
         return series
+    if squared_modulus(rough.sub(ball.ONE, ROUGH_PRECISION), ROUGH_PRECISION).magnitude < -ROUGH_PRECISION:
+        precision += min(max(0, -rough_value(evaluator, z - 1, precision).magnitude), _MOST_LOST_BITS)
     value, magnitude = evaluator.enclose(z, precision), (abs(rough.magnitude) + 64).bit_length() + 1
     if real_sign(rough) > 0:
         return newton.logarithm(evaluator, Task(real_part, value, bits=precision), magnitude, precision)
@@ -137,7 +144,7 @@ def _by_formula(
 ) -> Task[Any] | Expr:
     (z,) = args
     x = evaluator.exact(z) if formula is _atan else None
-    if x and precision > rational_points.SERIES_BITS and (series := rational_points.atan(x)):
+    if x and precision > bit_burst.ARB_BITS and (series := rational_points.atan(x)):
         return series
     if formula not in (_acos, _acosh):
         task, precision = near_zero(evaluator, z, precision)

@@ -16,15 +16,13 @@ from flint import fmpq
 from hpeval.analytic.series import Series
 from hpeval.syntax import PI, ZERO, Expr, call
 
-SERIES_BITS = 2**12  # Up to this precision, Arb is quicker than setting up a series.
-LARGEST_POINT = 64
-
+_LARGEST_POINT = 64
 _LONGEST_POINT_BITS = 128
 _LONGEST_TERM_OVER_GAIN = 24
 
 
 def _is_short(x: fmpq) -> bool:
-    return abs(x) <= LARGEST_POINT and x.height_bits() <= _LONGEST_POINT_BITS
+    return abs(x) <= _LARGEST_POINT and x.height_bits() <= _LONGEST_POINT_BITS
 
 
 def exp(x: fmpq) -> Expr | None:

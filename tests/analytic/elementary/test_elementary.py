@@ -5,7 +5,7 @@ import pytest
 from flint import arb, ctx, fmpq
 
 from hpeval import InputError, UnsupportedError, compute
-from hpeval.analytic.elementary import bit_burst, rational_points
+from hpeval.analytic.elementary import bit_burst
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.bigint.arb import to_arb
 from hpeval.bigint.ball import Ball
@@ -42,10 +42,9 @@ POINTS = {
 
 @pytest.fixture(params=["Arb", "engine"])
 def method(request, monkeypatch):
-    """With the thresholds lowered, the code for a million digits runs at a hundred."""
+    """With the threshold lowered, the code for a million digits runs at a hundred."""
     if request.param == "engine":
         monkeypatch.setattr(bit_burst, "ARB_BITS", 200)
-        monkeypatch.setattr(rational_points, "SERIES_BITS", 0)
 
 
 def new_evaluator():
@@ -130,6 +129,10 @@ def test_the_chunks_are_separate_tasks():
     assert max(task.cost for task in tasks) < sum(task.cost for task in tasks) / 5
 
 
+def test_a_logarithm_near_one_keeps_its_significant_digits():
+    assert str(compute("log(1 + pi/10^20000)", 10, significant=True)) == "3.141592653e-20000"
+
+
 def test_huge_arguments(truncated):
     with ctx.workprec(40_000):
         angle = (arb(10) ** 11_000).sin()
@@ -146,6 +149,8 @@ def test_huge_arguments(truncated):
         ("exp(i*pi)", "-1.000"),
         ("agm(pi, -pi)", "0.000"),
         ("0^pi", "0.000"),
+        ("log(e)", "1.000"),
+        ("exp(-10^10000)", "0.000"),
         ("sqrt(sqrt(2)*sqrt(8) - 4)", "0.000"),
         ("(sqrt(2)*sqrt(8) - 4)^(1/3)", "0.000"),
         ("asin(sqrt(2)*sqrt(8) - 3)", "1.570"),
