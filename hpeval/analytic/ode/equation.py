@@ -1,116 +1,34 @@
-"""A homogeneous linear equation whose coefficients are polynomials in x, with any constants in them.
-
-The coefficients are kept as polynomials over the rationals in x, i, and a symbol for each other constant. What
-is zero as such a polynomial is zero; what is not must be shown to be nonzero by an enclosure before it divides.
-"""
+"""A homogeneous linear differential equation with polynomial coefficients, and its singular points."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from math import lcm, prod
+from math import lcm
 from typing import Any
 
-from flint import acb, acb_mat, acb_poly, fmpq, fmpq_mpoly_ctx
+from flint import acb, acb_mat, acb_poly, fmpq
 
 from hpeval.analytic.evaluator import Evaluator
-from hpeval.analytic.exact import exact_value
 from hpeval.analytic.ode.numbers import Exact, approximately, roots, univariate
+from hpeval.analytic.ode.polynomials import (
+    MAX_DEGREE,
+    I,
+    Polynomial,
+    X,
+    as_polynomials,
+    enclosed,
+    has_constants,
+    norm,
+)
 from hpeval.analytic.ode.series import Operator
 from hpeval.bigint.arb import arb_precision, from_arb, to_acb
 from hpeval.bigint.ball import Indeterminate
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import IMAGINARY_UNIT, Add, Expr, Mul, Number, Pow, Symbol, children, free_symbols
+from hpeval.syntax import Expr
 
 MAX_ORDER = 200
-MAX_DEGREE = 2000
-
-# The ring's first variables: x, an exponent s, an algebraic centre t, and i. The constants follow.
-X, S, T, I = range(4)
-
-Polynomial = Any  # An fmpq_mpoly.
-
-
-def _integer_exponent(expr: Expr) -> int | None:
-    value = exact_value(expr.exponent) if isinstance(expr, Pow) else None
-    return int(value.p) if value is not None and value.q == 1 else None
-
-
-class _Reader:
-    """Turns expressions into quotients of polynomials."""
-
-    def __init__(self, exprs: Sequence[Expr], variable: str) -> None:
-        self.variable = Symbol(variable)
-        self.constants = tuple(dict.fromkeys(atom for expr in exprs for atom in self._atoms(expr)))
-        self.ring = fmpq_mpoly_ctx.get(("x", "s", "t", "i", *(f"c{j}" for j in range(len(self.constants)))))
-        x, _, _, i, *others = self.ring.gens()
-        self.symbols = {IMAGINARY_UNIT: i, self.variable: x} | dict(zip(self.constants, others))
-
-    def _is_compound(self, expr: Expr) -> bool:
-        if isinstance(expr, Pow) and (times := _integer_exponent(expr)) is not None:
-            return abs(times) <= MAX_DEGREE
-        return isinstance(expr, Add | Mul)
-
-    def _atoms(self, expr: Expr) -> list[Expr]:
-        if isinstance(expr, Number) or expr in (self.variable, IMAGINARY_UNIT):
-            return []
-        if self._is_compound(expr):
-            return [atom for child in children(expr) for atom in self._atoms(child)]
-        if self.variable.name in free_symbols(expr):
-            raise UnsupportedError(
-                f"{expr} is not a polynomial in {self.variable} of degree up to {MAX_DEGREE}."
-            )
-        return [] if exact_value(expr) is not None else [expr]
-
-    def quotient(self, expr: Expr) -> tuple[Polynomial, Polynomial]:
-        one = self.ring.constant(1)
-        if isinstance(expr, Number):
-            return expr.value * one, one
-        if not self._is_compound(expr):
-            return self.symbols[expr] if expr in self.symbols else exact_value(expr) * one, one
-        if isinstance(expr, Pow):
-            (top, bottom), times = self.quotient(expr.base), _integer_exponent(expr) or 0
-            if times < 0 and top.is_zero():
-                raise InputError("division by zero.")
-            return (top**times, bottom**times) if times >= 0 else (bottom**-times, top**-times)
-        parts = [self.quotient(child) for child in children(expr)]
-        if isinstance(expr, Mul):
-            return prod(part[0] for part in parts), prod(part[1] for part in parts)
-        common = _common_multiple([bottom for _, bottom in parts])
-        return sum(top * (common / bottom) for top, bottom in parts), common
-
-
-def _common_multiple(polynomials: Sequence[Polynomial]) -> Polynomial:
-    return reduce(lambda a, b: a if a == b else a * (b / a.gcd(b)), polynomials)
-
-
-def by_powers(polynomial: Polynomial, variable: int) -> list[Polynomial]:
-    """The coefficients of the powers of one variable."""
-    groups: list[dict] = [{} for _ in range(polynomial.degrees()[variable] + 1)]
-    for powers, coefficient in polynomial.terms():
-        groups[powers[variable]][(*powers[:variable], 0, *powers[variable + 1 :])] = coefficient
-    return [polynomial.context().from_dict(group) for group in groups]
-
-
-def enclosed(polynomial: Polynomial, variable: int, constants: Sequence[acb], t: acb | int = 0) -> acb_poly:
-    """The polynomial in one variable, x or s, with balls in place of t, i and the constants."""
-    coefficients = [acb(0)] * (polynomial.degrees()[variable] + 1)
-    values = [t, acb(0, 1), *constants]
-    for powers, coefficient in polynomial.terms():
-        term = prod(value ** int(power) for value, power in zip(values, powers[T:]) if power)
-        coefficients[powers[variable]] += acb(coefficient) * term
-    return acb_poly(coefficients)
-
-
-def has_constants(polynomial: Polynomial) -> bool:
-    return any(degree > 0 for degree in polynomial.degrees()[I + 1 :])
-
-
-def norm(polynomial: Polynomial) -> Polynomial:
-    """A multiple in which i does not occur."""
-    i = polynomial.context().gen(I)
-    return polynomial.resultant(i**2 + 1, "i") if polynomial.degrees()[I] > 0 else polynomial
 
 
 @dataclass(frozen=True)
@@ -127,12 +45,8 @@ class Singularity:
 class Equation:
     """The sum of coefficients[k] times the k-th derivative is zero. `memo` keeps what is derived from it."""
 
-    def __init__(self, coefficients: Sequence[Expr], variable: str = "x") -> None:
-        reader = _Reader(coefficients, variable)
-        self.ring, self.constants = reader.ring, reader.constants
-        quotients = [reader.quotient(coefficient) for coefficient in coefficients]
-        common, relation = _common_multiple([bottom for _, bottom in quotients]), self.ring.gen(I) ** 2 + 1
-        polynomials = [top * (common / bottom) % relation for top, bottom in quotients]
+    def __init__(self, coefficients: Sequence[Polynomial], constants: Sequence[Expr]) -> None:
+        polynomials, self.ring, self.constants = list(coefficients), coefficients[0].context(), constants
         while polynomials and polynomials[-1].is_zero():
             polynomials.pop()
         if len(polynomials) < 2:
@@ -147,6 +61,10 @@ class Equation:
         self.coefficients = [polynomial * scale for polynomial in polynomials]
         self.order = len(polynomials) - 1
         self.memo: dict[Any, Any] = {}
+
+    @staticmethod
+    def of(coefficients: Sequence[Expr], variable: str = "x") -> Equation:
+        return Equation(*as_polynomials(coefficients, variable))
 
     def constant_balls(self, evaluator: Evaluator, precision: int) -> list[acb]:
         values = [evaluator.value(constant, precision) for constant in self.constants]

@@ -15,18 +15,7 @@ from math import prod
 from flint import acb, acb_poly, arb, fmpq
 
 from hpeval.analytic.evaluator import Evaluator
-from hpeval.analytic.ode.equation import (
-    Equation,
-    I,
-    Polynomial,
-    S,
-    T,
-    X,
-    by_powers,
-    enclosed,
-    has_constants,
-    norm,
-)
+from hpeval.analytic.ode.equation import Equation
 from hpeval.analytic.ode.numbers import (
     Algebraic,
     Exact,
@@ -36,6 +25,18 @@ from hpeval.analytic.ode.numbers import (
     polynomial_at,
     roots,
     univariate,
+)
+from hpeval.analytic.ode.polynomials import (
+    I,
+    Polynomial,
+    S,
+    T,
+    X,
+    by_powers,
+    enclosed,
+    has_constants,
+    norm,
+    shifted,
 )
 from hpeval.analytic.ode.series import Family
 from hpeval.bigint.arb import arb_precision, from_arb
@@ -128,11 +129,11 @@ class LocalBasis:
 
     def __init__(self, evaluator: Evaluator, equation: Equation, point: Exact) -> None:
         self.equation, self.point, ring = equation, point, equation.ring
-        x, s, t, i, *constants = ring.gens()
+        x, s, t, i, *_ = ring.gens()
         is_gaussian = isinstance(point, Gaussian)
         self.relations = [i**2 + 1] if is_gaussian else [polynomial_at(point.polynomial, t), i**2 + 1]
         centre = point.real + point.imag * i if isinstance(point, Gaussian) else t
-        moved = [self._reduced(p.compose(x + centre, s, t, i, *constants)) for p in equation.coefficients]
+        moved = [self._reduced(shifted(p, X, centre)) for p in equation.coefficients]
         order = equation.order
         self.valuation = int(moved[-1].term_content().degrees()[X])
         form = by_powers(
@@ -195,10 +196,6 @@ class LocalBasis:
             raise _Unclear
         return exponents
 
-    def _shifted(self, polynomial: Polynomial, shift: object) -> Polynomial:
-        x, s, *others = self.equation.ring.gens()
-        return polynomial.compose(x, s + shift, *others)
-
     def _gap(self, a: Exponent, b: Exponent) -> int | None:
         """b - a, if that is an integer."""
         if a is b or not (b.box - a.box).contains_integer():
@@ -207,7 +204,7 @@ class LocalBasis:
         if gap is None or gap == 0:
             raise _Unclear
         # Then a + gap is a root of b's factor, whose other roots are much farther from b than the boxes are wide.
-        moved = self._shifted(b.factor, gap)
+        moved = shifted(b.factor, S, gap)
         if moved * a.factor.leading_coefficient() != a.factor * moved.leading_coefficient():
             raise _Unclear
         return int(gap)
@@ -234,8 +231,8 @@ class LocalBasis:
         numerators, vanishing, poles = [ring.constant(1)], 0, 0
         for n in range(1, max(multiplicities) + 1):
             pairs = enumerate(zip(form[1:], reversed(numerators)), 1)
-            term = -sum((self._shifted(p, start + n - j) * earlier for j, (p, earlier) in pairs), 0 * cut)
-            divisor = self._shifted(form[0], start + n)
+            term = -sum((shifted(p, S, start + n - j) * earlier for j, (p, earlier) in pairs), 0 * cut)
+            divisor = shifted(form[0], S, start + n)
             numerators = [
                 self._reduced(c % cut) for c in (*(c * divisor for c in numerators[-len(form) :]), term)
             ]

@@ -176,14 +176,14 @@ def _route(
 def find_route(
     evaluator: Evaluator,
     equation: Equation,
-    path: Sequence[Expr],
+    path: Sequence[Point],
     precision: int,
     may_pass: Callable[[Exact], bool] = lambda _: False,
 ) -> Route:
     """The steps along a path. It is led round each apparent singular point that `may_pass`."""
     if (key := tuple(path)) in equation.memo:
         return equation.memo[key]
-    named = [(as_point(vertex), str(vertex)[:60]) for vertex in path]
+    named = [(as_point(vertex) if isinstance(vertex, Expr) else vertex, str(vertex)[:60]) for vertex in path]
     named = [named[0], *(later for earlier, later in pairwise(named) if later[0] != earlier[0])]
     heights = [point.height_bits if isinstance(point, Gaussian) else precision // 4 for point, _ in named]
     bits = _FIRST_BITS

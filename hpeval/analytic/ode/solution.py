@@ -13,7 +13,7 @@ from hpeval.analytic.ode.burst import with_bursts
 from hpeval.analytic.ode.equation import Equation
 from hpeval.analytic.ode.expansion import Matrix, as_acb_mat, as_matrix
 from hpeval.analytic.ode.exponents import Element, LocalBasis, local_basis
-from hpeval.analytic.ode.numbers import Exact
+from hpeval.analytic.ode.numbers import Exact, Point
 from hpeval.analytic.ode.path import Route, find_route
 from hpeval.analytic.ode.steps import Method, Stepper
 from hpeval.analytic.ode.vertices import Vertex
@@ -37,7 +37,7 @@ class Continuation:
     """An equation and a path. The path may cross a singular point that `may_pass`, if it is only apparent."""
 
     equation: Equation
-    path: tuple[Expr, ...]
+    path: tuple[Point, ...]
     may_pass: Callable[[Exact], bool] = _never
     method: Method = None
 

@@ -142,9 +142,7 @@ class Stepper:
         layout, precision = layout_of(recurrence, t, expansion.rows), accuracy + sizes.peak + 2 * GUARD_BITS
         steps = matrix_recurrence(recurrence, t, layout)
         decay = sizes.decay if has_plain_denominator(recurrence) else None
-        product = matrix_product(
-            steps, family.first_regular, sizes.terms, precision, layout.wanted(), sizes.decay
-        )
+        product = matrix_product(steps, family.first_regular, sizes.terms, precision, layout.wanted(), decay)
         factors, bits = (self._factors(expansion, expansion.offsets[0]),), self._bits(expansion)
         cost = ceil(bits / precision) * layout.block * 4 * product_seconds(precision)
         return Task(

@@ -21,7 +21,7 @@ from hpeval.syntax import IMAGINARY_UNIT, ZERO, Expr, parse, substitute
 @lru_cache(maxsize=32)
 def _equation(coefficients: tuple[Expr, ...]) -> Equation:
     """Kept, because an equation remembers its local bases and routes from one precision to the next."""
-    return Equation(coefficients)
+    return Equation.of(coefficients)
 
 
 def path_beside_cut(evaluator: Evaluator, z: Expr, precision: int) -> tuple[Expr, ...]:

@@ -1,0 +1,122 @@
+"""Write a term as a sum of parts u(k) z^k, with every power, exponential, sine and cosine of k moved into z^k.
+
+The recurrence of u then has no irrational numbers from them, and z is merely a point to evaluate at.
+"""
+
+from collections import defaultdict
+from functools import reduce
+from itertools import product
+
+from flint import fmpq
+
+from hpeval.analytic.exact import exact_value
+from hpeval.syntax import (
+    IMAGINARY_UNIT,
+    ONE,
+    ZERO,
+    Add,
+    Call,
+    Expr,
+    Mul,
+    Number,
+    Pow,
+    Symbol,
+    add,
+    call,
+    free_symbols,
+    mul,
+    substitute,
+)
+
+_E = Symbol("e")
+_HIGHEST_EXPANDED_POWER = 16
+
+Ratio = frozenset[tuple[tuple[Expr, Expr], fmpq]]  # The product of base^(count * unit), by (base, unit).
+Parts = dict[Ratio, Expr]
+
+_UNIT: Ratio = frozenset()
+
+
+def ratio_expr(ratio: Ratio) -> Expr:
+    powers = sorted(((base, count * unit) for (base, unit), count in ratio), key=str)
+    exponents = [exponent for base, exponent in powers if base == _E]
+    others = (base**exponent for base, exponent in powers if base != _E)
+    return mul(*others, call("exp", add(*exponents)) if exponents else 1)
+
+
+def slope(expr: Expr, index: str) -> Expr | None:
+    """a, if the expression is a * index + b."""
+    if index not in free_symbols(expr):
+        return ZERO
+    match expr:
+        case Symbol():
+            return ONE
+        case Add(terms):
+            slopes = [slope(term, index) for term in terms]
+            return None if None in slopes else add(*filter(None, slopes))
+        case Mul(factors):
+            moving = [factor for factor in factors if index in free_symbols(factor)]
+            inner = slope(moving[0], index) if len(moving) == 1 else None
+            return inner and mul(*(inner if factor is moving[0] else factor for factor in factors))
+    return None
+
+
+def _power(base: Expr, exponent: Expr, index: str) -> Parts | None:
+    if index in free_symbols(base) or (rate := slope(exponent, index)) is None or exact_value(base) == 0:
+        return None
+    count = fmpq(1)
+    if isinstance(rate, Number):
+        count, rate = rate.value, ONE
+    elif isinstance(rate, Mul) and isinstance(first := rate.factors[0], Number):
+        count, rate = first.value, mul(*rate.factors[1:])
+    constant = substitute(exponent, {index: 0})
+    is_zero = constant == ZERO or (isinstance(constant, Mul) and constant.factors[0] == ZERO)
+    return {frozenset({((base, rate), count)}): ONE if is_zero else base**constant}
+
+
+def _merged(pairs: list[tuple[Ratio, Expr]]) -> Parts:
+    groups: dict[Ratio, list[Expr]] = defaultdict(list)
+    for ratio, rest in pairs:
+        groups[ratio].append(rest)
+    return {ratio: add(*rests) for ratio, rests in groups.items()}
+
+
+def _times(a: Ratio, b: Ratio) -> Ratio:
+    counts: dict = defaultdict(fmpq)
+    for key, count in (*a, *b):
+        counts[key] += count
+    return frozenset((key, count) for key, count in counts.items() if count)
+
+
+def _product(first: Parts, second: Parts) -> Parts:
+    return _merged([(_times(a, b), u * v) for (a, u), (b, v) in product(first.items(), second.items())])
+
+
+def _as_exponentials(name: str, angle: Expr) -> Expr:
+    unit = ONE if name.endswith("h") else IMAGINARY_UNIT
+    rising, falling = Pow(_E, unit * angle), Pow(_E, -unit * angle)
+    return (rising + falling) / 2 if name.startswith("cos") else (rising - falling) / (2 * unit)
+
+
+def geometric_parts(term: Expr, index: str) -> Parts:
+    match term:
+        case _ if index not in free_symbols(term):
+            pass
+        case Add(terms):
+            return _merged([pair for each in terms for pair in geometric_parts(each, index).items()])
+        case Mul(factors):
+            return reduce(_product, (geometric_parts(factor, index) for factor in factors))
+        case Call("exp", (argument,)) if parts := _power(_E, argument, index):
+            return parts
+        case Call("sin" | "cos" | "sinh" | "cosh" as name, (angle,)) if slope(angle, index):
+            return geometric_parts(_as_exponentials(name, angle), index)
+        case Pow(base, exponent) if parts := _power(base, exponent, index):
+            return parts
+        case Pow(base, Number(times)) if times.q == 1:
+            parts = geometric_parts(base, index)
+            if len(parts) == 1:
+                ((ratio, rest),) = parts.items()
+                return {frozenset((key, count * times) for key, count in ratio if times): rest**times}
+            if 0 < times <= _HIGHEST_EXPANDED_POWER:
+                return reduce(_product, [parts] * int(times.p))
+    return {_UNIT: term}
