@@ -5,11 +5,12 @@ from typing import Any
 
 from hpeval.analytic.elementary.arguments import real_part, rough_value
 from hpeval.analytic.evaluator import Evaluator
+from hpeval.analytic.exact import exact_value
 from hpeval.analytic.ode.numbers import Algebraic, Gaussian, as_point
 from hpeval.bigint.arb import arb_precision
 from hpeval.bigint.ball import Indeterminate
 from hpeval.splitting.tasks import Task
-from hpeval.syntax import IMAGINARY_UNIT, Call, Expr, call
+from hpeval.syntax import IMAGINARY_UNIT, Call, Expr
 
 
 def simplified(expr: Expr) -> Expr:
@@ -23,14 +24,10 @@ def integer(evaluator: Evaluator, expr: Expr) -> int | None:
     return int(value.p) if value is not None and value.q == 1 else None
 
 
-def is_pole(evaluator: Evaluator, expr: Expr) -> bool:
-    """Whether gamma has a pole there."""
-    n = integer(evaluator, simplified(expr))
-    return n is not None and n <= 0
-
-
-def reciprocal_gamma(evaluator: Evaluator, x: Expr) -> Expr | int:
-    return 0 if is_pole(evaluator, x) else 1 / call("gamma", x)
+def natural(expr: Expr) -> int | None:
+    """The value, if it is one of 0, 1, 2, ..."""
+    value = exact_value(expr)
+    return int(value.p) if value is not None and value.q == 1 and value >= 0 else None
 
 
 def are_real(evaluator: Evaluator, exprs: Iterable[Expr], precision: int) -> bool:

@@ -9,11 +9,9 @@ from hpeval.analytic.elementary.arguments import rough_value
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.special.arguments import (
     are_real,
-    integer,
-    is_pole,
+    natural,
     quadrant,
     real,
-    reciprocal_gamma,
     simplified,
 )
 from hpeval.analytic.special.asymptotic import scaled_u
@@ -40,9 +38,9 @@ def named(uppers: int, evaluator: Evaluator, args: tuple[Expr, ...], precision: 
     return hyper_call(args[:uppers], args[uppers:-1], args[-1])
 
 
-def _degree(evaluator: Evaluator, parameters: Sequence[Expr]) -> int | None:
+def last_nonzero(parameters: Sequence[Expr]) -> int | None:
     """The last k at which no (parameter)_k is zero, if there is one."""
-    return min((-(integer(evaluator, a) or 0) for a in parameters if is_pole(evaluator, a)), default=None)
+    return min((n for a in parameters if (n := natural(-a)) is not None), default=None)
 
 
 def hyper(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Result:
@@ -53,7 +51,7 @@ def hyper(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Resul
         list(map(simplified, args[1].items)),
         simplified(args[2]),
     )
-    degree, pole = _degree(evaluator, upper), _degree(evaluator, lower)
+    degree, pole = last_nonzero(upper), last_nonzero(lower)
     if pole is not None and (degree is None or degree > pole):
         raise InputError(
             f"the hypergeometric series has a pole: its lower parameter {-pole} makes a term infinite."
@@ -128,8 +126,9 @@ def _large_kummer(evaluator: Evaluator, a: Expr, b: Expr, z: Expr, precision: in
     if falling is None or rising is None or (signs := quadrant(evaluator, z, precision)) is None:
         return None
     value = z ** (a - b) * call("exp", z) * rising / call("gamma", a)
-    if weight := reciprocal_gamma(evaluator, b - a):
-        value += weight * z**-a * call("exp", (signs[1] or 1) * IMAGINARY_UNIT * PI * a) * falling
+    if natural(simplified(a - b)) is None:
+        turn = call("exp", (signs[1] or 1) * IMAGINARY_UNIT * PI * a)
+        value += turn * falling / (z**a * call("gamma", b - a))
     return value
 
 

@@ -11,41 +11,49 @@ from flint import acb, arb, fmpq
 
 from hpeval.analytic.elementary.arguments import rough_value
 from hpeval.analytic.evaluator import Evaluator
-from hpeval.analytic.exact import exact_value
-from hpeval.analytic.special.arguments import are_real, integer, real, simplified
+from hpeval.analytic.special.arguments import are_real, integer, natural, real, simplified
 from hpeval.analytic.special.asymptotic import scaled_u
+from hpeval.analytic.special.hypergeometric import hyper_call, last_nonzero
+from hpeval.analytic.special.partial_sums import series
 from hpeval.bigint.arb import arb_precision, from_arb, to_acb
 from hpeval.bigint.ball import Enclosure, Indeterminate
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.splitting.tasks import Task, product_seconds
-from hpeval.syntax import INFINITY, ONE, PI, ZERO, Expr, Symbol, as_expr, call
+from hpeval.syntax import (
+    BINDERS,
+    INFINITY,
+    ONE,
+    PI,
+    ZERO,
+    Call,
+    Expr,
+    List,
+    Symbol,
+    as_expr,
+    call,
+    map_children,
+)
 
 MAX_Q_TERMS = 10**6
 
 _HALF, _K = as_expr(fmpq(1, 2)), Symbol("k")
 
 
-def _count(expr: Expr) -> int | None:
-    """The value, if it is one of 0, 1, 2, ..."""
-    value = exact_value(expr)
-    return int(value.p) if value is not None and value.q == 1 and value >= 0 else None
-
-
 def _hermite(n: Expr, x: Expr) -> Expr:
     even, odd = call("hyp1f1", -n / 2, _HALF, x**2), 2 * x * call("hyp1f1", (1 - n) / 2, _HALF + 1, x**2)
-    if (degree := _count(n)) is not None:
+    if (degree := natural(n)) is not None:
         half = degree // 2
         return (-1) ** half * call("pochhammer", half + 1, degree - half) * (odd if degree % 2 else even)
     return 2**n * call("sqrt", PI) * (even / call("gamma", (1 - n) / 2) - odd / call("gamma", -n / 2))
 
 
 def _value_at_origin(n: Expr, a: Expr) -> Expr:
-    return call("binomial", n + a, n if _count(a) is None else a)
+    return call("binomial", n + a, n if natural(a) is None else a)
 
 
 def _removable_pole(n: Expr, a: Expr) -> int | None:
     """-a, if the series meets the pole of a lower parameter a + 1 before it ends."""
-    m, degree = _count(-a), _count(n)
+    m, degree = natural(-a), natural(n)
     return m if m and (degree is None or m <= degree) else None
 
 
@@ -77,12 +85,26 @@ FAMILIES: dict[str, Callable[..., Expr]] = {
 
 def family(name: str, evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Expr:
     args = tuple(map(simplified, args))
-    if name == "hermite" and _count(args[0]) is None:
+    if name == "hermite" and natural(args[0]) is None:
         n, x = args
-        series = scaled_u(evaluator, -n / 2, _HALF, x**2, precision)
-        if series and rough_value(evaluator, x, precision).real.sign > 0:  # The two 1F1 would cancel.
-            return real((2 * x) ** n * series, are_real(evaluator, args, precision))
+        large = scaled_u(evaluator, -n / 2, _HALF, x**2, precision)
+        if large and rough_value(evaluator, x, precision).real.sign > 0:  # The two 1F1 would cancel.
+            return real((2 * x) ** n * large, are_real(evaluator, args, precision))
     return FAMILIES[name](*args)
+
+
+def with_polynomials_expanded(expr: Expr) -> Expr:
+    """The expression with each series that ends written as a finite sum, so that its exact value can be found."""
+    if isinstance(expr, Call) and expr.name in BINDERS:
+        return expr
+    match expr := map_children(expr, with_polynomials_expanded):
+        case Call(name, args) if name in FAMILIES:
+            return with_polynomials_expanded(FAMILIES[name](*args))
+        case Call("hyp1f1" | "hyp2f1", (*above, below, z)):
+            return with_polynomials_expanded(hyper_call(above, [below], z))
+        case Call("hyper", (List(upper), List(lower), z)) if (degree := last_nonzero(upper)) is not None:
+            return series(upper, lower, z, degree)
+    return expr
 
 
 def qpochhammer(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Task[Any] | Expr:
