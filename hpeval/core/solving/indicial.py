@@ -1,0 +1,128 @@
+"""Indicial polynomials: what an operator does to the dominant term of a function.
+
+At infinity, L(x^s) = indicial(s) x^(s + growth) + lower terms; for a q-shift the polynomial is in q^s. So a
+solution's degree is a root, unless the right side decides it. The same holds for valuations at a point.
+"""
+
+from math import comb
+from typing import Any
+
+from hpeval.core.algebra import OreAlgebra
+from hpeval.core.field import RationalFunction, primitive, rational
+from hpeval.core.generator import Generator
+from hpeval.core.operator import Operator
+from hpeval.core.solving.polynomials import factors, falling, leading, remainder, symbol, valuation
+from hpeval.errors import InputError, UnsupportedError
+
+EXPONENT = "exponent"  # The variable of indicial polynomials.
+
+
+def standard_form(operator: Operator) -> Operator:
+    """The same map on functions, written with a derivative D, a shift S or a q-shift Q."""
+    old = operator.algebra.generator
+    if not operator:
+        raise InputError("every function solves the zero operator. Give a nonzero one.")
+    if old.kind in ("D", "S"):
+        return operator
+    x = symbol(old.variable)
+    if old.is_derivation:
+        new, scale = Generator.named(f"D{old.variable}"), old.slope
+    elif old.image == x + 1:
+        new, scale = Generator.named(f"S{old.variable}"), old.slope
+    elif old.variable not in (q := old.image / x).symbols() and q not in (0, -1):
+        new, scale = Generator.named(f"Q{old.variable}", q=q), old.slope / (old.image - x)
+    else:
+        raise UnsupportedError(f"equations in {old.name} cannot be solved. Use a derivative or a (q-)shift.")
+    algebra = OreAlgebra(new, parameters=operator.algebra.parameters)
+    step = algebra.gen() if not old.slope else algebra(scale) * (algebra.gen() - int(not old.is_derivation))
+    return sum((algebra(c) * step**k for k, c in enumerate(operator.coefficients())), algebra(0))
+
+
+def q_of(generator: Generator) -> RationalFunction:
+    return generator.image / symbol(generator.variable)
+
+
+def logarithm(value: RationalFunction, q: RationalFunction) -> int | None:
+    """The integer s with value = q^s, if there is one."""
+    if not value:
+        return None
+    if q.is_number():
+        number = q.as_number()
+        prime = rational((number.p if abs(number.p) > 1 else number.q).factor()[0][0])
+    else:
+        prime = q.factor()[1][0][0]
+    exponent = _order(value, prime) // _order(q, prime)
+    return exponent if q**exponent == value else None
+
+
+def _order(value: RationalFunction, prime: RationalFunction) -> int:
+    if not prime.is_number():
+        return valuation(value, prime)
+    content, count = value.factor()[0], 0
+    for part, step in ((content.p, 1), (content.q, -1)):
+        while part % prime.as_number().p == 0:
+            part, count = part // prime.as_number().p, count + step
+    return count
+
+
+def integer_exponents(indicial: RationalFunction, generator: Generator) -> list[int]:
+    """The integers s at which an indicial polynomial vanishes, in increasing order."""
+    if generator.kind != "Q":
+        return indicial.integer_roots(EXPONENT)
+    linear = [p.coefficients(EXPONENT) for p, _ in factors(indicial, EXPONENT) if p.degree(EXPONENT) == 1]
+    found = (logarithm(-constant / slope, q_of(generator)) for constant, slope in linear)
+    return sorted(exponent for exponent in found if exponent is not None)
+
+
+def indicial_at_infinity(operator: Operator) -> tuple[RationalFunction, int]:
+    """The indicial polynomial and the growth of the degree."""
+    operator = standard_form(operator)
+    generator, coefficients, s = operator.algebra.generator, operator.coefficients(), symbol(EXPONENT)
+    x, zero = generator.variable, operator.algebra.field.zero
+    if generator.kind == "S":  # In powers of the difference, which lowers degrees as a derivative does.
+        coefficients = [
+            sum((comb(j, k) * c for j, c in enumerate(coefficients) if j >= k), zero)
+            for k in range(len(coefficients))
+        ]
+    is_q = generator.kind == "Q"
+    growths = {k: c.degree(x) - (0 if is_q else k) for k, c in enumerate(coefficients) if c}
+    growth = max(growths.values())
+    dominant = (k for k in growths if growths[k] == growth)
+    return sum(
+        (leading(coefficients[k], x) * (s**k if is_q else falling(s, k)) for k in dominant), zero
+    ), growth
+
+
+def indicial_at(
+    coefficients: list[RationalFunction], generator: Generator, prime: RationalFunction
+) -> tuple[RationalFunction, int]:
+    """At the roots of an irreducible polynomial, with the growth of the valuation. For a q-shift, at 0 only."""
+    x, s, is_q = generator.variable, symbol(EXPONENT), generator.kind == "Q"
+    orders = {k: valuation(c, prime) for k, c in enumerate(coefficients) if c}
+    growth = min(order - (0 if is_q else k) for k, order in orders.items())
+    indicial = prime.field.zero
+    for k, order in orders.items():
+        if order - (0 if is_q else k) == growth:
+            unit = remainder(coefficients[k] / prime**order * prime.derivative(x) ** k, prime, x)
+            indicial += unit * (s**k if is_q else falling(s, k))
+    return indicial, growth
+
+
+def indicial_polynomial(operator: Operator, point: Any = 0) -> RationalFunction:
+    """The polynomial in `exponent` whose roots are the exponents of series solutions at the point, or at "oo".
+
+    Series of a recurrence lie at infinity, and those of a q-recurrence at 0 or infinity.
+    """
+    operator = standard_form(operator)
+    generator = operator.algebra.generator
+    if point == "oo" or generator.kind == "S":
+        indicial = indicial_at_infinity(operator)[0]
+    elif generator.kind == "Q" and rational(point):
+        raise InputError('a q-recurrence has series at 0 and at infinity only. Give the point 0 or "oo".')
+    else:
+        prime = (symbol(generator.variable) - rational(point)).numer()
+        indicial = indicial_at(primitive(operator.coefficients()), generator, prime)[0]
+    return sum(
+        (c * symbol(EXPONENT) ** k for k, c in enumerate(primitive(indicial.coefficients(EXPONENT)))),
+        rational(0),
+    )

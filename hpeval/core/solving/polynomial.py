@@ -1,0 +1,72 @@
+"""Polynomial solutions u of L u = c1 f1 + ... + cm fm, with the constants c to be found too.
+
+L maps x^j to indicial(j) x^(j + growth) + lower terms. So from the degree bound down, each coefficient of u
+is forced by one of the residual, except at a root j of the indicial polynomial, where it is a new unknown.
+What is left of the residuals is a small linear system.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from hpeval.core.field import RationalFunction, common_field, primitive, rational
+from hpeval.core.linear import dot, nullspace
+from hpeval.core.operator import Operator
+from hpeval.core.solving.indicial import indicial_at_infinity, integer_exponents, standard_form
+from hpeval.core.solving.polynomials import coefficient, common_denominator
+from hpeval.core.solving.radicals import radical_nullspace, reduced
+from hpeval.errors import UnsupportedError
+
+MAX_SOLUTION_DEGREE = 2000
+
+Solution = tuple[RationalFunction, list[RationalFunction]]
+
+
+def polynomial_solutions(operator: Operator) -> list[RationalFunction]:
+    """A basis of the polynomials that the operator annihilates."""
+    x = operator.algebra.generator.variable
+    return [without_constant(u, x) for u, _ in parametrised_polynomial_solutions(operator, [])]
+
+
+def without_constant(value: RationalFunction, name: str) -> RationalFunction:
+    """The multiple whose numerator and denominator are primitive polynomials in the symbol."""
+    top, bottom = (part.coefficients(name) for part in (value.numer(), value.denom()))
+    return value * (primitive(top)[-1] / top[-1]) / (primitive(bottom)[-1] / bottom[-1])
+
+
+def parametrised_polynomial_solutions(
+    operator: Operator, right_sides: Sequence[Any], radicals: bool = False
+) -> list[Solution]:
+    """A basis of the pairs (u, c). It is in echelon form: solutions with c = 0 first, then short c first.
+
+    With `radicals`, the symbols i and sqrt(d) obey their relations.
+    """
+    tidy = reduced if radicals else rational
+    operator, sides = standard_form(operator), [tidy(rational(side)) for side in right_sides]
+    operator = operator.algebra([tidy(c) for c in operator.coefficients()])
+    multiple = common_denominator([*operator.coefficients(), *sides])
+    operator = operator.algebra.with_parameters(sorted(multiple.symbols()))(multiple) * operator
+    field = common_field(sides, operator.algebra.field)
+    x, sides = operator.algebra.generator.variable, [field(multiple * side) for side in sides]
+    indicial, growth = indicial_at_infinity(operator)
+    roots = integer_exponents(indicial, operator.algebra.generator)
+    bound = max([-growth - 1, *roots, *(side.degree(x) - growth for side in sides if side)])
+    if bound > MAX_SOLUTION_DEGREE:
+        raise UnsupportedError(
+            f"a solution may have degree {bound:,}, past the limit of {MAX_SOLUTION_DEGREE:,}. "
+            "Put a parameter in place of the large number."
+        )
+    parts, residuals = [field.zero] * len(sides), [-side for side in sides]
+    for degree in range(bound, -1, -1):
+        monomial = field.gen(x) ** degree
+        image = operator(monomial)
+        if not (pivot := coefficient(image, x, degree + growth)):
+            parts, residuals = [monomial, *parts], [image, *residuals]
+            continue
+        for place, residual in enumerate(residuals):
+            if factor := tidy(coefficient(residual, x, degree + growth) / pivot):
+                parts[place] -= factor * monomial
+                residuals[place] = tidy(residual - factor * image)
+    degrees = range(max((residual.degree(x) for residual in residuals), default=-1) + 1)
+    rows = [[coefficient(residual, x, degree) for residual in residuals] for degree in degrees]
+    kernel = (radical_nullspace if radicals else nullspace)(rows, len(parts))
+    return [(tidy(dot(parts, vector)), vector[len(parts) - len(sides) :]) for vector in kernel]

@@ -1,0 +1,75 @@
+"""Rational solutions of L u = c1 f1 + ... + cm fm: a multiple of every denominator, then polynomial numerators.
+
+Abramov, for shifts and q-shifts: of the poles in one orbit, the first is a zero of the trailing coefficient
+and the last one of the leading coefficient. Liouville, for derivatives and for 0 under a q-shift: the order of
+a pole is a root of the indicial polynomial there, unless the right side decides it.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from hpeval.core.field import RationalFunction, primitive, rational
+from hpeval.core.generator import Generator
+from hpeval.core.operator import Operator
+from hpeval.core.solving.indicial import indicial_at, integer_exponents, standard_form
+from hpeval.core.solving.orbits import orbits
+from hpeval.core.solving.polynomial import Solution, parametrised_polynomial_solutions, without_constant
+from hpeval.core.solving.polynomials import common_denominator, factors, product, symbol, valuation
+from hpeval.core.solving.radicals import radicals_in, reduced
+
+
+def rational_solutions(operator: Operator) -> list[RationalFunction]:
+    """A basis of the rational functions that the operator annihilates."""
+    x = operator.algebra.generator.variable
+    return [without_constant(u, x) for u, _ in parametrised_solutions(operator, [])]
+
+
+def parametrised_solutions(
+    operator: Operator, right_sides: Sequence[Any], radicals: bool = False
+) -> list[Solution]:
+    """A basis of the pairs (u, c) with u rational. It is in echelon form: those with c = 0 come first.
+
+    With `radicals`, the symbols i and sqrt(d) obey their relations; the equation must then be a recurrence.
+    """
+    operator, sides = standard_form(operator), list(map(rational, right_sides))
+    generator = operator.algebra.generator
+    cleared = primitive([*sides, *operator.coefficients()])
+    scaled, coefficients = cleared[: len(sides)], cleared[len(sides) :]
+    if generator.kind == "D":
+        poles = [prime for prime, _ in factors(coefficients[-1], generator.variable)]
+        denominator = product(_pole(prime, coefficients, scaled, generator) for prime in poles)
+    else:
+        denominator = _abramov([_norm(c) if radicals else c for c in coefficients], generator)
+        if generator.kind == "Q":
+            denominator *= _pole(symbol(generator.variable), coefficients, scaled, generator)
+    solutions = parametrised_polynomial_solutions(operator / denominator, sides, radicals)
+    return [(numerator / denominator, constants) for numerator, constants in solutions]
+
+
+def _norm(polynomial: RationalFunction) -> RationalFunction:
+    """A multiple that is free of radicals."""
+    return common_denominator([reduced(1 / polynomial)]) if radicals_in(polynomial) else polynomial
+
+
+def _pole(
+    prime: RationalFunction,
+    coefficients: list[RationalFunction],
+    sides: list[RationalFunction],
+    generator: Generator,
+) -> RationalFunction:
+    indicial, growth = indicial_at(coefficients, generator, prime)
+    forced = [valuation(side, prime) - growth for side in sides if side]
+    return prime ** -min([0, *integer_exponents(indicial, generator), *forced])
+
+
+def _abramov(coefficients: list[RationalFunction], generator: Generator) -> RationalFunction:
+    present = [k for k, c in enumerate(coefficients) if c]
+    ends = [generator.sigma(coefficients[k], -k) for k in (present[0], present[-1])]
+    denominator = coefficients[-1].field.one
+    for orbit in orbits(ends, generator):
+        trailing, leading = orbit.counts
+        for h in orbit.span(min(trailing), max(leading)) if trailing and leading else ():
+            before = sum(count for j, count in trailing.items() if j <= h)
+            after = sum(count for j, count in leading.items() if j >= h)
+            denominator *= generator.sigma(orbit.prime, h) ** min(before, after)
+    return denominator

@@ -1,0 +1,75 @@
+import random
+
+import pytest
+
+from hpeval.core import OreAlgebra
+from hpeval.core.field import rational
+from hpeval.core.solving import indicial_polynomial, parametrised_polynomial_solutions, parametrised_solutions
+from hpeval.errors import UnsupportedError
+
+RECURRENCES = OreAlgebra("Sn", parameters="a")
+EXERCISE = RECURRENCES("3*Sn^2 - n*Sn + n - 1")
+
+
+def test_polynomial_solutions():
+    assert EXERCISE.polynomial_solutions() == [rational("n^2 - 11*n + 27")]
+    (rising,) = RECURRENCES("n*Sn - n - 100").polynomial_solutions()
+    assert rising.integer_roots("n") == list(range(-99, 1))
+    assert OreAlgebra("Dx")("x*Dx - 10").polynomial_solutions() == [rational("x^10")]
+
+
+def test_a_right_side_may_or_may_not_be_reached():
+    def reached(side):
+        return any(c for _, (c,) in parametrised_polynomial_solutions(EXERCISE, [side]))
+
+    assert reached(EXERCISE("n^4 + n")) and not reached("n^2")
+    solutions = parametrised_polynomial_solutions(EXERCISE, ["n^3", "n^2"])
+    assert len(solutions) == 2
+    assert all(EXERCISE(u) == a * rational("n^3") + b * rational("n^2") for u, (a, b) in solutions)
+
+
+@pytest.mark.parametrize(
+    ("operator", "dimension"),
+    [
+        ("(n+1)*Sn - n", 1),
+        ("(n+1)*(n+3)*Sn^2 - 2*(n+2)*n*Sn + (n-1)*(n+1)", 2),
+        ("(n+a+7)*Sn^2 - (n+a+1)*Sn", 1),
+        ("Sn^2 - n*Sn - 1", 0),
+    ],
+)
+def test_abramov(operator, dimension):
+    basis = RECURRENCES(operator).rational_solutions()
+    assert len(basis) == dimension and not any(map(RECURRENCES(operator), basis))
+
+
+@pytest.mark.parametrize("kind", "SFDTQJG")
+@pytest.mark.parametrize("seed", range(6))
+def test_planted_solutions_are_found(kind, seed):
+    choice = random.Random(seed)
+    algebra = OreAlgebra(f"{kind}x", parameters="a q", q="q" if seed % 2 else "2/3")
+    pool = ["x", "x+1", "x+3", "q*x+1", "x+a", "x^2+1", "2*x+3", "x-1"]
+
+    def function():
+        return algebra.field(
+            "*".join(f"({p})^({choice.choice([-2, -1, 1])})" for p in choice.sample(pool, 2))
+        )
+
+    kernel, planted, generator = function(), function(), algebra.gen()
+    operator = (generator + algebra(choice.choice(pool))) * (generator - generator(kernel) / kernel)
+    sides = [operator(planted), function()]
+    solutions = parametrised_solutions(operator, sides)
+    assert all(operator(u) == c[0] * sides[0] + c[1] * sides[1] for u, c in solutions)
+    assert any(c[0] and not c[1] for _, c in solutions) and not any(solutions[0][1])
+
+
+def test_indicial_polynomials():
+    bessel = OreAlgebra("Dx", parameters="a")("x^2*Dx^2 + x*Dx + x^2 - a^2")
+    assert indicial_polynomial(bessel) == rational("exponent^2 - a^2")
+    assert indicial_polynomial(bessel, "1/2") == rational("exponent^2 - exponent")
+    assert indicial_polynomial(RECURRENCES("n*Sn - n - 100"), "oo") == rational("exponent - 100")
+
+
+@pytest.mark.parametrize("operator", ["n*Sn - n - 10^9", "(n + 10^9)*Sn - n"])
+def test_limits(operator):
+    with pytest.raises(UnsupportedError, match="limit"):
+        RECURRENCES(operator).rational_solutions()
