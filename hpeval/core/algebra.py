@@ -141,11 +141,11 @@ class OreAlgebra:
 
         return Ideal(self, generators, **options)
 
-    def annihilator(self, expression: Any) -> Ideal:
+    def annihilator(self, expression: Any, **options: Any) -> Ideal:
         """An ideal of operators that annihilate the expression."""
         from hpeval.core.ideals import annihilator
 
-        return annihilator(self, to_expr(expression))
+        return annihilator(self, to_expr(expression), **options)
 
 
 def _words(names: str | Iterable[str]) -> list[str]:

@@ -6,7 +6,7 @@ more, and rows that look redundant are left out of the elimination and only chec
 """
 
 import random
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import  Mapping, Sequence
 from typing import Any
 
 from flint import fmpz_mat, fmpz_poly, nmod_mat, nmod_mpoly_ctx
@@ -55,7 +55,7 @@ class Dependence:
     def __init__(self) -> None:
         self.vectors: list[Mapping[Any, RationalFunction]] = []
 
-    def add(self, vector: Mapping[Hashable, RationalFunction] | Sequence[RationalFunction]) -> Vector | None:
+    def add(self, vector: Mapping[Any, RationalFunction] | Sequence[RationalFunction]) -> Vector | None:
         """Keep the vector if it is independent of those kept. If not, return a relation among them and it.
 
         The relation is a primitive polynomial vector whose last entry, this vector's, is not zero.

@@ -1,0 +1,46 @@
+"""hpeval integrate: the recurrence or differential equation of a definite integral."""
+
+import click
+
+from hpeval.cli.options import Command, json_option, quiet_option
+from hpeval.cli.results import latex_option, show
+from hpeval.cli.searching import show_search
+from hpeval.errors import InputError
+from hpeval.syntax import CONSTANTS, ZERO, Symbol, free_symbols, parse, parse_range
+
+
+@click.command("integrate", cls=Command)
+@click.argument("integrand")
+@click.option(
+    "--over", required=True, metavar="t=A..B", help="The variable and its bounds; a bare t is the real line."
+)
+@click.option(
+    "--in", "variable", metavar="NAME", help="The variable of the equation.  [default: n, or the only other]"
+)
+@json_option
+@latex_option
+@quiet_option
+def command(integrand: str, over: str, variable: str | None, as_json: bool, latex: bool, quiet: bool) -> None:
+    """Find the equation of an integral, and its closed form if it has one.
+
+    \b
+    hpeval integrate "t^n*exp(-t)" --over t=0..oo
+    hpeval integrate "exp(-x*t)*besselj(0,t)" --over t=0..oo --in x
+    """
+    from hpeval.core.telescoping import definite_integral
+
+    term, (index, first, last) = parse(integrand), parse_range(over)
+    others = (free_symbols(term) - {index} | free_symbols((first or ZERO) + (last or ZERO))) - CONSTANTS
+    if variable is None:
+        variable = (
+            min(others)
+            if len(others) == 1
+            else "x"
+            if ("n" not in others and "x" in others) or index == "n"
+            else "n"
+        )
+    elif parse(variable) != Symbol(variable):
+        raise InputError(f"--in takes the name of a variable, such as x; not {variable!r}.")
+    with show_search(quiet):
+        result = definite_integral(term, index, first, last, variable)
+    show(result, as_json, latex)

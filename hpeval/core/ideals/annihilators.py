@@ -1,0 +1,104 @@
+"""Ideals from formulas: the annihilator of an expression, and the equation of a diagonal."""
+
+from collections.abc import Mapping
+from math import prod
+from typing import Any
+
+from hpeval.core.algebra import OreAlgebra
+from hpeval.core.field import Field, rational
+from hpeval.core.generator import Generator
+from hpeval.core.ideals.fglm import annihilating_basis
+from hpeval.core.ideals.ideal import Ideal
+from hpeval.core.operator import Operator
+from hpeval.core.solving.systems import Action, Vector
+from hpeval.core.symbolic.ring import Ring
+from hpeval.core.symbolic.term import SPARE_CONSTANTS, Monomial
+from hpeval.core.telescoping.setting import ring_for
+from hpeval.errors import InputError, UnsupportedError
+from hpeval.syntax import Expr, Symbol, free_symbols, substitute
+
+
+def annihilator(algebra: OreAlgebra, expr: Expr, exponents: Mapping[str, str] | None = None) -> Ideal:
+    """`exponents={"x": "n"}` says that the variable x of a q-shift is q^n. A variable named qn says so itself."""
+    q_shifts = {
+        g.variable: g.image / algebra.field.gen(g.variable)
+        for g in algebra.generators
+        if g.kind in tuple("QGJ")
+    }
+    q = next((str(value) for value in q_shifts.values() if str(value).isidentifier()), None)
+    implied = {x: x[1:] for x in q_shifts if x[0] == q and x[1:] in free_symbols(expr)}
+    exponents = implied | dict(exponents or {})
+    if exponents and (q is None or not exponents.keys() <= q_shifts.keys()):
+        raise InputError('exponents are for the variables of q-shifts, as in exponents={"x": "n"} with Qx.')
+    expr = substitute(expr, {x: Symbol(str(q)) ** Symbol(n) for x, n in exponents.items()})
+    discrete = [
+        exponents.get(g.variable, g.variable)
+        for g in algebra.generators
+        if g.kind in ("S", "F") or g.variable in exponents
+    ]
+    continuous = [x for x in algebra.variables if x not in discrete and x not in exponents]
+    ring = ring_for(
+        expr,
+        discrete,
+        continuous,
+        {n: x for x, n in exponents.items()},
+        q if q_shifts else None,
+        generic=True,
+    )
+    actions = [
+        _action(ring, generator, exponents.get(generator.variable)) for generator in algebra.generators
+    ]
+    start = ring.convert(expr).parts
+    for action in actions:
+        action.blocks(start)
+    ideal = Ideal(algebra, annihilating_basis(algebra, actions, start))
+    foreign = {*SPARE_CONSTANTS, *exponents.values(), *ring.context.q_powers.values()} - set(
+        algebra.field.names
+    )
+    if names := foreign.intersection(ideal.algebra.field.names):
+        culprit = ring.context.to_expr(ring.field.gen(min(names)))
+        raise UnsupportedError(
+            f"the equations of {expr} have {culprit} in their coefficients. Write a letter for it."
+        )
+    return ideal
+
+
+def _action(ring: Ring, generator: Generator, exponent: str | None) -> Action:
+    name = generator.variable
+    step = generator.image - ring.field.gen(name)
+
+    def image(monomial: Monomial) -> Vector:
+        term = ring.single(monomial)
+        if not step:
+            return (ring.derivative(term, name) * generator.slope).parts
+        if exponent is None:
+            moved = ring.shifted(monomial, name, generator.image.to_expr())
+        else:
+            moved = ring.shifted(monomial, exponent, Symbol(exponent) + 1)
+        return ((moved - term) * (generator.slope / step) if generator.slope else moved).parts
+
+    return Action(generator, ring.field, image)
+
+
+def diagonal(function: Any, variables: str | None = None) -> Operator:
+    """A differential operator that annihilates the sum of c(n, ..., n) x^n, for the series c of a rational function.
+
+    The diagonal of f(x, y, z) is the residue of f(x/(y*z), y, z)/(y*z) in y and z, and the residue of a derivative
+    is zero. `variables` are by default all the symbols; the first is the variable of the result.
+    """
+    value = rational(function)
+    names = variables.replace(",", " ").split() if variables else sorted(value.symbols())
+    if not names or not value.denom().substitute(dict.fromkeys(names, 0)):
+        raise InputError(
+            f"{value} is no power series in its variables. Its denominator needs a constant term."
+        )
+    field = Field(names) | value.field
+    others = prod(map(field.gen, names[1:]), start=field.one)
+    integrand = value.substitute({names[0]: field.gen(names[0]) / others}) / others
+    algebra = OreAlgebra(*("D" + name for name in names), parameters=field.names)
+    operators = annihilator(algebra, integrand.to_expr()).generators
+    while len(algebra.names) > 1:
+        operators = tuple(Ideal(algebra, operators).ct(algebra.names[-1])[0])
+        algebra = OreAlgebra(*algebra.names[:-1], parameters=[n for n in field.names if n not in names])
+        operators = tuple(map(algebra, operators))
+    return operators[0].normalize()

@@ -1,0 +1,1 @@
+"""Expressions in normal form: polynomials in special functions, over the rational functions."""

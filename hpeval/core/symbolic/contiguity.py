@@ -1,0 +1,145 @@
+"""Contiguous hypergeometric series: those whose parameters differ by integers span one module.
+
+With T = z d/dz, (T + a)/a raises an upper parameter a of F, and (T + b - 1)/(b - 1) lowers a lower one b. Two
+contiguous series reach a common third one by such steps, so each is a combination of the other's derivatives.
+F satisfies T (T + b1 - 1) ... F = z (T + a1) ... F, which keeps the derivatives below its order.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from hpeval.core.field import RationalFunction
+from hpeval.core.linear import nullspace
+from hpeval.core.symbolic.printing import to_expr
+from hpeval.core.symbolic.rational import constant, steps
+from hpeval.core.symbolic.term import FORMAL, Term
+from hpeval.core.terms import Undefined
+from hpeval.errors import InputError
+from hpeval.syntax import ZERO, Call, Expr, List, add, call, mul, substitute
+
+if TYPE_CHECKING:
+    from hpeval.core.symbolic.ring import Ring
+
+_NAMED = {(0, 1): "hyp0f1", (1, 1): "hyp1f1", (2, 1): "hyp2f1"}
+NAMES = frozenset({"hyper", *_NAMED.values()})
+
+Vector = list[RationalFunction]
+
+
+def parts(expr: Call) -> tuple[tuple[Expr, ...], tuple[Expr, ...], Expr]:
+    """The upper parameters, the lower ones and the argument."""
+    match expr:
+        case Call("hyper", (List(upper), List(lower), z)):
+            return upper, lower, z
+        case Call("hyper"):
+            raise InputError("the parameters of hyper are two lists, as in hyper([a, b], [c], z).")
+    return expr.args[:-2], expr.args[-2:-1], expr.args[-1]
+
+
+def _series(upper: Sequence[Expr], lower: Sequence[Expr], z: Expr) -> Call:
+    name = _NAMED.get((len(upper), len(lower)))
+    return call(name, *upper, *lower, z) if name else call("hyper", List(tuple(upper)), List(tuple(lower)), z)
+
+
+def coefficient(expr: Call, order: int) -> Expr:
+    """The derivative of this order at 0."""
+    upper, lower, _ = parts(expr)
+    return mul(
+        *(call("pochhammer", a, order) for a in upper), *(1 / call("pochhammer", b, order) for b in lower)
+    )
+
+
+def partial_sum(expr: Call, count: int) -> Expr:
+    return add(*(coefficient(expr, j) * expr.args[-1] ** j / call("factorial", j) for j, _ in steps(count)))
+
+
+def _raised(ring: Ring, expr: Call, order: int) -> Call:
+    upper, lower = ([ring.context.to_expr(value + order) for value in row] for row in _parameters(ring, expr))
+    return _series(upper, lower, expr.args[-1])
+
+
+def derivative(expr: Call) -> Expr:
+    upper, lower, z = parts(expr)
+    return coefficient(expr, 1) * _series([a + 1 for a in upper], [b + 1 for b in lower], z)
+
+
+def _parameters(ring: Ring, expr: Call) -> tuple[Vector, Vector]:
+    upper, lower = ([ring.rational(item, "a parameter") for item in row] for row in parts(expr)[:2])
+    return upper, lower
+
+
+def convert(ring: Ring, expr: Call) -> Term:
+    upper = _parameters(ring, expr)[0]
+    expr = _raised(ring, Call(expr.name, (*expr.args[:-1], to_expr(ring.convert(expr.args[-1])))), 0)
+    ends = [
+        -int(value.p) for value in map(constant, upper) if value is not None and value.q == 1 and value <= 0
+    ]
+    if ends or expr.args[-1] == ZERO:
+        return ring.convert(partial_sum(expr, min(ends, default=0) + 1))
+    for origin in ring.origins:
+        if origin.args[-1] == expr.args[-1] and (term := _from_origin(ring, expr, origin)) is not None:
+            return term
+    ring.origins.append(expr)
+    return ring.context.call(expr)
+
+
+def _from_origin(ring: Ring, expr: Call, origin: Call) -> Term | None:
+    here, there = _parameters(ring, expr), _parameters(ring, origin)
+    if [len(row) for row in here] != [len(row) for row in there]:
+        return None
+    gaps = [constant(x - y) for mine, theirs in zip(here, there) for x, y in zip(mine, theirs)]
+    if any(gap is None or gap.q != 1 for gap in gaps):
+        return None
+    basis = [_raised(ring, origin, j) for j in range(max(len(here[0]), len(here[1]) + 1))]
+    if expr in basis:
+        return ring.context.call(expr)
+    distances = [int(gap.p) for gap in gaps if gap is not None]
+    z = ring.field.gen(FORMAL)
+    try:
+        rows = _common(z, *here, [-d for d in distances]), _common(z, *there, distances)
+        # A combination of the common series' derivatives that is the series itself.
+        unit = [ring.field(int(j == 0)) for j in range(len(basis))]
+        (*weights, last), *others = nullspace([list(column) for column in zip(*rows[0], unit)])
+        vector = [-sum(w * entry for w, entry in zip(weights, column)) / last for column in zip(*rows[1])]
+        factors = (ring.context.to_expr(c) * coefficient(origin, j) for j, c in enumerate(vector))
+        scalars = [ring.convert(substitute(factor, {FORMAL: expr.args[-1]})) for factor in factors]
+    except (ZeroDivisionError, Undefined):
+        return None
+    return (
+        None
+        if others
+        else sum((c * ring.context.call(item) for c, item in zip(scalars, basis)), ring.context.zero)
+    )
+
+
+def _common(z: RationalFunction, upper: Vector, lower: Vector, distances: list[int]) -> list[Vector]:
+    """The derivatives of the common series, in those of this one. The other is so far off in each parameter."""
+    zero = z.field(0)
+
+    def free_derivative(vector: Vector) -> Vector:
+        return [a.derivative(FORMAL) + b for a, b in zip([*vector, zero], [zero, *vector])]
+
+    def euler_product(shifts: Vector, length: int) -> Vector:
+        vector = [z.field(1)]
+        for shift in shifts:
+            vector = [z * a + shift * b for a, b in zip(free_derivative(vector), [*vector, zero])]
+        return vector + [zero] * (length - len(vector))
+
+    order = max(len(upper), len(lower) + 1)
+    sides = euler_product([zero, *(b - 1 for b in lower)], order + 1), euler_product(upper, order + 1)
+    equation = [left - z * right for left, right in zip(*sides)]
+
+    def next_derivative(vector: Vector) -> Vector:
+        *rest, top = free_derivative(vector)
+        return [a - top * b / equation[-1] for a, b in zip(rest, equation)]
+
+    shifts = [a + j for a, far in zip(upper, distances) for j, _ in steps(max(far, 0))]
+    shifts += [b + j for b, far in zip(lower, distances[len(upper) :]) for j, _ in steps(min(far, 0))]
+    rows = [euler_product([], order)]
+    for shift in shifts:
+        rows[0] = [z * a / shift + b for a, b in zip(next_derivative(rows[0]), rows[0])]
+    while len(rows) < order:
+        rows.append(next_derivative(rows[-1]))
+    return rows

@@ -1,0 +1,79 @@
+"""Terms as formulas. Linear factors go back into the factorials and powers that they came from."""
+
+from typing import Any
+
+from hpeval.core.field import RationalFunction
+from hpeval.core.symbolic.rational import constant, is_integer_valued
+from hpeval.core.symbolic.relations import SPELLINGS, instance
+from hpeval.core.symbolic.term import Atom, Context, Monomial, Term
+from hpeval.syntax import IMAGINARY_UNIT, Call, Expr, Symbol, add, call, map_children, mul
+
+
+def to_expr(term: Term) -> Expr:
+    """A formula that converts back to the same term."""
+    return add(*(_product(term.context, monomial, c) for monomial, c in term.monomials()))
+
+
+def to_grammar(term: Term) -> Expr:
+    """A formula for the user, with only the grammar's functions."""
+
+    def spell(expr: Expr) -> Expr:
+        expr = map_children(expr, spell)
+        return (
+            instance(SPELLINGS[expr.name], expr)
+            if isinstance(expr, Call) and expr.name in SPELLINGS
+            else expr
+        )
+
+    return spell(to_expr(term))
+
+
+def _product(context: Context, monomial: Monomial, coefficient: RationalFunction) -> Expr:
+    atoms: list[tuple[Expr, int]] = []
+    for atom, exponent in monomial:
+        if atom.base is not None:
+            coefficient, factor = _power(context, atom, exponent, coefficient)
+        elif atom.argument is not None:
+            coefficient, factor = _factorial(context, atom.argument, exponent, coefficient)
+        else:
+            factor = atom.expr, exponent
+        atoms.append(factor)
+    content, parts = coefficient.factor()
+    found = [(context.to_expr(part), times) for part, times in parts] + atoms
+    above = [base**times for base, times in found if times > 0]
+    return mul(content, *above, *(base**times for base, times in found if times < 0))
+
+
+def _divides(factor: RationalFunction, value: RationalFunction, times: int) -> bool:
+    """Whether a linear factor is so often in the numerator; for negative `times`, in the denominator."""
+    if constant(factor) is not None or not factor.denominator.is_constant():
+        return False
+    side = value.numerator if times > 0 else value.denominator
+    return not divmod(side, factor.numerator.primitive()[1] ** abs(times))[1]
+
+
+def _factorial(
+    context: Context, argument: RationalFunction, exponent: int, coefficient: RationalFunction
+) -> tuple[RationalFunction, tuple[Expr, int]]:
+    while _divides(argument, coefficient, exponent):
+        coefficient, argument = coefficient / argument**exponent, argument + 1
+    while _divides(argument - 1, coefficient, -exponent):
+        coefficient, argument = coefficient * (argument - 1) ** exponent, argument - 1
+    if is_integer_valued(argument, context.integers):
+        return coefficient, (call("factorial", context.to_expr(argument - 1)), exponent)
+    return coefficient, (call("gamma", context.to_expr(argument)), exponent)
+
+
+def _power(
+    context: Context, atom: Atom, exponent: Any, coefficient: RationalFunction
+) -> tuple[RationalFunction, tuple[Expr, int]]:
+    assert atom.base is not None
+    for times in (1, -1) if constant(exponent) is None or atom.expr == Symbol("e") else (-1,):
+        while _divides(atom.base, coefficient, times):
+            coefficient, exponent = coefficient / atom.base**times, exponent + times
+    if atom.expr == Symbol("e"):
+        return coefficient, (call("exp", context.to_expr(exponent)), 1)
+    sign = 1 if exponent.numerator.leading_coefficient() > 0 else -1
+    if 2 * sign * exponent == 1:
+        return coefficient, (IMAGINARY_UNIT if atom.base == -1 else call("sqrt", atom.expr), sign)
+    return coefficient, (atom.expr ** context.to_expr(sign * exponent), sign)

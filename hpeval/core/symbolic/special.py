@@ -1,0 +1,155 @@
+"""The special functions in normal form, by the relations in `relations`, and their derivatives."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from hpeval.core.symbolic import contiguity, gammas, powers
+from hpeval.core.symbolic.printing import to_expr
+from hpeval.core.symbolic.rational import constant, floor_part, steps, summands
+from hpeval.core.symbolic.relations import DERIVATIVES, FAMILIES, REWRITES, VALUES, Family, instance
+from hpeval.core.symbolic.term import Term
+from hpeval.core.terms import Undefined
+from hpeval.errors import InputError
+from hpeval.syntax import FUNCTIONS, ONE, PI, ZERO, Call, Expr, Number, as_expr, call, free_symbols
+
+if TYPE_CHECKING:
+    from hpeval.core.symbolic.ring import Ring
+
+# sin(j*pi/12), for the j from 0 to 6 where it is no sum.
+_SINES = {0: "0", 2: "1/2", 3: "sqrt(2)/2", 4: "sqrt(3)/2", 6: "1"}
+
+
+def convert(ring: Ring, expr: Call) -> Term:
+    name = expr.name
+    if name not in FUNCTIONS and name not in DERIVATIVES:
+        raise InputError(f"{name} is not a known function. For a product, write {name}*(...).")
+    if name in REWRITES:
+        return ring.convert(instance(REWRITES[name], expr))
+    if name in contiguity.NAMES:
+        return contiguity.convert(ring, expr)
+    if name == "harmonic":
+        return gammas.harmonic(ring, expr)
+    argument = ring.convert(expr.args[-1])
+    if name == "log":
+        return powers.logarithm(ring, argument)
+    if name in ("sin", "cos"):
+        return _sine_and_cosine(ring, argument)[name == "cos"]
+    expr = Call(name, tuple(to_expr(ring.convert(arg)) for arg in expr.args))
+    if (value := _known_value(ring, expr)) is not None:
+        return ring.convert(value)
+    if name in FAMILIES:
+        return _member(ring, FAMILIES[name], expr)
+    return ring.context.call(expr) if name in DERIVATIVES else ring.opaque(expr)
+
+
+def _known_value(ring: Ring, expr: Call) -> Expr | None:
+    match expr:
+        case Call("polylog", (Number(order), z)) if order.q == 1 and order <= 1:
+            if order == 1:
+                return -call("log", 1 - z)
+            count = range(1 - int(order.p))
+            terms = (_ordered_partitions(count[-1] + 1, j + 1) * (z / (1 - z)) ** (j + 1) for j in count)
+            return sum(terms, ZERO)
+        case Call("besselj" | "besseli", (order, z)) if z == ZERO:
+            if isinstance(order, Number) and order.value.q == 1:
+                return as_expr(int(order == ZERO))
+            return ZERO**order
+        case Call("bessely" | "besselk" | "ci" | "ei", (*_, z)) if z == ZERO:
+            raise ring.undefined(expr)
+        case Call(name, (*_, Number(z))) if z.q == 1 and int(z.p) in VALUES.get(name, {}):
+            return instance(VALUES[name][int(z.p)], expr)
+    return None
+
+
+def _ordered_partitions(size: int, blocks: int) -> int:
+    """(blocks - 1)! times the Stirling number of the second kind."""
+    from flint import fmpz
+
+    return int(fmpz.fac_ui(blocks - 1) * fmpz.stirling_s2(size, blocks))
+
+
+def _member(ring: Ring, family: Family, expr: Call) -> Term:
+    """Walk each index to its fractional part, so that two members of the family span all the others."""
+    indices = [ring.rational(arg, f"an index of {expr.name}") for arg in expr.args[: 1 + len(family.steps)]]
+    is_polynomial = bool(family.start) and ring.region.is_integer(indices[0])
+    number = constant(indices[0])
+    if is_polynomial and number is not None and number < 0 and expr.name != "fibonacci":
+        raise ring.undefined(expr)
+    if is_polynomial and number in (0, 1):
+        return ring.convert(instance(family.start[int(number == 1)], expr))
+    try:
+        for index, (down, up) in zip(indices[1:], family.steps):
+            if (shift := floor_part(index)) and number is None:
+                steps(shift)
+                return ring.convert(instance(down if shift > 0 else up, expr))
+        return _by_recurrence(ring, family, expr, floor_part(indices[0]))
+    except Undefined:
+        return ring.context.call(expr)
+
+
+def _by_recurrence(ring: Ring, family: Family, expr: Call, shift: int) -> Term:
+    if shift in (0, 1):
+        return ring.context.call(expr)
+
+    def member(offset: int) -> Call:
+        return Call(expr.name, (expr.args[0] + (offset - shift), *expr.args[1:]))
+
+    members = {offset: ring.convert(member(offset)) for offset in (0, 1)}
+    for step, sign in steps(shift - 1 if shift > 0 else shift):
+        weights = [instance(text, member(step)) for text in family.recurrence]
+        new = 2 if sign > 0 else 0
+        known = (ring.convert(weights[j]) * members[step + j] for j in range(3) if j != new)
+        members[step + new] = -sum(known, ring.context.zero) * ring.convert(weights[new], -1)
+    return members[shift]
+
+
+def _sine_and_cosine(ring: Ring, angle: Term) -> tuple[Term, Term]:
+    """By the addition formulas, over the summands of the angle that a shift or a bound may change."""
+    sine, cosine = ring.context.zero, ring.context.one
+    for monomial, coefficient in angle.monomials():
+        for part in summands(coefficient):
+            other_sine, other_cosine = _simple_angle(ring, ring.single(monomial) * part)
+            sine, cosine = (
+                sine * other_cosine + cosine * other_sine,
+                cosine * other_cosine - sine * other_sine,
+            )
+    return sine, cosine
+
+
+def _simple_angle(ring: Ring, angle: Term) -> tuple[Term, Term]:
+    context = ring.context
+    turns = (angle * (1 / ring.field.gen("pi"))).rational()
+    if turns is not None and ring.region.is_integer(turns):
+        return context.zero, ring.convert((-ONE) ** context.to_expr(turns))
+    if (twelfths := constant(turns)) is not None and (12 * twelfths).q == 1:
+        sine, cosine = (_sine_of_twelfths(int((12 * twelfths).p) + lead) for lead in (0, 6))
+        if sine is not None and cosine is not None:
+            return ring.convert(sine), ring.convert(cosine)
+    sign = 1 if next(iter(angle.parts.values())).factor()[0] > 0 else -1
+    calls = [call(name, to_expr(angle * sign)) for name in ("sin", "cos")]
+    if ring.is_constant(angle) and ring.active & context.integers:
+        first, second = (context.scalar(context.constant(item)) for item in calls)
+    else:
+        first, second = map(context.call, calls)
+    return first * sign, second
+
+
+def _sine_of_twelfths(count: int) -> Expr | None:
+    text = _SINES.get(min(count % 12, 12 - count % 12))
+    return None if text is None else (-1) ** (count // 12 % 2) * instance(text, call("sin", PI))
+
+
+def derivative(ring: Ring, expr: Call, name: str) -> Term:
+    """Of an atom, by the chain rule."""
+    if any(name in free_symbols(index) for index in expr.args[:-1]):
+        raise ring.not_finite(expr)
+    if expr.name == "exp":
+        outer = ring.context.call(expr)
+    elif expr.name in contiguity.NAMES:
+        outer = ring.convert(contiguity.derivative(expr))
+    elif expr.name in DERIVATIVES:
+        outer = ring.convert(instance(DERIVATIVES[expr.name], expr))
+    else:
+        raise ring.not_finite(expr)
+    return outer * ring.derivative(ring.convert(expr.args[-1]), name)

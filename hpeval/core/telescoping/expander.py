@@ -1,0 +1,235 @@
+"""The asymptotic expansion of a formula, as one of its variables tends to 0 from above."""
+
+from collections.abc import Callable
+from functools import reduce
+
+from flint import fmpq
+
+from hpeval.core.symbolic import contiguity, powers
+from hpeval.core.symbolic.printing import to_expr
+from hpeval.core.symbolic.rational import constant
+from hpeval.core.symbolic.relations import DERIVATIVES, REWRITES, instance
+from hpeval.core.symbolic.ring import Ring
+from hpeval.core.symbolic.term import FORMAL, Term
+from hpeval.core.telescoping.asymptotics import AT_INFINITY, AT_POINT, LARGE_INDEX
+from hpeval.core.telescoping.expansion import Divergent, Expansion, Scale, leading
+from hpeval.core.telescoping.numeric import real_sign
+from hpeval.core.terms import Undefined
+from hpeval.syntax import (
+    ONE,
+    Add,
+    Call,
+    Expr,
+    Mul,
+    Number,
+    Pow,
+    Symbol,
+    as_expr,
+    call,
+    free_symbols,
+    substitute,
+)
+
+
+class NoExpansion(Exception):
+    """The behaviour of a function is not known, or not to this depth."""
+
+
+class Expander:
+    """Expands in the variable `name`, to `depth` terms of each series. Coefficients are terms of `ring`."""
+
+    def __init__(self, ring: Ring, name: str, depth: int) -> None:
+        self.ring, self.name, self.depth = ring, name, depth
+        self.unit = Scale(ring.field(0))
+        self._known: dict[Expr, Expansion] = {}
+
+    def expand(self, expr: Expr) -> Expansion:
+        if expr not in self._known:
+            self._known[expr] = self._expand(expr)
+        return self._known[expr]
+
+    def _constant(self, value: Term) -> Expansion:
+        return Expansion([(self.unit, value)])
+
+    def _expand(self, expr: Expr) -> Expansion:
+        match expr:
+            case Call("small", (size,)):
+                return self.expand(size).as_error()
+            case Add(parts):
+                return Expansion(item for part in parts for item in self.expand(part).parts.items())
+            case Mul(parts):
+                return reduce(Expansion.__mul__, map(self.expand, parts))
+            case _ if self.name not in free_symbols(expr):
+                return self._constant(self.ring.convert(expr))
+            case Symbol():
+                return Expansion([(Scale(self.ring.field(1)), self.ring.context.one)])
+            case Pow(base, exponent):
+                return self._power(base, exponent)
+            case Call("wave", (angle,)):
+                phase = self._split(self.expand(angle))[0]
+                opposite = frozenset((size, -c) for size, c in phase)
+                return Expansion((self.unit._replace(phase=part), None) for part in (phase, opposite))
+            case Call("exp", (argument,)):
+                return self._exponential(self.expand(argument))
+            case Call("log", (argument,)):
+                return self._logarithm(self.expand(argument))
+            case Call("sum", (term, Symbol(index), Number(first), Number(last))) if (
+                last - first <= self.depth
+            ):
+                indices = range(int(first.p), int(last.p) + 1)
+                return sum((self.expand(substitute(term, {index: j})) for j in indices), Expansion())
+            case Call("sum" | "integral", (term, Symbol(index), first, last)):
+                if self.name not in free_symbols(first) | free_symbols(last):
+                    return self._under_the_sign(term, index)
+            case Call("sqrt"):
+                return self.expand(instance(REWRITES["sqrt"], expr))
+            case Call():
+                return self._function(expr)
+        raise NoExpansion
+
+    def _under_the_sign(self, term: Expr, index: str) -> Expansion:
+        """The size of a sum or integral is taken to be that of its term, if that is a power."""
+        inner = Expander(self.ring.with_variable(index), self.name, 1).expand(term)
+        if any(s.growth or s.phase or index in s.exponent.symbols() for s in inner.parts):
+            raise NoExpansion
+        self.ring.region.assume(f"limits in {self.name} may be taken inside the sum or integral over {index}")
+        return inner.as_error()
+
+    def _factored(self, series: Expansion) -> tuple[Scale, Term, Expansion]:
+        """(s, c, u) with series = c * s * (1 + u), where u tends to 0."""
+        for scale, coefficient in series.parts.items():
+            distances = {other: other.distance(scale) for other in series.parts if other != scale}
+            if (
+                coefficient is not None
+                and not scale.logs
+                and all(d is not None and d > 0 for d in distances.values())
+            ):
+                inverse = powers.integer_power(self.ring, coefficient, -1)
+                rest = Expansion(
+                    (Scale(self.ring.field(d), s.logs), series.parts[s]) for s, d in distances.items()
+                )
+                return scale, coefficient, rest * self._constant(inverse)
+        raise NoExpansion
+
+    def _taylor(self, small: Expansion, coefficient: Callable[[int], Term]) -> Expansion:
+        """The sum of coefficient(j) * small^j."""
+        total, power = self._constant(coefficient(0)), small
+        error = reduce(Expansion.__mul__, [small.as_error()] * (self.depth + 1))
+        for j in range(1, self.depth + 1 if small.parts else 0):
+            total += power * self._constant(coefficient(j))
+            power = (power + error) * small
+        return total + error
+
+    def _power(self, base: Expr, exponent: Expr) -> Expansion:
+        ring = self.ring
+        if self.name in free_symbols(exponent):
+            if real_sign(base) == -1:
+                return self.expand(call("wave", exponent) * (-base) ** exponent)
+            return self.expand(call("exp", exponent * call("log", base)))
+        if (
+            isinstance(base, Call)
+            and base.name in ("gamma", "factorial")
+            and self._direction(base.args[0]) < 0
+        ):
+            mirrored = call("gamma", int(base.name == "gamma") - base.args[0])
+            return self.expand(call("wave", base.args[0]) * mirrored**-exponent)
+        value = ring.rational(exponent, "an exponent")
+        if (times := constant(value)) is not None and times.q == 1 and times >= 0:
+            return reduce(Expansion.__mul__, [self.expand(base)] * int(times.p), self.expand(ONE))
+        scale, coefficient, rest = self._factored(self.expand(base))
+        growth = frozenset((size, c * value) for size, c in scale.growth)
+        head = Expansion(
+            [(Scale(scale.exponent * value, 0, growth), ring.convert(to_expr(coefficient) ** exponent))]
+        )
+        return head * self._taylor(rest, lambda j: ring.convert(call("binomial", exponent, j)))
+
+    def _logarithm(self, series: Expansion) -> Expansion:
+        context = self.ring.context
+        scale, coefficient, rest = self._factored(series)
+        head = [
+            (self.unit, powers.logarithm(self.ring, coefficient)),
+            (self.unit._replace(logs=1), context.scalar(scale.exponent)),
+        ]
+        head += [(Scale(self.ring.field(exponent), logs), c) for (exponent, logs), c in scale.growth]
+        return Expansion(head) + self._taylor(
+            rest, lambda j: context.scalar(fmpq((-1) ** (j + 1), j) if j else 0)
+        )
+
+    def _split(self, series: Expansion) -> tuple[Divergent, Term, Expansion]:
+        """The terms that tend to infinity, the constant term, and those that tend to 0."""
+        large, small, middle = [], [], self.ring.context.zero
+        for scale, coefficient in series.parts.items():
+            exponent = scale.distance(self.unit)
+            if exponent is None or (coefficient is None and exponent <= 0):
+                raise NoExpansion
+            if coefficient is None or exponent > 0:
+                small.append((scale, coefficient))
+            elif scale == self.unit:
+                middle = coefficient
+            else:
+                large.append(((exponent, scale.logs), coefficient))
+        return frozenset(large), middle, Expansion(small)
+
+    def _exponential(self, series: Expansion) -> Expansion:
+        large, middle, small = self._split(series)
+        growth = dict(large)
+        exponent = growth.pop((fmpq(0), 1), self.ring.context.zero).rational()
+        if exponent is None:
+            raise NoExpansion
+        head = Expansion(
+            [(Scale(exponent, 0, frozenset(growth.items())), powers.exponential(self.ring, middle))]
+        )
+        return head * self._taylor(small, lambda j: self.ring.convert(1 / call("factorial", j)))
+
+    def _direction(self, argument: Expr) -> int:
+        """The sign of the infinity to which it tends, or 0. Parameters are taken to be positive."""
+        if not (large := self._split(self.expand(argument))[0]):
+            return 0
+        rate = to_expr(leading(large)[1])
+        if (sign := real_sign(rate)) is None:
+            sign = real_sign(substitute(rate, dict.fromkeys(free_symbols(rate) - {"i"}, 1))) or 0
+            self.ring.region.assume(f"{rate} {'>' if sign > 0 else '<'} 0")
+        if not sign:
+            raise NoExpansion
+        return sign
+
+    def _template(self, text: str | None, expr: Call) -> Expansion:
+        if text is None:
+            raise NoExpansion
+        return self.expand(instance(text, expr, N=as_expr(self.depth)))
+
+    def _function(self, expr: Call) -> Expansion:
+        *indices, argument = expr.args
+        if any(self.name in free_symbols(index) for index in indices):
+            if self.name in free_symbols(argument) or (expr.name, 1) not in LARGE_INDEX:
+                raise NoExpansion
+            return self._template(LARGE_INDEX.get((expr.name, self._direction(indices[0]))), expr)
+        if direction := self._direction(argument):
+            return self._template(AT_INFINITY.get((expr.name, direction)), expr)
+        _, point, small = self._split(self.expand(argument))
+        name = expr.name
+        if name in ("bessely", "besselk") and isinstance(indices[0], Number) and indices[0].value.q == 1:
+            name += str(indices[0])
+        if (
+            (number := constant(point.rational())) is not None
+            and number.q == 1
+            and (name, int(number.p)) in AT_POINT
+        ):
+            return self._template(AT_POINT[name, int(number.p)], expr)
+        if name in contiguity.NAMES and not point:
+            return self._taylor(
+                small, lambda j: self.ring.convert(contiguity.coefficient(expr, j) / call("factorial", j))
+            )
+        if name not in DERIVATIVES and name not in contiguity.NAMES:
+            raise NoExpansion
+        return self._at_regular_point(expr, point, small)
+
+    def _at_regular_point(self, expr: Call, point: Term, small: Expansion) -> Expansion:
+        formal = self.ring.with_variable(FORMAL)
+        terms = [formal.convert(Call(expr.name, (*expr.args[:-1], Symbol(FORMAL))))]
+        for j in range(1, self.depth + 1):
+            terms.append(formal.derivative(terms[-1], FORMAL) * fmpq(1, j))
+        try:
+            return self._taylor(small, lambda j: self.ring.substitute(terms[j], {FORMAL: to_expr(point)}))
+        except Undefined:
+            raise NoExpansion from None

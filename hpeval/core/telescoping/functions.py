@@ -1,0 +1,102 @@
+"""From the differential equation of a sum or integral to its result: its check, its values at 0, its closed form."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from hpeval.core.algebra import OreAlgebra
+from hpeval.core.field import RationalFunction
+from hpeval.core.solving import parametrised_solutions
+from hpeval.core.summation.result import Result
+from hpeval.core.symbolic.printing import to_grammar
+from hpeval.core.symbolic.rational import slope
+from hpeval.core.symbolic.term import Term
+from hpeval.core.telescoping.checks import confirm, equation_holds, exact_value, vanishes
+from hpeval.core.telescoping.limits import End, is_infinite
+from hpeval.core.telescoping.nesting import NestingRing
+from hpeval.core.telescoping.sequences import has_binders
+from hpeval.core.telescoping.support import factors_of
+from hpeval.errors import HpevalError
+from hpeval.syntax import ZERO, Call, Expr, Pow, call, free_symbols, mul, substitute
+
+
+def finished(
+    ring: NestingRing, expr: Call, result: Result, weights: Sequence[RationalFunction], rhs: Term
+) -> Result:
+    assumptions = dict.fromkeys(ring.region.sentences())
+    confirm(equation_holds(expr, result, ring.context.integers), tuple(assumptions))
+    if len(weights) == 1:
+        result = replace(result, closed_form=None if has_binders(result.rhs) else result.rhs)
+    elif weights[-1].substitute({result.variable: 0}):
+        with suppress(HpevalError):
+            if values := _values_at_zero(ring, expr, result.variable, len(weights) - 1, assumptions):
+                closed = (
+                    _first_order(ring, result.variable, weights) if len(weights) == 2 and not rhs else None
+                )
+                closed = closed and to_grammar(ring.convert(values[0] * closed))
+                if closed is None or vanishes([expr, -closed], ring.context.integers, ZERO) is not False:
+                    result = replace(result, closed_form=closed, initial_values=tuple(enumerate(values)))
+    return replace(result, assumptions=tuple(assumptions))
+
+
+def _values_at_zero(
+    ring: NestingRing, expr: Call, x: str, count: int, assumptions: dict[str, None]
+) -> list[Expr]:
+    """The first derivatives at 0; none if one is not known."""
+    values = []
+    if expr.name == "sum":
+        if (head := _head(ring, expr, x, count)) is None:
+            return []
+        term = ring.convert(head)
+        for _ in range(count):
+            values.append(to_grammar(End(ring, x, ZERO, 1).limit(term)))
+            term = ring.derivative(term, x)
+        return values
+    moving, found = ring.context.zero, dict(assumptions)
+    for _ in range(count):
+        value = exact_value(substitute(expr, {x: 0}) + to_grammar(End(ring, x, ZERO, 1).limit(moving)), found)
+        if value is None:
+            return []
+        values.append(value)
+        expr, added = ring.leibniz(expr, x)
+        moving = ring.derivative(moving, x) + added
+    assumptions |= found
+    return values
+
+
+def _head(ring: NestingRing, expr: Call, x: str, count: int) -> Expr | None:
+    """A finite sum with the same first terms at 0: x^k and besselj(k, x) vanish there to the order k."""
+    body, index, first, last = expr.args
+    if not (is_infinite(first) or is_infinite(last)):
+        return expr
+    inner, order, others = ring.range_of(expr).inner, ring.field.zero, []
+    for factor, sign in factors_of(body):
+        match factor:
+            case Pow(base, exponent) | Call("besselj" | "besseli", (exponent, base)) if (
+                sign > 0 and x in free_symbols(base) and not ring.substitute(ring.convert(base), {x: ZERO})
+            ):
+                if isinstance(factor, Pow) and is_infinite(first):
+                    return None
+                order += inner.rational(exponent, "an exponent")
+            case _:
+                others.append(factor**sign)
+    if slope(order, str(index)) < 1 or not inner.region.is_integer(order) or order.symbols() != {str(index)}:
+        return None
+    inner.convert(substitute(mul(*others), {x: 0}))
+    reach = count + int(abs(order.substitute({str(index): 0}).as_number()).ceil())
+    return call(
+        "sum", body, index, -reach if is_infinite(first) else first, reach if is_infinite(last) else last
+    )
+
+
+def _first_order(ring: NestingRing, x: str, weights: Sequence[RationalFunction]) -> Expr | None:
+    """The solution with the value 1 at 0, if it is exp(u) times powers of the factors p of the leading coefficient."""
+    show, origin = ring.context.to_expr, {x: 0}
+    factors = [factor for factor, _ in weights[1].factor()[1] if x in factor.symbols()]
+    sides = [*(p.derivative(x) / p for p in factors), -weights[0] / weights[1]]
+    derivative = OreAlgebra("D" + x, parameters=ring.field.names).gen()
+    for u, (*exponents, last) in parametrised_solutions(derivative, sides):
+        if last:
+            powers = (show(p / p.substitute(origin)) ** show(-e / last) for p, e in zip(factors, exponents))
+            return mul(call("exp", show((u - u.substitute(origin)) / last)), *powers)
+    return None

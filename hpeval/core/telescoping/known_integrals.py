@@ -1,0 +1,112 @@
+"""Integrals of Euler's gamma and beta kinds, which give recurrences their initial values.
+
+With u = t^p, t^(s-1)*exp(-b*t^p), t^(s-1)*(c - t^p)^(r-1) and t^(s-1)*(c + t^p)^(-r) are Euler's integrands.
+They are used where no variable is active, as a closed form in a variable need not be hypergeometric.
+"""
+
+from hpeval.core.field import RationalFunction
+from hpeval.core.symbolic.printing import to_expr
+from hpeval.core.symbolic.ring import Ring
+from hpeval.core.symbolic.term import Monomial, Term
+from hpeval.core.telescoping.limits import is_infinite
+from hpeval.core.telescoping.numeric import real_sign
+from hpeval.core.terms import Undefined
+from hpeval.syntax import INFINITY, ZERO, Call, Expr, call, free_symbols, substitute
+
+
+class _Unknown(Exception):
+    pass
+
+
+def known_integral(outer: Ring, inner: Ring, expr: Call) -> Term | None:
+    body, index, first, last = expr.args
+    if free_symbols(expr) & outer.active:
+        return None
+    t = str(index)
+    # Each way to write the range as pieces that start at 0: the point, the direction and the length.
+    ways = [[(ZERO, 1, last), (ZERO, -1, -first)]] if (real_sign(-first), real_sign(last)) == (1, 1) else []
+    ways += [] if is_infinite(first) else [[(first, 1, last if is_infinite(last) else last - first)]]
+    for way in ways:
+        try:
+            pieces = [
+                (inner.convert(substitute(body, {t: point + side * index})), end) for point, side, end in way
+            ]
+            values = [_monomial(inner, t, *part, end) for term, end in pieces for part in term.monomials()]
+            return outer.convert(sum(values, ZERO))
+        except (_Unknown, Undefined):
+            continue
+    return None
+
+
+def _monomial(ring: Ring, t: str, monomial: Monomial, coefficient: RationalFunction, end: Expr) -> Expr:
+    """The integral from 0 to `end`."""
+    variable, show = ring.field.gen(t), ring.context.to_expr
+    power, kernels, outside = ring.field.zero, [], []
+    for atom, exponent in monomial:
+        if t not in ring.single(((atom, exponent),)).names():
+            outside.append((atom, exponent))
+        elif atom.base is None:
+            raise _Unknown
+        elif atom.base == variable:
+            power += exponent
+        else:
+            kernels.append((atom.base, exponent))
+    for factor, times in coefficient.denom().factor()[1]:
+        if factor == variable:
+            power, coefficient = power - times, coefficient * factor**times
+    if not kernels and t in coefficient.denom().symbols():
+        parts = coefficient.denom().factor()[1]
+        kernels = [(factor, ring.field.zero) for factor, _ in parts if t in factor.symbols()]
+    if len(kernels) != 1:
+        raise _Unknown
+    base, exponent = kernels[0]
+    for _ in range(coefficient.denom().degree(t)):
+        if not coefficient.is_polynomial(t):
+            exponent, coefficient = exponent - 1, coefficient * base
+    if not coefficient.is_polynomial(t):
+        raise _Unknown
+    terms = (
+        show(c) * _euler(ring, t, show(power + j + 1), base, exponent, end)
+        for j, c in enumerate(coefficient.coefficients(t))
+        if c
+    )
+    return to_expr(ring.single(tuple(outside))) * sum(terms, ZERO)
+
+
+def _binomial(ring: Ring, t: str, value: RationalFunction) -> tuple[Expr, Expr, int]:
+    """(c, b, p) with value = c + b*t^p."""
+    if not value.is_polynomial(t) or value.degree(t) < 1:
+        raise _Unknown
+    c, *middle, b = value.coefficients(t)
+    if any(middle):
+        raise _Unknown
+    return ring.context.to_expr(c), ring.context.to_expr(b), value.degree(t)
+
+
+def _require_positive(ring: Ring, *values: Expr) -> None:
+    for value in values:
+        if (sign := real_sign(value)) is None:
+            ring.region.assume_positive(ring.rational(value, "a parameter"))
+        elif sign <= 0:
+            raise _Unknown
+
+
+def _euler(
+    ring: Ring, t: str, s: Expr, base: RationalFunction, exponent: RationalFunction, end: Expr
+) -> Expr:
+    if t in exponent.symbols():
+        c, b, p = _binomial(ring, t, exponent)
+        if base != ring.field.gen("e") or end != INFINITY:
+            raise _Unknown
+        _require_positive(ring, s, -b)
+        return call("exp", c) * call("gamma", s / p) / (p * (-b) ** (s / p))
+    (c, b, p), r = _binomial(ring, t, base), ring.context.to_expr(exponent)
+    if end == INFINITY:
+        other, scale = -r - s / p, c / b
+    elif not ring.convert(c + b * end**p):
+        other, scale = r + 1, end**p
+    else:
+        raise _Unknown
+    _require_positive(ring, s, other, scale)
+    beta = call("gamma", s / p) * call("gamma", other) / call("gamma", s / p + other)
+    return c**r * scale ** (s / p) * beta / p

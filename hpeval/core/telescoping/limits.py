@@ -1,0 +1,138 @@
+"""Boundary terms as limits, and whether a sum or integral converges at an end."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+from hpeval.core.field import RationalFunction
+from hpeval.core.symbolic.powers import exponential
+from hpeval.core.symbolic.printing import to_expr, to_grammar
+from hpeval.core.symbolic.rational import constant, linear_form
+from hpeval.core.symbolic.ring import Ring
+from hpeval.core.symbolic.term import Term
+from hpeval.core.telescoping.expander import Expander, NoExpansion
+from hpeval.core.telescoping.expansion import Expansion, Scale, leading
+from hpeval.core.telescoping.numeric import real_sign
+from hpeval.core.terms import Undefined
+from hpeval.errors import InputError, UnsupportedError
+from hpeval.syntax import INFINITY, Call, Expr, Symbol, substitute
+
+# The numbers of terms of each series with which a limit is tried.
+DEPTHS = (1, 3, 6, 12)
+
+# Starts the assumptions that nothing supports, and that therefore must pass a numerical check.
+UNSUPPORTED_CLAIM = "the boundary term vanishes"
+
+
+class Divergent(InputError):
+    """A sum or an integral does not converge."""
+
+
+def is_infinite(bound: Expr) -> bool:
+    return bound in (INFINITY, -INFINITY)
+
+
+@dataclass(frozen=True)
+class End:
+    """The variable `index` tends to `point`: from above if `side` is 1, from below if it is -1."""
+
+    ring: Ring
+    index: str
+    point: Expr
+    side: int
+
+    def __str__(self) -> str:
+        return f"as {self.index} tends to {self.point}"
+
+    def expand(self, term: Term, expander: Expander) -> Expansion:
+        h = Symbol(self.index)
+        place = -self.side / h if is_infinite(self.point) else self.point + self.side * h
+        return expander.expand(substitute(to_expr(term), {self.index: place}))
+
+    def limit(self, term: Term) -> Term:
+        if not is_infinite(self.point):
+            with suppress(Undefined):
+                return self.ring.substitute(term, {self.index: self.point})
+        for depth in DEPTHS:
+            expander, series, unknown = Expander(self.ring, self.index, depth), Expansion(), False
+            for monomial, coefficient in term.monomials():
+                try:
+                    series += self.expand(self.ring.single(monomial) * coefficient, expander)
+                except NoExpansion:
+                    unknown = True
+            left = {
+                scale: c for scale, c in series.parts.items() if not self._vanishes(scale, in_the_mean=True)
+            }
+            if None in left.values() or (unknown and depth < DEPTHS[1]):
+                continue
+            if left.keys() - {expander.unit}:
+                break
+            if unknown:
+                what = " where its size is not known," if left else ""
+                self.ring.region.assume(f"{UNSUPPORTED_CLAIM}{what} {self}")
+            return left.get(expander.unit) or self.ring.context.zero
+        raise UnsupportedError(
+            f"the limit of the boundary term {_short(term)} {self} could not be found. Try other bounds."
+        )
+
+    def check_convergence(self, term: Term, kind: str) -> None:
+        """With h the distance to the end, or its inverse, the term times |dt/dlog(h)| must tend to 0."""
+        weight = Scale(self.ring.field(-1 if is_infinite(self.point) else 1))
+        for depth in DEPTHS[:3]:
+            try:
+                series = self.expand(term, Expander(self.ring, self.index, depth))
+            except NoExpansion:
+                break
+            left = {}
+            for scale, coefficient in series.parts.items():
+                # Oscillation gains what one integration by parts gains.
+                gain = Scale(self.ring.field(-leading(scale.phase)[0] if scale.phase else 0))
+                if not self._vanishes(scale.times(weight).times(gain), in_the_mean=False):
+                    left[scale] = coefficient
+            if not left:
+                return
+            waves = [scale for scale in series.parts if scale.phase]
+            if any(left.values()) or (len(series.parts) == len(waves) == 2 and depth > 1):
+                raise Divergent(f"the {kind} diverges {self}. Check the bounds.")
+        self.ring.region.assume(f"the {kind} converges {self}")
+
+    def _vanishes(self, scale: Scale, in_the_mean: bool) -> bool:
+        """Where that depends on parameters, it is assumed."""
+        region = self.ring.region
+        if scale.growth:
+            rate = to_grammar(leading(scale.growth)[1])
+            if (sign := real_sign(rate)) is None:
+                self._assume_decay(leading(scale.growth)[1])
+            if sign != 0:
+                return sign != 1
+        if self._is_positive(scale.exponent):
+            return True
+        if in_the_mean and (scale.phase or scale.growth):
+            region.assume(f"the boundary term, which oscillates {self}, counts as its mean value 0")
+            return True
+        return False
+
+    def _assume_decay(self, rate: Term) -> None:
+        if (value := rate.rational()) is not None:
+            self.ring.region.assume_positive(-value)
+        elif all(isinstance(atom.expr, Call) and atom.expr.name == "log" for atom in rate.atoms()):
+            self.ring.region.assume(f"|{to_grammar(exponential(self.ring, rate))}| < 1")
+        else:
+            self.ring.region.assume(f"{to_grammar(-rate)} has a positive real part")
+
+    def _is_positive(self, exponent: RationalFunction) -> bool:
+        region, context = self.ring.region, self.ring.context
+        if (number := constant(exponent)) is not None:
+            return bool(number > 0)
+        whole = exponent.numer()
+        if linear_form(exponent) is not None and region.is_integer(whole) and (sign := region.sign(whole)):
+            if sign > 0:
+                region.require(whole - 1)
+            return sign > 0
+        if (known := real_sign(context.to_expr(exponent))) is None:
+            region.assume_positive(exponent)
+        return known is None or known > 0
+
+
+def _short(term: Term) -> str:
+    text = str(to_grammar(term))
+    return text if len(text) < 100 else text[:97] + "..."

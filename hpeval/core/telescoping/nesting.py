@@ -1,0 +1,172 @@
+"""Sums, products and integrals inside a term.
+
+Those over one range form a vector space of finite dimension, up to boundary terms, if the terms are holonomic.
+Each new one is written with the earlier ones if telescoping finds a relation, and else becomes an atom. So the
+shifts and derivatives of a nested sum need no algorithm of their own.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+from hpeval.core.symbolic.powers import integer_power
+from hpeval.core.symbolic.printing import to_expr
+from hpeval.core.symbolic.rational import MAX_EXPANSION, floor_part, steps
+from hpeval.core.symbolic.region import Region
+from hpeval.core.symbolic.ring import Ring
+from hpeval.core.symbolic.term import Term
+from hpeval.core.telescoping import progress
+from hpeval.core.telescoping.known_integrals import known_integral
+from hpeval.core.telescoping.limits import End, is_infinite
+from hpeval.core.telescoping.ranges import IntegralRange, Range, SumRange
+from hpeval.core.telescoping.support import natural_bounds
+from hpeval.errors import InputError, UnsupportedError
+from hpeval.syntax import (
+    INFINITY,
+    Call,
+    Number,
+    Symbol,
+    call,
+    free_symbols,
+    substitute,
+)
+
+MAX_DEPTH = 4
+
+# The name of the index for each depth and each kind: True for an integral.
+Indices = Mapping[tuple[int, bool], str]
+
+
+class NestingRing(Ring):
+    def __init__(
+        self, region: Region, active: Iterable[str], indices: Indices, depth: int = 0, generic: bool = False
+    ) -> None:
+        super().__init__(region, active, generic)
+        self.indices, self.depth = indices, depth
+        self._ranges: dict[tuple[object, ...], Range] = {}
+
+    def normalised(self, expr: Call) -> Call:
+        """With this depth's name for the index, and bounds in normal form."""
+        body, index, *bounds = expr.args
+        name = self.indices[self.depth, expr.name == "integral"]
+        body = substitute(body, {str(index): Symbol(name)})
+        if expr.name != "integral":
+            if bounds[0] == INFINITY or bounds[1] == -INFINITY:
+                raise InputError(f"the bounds {bounds[0]}..{bounds[1]} are in the wrong order. Swap them.")
+            for bound in bounds:
+                if not is_infinite(bound) and not self.region.is_integer(self.rational(bound, "a bound")):
+                    raise UnsupportedError(
+                        f"a bound must be linear with integer coefficients, as 2*n + 1 is; not {bound}."
+                    )
+        if expr.name == "sum":
+            bounds = natural_bounds(self.region, body, name, bounds)
+        return call(
+            expr.name,
+            body,
+            Symbol(name),
+            *(b if is_infinite(b) else to_expr(self.convert(b)) for b in bounds),
+        )
+
+    def written_out(self, expr: Call) -> Term | None:
+        """The value of a normalised sum or product of few terms, or of an integral over a point."""
+        body, index, first, last = expr.args
+        if expr.name == "integral" or is_infinite(first) or is_infinite(last):
+            return self.context.zero if first == last else None
+        length = self.field(last - first + 1)
+        if (count := length.as_integer()) is None and not self.generic and self.region.sign(length) < 0:
+            self.region.require(-length)
+            count = 0
+        if count is None or count > MAX_EXPANSION:
+            return None
+        total = self.context.zero if expr.name == "sum" else self.context.one
+        for step in range(count):
+            term = self.convert(substitute(body, {str(index): first + step}))
+            total = total + term if expr.name == "sum" else total * term
+        return total
+
+    def range_of(self, expr: Call) -> Range:
+        """The range of a normalised sum or integral."""
+        index = str(expr.args[1])
+        values = [
+            None if expr.name == "integral" or is_infinite(end) else self.field(end) for end in expr.args[2:]
+        ]
+        ends = [None if value is None else value - floor_part(value) for value in values]
+        key = expr.args[1:] if expr.name == "integral" else tuple(ends)
+        if key not in self._ranges:
+            region = Region(self.context, self.region, index, *ends)
+            inner = NestingRing(region, self.active | {index}, self.indices, self.depth + 1, self.generic)
+            self._ranges[key] = (IntegralRange if expr.name == "integral" else SumRange)(self, inner, index)
+        return self._ranges[key]
+
+    def bound_form(self, call: Call) -> Term:
+        expr = self.normalised(call)
+        if (value := self.written_out(expr)) is not None:
+            return value
+        if expr.name == "product":
+            return self._product(expr)
+        span = self.range_of(expr)
+        if expr in span.atoms:
+            return self.context.call(expr)
+        progress.report(span.index, len(span.atoms), 2 * progress.MAX_ORDER)
+        span.check(expr)
+        if expr.name == "integral" and (value := known_integral(self, span.inner, expr)) is not None:
+            return value
+        if (relation := span.relation([*span.atoms, expr])) is None:
+            span.atoms.append(expr)
+            return self.context.call(expr)
+        *weights, last = relation.weights
+        known = sum((self.context.call(atom) * w for atom, w in zip(span.atoms, weights)), self.context.zero)
+        return (relation.boundary - known) * integer_power(self, self.context.scalar(last), -1)
+
+    def _product(self, expr: Call) -> Term:
+        """Linear factors give rising factorials. Else only the upper bound may vary, and loses its constant."""
+        body, index, first, last = expr.args
+        if is_infinite(first) or is_infinite(last):
+            return self.opaque(expr)
+        name, count = str(index), last - first + 1
+        self.region.require(self.field(count))
+        value = self.range_of(expr).inner.convert(body).rational()
+        content, parts = value.factor() if value else (0, [])
+        if value and all(
+            self.context.q_powers.get(name) not in f.symbols() and f.degree(name) < 2 for f, _ in parts
+        ):
+            result = self.convert(Number(content) ** count)
+            for factor, times in parts:
+                start, *rate = map(self.context.to_expr, factor.coefficients(name))
+                rising = (
+                    rate[0] ** count * call("pochhammer", start / rate[0] + first, count)
+                    if rate
+                    else start**count
+                )
+                result *= self.convert(rising, times)
+            return result
+        if (free_symbols(body) | free_symbols(first)) & self.active:
+            raise self.not_finite(expr)
+        shift = floor_part(self.field(last))
+        base = self.field(last - shift).to_expr()
+        self.region.require(self.field(base - first + 1))
+        result = self.context.call(call("product", body, index, first, base))
+        for step, sign in steps(shift):
+            result *= self.convert(substitute(body, {name: base + step + 1}), sign)
+        return result
+
+    def leibniz(self, expr: Call, name: str) -> tuple[Call, Term]:
+        """The derivative of a normalised sum or integral: that of its term, and what moving bounds add."""
+        body, index, first, last = expr.args
+        span, moving = self.range_of(expr), self.context.zero
+        term = span.inner.convert(body)
+        for bound, side in ((first, 1), (last, -1)):
+            if name in free_symbols(bound):
+                rate = self.derivative(self.convert(bound), name)
+                moving -= End(self, str(index), bound, side).limit(term) * rate * side
+        if name in free_symbols(body) and (
+            expr.name == "integral" or is_infinite(first) or is_infinite(last)
+        ):
+            self.region.assume(f"derivatives in {name} may be taken inside the {expr.name} over {index}")
+        return call(expr.name, to_expr(span.inner.derivative(term, name)), index, first, last), moving
+
+    def bound_derivative(self, call: Call, name: str) -> Term:
+        if call.name == "product":
+            raise self.not_finite(call)
+        inside, moving = self.leibniz(call, name)
+        return self.convert(inside) + moving

@@ -1,0 +1,173 @@
+"""Relations between sums, or between integrals, over one range: creative telescoping with its boundary terms.
+
+If w_0*f_0 + ... + w_r*f_r = Delta(g) with the w_i free of the index, then the same combination of the sums is
+g at the two ends. For finite sums this is used only on an inner part of the range, where every rewriting of the
+f_i is valid, and the terms outside it are added one by one. Poles of g inside that part do no harm: Delta(g) has
+none there, so they would reach the ends.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING, NamedTuple
+
+from hpeval.core.field import RationalFunction
+from hpeval.core.generator import Generator
+from hpeval.core.solving.systems import Action, Vector
+from hpeval.core.symbolic.rational import constant, floor_part, slope
+from hpeval.core.symbolic.term import Monomial, Term
+from hpeval.core.telescoping.limits import End, is_infinite
+from hpeval.core.telescoping.singularities import check_inside
+from hpeval.core.terms import Undefined
+from hpeval.errors import UnsupportedError
+from hpeval.syntax import Call, Expr, Symbol, substitute
+
+if TYPE_CHECKING:
+    from hpeval.core.telescoping.nesting import NestingRing
+
+# The most terms at one end of a sum that are added one by one.
+MAX_MARGIN = 100
+
+
+class Relation(NamedTuple):
+    """The weighted sum of the sums or integrals is `boundary`."""
+
+    weights: list[RationalFunction]
+    certificate: Term
+    boundary: Term
+
+
+class Range:
+    """`atoms` are sums or integrals over this range that have no relation; others are written with them."""
+
+    def __init__(self, outer: NestingRing, inner: NestingRing, index: str) -> None:
+        self.outer, self.inner, self.index = outer, inner, index
+        self.atoms: list[Call] = []
+        self._actions: dict[str, Action] = {}
+
+    def relation(self, calls: Sequence[Call]) -> Relation | None:
+        """One in which the last call occurs, if there is one."""
+        terms = [self.inner.convert(call.args[0]) for call in calls]
+        solution = self._action(terms).relation([term.parts for term in terms])
+        if solution is None:
+            return None
+        certificate = Term(self.inner.context, solution.vector)
+        return Relation(solution.weights, certificate, self._boundary(calls, solution.weights, certificate))
+
+    def check(self, call: Call) -> None:
+        """Refuse one that diverges, and record where it converges."""
+        raise NotImplementedError
+
+    def _action(self, terms: Sequence[Term]) -> Action:
+        raise NotImplementedError
+
+    def _boundary(self, calls: Sequence[Call], weights: list[RationalFunction], certificate: Term) -> Term:
+        raise NotImplementedError
+
+    def _ends(self, call: Call) -> tuple[End, End]:
+        return End(self.outer, self.index, call.args[2], 1), End(self.outer, self.index, call.args[3], -1)
+
+
+class IntegralRange(Range):
+    def check(self, call: Call) -> None:
+        term = self.inner.convert(call.args[0])
+        check_inside(self.outer, self.inner, call)
+        for end in self._ends(call):
+            end.check_convergence(term, "integral")
+
+    def _action(self, terms: Sequence[Term]) -> Action:
+        def image(monomial: Monomial) -> Vector:
+            return self.inner.derivative(self.inner.single(monomial), self.index).parts
+
+        return self._actions.setdefault(
+            "D", Action(Generator.named("D" + self.index), self.inner.field, image)
+        )
+
+    def _boundary(self, calls: Sequence[Call], weights: list[RationalFunction], certificate: Term) -> Term:
+        first, last = self._ends(calls[0])
+        for form in self.inner.region.conditions:
+            self.outer.region.require(form)
+        return last.limit(certificate) - first.limit(certificate)
+
+
+class SumRange(Range):
+    """The bounds of its sums differ from those of the inner region by integers."""
+
+    def check(self, call: Call) -> None:
+        term = self.inner.convert(call.args[0])
+        for end in self._ends(call):
+            if is_infinite(end.point):
+                end.check_convergence(term, "sum")
+
+    def _action(self, terms: Sequence[Term]) -> Action:
+        """The index acts on the field as itself, or through its power of q."""
+        context, index = self.inner.context, self.index
+
+        def image(monomial: Monomial) -> Vector:
+            return self.inner.shifted(monomial, index, Symbol(index) + 1).parts
+
+        plain = self._actions.setdefault("S", Action(Generator.named("S" + index), context.field, image))
+        if context.q is None:
+            return plain
+        keys = [key for block in plain.blocks(key for term in terms for key in term.parts) for key in block]
+        vectors = [*(term.parts for term in terms), *map(plain.image, keys)]
+        names = {name for vector in vectors for entry in vector.values() for name in entry.symbols()}
+        if context.q_powers[index] not in names:
+            return plain
+        if index in names:
+            raise UnsupportedError(
+                f"a q-sum may depend on {index} only through powers and q-symbols. Split the term."
+            )
+        generator = Generator.named("Q" + context.q_powers[index], q=context.field.gen(context.q))
+        return self._actions.setdefault("Q", Action(generator, context.field, plain.image))
+
+    def _boundary(self, calls: Sequence[Call], weights: list[RationalFunction], certificate: Term) -> Term:
+        total, cuts = self.outer.context.zero, []
+        for side, end in zip((1, -1), self._ends(calls[0])):
+            if is_infinite(end.point):
+                cut, value = None, end.limit(certificate)
+            else:
+                bounds = [self.outer.rational(call.args[2 + (side < 0)], "a bound") for call in calls]
+                cut, value = self._cut(side, bounds, certificate)
+                for call, weight, bound in zip(calls, weights, bounds):
+                    for step in range(floor_part(side * (cut - bound)) if weight else 0):
+                        total += self._term_at(call.args[0], bound + side * step) * weight
+            total -= value * side
+            cuts.append(cut)
+        self._hand_conditions_out(*cuts)
+        return total
+
+    def _term_at(self, term: Expr, place: RationalFunction) -> Term:
+        return self.outer.convert(substitute(term, {self.index: place.to_expr()}))
+
+    def _cut(
+        self, side: int, bounds: list[RationalFunction], certificate: Term
+    ) -> tuple[RationalFunction, Term]:
+        """The outermost index of the inner part, and the certificate at that end."""
+        cut = max(bounds, key=lambda bound: side * floor_part(bound))
+        forms = [form for form in self.inner.region.conditions if side * slope(form, self.index) > 0]
+        for _ in range(MAX_MARGIN):
+            if all((constant(form.substitute({self.index: cut})) or 0) >= 0 for form in forms):
+                with suppress(Undefined):
+                    return cut, self.outer.substitute(
+                        certificate, {self.index: (cut + int(side < 0)).to_expr()}
+                    )
+            cut += side
+        raise UnsupportedError(
+            f"the term is singular for more than {MAX_MARGIN} values of {self.index} at an end. Split the sum."
+        )
+
+    def _hand_conditions_out(self, first: RationalFunction | None, last: RationalFunction | None) -> None:
+        region = self.outer.region
+        if first is not None and last is not None:
+            region.require(last - first + 1)
+        for form in self.inner.region.conditions:
+            rate = slope(form, self.index)
+            end = first if rate > 0 else last
+            if not rate:
+                region.require(form)
+            elif end is not None and region.sign(worst := form.substitute({self.index: end})) >= 0:
+                region.require(worst)
+            else:
+                region.assume(f"the relations of the term also hold where {form} < 0")

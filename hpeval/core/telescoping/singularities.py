@@ -1,0 +1,107 @@
+"""Singular points of an integrand inside its range, across which its antiderivative could jump."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from flint import fmpq
+
+from hpeval.bigint.arb import arb_precision
+from hpeval.core.field import RationalFunction
+from hpeval.core.symbolic.ring import Ring
+from hpeval.core.telescoping.limits import End
+from hpeval.core.telescoping.numeric import PRECISION, NoValue, approximate, real_sign
+from hpeval.errors import UnsupportedError
+from hpeval.syntax import CONSTANTS, Call, Expr, Number, Pow, as_expr, free_symbols, substitute, walk
+
+# The finite arguments at which a function branches.
+_BRANCH_POINTS = {
+    **dict.fromkeys(("sqrt", "log", "bessely", "besselk", "ci", "ei"), (0,)),
+    **dict.fromkeys(("asin", "acos", "acosh", "atanh"), (1, -1)),
+    **dict.fromkeys(("ellipk", "ellipe", "polylog", "hyp2f1"), (1,)),
+}
+
+
+def _critical(expr: Expr) -> Iterator[tuple[Expr, bool]]:
+    """Formulas at whose zeros the expression may be singular, and whether it may branch there."""
+    for node in walk(expr):
+        match node:
+            case Pow(base, Number(times)) if times.q == 1:
+                yield from [(base, False)] if times < 0 else []
+            case Pow(base, _):
+                yield node, True
+            case Call("besselj" | "besseli", (order, z)):
+                yield z**order, True
+            case Call(name, args):
+                yield from ((args[-1] - point, True) for point in _BRANCH_POINTS.get(name, ()))
+                if name in ("atan", "exp", "erf"):
+                    yield from ((part, True) for part, _ in _critical(args[-1]) if name != "exp")
+
+
+def check_inside(outer: Ring, inner: Ring, call: Call) -> None:
+    index = str(call.args[1])
+    for formula, branches in _critical(call.args[0]):
+        if isinstance(formula, Pow) and branches:
+            exponent = inner.convert(formula.exponent).rational()
+            if exponent is not None and inner.region.is_integer(exponent):
+                branches = False
+                if inner.region.sign(exponent) > 0 or (
+                    exponent.is_number() and "bessel" in str(call.args[0])
+                ):
+                    continue
+            formula = formula.base
+        if index not in free_symbols(formula):
+            continue
+        if (value := inner.convert(formula).rational()) is None:
+            if len(inner.convert(formula).parts) > 1:
+                outer.region.assume(f"{formula} is not 0 inside the range")
+            continue
+        for factor, times in value.factor()[1]:
+            if index in factor.symbols() and (times > 0 or branches):
+                _check_factor(outer, inner, call, factor, branches)
+
+
+def _check_factor(outer: Ring, inner: Ring, call: Call, factor: RationalFunction, branches: bool) -> None:
+    index, (first, last) = str(call.args[1]), call.args[2:]
+    if factor.degree(index) == 1:
+        constant, slope = factor.coefficients(index)
+        root = outer.context.to_expr(-constant / slope)
+        signs = [_order(outer, first, root), _order(outer, root, last)]
+        if 0 in signs or sorted(signs, key=str) == [-1, 1]:
+            return
+        if None not in signs and not branches:
+            for side in (1, -1):
+                End(outer, index, root, side).check_convergence(inner.convert(call.args[0]), "integral")
+            return
+        inside: bool | None = None not in signs
+    else:
+        inside = _has_root_between(factor, index, first, last)
+    if inside:
+        raise UnsupportedError(
+            f"the integrand is singular inside the range, where {factor} = 0. Split the integral there."
+        )
+    if inside is None or (factor.degree(index) == 1):
+        outer.region.assume(f"{outer.context.to_expr(factor)} is not 0 inside the range")
+
+
+def _order(ring: Ring, left: Expr, right: Expr) -> int | None:
+    """The sign of right - left, if it is known."""
+    if "oo" in free_symbols(right - left):
+        return real_sign(substitute(right if "oo" in free_symbols(right) else -left, {"oo": 1}))
+    return real_sign(right - left) if ring.convert(right - left) else 0
+
+
+def _has_root_between(factor: RationalFunction, index: str, first: Expr, last: Expr) -> bool | None:
+    """None if it depends on parameters."""
+    if factor.symbols() != {index}:
+        return None
+    with arb_precision(PRECISION), suppress(NoValue):
+        roots = [root.real for root, _ in factor.as_fmpz_poly(index).complex_roots() if root.imag.is_zero()]
+        if not roots:
+            return False
+        if free_symbols(first + last) <= CONSTANTS:
+            ends = [
+                approximate(substitute(end, {"oo": as_expr(fmpq(10) ** 50)}), {}).real
+                for end in (first, last)
+            ]
+            return any((root - ends[0]) * (root - ends[1]) < 0 for root in roots)
+    return None
