@@ -12,9 +12,10 @@ from math import log2 as log2_float
 from flint import acb_poly
 
 from hpeval.analytic.ode.bounds import Majorant
-from hpeval.analytic.ode.numbers import ORIGIN, Gaussian, Numeric, log2
+from hpeval.analytic.ode.numbers import Gaussian, Numeric, log2
+from hpeval.analytic.ode.polynomials import S
 from hpeval.analytic.ode.series import Recurrence
-from hpeval.analytic.ode.split import layout_of
+from hpeval.analytic.ode.split import ExactSeries
 from hpeval.bigint.arb import arb_precision
 from hpeval.bigint.ball import ZERO
 from hpeval.errors import UnsupportedError
@@ -28,7 +29,7 @@ _BITS_PER_EARLY_TERM = 1.45  # Terms can rise by a factor e each until the major
 
 # Seconds, fitted on one core.
 _PER_TERM, _PER_COEFFICIENT, _PER_ENTRY, _PER_PRODUCT, _PER_LIMB_PAIR = 1e-5, 1e-6, 2e-6, 5e-8, 1e-9
-_ENGINE_SETUP, _PER_CELL_CUBED, _PER_LEAF_PRODUCT = 2e-3, 3e-7, 5e-8
+_ENGINE_SETUP, _PER_CELL_CUBED, _PER_LEAF_PRODUCT = 1e-2, 3e-7, 5e-8
 _MERGE_LEVELS = 3
 
 
@@ -100,6 +101,11 @@ def _require_few(terms: int) -> int:
     return terms
 
 
+def may_pay(seconds: float) -> bool:
+    """Whether direct summation takes so long that the engine is worth a thought."""
+    return seconds > _ENGINE_SETUP
+
+
 def _value_bits(recurrence: Recurrence, n: int) -> int:
     """The length of the values Q_j(n)."""
     height = max(c.bits() for polynomial in recurrence.polynomials for c in polynomial.coeffs())
@@ -133,12 +139,14 @@ def direct_seconds(
     )
 
 
-def engine_seconds(recurrence: Recurrence, sizes: Profile, accuracy: int, t: Numeric, rows: int) -> float:
-    if not (recurrence.is_exact and isinstance(t, Gaussian)) or t == ORIGIN:
-        return inf
-    layout = layout_of(recurrence, t, rows)
-    length, exact_bits = layout.length, sizes.terms * (_value_bits(recurrence, sizes.terms) + t.height_bits)
-    ring = layout.logs * (layout.logs + 1) / 2 * layout.parts**2
+def engine_seconds(series: ExactSeries, sizes: Profile, accuracy: int) -> float:
+    layout, order = series.layout, int(series.polynomials[0].degrees()[S])
+    heights = [
+        max(c.height_bits() for p in group for c in p.coeffs())
+        for group in (series.polynomials, [series.argument])
+    ]
+    length, exact_bits = layout.length, sizes.terms * (sum(heights) + order * sizes.terms.bit_length())
+    ring = layout.logs * (layout.logs + 1) / 2 * len(layout.units) ** (3 if layout.generator else 2)
     products = ring * (length**2 * (length + layout.rows) + length * layout.rows + 1)
     bits = min(exact_bits, accuracy + sizes.peak)
     merges = exact_bits / bits * product_seconds(bits / 2) * _MERGE_LEVELS * log2_float(bits) / 10

@@ -283,6 +283,12 @@ def as_point(expr: Expr) -> Point:
         return expr
 
 
+def simplified(expr: Expr) -> Expr:
+    """A Gaussian rational in its plain form, whatever it was written as; anything else unchanged."""
+    point = as_point(expr)
+    return point.expr if isinstance(point, Gaussian) else expr
+
+
 def difference(a: Point, b: Point) -> Exact | None:
     """a - b, if it can be had exactly."""
     if isinstance(a, Expr) or isinstance(b, Expr):

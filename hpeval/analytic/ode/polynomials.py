@@ -14,7 +14,7 @@ from flint import acb, acb_poly, fmpq_mpoly_ctx
 
 from hpeval.analytic.exact import exact_value
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import IMAGINARY_UNIT, Add, Expr, Mul, Number, Pow, Symbol, children, free_symbols
+from hpeval.syntax import IMAGINARY_UNIT, ZERO, add, mul, Add, Expr, Mul, Number, Pow, Symbol, children, free_symbols
 
 MAX_DEGREE = 2000
 
@@ -117,3 +117,10 @@ def shifted(polynomial: Polynomial, variable: int, shift: object) -> Polynomial:
     symbols = list(polynomial.context().gens())
     symbols[variable] += shift
     return polynomial.compose(*symbols)
+
+
+def as_expression(polynomial: Polynomial, x: Expr, constants: Sequence[Expr]) -> Expr:
+    """The polynomial with this in place of x."""
+    symbols = [x, ZERO, ZERO, IMAGINARY_UNIT, *constants]
+    terms = polynomial.terms()
+    return add(*(mul(c, *(base ** int(n) for base, n in zip(symbols, powers) if n)) for powers, c in terms))

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import gcd
 
-from flint import acb, acb_mat, acb_poly, fmpz, fmpz_mat, fmpz_poly
+from flint import acb, acb_mat, acb_poly, fmpz_mat, fmpz_poly
 
 from hpeval.analytic.ode.numbers import Gaussian, Numeric, as_quotient
 from hpeval.bigint.arb import arb_precision, to_acb
@@ -147,14 +147,3 @@ class Recurrence:
         self.length = len(self.polynomials) - 1
         self.table = [padded(polynomial.coeffs(), self.order + 1) for polynomial in self.polynomials]
         self.is_real = all(acb(c).imag.is_zero() for row in self.table for c in row)
-
-    def integer_polynomials(self) -> list[tuple[fmpz_poly, fmpz_poly]]:
-        """The real and imaginary parts of each Q_j of an exact recurrence."""
-
-        def integers(parts: list) -> fmpz_poly:
-            values = [part.unique_fmpz() for part in parts]
-            assert all(isinstance(value, fmpz) for value in values)
-            return fmpz_poly(values)
-
-        rows = [polynomial.coeffs() for polynomial in self.polynomials]
-        return [(integers([c.real for c in row]), integers([c.imag for c in row])) for row in rows]

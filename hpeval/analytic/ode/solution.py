@@ -28,7 +28,11 @@ from hpeval.syntax import Expr
 DECISION_BITS = 1024  # A coefficient that cannot be told from zero at this precision is given up on.
 
 
-def _never(point: Exact) -> bool:
+def anywhere(point: Exact) -> bool:
+    return True
+
+
+def _nowhere(point: Exact) -> bool:
     return False
 
 
@@ -38,7 +42,7 @@ class Continuation:
 
     equation: Equation
     path: tuple[Point, ...]
-    may_pass: Callable[[Exact], bool] = _never
+    may_pass: Callable[[Exact], bool] = _nowhere
     method: Method = None
 
     def route(self, evaluator: Evaluator, precision: int) -> Route:

@@ -1,127 +1,187 @@
 """A local series as a matrix recurrence for the engine, whose product carries a summation far ahead.
 
-The state at n is the last s coefficients times t^n, and the moments so far. Entries lie in the ring of
-polynomials in S, with S^logs = 0, over the Gaussian integers; each is written as a block of integers. The
-denominator Q_0(n + S) lies in that ring too, and the product shows it on the moments' diagonal.
+The state at n is the last s coefficients times t^n, and the moments so far. Entries are polynomials in S, with
+S^logs = 0, over the rationals with i and one algebraic number adjoined; each is written as the block by which it
+multiplies. The denominator Q_0(n + S) lies in that ring too, and the product shows it on the moments' diagonal.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import reduce
-from math import ceil, factorial
+from __future__ import annotations
 
-from flint import acb, acb_mat, fmpz_poly
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from math import ceil, lcm
+from typing import Any
+
+from flint import acb, acb_mat, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
 
 from hpeval.analytic.ode.direct import GUARD_BITS, Summation
-from hpeval.analytic.ode.numbers import Gaussian, log2
+from hpeval.analytic.ode.exponents import LocalBasis
+from hpeval.analytic.ode.numbers import Algebraic, Exact, Gaussian, log2, polynomial_at
+from hpeval.analytic.ode.polynomials import I, Polynomial, S, T
 from hpeval.analytic.ode.series import Recurrence
 from hpeval.bigint.arb import arb_precision, to_arb
 from hpeval.splitting.recurrence import MatrixRecurrence
 from hpeval.splitting.tree import Product
 
-Element = list[
-    tuple[fmpz_poly, fmpz_poly]
-]  # The real and imaginary parts of the coefficients of S^0, S^1, ...
+_RING = fmpq_mpoly_ctx.get(("x", "s", "t", "i"))  # Here s is the index n, and t the algebraic number.
 
 
 @dataclass(frozen=True)
 class Layout:
-    """The state has `length` coefficients and `rows` moments; `parts` is 1 for real entries and 2 for complex."""
+    """The state has `length` coefficients and `rows` moments."""
 
     length: int
     rows: int
     logs: int
-    parts: int
+    is_complex: bool
+    generator: Algebraic | None = None
+
+    @cached_property
+    def units(self) -> list[tuple[int, int]]:
+        """The basis of the numbers over the rationals, as powers of the generator and of i."""
+        degree = len(self.generator.polynomial) - 1 if self.generator else 1
+        return [(a, b) for a in range(degree) for b in range(1 + self.is_complex)]
 
     @property
     def block(self) -> int:
-        return self.logs * self.parts
+        return self.logs * len(self.units)
 
-    def cells(self, row: int, column: int) -> list[tuple[int, int]]:
-        """Where the integers of one entry stand, by power of S and then by part."""
-        top, left = row * self.block, column * self.block
-        return [(top + part, left + k * self.parts) for k in range(self.logs) for part in range(self.parts)]
+    def cells(self, row: int, column: int, k: int) -> list[tuple[int, int]]:
+        """Where the coordinates of one entry's coefficient of S^k stand."""
+        left = column * self.block + k * len(self.units)
+        return [(row * self.block + unit, left) for unit in range(len(self.units))]
+
+    def entries(self) -> list[tuple[int, int]]:
+        """Those of a product that are used."""
+        rows = range(self.length + self.rows)
+        return [*((row, column) for row in rows for column in range(self.length)), (self.length, self.length)]
 
     def wanted(self) -> list[tuple[int, int]]:
-        entries = [(row, column) for row in range(self.length + self.rows) for column in range(self.length)]
-        return [cell for entry in [*entries, (self.length, self.length)] for cell in self.cells(*entry)]
+        return [cell for entry in self.entries() for k in range(self.logs) for cell in self.cells(*entry, k)]
 
 
-def layout_of(recurrence: Recurrence, t: Gaussian, rows: int) -> Layout:
-    return Layout(
-        recurrence.length, rows, recurrence.family.logs, 1 if recurrence.is_real and not t.imag else 2
+def _element(number: Exact) -> Polynomial:
+    return number.real + number.imag * _RING.gen(I) if isinstance(number, Gaussian) else _RING.gen(T)
+
+
+@dataclass(frozen=True)
+class ExactSeries:
+    """The polynomials Q_j and the argument t, exactly."""
+
+    polynomials: list[Polynomial]
+    argument: Polynomial
+    layout: Layout
+
+    @staticmethod
+    def of(
+        recurrence: Recurrence, basis: LocalBasis | None, centre: Exact, exponent: Any, end: Any, rows: int
+    ) -> ExactSeries | None:
+        """None if the series holds other irrational numbers than one algebraic centre or exponent."""
+        family, generators = recurrence.family, [x for x in (centre, exponent) if not isinstance(x, Gaussian)]
+        if not isinstance(end, Gaussian) or end == centre or len(generators) > 1 or exponent is None:
+            return None
+        if recurrence.is_exact:
+            polynomials = [_integer_polynomial(q.coeffs()) for q in recurrence.polynomials]
+        elif basis and not basis.equation.constants:
+            point = _element(exponent) + family.stride * _RING.gen(S)
+            polynomials = [
+                q.compose(_RING.gen(0), point - family.stride * j, *_RING.gens()[T:], ctx=_RING)
+                for j, q in enumerate(basis.form[:: family.stride])
+            ]
+            polynomials += [_RING.constant(0)] * (recurrence.length + 1 - len(polynomials))
+        else:
+            return None
+        argument = (_element(end) - _element(centre)) ** family.stride
+        is_complex = any(p.degrees()[I] > 0 for p in (*polynomials, argument % (_RING.gen(I) ** 2 + 1)))
+        layout = Layout(len(polynomials) - 1, rows, family.logs, is_complex, *generators)
+        return ExactSeries(polynomials, argument, layout) if layout.length == recurrence.length else None
+
+    @property
+    def has_plain_denominator(self) -> bool:
+        """Whether Q_0 is rational. Only then does the engine keep it exact while it shortens the later steps."""
+        return self.layout.logs == 1 and max(self.polynomials[0].degrees()[T:]) <= 0
+
+    def _entries(self) -> dict[tuple[int, int], tuple[Polynomial, Polynomial]]:
+        """Each as a factor, and the polynomial that is taken at n + S."""
+        (leading, *others), length, n = self.polynomials, self.layout.length, _RING.gen(S)
+        entries = {(place, place + 1): (self.argument, leading) for place in range(length - 1)}
+        for place, polynomial in enumerate(reversed(others)):
+            entries[length - 1, place] = -self.argument, polynomial
+            entries |= {(length + e, place): (-(n**e), polynomial) for e in range(self.layout.rows)}
+        return entries | {(length + e, length + e): (n**0, leading) for e in range(self.layout.rows)}
+
+    def _block(self, element: Polynomial) -> dict[tuple[int, int], fmpq_poly]:
+        """The nonzero entries of the matrix by which a number multiplies."""
+        units, generator, (*_, t, i) = self.layout.units, self.layout.generator, _RING.gens()
+        block: dict[tuple[int, int], fmpq_poly] = {}
+        for column, (a, b) in enumerate(units):
+            product = element * t**a * i**b % (i**2 + 1)
+            for powers, c in (
+                product % polynomial_at(generator.polynomial, t) if generator else product
+            ).terms():
+                cell = units.index(tuple(powers[T:])), column
+                block[cell] = block.get(cell, 0) + fmpq_poly([0] * powers[S] + [c])
+        return block
+
+    def matrix_recurrence(self) -> MatrixRecurrence:
+        layout, cells = self.layout, {}
+        for (row, column), (factor, polynomial) in self._entries().items():
+            for k in range(layout.logs):
+                for (i, j), value in self._block(factor * polynomial).items():
+                    for shift in range(layout.logs - k):
+                        top, left = (row * layout.logs + shift, column * layout.logs + shift + k)
+                        cells[top * len(layout.units) + i, left * len(layout.units) + j] = value
+                polynomial = polynomial.derivative(S) / (k + 1)
+        scale = lcm(*(int(value.denom()) for value in cells.values()))
+        integers = {cell: (value * scale).numer() for cell, value in cells.items()}
+        common = reduce(
+            fmpz_poly.gcd, integers.values()
+        )  # It divides Q_0, so it has no root among the steps.
+        places = range((layout.length + layout.rows) * layout.block)
+        matrix = [[integers.get((i, j), fmpz_poly()) // common for j in places] for i in places]
+        return MatrixRecurrence(matrix, matrix[-1][-1] if self.has_plain_denominator else (1,))
+
+
+def _integer_polynomial(coefficients: list[acb]) -> Polynomial:
+    parts = (
+        (power, unit, part)
+        for power, c in enumerate(coefficients)
+        for unit, part in enumerate((c.real, c.imag))
+    )
+    return _RING.from_dict(
+        {(0, power, 0, unit): part.unique_fmpz() for power, unit, part in parts if not part.is_zero()}
     )
 
 
-def has_plain_denominator(recurrence: Recurrence) -> bool:
-    """Whether Q_0 is an integer. Only then does the engine keep it exact while it shortens the later steps."""
-    return recurrence.family.logs == 1 and all(c.imag.is_zero() for c in recurrence.polynomials[0].coeffs())
+def _blocks(product: Product, layout: Layout, precision: int) -> dict[tuple[int, int], list[list]]:
+    """The entries of a product, each as the matrix by which it acts on a term."""
+    if layout.generator:  # Coordinates are as large as the largest conjugate, so their sum can cancel.
+        precision += max(product.matrix[i][j].mid.bit_length() for i, j in layout.wanted())
+    with arb_precision(precision):
+        generator, step = layout.generator.ball() if layout.generator else 0, 1 + layout.is_complex
 
+        def number(row: int, column: int, k: int) -> acb:
+            parts = [to_arb(product.matrix[i][j]) for i, j in layout.cells(row, column, k)]
+            return polynomial_at([acb(*parts[j : j + step]) for j in range(0, len(parts), step)], generator)
 
-def _jet(polynomial: fmpz_poly, count: int) -> list[fmpz_poly]:
-    derivatives = [polynomial]
-    while len(derivatives) < count:
-        derivatives.append(derivatives[-1].derivative())
-    return [derivative // factorial(k) for k, derivative in enumerate(derivatives)]
-
-
-def _scaled(element: Element, a: object, b: object = 0) -> Element:
-    return [(real * a - imag * b, real * b + imag * a) for real, imag in element]
-
-
-def matrix_recurrence(recurrence: Recurrence, t: Gaussian, layout: Layout) -> MatrixRecurrence:
-    length, (a, b, q) = layout.length, t.integers()
-    jets = [
-        list(zip(*(_jet(part, layout.logs) for part in pair))) for pair in recurrence.integer_polynomials()
-    ]
-    entries = {(place, place + 1): _scaled(jets[0], a, b) for place in range(length - 1)}
-    for place in range(length):
-        entries[length - 1, place] = _scaled(jets[length - place], -a, -b)
-        for e in range(layout.rows):
-            entries[length + e, place] = _scaled(jets[length - place], fmpz_poly([0] * e + [-q]))
-    entries |= {(length + e, length + e): _scaled(jets[0], q) for e in range(layout.rows)}
-    # A common factor divides Q_0, so it has no root among the steps.
-    common = reduce(
-        fmpz_poly.gcd, (part for element in entries.values() for pair in element for part in pair)
-    )
-    size = (length + layout.rows) * layout.block
-    matrix = [[fmpz_poly()] * size for _ in range(size)]
-    for (row, column), element in entries.items():
-        for k, (real, imag) in enumerate(element):
-            real, imag = real // common, imag // common
-            for shift in range(layout.logs - k):
-                i, j = (
-                    row * layout.block + shift * layout.parts,
-                    column * layout.block + (shift + k) * layout.parts,
-                )
-                matrix[i][j] = real
-                if layout.parts == 2:
-                    matrix[i][j + 1], matrix[i + 1][j], matrix[i + 1][j + 1] = -imag, imag, real
-    return MatrixRecurrence(matrix, matrix[-1][-1] if has_plain_denominator(recurrence) else (1,))
-
-
-def _blocks(product: Product, layout: Layout, row: int, columns: Sequence[int]) -> acb_mat:
-    """Entries of one row of the product side by side, each as the matrix by which it acts on a term."""
-    rows: list[list] = [[] for _ in range(layout.logs)]
-    for column in columns:
-        parts = [to_arb(product.matrix[i][j]) for i, j in layout.cells(row, column)]
-        jet = [acb(*parts[k : k + layout.parts]) for k in range(0, layout.block, layout.parts)]
-        for shift, values in enumerate(rows):
-            values += [0] * shift + jet[: layout.logs - shift]
-    return acb_mat(rows)
+        jets = {entry: [number(*entry, k) for k in range(layout.logs)] for entry in layout.entries()}
+    return {
+        entry: [[0] * k + jet[: layout.logs - k] for k in range(layout.logs)] for entry, jet in jets.items()
+    }
 
 
 def jump(summation: Summation, product: Product, layout: Layout, stop: int, accuracy: int) -> None:
     """Carry a summation at one point from its index to `stop`, by the product of the steps between."""
     (argument,), length, logs, width = summation.arguments, layout.length, layout.logs, summation.width
+    blocks = _blocks(product, layout, summation.total_bits)
 
     def applied(row: int) -> acb_mat:
-        return denominator.solve(
-            _blocks(product, layout, row, range(length)) * state, nonstop=True, algorithm="lu"
+        weights = acb_mat(
+            [[x for column in range(length) for x in blocks[row, column][k]] for k in range(logs)]
         )
+        return acb_mat(blocks[length, length]).solve(weights * state, nonstop=True, algorithm="lu")
 
     with arb_precision(summation.total_bits):
-        denominator = _blocks(product, layout, length, [length])
         state = acb_mat(length * logs, width, summation.last_terms().entries()) * argument.power
         argument.moments += acb_mat([applied(length + e).entries() for e in range(layout.rows)])
     # The last terms are tiny, and a few bits of them are enough unless the step was cut short.

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from math import ceil, inf
+from math import ceil
 from typing import Literal
 
-from flint import acb_mat, acb_poly
+from flint import acb_mat
 
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.ode import costs
@@ -20,11 +20,11 @@ from hpeval.analytic.ode.expansion import (
     sum_by_product,
     sum_directly,
 )
-from hpeval.analytic.ode.exponents import local_basis, ordinary_families
+from hpeval.analytic.ode.exponents import LocalBasis, local_basis, ordinary_families
 from hpeval.analytic.ode.numbers import ORIGIN, Gaussian, Numeric, Point, as_ball, numeric
 from hpeval.analytic.ode.path import Step
 from hpeval.analytic.ode.series import Centre, Recurrence, stride_of
-from hpeval.analytic.ode.split import has_plain_denominator, layout_of, matrix_recurrence
+from hpeval.analytic.ode.split import ExactSeries
 from hpeval.bigint.arb import arb_precision, from_arb
 from hpeval.bigint.ball import Indeterminate
 from hpeval.errors import UnsupportedError
@@ -73,12 +73,11 @@ class Stepper:
             else ordinary_families(order, columns, stride_of(form))
         )
         offsets = tuple(self._offset(end, point) for end in (step.entry, step.exit) if end is not None)
-        pieces = [
-            self._pieces(
-                Expansion(centre, family, offsets, step.side, rows, self.precision), form, step.radius_bits
-            )
-            for family, _ in families
-        ]
+        pieces = []
+        for family, group in families:
+            expansion = Expansion(centre, family, offsets, step.side, rows, self.precision)
+            exponent = basis.elements[group[0]].exponent.exact if basis else family.exponent
+            pieces.append(self._pieces(step, expansion, expansion.recurrence(form), basis, exponent))
         places = tuple(place for _, group in families for place in group)
         ends = tuple(zip(*pieces))
         entry, exit = (None if step.entry is None else ends[0]), (None if step.exit is None else ends[-1])
@@ -95,68 +94,61 @@ class Stepper:
         with arb_precision(self.inner):
             return from_arb(as_ball(value) - as_ball(centre))
 
-    def _pieces(self, expansion: Expansion, form: list[acb_poly], radius_bits: float) -> list[Piece]:
+    def _pieces(
+        self,
+        step: Step,
+        expansion: Expansion,
+        recurrence: Recurrence,
+        basis: LocalBasis | None,
+        exponent: object,
+    ) -> list[Piece]:
         """For each offset, the values of one family."""
-        recurrence, stride = expansion.recurrence(form), expansion.family.stride
-        majorant, size_bits = expansion.majorant(recurrence), max(expansion.offset_bits())
-        gain = stride * (radius_bits - size_bits)
-        if gain <= 0:
-            raise Indeterminate("a point of the path is not known well enough")
-        sizes = costs.profile(recurrence, majorant, stride * size_bits, gain, expansion.accuracy)
-        arguments = expansion.arguments()
-        work = recurrence, sizes, expansion.accuracy
-        seconds = costs.direct_seconds(*work, arguments, expansion.rows)
-        by_engine = sum(costs.engine_seconds(*work, t, expansion.rows) for t in arguments)
-        if by_engine < {"direct": 0, "engine": inf, None: seconds}[self.method]:
-            singles = [replace(expansion, offsets=(offset,)) for offset in expansion.offsets]
-            return [(self._by_engine(single, recurrence, radius_bits), 0) for single in singles]
+        sizes, accuracy = _profile(step, expansion, recurrence), expansion.accuracy
+        seconds = costs.direct_seconds(recurrence, sizes, accuracy, expansion.arguments(), expansion.rows)
+        if self.method == "engine" or (self.method is None and costs.may_pay(seconds)):
+            ends = [end for end in (step.entry, step.exit) if end is not None]
+            found = [
+                ExactSeries.of(recurrence, basis, step.centre, exponent, end, expansion.rows) for end in ends
+            ]
+            exact = [series for series in found if series]
+            by_engine = sum(costs.engine_seconds(series, sizes, accuracy) for series in exact)
+            if len(exact) == len(ends) and (self.method or by_engine < seconds):
+                singles = [replace(expansion, offsets=(offset,)) for offset in expansion.offsets]
+                return [(self._by_engine(step, *pair, recurrence), 0) for pair in zip(singles, exact)]
         if seconds > MAX_SECONDS:
             raise UnsupportedError(
-                "with irrational numbers in the equation, its exponents or a singular end, the time grows as "
-                f"the square of the digits, and would pass the limit of {MAX_SECONDS:,} s. Ask for fewer digits."
+                "with irrational numbers in the equation or its exponents, the time grows as the square of "
+                f"the digits, and would pass the limit of {MAX_SECONDS:,} s. Ask for fewer digits."
             )
         factors = tuple(self._factors(expansion, offset) for offset in expansion.offsets)
         task = Task(
-            sum_directly,
-            expansion,
-            sizes.terms,
-            factors,
-            cost=seconds,
-            bits=self._bits(expansion),
-            stage="series",
+            sum_directly, expansion, sizes.terms, factors, cost=seconds, bits=_bits(expansion), stage="series"
         )
-        return [(task, place) for place in range(len(arguments))]
-
-    def _bits(self, expansion: Expansion) -> int:
-        return 2 * self.precision * expansion.rows * len(expansion.family.columns)
+        return [(task, place) for place in range(len(factors))]
 
     def _by_engine(
-        self, expansion: Expansion, recurrence: Recurrence, radius_bits: float
+        self, step: Step, expansion: Expansion, series: ExactSeries, recurrence: Recurrence
     ) -> Task[tuple[Matrix, ...]]:
-        (t,), (size_bits,), family = expansion.arguments(), expansion.offset_bits(), expansion.family
-        assert isinstance(t, Gaussian)
-        gain, accuracy = family.stride * (radius_bits - size_bits), expansion.accuracy
-        sizes = costs.profile(
-            recurrence, expansion.majorant(recurrence), family.stride * size_bits, gain, accuracy
+        sizes, layout, bits = _profile(step, expansion, recurrence), series.layout, _bits(expansion)
+        precision = expansion.accuracy + sizes.peak + 2 * GUARD_BITS
+        product = matrix_product(
+            series.matrix_recurrence(),
+            expansion.family.first_regular,
+            sizes.terms,
+            precision if isinstance(step.centre, Gaussian) else None,
+            layout.wanted(),
+            sizes.decay if series.has_plain_denominator else None,
         )
-        layout, precision = layout_of(recurrence, t, expansion.rows), accuracy + sizes.peak + 2 * GUARD_BITS
-        steps = matrix_recurrence(recurrence, t, layout)
-        decay = sizes.decay if has_plain_denominator(recurrence) else None
-        product = matrix_product(steps, family.first_regular, sizes.terms, precision, layout.wanted(), decay)
-        factors, bits = (self._factors(expansion, expansion.offsets[0]),), self._bits(expansion)
-        cost = ceil(bits / precision) * layout.block * 4 * product_seconds(precision)
-        return Task(
-            sum_by_product,
+        work = (
             expansion,
             product,
             layout,
             sizes.terms,
             precision,
-            factors,
-            cost=cost,
-            bits=bits,
-            stage="series",
+            (self._factors(expansion, *expansion.offsets),),
         )
+        cost = ceil(bits / precision) * layout.block * 4 * product_seconds(precision)
+        return Task(sum_by_product, *work, cost=cost, bits=bits, stage="series")
 
     def _factors(self, expansion: Expansion, offset: Numeric) -> tuple[Task | None, Task | None]:
         """The offset's logarithm and power, if they are needed and worth the engine."""
@@ -174,6 +166,19 @@ class Stepper:
             self.evaluator.enclose(logarithm, self.precision) if needs_logarithm else None,
             self.evaluator.enclose(power, self.precision) if power else None,
         )
+
+
+def _profile(step: Step, expansion: Expansion, recurrence: Recurrence) -> costs.Profile:
+    stride, size_bits = expansion.family.stride, max(expansion.offset_bits())
+    if (gain := stride * (step.radius_bits - size_bits)) <= 0:
+        raise Indeterminate("a point of the path is not known well enough")
+    return costs.profile(
+        recurrence, expansion.majorant(recurrence), stride * size_bits, gain, expansion.accuracy
+    )
+
+
+def _bits(expansion: Expansion) -> int:
+    return 2 * expansion.precision * expansion.rows * len(expansion.family.columns)
 
 
 def _quotient(
