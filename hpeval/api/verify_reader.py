@@ -90,7 +90,8 @@ def _is_prose(line: str) -> bool:
     """A title, a comment or a rule; not digits with a misprint among them."""
     digits, letters = sum(map(str.isdigit, line)), len(re.findall(r"[^\W\d_a-fA-F]", line))
     has_no_digits = not re.search(r"[0-9a-fA-F.]", line) and line.strip() not in ("-", "−")
-    return has_no_digits or line.lstrip().startswith(("#", "//")) or (letters > 1 and 4 * letters >= digits)
+    is_marked = line.lstrip().startswith(("#", "//")) or line.rstrip().endswith(("=", "≈"))
+    return has_no_digits or is_marked or (letters > 1 and 4 * letters >= digits)
 
 
 def _body(text: str) -> tuple[int, int]:

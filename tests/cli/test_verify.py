@@ -25,6 +25,7 @@ LAYOUTS = {
     "counted after": lambda digits: "3.\n" + table(digits, "{groups}  :  {count:,}"),
     "counted before": lambda digits: "3.\n" + table(digits, "{count:5}: {groups}"),
     "label": lambda digits: f"π ≈ +3.{digits}…",
+    "label above": lambda digits: f"a =\n3.{digits}",
     "prose": lambda digits: (
         f"# 12345\nPi to 1000 places\n=====\n\n3.{table(digits)}\n\nMade in 1999 by a program"
     ),
