@@ -10,7 +10,7 @@ from gmpy2 import mpz
 from hpeval.bigint.arb import arb_precision
 from hpeval.bigint.ball import Ball, integer_power
 from hpeval.bigint.product import multiply
-from hpeval.bigint.radix import fraction_digits, integer_digits
+from hpeval.bigint.radix import base_power, fraction_digits, integer_digits
 from hpeval.errors import InputError, UnsupportedError
 
 MAX_DIGITS = 10**10
@@ -68,7 +68,7 @@ def rational_numeral(value: fmpq, form: Format) -> Numeral:
         while top < bottom:
             top, exponent = top * base, exponent - 1
     places = form.digits - form.significant
-    return _numeral(value < 0, multiply(top, _power(form.base, places)) // bottom, form, exponent)
+    return _numeral(value < 0, multiply(top, base_power(form.base, places)) // bottom, form, exponent)
 
 
 def ball_numeral(ball: Ball, form: Format, accept_boundary: bool = False) -> Numeral | None:
@@ -100,7 +100,7 @@ def ball_numeral(ball: Ball, form: Format, accept_boundary: bool = False) -> Num
             return Numeral(
                 is_negative, (integer_digits(whole, form.base), b".", fraction, _suffix(form, exponent))
             )
-    scale = _power(form.base, places)
+    scale = base_power(form.base, places)
     mid, rad = multiply(x.mid, scale), x.rad * scale
     low, high = (mid - rad) >> bits, (mid + rad) >> bits
     if low == high:
@@ -117,14 +117,6 @@ def require_printable(ball: Ball, form: Format) -> None:
         raise UnsupportedError(
             f"the integer part is longer than the limit of {MAX_DIGITS:,} digits. Use --significant."
         )
-
-
-def _power(base: int, exponent: int) -> mpz:
-    odd, twos = (5, 1) if base == 10 else (1, 4)
-    result = mpz(1)
-    for bit in f"{exponent:b}":
-        result = multiply(result, result) * odd ** int(bit)
-    return result << twos * exponent
 
 
 def _decimal_exponent(bits: int) -> int:

@@ -13,7 +13,7 @@ from threading import Thread
 from time import perf_counter
 from typing import Any
 
-from hpeval.bigint.product import use_threads
+from hpeval.bigint.product import release_scratch, use_threads
 from hpeval.errors import ResourceError
 from hpeval.splitting.resources import require_memory
 from hpeval.splitting.runner import Observer, Runner, peak_memory
@@ -30,8 +30,13 @@ class ThreadRunner(Runner):
     def execute(self, tasks: list[Task], wanted: set[str], known: Mapping[str, Any]) -> Mapping[str, Any]:
         require_memory(peak_memory(tasks))
         self.observer.planned(tasks)
-        schedule = _Schedule(tasks, wanted, known)
-        inline = sum(task.cost for task in tasks) < _INLINE_SECONDS
+        try:
+            return self._follow(_Schedule(tasks, wanted, known))
+        finally:
+            release_scratch()
+
+    def _follow(self, schedule: "_Schedule") -> Mapping[str, Any]:
+        inline = sum(task.cost for task in schedule.tasks) < _INLINE_SECONDS
         outcomes: SimpleQueue[tuple[Task, Any, float]] = SimpleQueue()
         running = 0
         while schedule.ready or running:

@@ -1,0 +1,150 @@
+#define _DEFAULT_SOURCE
+#include "machine.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+#include <sys/mman.h>
+
+enum { MOST_HELPERS = 255, HEADER_BYTES = 128, HUGE_PAGE = 2 << 20, HUGE_BLOCK = 160 << 20 };
+
+typedef struct Block { struct Block *next; size_t bytes; bool is_exclusive; } Block;
+
+static _Thread_local int allowed_threads;
+static atomic_int busy_threads;
+static pthread_mutex_t pool_lock = PTHREAD_MUTEX_INITIALIZER, huge_lock = PTHREAD_MUTEX_INITIALIZER;
+static Block *pool;
+
+static void after_fork(void) {
+    pthread_mutex_init(&pool_lock, NULL), pthread_mutex_init(&huge_lock, NULL);
+    pool = NULL, busy_threads = allowed_threads > 0;
+}
+
+void machine_prepare(void) { pthread_atfork(NULL, NULL, after_fork); }
+
+int set_threads(int threads) {
+    int before = allowed_threads;
+    busy_threads += (threads > 0) - (before > 0);
+    allowed_threads = threads;
+    return before;
+}
+
+typedef struct {
+    Work *work;
+    const void *context;
+    size_t count, batch, buffer_bytes;
+    int threads;
+    atomic_size_t next;
+} Loop;
+
+/* Do one batch of items. False if none was left. */
+static bool take_turn(Loop *loop, void *buffer) {
+    size_t first = atomic_fetch_add(&loop->next, loop->batch);
+    for (size_t item = first; item < smaller(first + loop->batch, loop->count); item++)
+        loop->work(loop->context, item, buffer);
+    return first < loop->count;
+}
+
+static void *help(void *argument) {
+    Loop *loop = argument;
+    allowed_threads = loop->threads;
+    void *buffer = scratch_take(loop->buffer_bytes);
+    while (buffer && take_turn(loop, buffer)) continue;
+    scratch_return(buffer);
+    busy_threads--;
+    return NULL;
+}
+
+static bool start_helper(pthread_t *helper, Loop *loop) {
+    int busy = busy_threads;
+    if (busy >= loop->threads || !atomic_compare_exchange_strong(&busy_threads, &busy, busy + 1)) return false;
+    if (pthread_create(helper, NULL, help, loop) == 0) return true;
+    busy_threads--;
+    return false;
+}
+
+Status for_each(size_t count, Work *work, const void *context, size_t buffer_bytes, bool in_parallel) {
+    Loop loop = {work, context, count, 1 + count / (32 * larger(allowed_threads, 1)), buffer_bytes, allowed_threads, 0};
+    pthread_t helpers[MOST_HELPERS];
+    size_t started = 0;
+    void *buffer = scratch_take(buffer_bytes);
+    if (!buffer) return NO_MEMORY;
+    do { /* A core that falls idle is picked up between batches. */
+        while (in_parallel && started < MOST_HELPERS && loop.next + (started + 1) * loop.batch < count &&
+               start_helper(&helpers[started], &loop))
+            started++;
+    } while (take_turn(&loop, buffer));
+    scratch_return(buffer);
+    busy_threads -= started > 0;
+    for (size_t i = 0; i < started; i++) pthread_join(helpers[i], NULL);
+    busy_threads += started > 0;
+    return DONE;
+}
+
+void prefer_huge_pages(void *start, size_t bytes) {
+#ifdef MADV_HUGEPAGE
+    size_t skipped = -(uintptr_t)start % HUGE_PAGE;
+    if (bytes >= skipped + HUGE_PAGE)
+        madvise((char *)start + skipped, (bytes - skipped) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+#endif
+}
+
+/* Unmap the waiting blocks whose sizes lie in a range. */
+static void drop_blocks(size_t least, size_t most) {
+    pthread_mutex_lock(&pool_lock);
+    for (Block **link = &pool, *block; (block = *link);) {
+        if (block->bytes < least || block->bytes > most) link = &block->next;
+        else *link = block->next, munmap(block, block->bytes);
+    }
+    pthread_mutex_unlock(&pool_lock);
+}
+
+static Block *reused_block(size_t bytes) {
+    Block **best = NULL, *block = NULL;
+    pthread_mutex_lock(&pool_lock);
+    for (Block **link = &pool; *link; link = &(*link)->next) {
+        bool suits = (*link)->bytes >= bytes && ((*link)->bytes <= 8 * bytes || bytes >= HUGE_PAGE);
+        if (suits && (!best || (*link)->bytes < (*best)->bytes)) best = link;
+    }
+    if (best) block = *best, *best = block->next;
+    pthread_mutex_unlock(&pool_lock);
+    return block;
+}
+
+static Block *new_block(size_t bytes) {
+    if (bytes >= HUGE_PAGE) drop_blocks(larger(HUGE_PAGE, smaller(bytes / 4, 8 * HUGE_PAGE)), bytes);
+    bytes = bytes < HUGE_PAGE ? (size_t)1 << ceiling_log2(bytes) : bytes + bytes / 4; /* Only touched pages count. */
+    Block *block = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (block == MAP_FAILED) return NULL;
+    prefer_huge_pages(block, bytes);
+    block->bytes = bytes;
+    return block;
+}
+
+void *scratch_take(size_t bytes) {
+    bool is_exclusive = bytes >= HUGE_BLOCK && allowed_threads > 1;
+    if (is_exclusive) {
+        busy_threads--;
+        pthread_mutex_lock(&huge_lock);
+        busy_threads++;
+    }
+    bytes = larger(bytes + HEADER_BYTES, 4096);
+    Block *block = reused_block(bytes);
+    if (!block) block = new_block(bytes);
+    if (!block && is_exclusive) pthread_mutex_unlock(&huge_lock);
+    if (!block) return NULL;
+    block->is_exclusive = is_exclusive;
+    return (char *)block + HEADER_BYTES;
+}
+
+void scratch_return(void *memory) {
+    if (!memory) return;
+    Block *block = (Block *)((char *)memory - HEADER_BYTES);
+    bool was_exclusive = block->is_exclusive;
+    pthread_mutex_lock(&pool_lock);
+    block->next = pool, pool = block;
+    pthread_mutex_unlock(&pool_lock);
+    if (was_exclusive) pthread_mutex_unlock(&huge_lock);
+    if (!allowed_threads) drop_blocks(HUGE_BLOCK, SIZE_MAX); /* Nobody will call scratch_release. */
+}
+
+void scratch_release(void) { drop_blocks(8 * HUGE_PAGE, SIZE_MAX); }

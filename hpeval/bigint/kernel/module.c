@@ -1,0 +1,183 @@
+/* The Python face of the kernel. Numbers are gmpy2's mpz objects, read and filled in place without the GIL. */
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+#include <dlfcn.h>
+
+#include "decimals.h"
+#include "leaves.h"
+#include "product.h"
+
+typedef struct { PyObject_HEAD Integer value; } Mpz;
+
+enum { API_MPZ_TYPE = 0, API_MPZ_NEW = 11 }; /* Places in gmpy2's C API. */
+
+struct Gmp gmp;
+static PyTypeObject *mpz_type;
+static PyObject *(*new_mpz)(void *context);
+
+static bool read_integer(PyObject *object, Integer *view) {
+    if (Py_TYPE(object) != mpz_type) return PyErr_SetString(PyExc_TypeError, "expected an mpz"), false;
+    return *view = ((Mpz *)object)->value, true;
+}
+
+static Integer *new_integers(size_t count) {
+    Integer *integers = PyMem_Malloc((count + 1) * sizeof *integers);
+    for (size_t k = 0; integers && k < count; k++) gmp.z_init(&integers[k]);
+    return integers ? integers : (Integer *)PyErr_NoMemory();
+}
+
+static void free_integers(Integer *integers, size_t count) {
+    for (size_t k = 0; integers && k < count; k++) gmp.z_clear(&integers[k]);
+    PyMem_Free(integers);
+}
+
+static bool succeeded(Status status) {
+    if (status == NO_MEMORY) PyErr_NoMemory();
+    if (status == CHECK_FAILED) {
+        PyObject *errors = PyImport_ImportModule("hpeval.errors");
+        PyObject *type = errors ? PyObject_GetAttrString(errors, "ResourceError") : NULL;
+        if (type) PyErr_SetString(type, "a product failed its check, so the hardware may be faulty. Run again; if "
+                                        "it recurs, test the memory, or set HPEVAL_KERNEL=gmp.");
+        Py_XDECREF(type);
+        Py_XDECREF(errors);
+    }
+    return !PyErr_Occurred();
+}
+
+/* A list of mpz objects that take over the integers' limbs. The array is freed either way. */
+static PyObject *hand_over(Integer *integers, size_t count, Status status) {
+    PyObject *list = succeeded(status) ? PyList_New(count) : NULL;
+    for (size_t k = 0; list && k < count; k++) {
+        Mpz *object = (Mpz *)new_mpz(NULL);
+        if (!object) {
+            Py_CLEAR(list);
+            break;
+        }
+        Integer unused = object->value;
+        object->value = integers[k], integers[k] = unused;
+        PyList_SET_ITEM(list, k, (PyObject *)object);
+    }
+    free_integers(integers, count);
+    return list;
+}
+
+#define WITHOUT_GIL(statement) do { Py_BEGIN_ALLOW_THREADS statement; Py_END_ALLOW_THREADS } while (0)
+
+static PyObject *py_sums_of_products(PyObject *module, PyObject *args) {
+    Py_ssize_t sum_count;
+    PyObject *triples, *a, *b;
+    if (!PyArg_ParseTuple(args, "nO!", &sum_count, &PyTuple_Type, &triples)) return NULL;
+    size_t count = PyTuple_GET_SIZE(triples), read = 0;
+    Term *terms = PyMem_Malloc((count + 1) * sizeof *terms);
+    Integer *sums = terms ? new_integers(sum_count) : (Integer *)PyErr_NoMemory();
+    for (Term *term = terms; sums && read < count; term++, read++)
+        if (!PyArg_ParseTuple(PyTuple_GET_ITEM(triples, read), "nOO", &term->sum, &a, &b) ||
+            !read_integer(a, &term->a) || !read_integer(b, &term->b))
+            break;
+    Status status = DONE;
+    if (sums && read == count) WITHOUT_GIL(status = sums_of_products(sums, sum_count, terms, count));
+    PyMem_Free(terms);
+    return hand_over(sums, sum_count, status);
+}
+
+static PyObject *py_wrapped_product(PyObject *module, PyObject *args) {
+    PyObject *first, *second;
+    Integer a, b, *result;
+    size_t bits;
+    Status status;
+    if (!PyArg_ParseTuple(args, "OOn", &first, &second, &bits) || !read_integer(first, &a) || !read_integer(second, &b) ||
+        !(result = new_integers(1)))
+        return NULL;
+    bits = larger(bits, larger(bit_length(&a), bit_length(&b)));
+    WITHOUT_GIL(status = wrapped_products(result, &a, 1, &b, &bits));
+    return Py_BuildValue("Nn", hand_over(result, 1, status), bits);
+}
+
+static PyObject *py_decimals(PyObject *module, PyObject *args) {
+    PyObject *object, *text;
+    Integer fraction;
+    size_t bits, count;
+    Status status;
+    if (!PyArg_ParseTuple(args, "Onn", &object, &bits, &count) || !read_integer(object, &fraction) ||
+        !(text = PyByteArray_FromStringAndSize(NULL, padded_count(count))))
+        return NULL;
+    char *characters = PyByteArray_AS_STRING(text);
+    prefer_huge_pages(characters, count);
+    WITHOUT_GIL(status = write_decimals(characters, count, &fraction, bits));
+    if (!succeeded(status)) Py_CLEAR(text);
+    return text;
+}
+
+/* The arguments are the fields of a Leaf; its arrays of words come as bytes. */
+static PyObject *py_leaf(PyObject *module, PyObject *args) {
+    Leaf leaf;
+    PyObject *differences;
+    size_t steps;
+    if (!PyArg_ParseTuple(args, "nO!y#y#y#innn", &steps, &PyTuple_Type, &differences, &leaf.starts, &leaf.entry_count,
+                          &leaf.rules, &leaf.rule_count, &leaf.lines, &leaf.line_count, &leaf.log_run, &leaf.numerator,
+                          &leaf.cancelled_steps, &leaf.log_stride))
+        return NULL;
+    leaf.entry_count = leaf.entry_count / sizeof(int64_t) - 1, leaf.rule_count /= sizeof(Rule), leaf.line_count /= sizeof(Line);
+    size_t count = PyTuple_GET_SIZE(differences), read = 0;
+    PyObject *twos = PyBytes_FromStringAndSize(NULL, leaf.entry_count * sizeof(uint64_t));
+    Integer view, *values = (leaf.differences = twos ? new_integers(count) : NULL) ? new_integers(leaf.entry_count) : NULL;
+    for (; values && read < count && read_integer(PyTuple_GET_ITEM(differences, read), &view); read++)
+        gmp.z_set(&leaf.differences[read], &view);
+    Status status = DONE;
+    if (values && read == count) WITHOUT_GIL(status = leaf_product(&leaf, steps, values, (uint64_t *)PyBytes_AS_STRING(twos)));
+    free_integers(leaf.differences, count);
+    return Py_BuildValue("NN", hand_over(values, leaf.entry_count, status), twos);
+}
+
+static PyObject *py_set_threads(PyObject *module, PyObject *args) {
+    int threads;
+    return PyArg_ParseTuple(args, "i", &threads) ? PyLong_FromLong(set_threads(threads)) : NULL;
+}
+
+static PyObject *py_release_scratch(PyObject *module, PyObject *unused) {
+    WITHOUT_GIL(scratch_release());
+    Py_RETURN_NONE;
+}
+
+static const Variant *supported_variant(const char *name) {
+#ifdef __x86_64__
+    if (!strcmp(name, "avx512") && __builtin_cpu_supports("avx512f")) return &avx512_variant;
+    if (!strcmp(name, "avx2") && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return &avx2_variant;
+#endif
+    return strcmp(name, "portable") ? NULL : &portable_variant;
+}
+
+static PyObject *py_select(PyObject *module, PyObject *args) {
+    const char *name;
+    return PyArg_ParseTuple(args, "s", &name) ? PyBool_FromLong((active_variant = supported_variant(name)) != NULL) : NULL;
+}
+
+static PyMethodDef methods[] = {
+    {"sums_of_products", py_sums_of_products, METH_VARARGS, NULL},
+    {"wrapped_product", py_wrapped_product, METH_VARARGS, NULL},
+    {"decimals", py_decimals, METH_VARARGS, NULL},
+    {"leaf", py_leaf, METH_VARARGS, NULL},
+    {"set_threads", py_set_threads, METH_VARARGS, NULL},
+    {"release_scratch", py_release_scratch, METH_NOARGS, NULL},
+    {"select", py_select, METH_VARARGS, NULL},
+    {NULL, NULL, 0, NULL},
+};
+
+/* GMP's functions, through the library that holds gmpy2's own. */
+static bool find_gmp(void) {
+    void **api = PyCapsule_Import("gmpy2._C_API", 0);
+    Dl_info place;
+    void *library = api && dladdr(api[API_MPZ_NEW], &place) ? dlopen(place.dli_fname, RTLD_LAZY | RTLD_NOLOAD) : NULL;
+    if (!library) return false;
+    mpz_type = api[API_MPZ_TYPE], new_mpz = api[API_MPZ_NEW];
+#define FIND(result, name, arguments) if (!(gmp.name = dlsym(library, "__gmp" #name))) return false;
+    GMP_FUNCTIONS(FIND)
+    return true;
+}
+
+PyMODINIT_FUNC PyInit__kernel(void) {
+    static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_kernel", .m_size = -1, .m_methods = methods};
+    if (!find_gmp()) return PyErr_Format(PyExc_ImportError, "this gmpy2 does not expose GMP");
+    machine_prepare(), primes_prepare();
+    return PyModule_Create(&definition);
+}

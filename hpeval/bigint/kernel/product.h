@@ -1,0 +1,16 @@
+/* Products and sums of products, by GMP or by transform, whichever is faster. */
+#ifndef HPEVAL_PRODUCT_H
+#define HPEVAL_PRODUCT_H
+
+#include "batch.h"
+
+extern const Variant *active_variant; /* NULL leaves all to GMP. */
+
+/* Set sums[0..sum_count) from terms that are sorted by sum. No sum may be an operand. */
+Status sums_of_products(Integer *sums, size_t sum_count, const Term *terms, size_t count);
+
+/* Set results[k] to a nonnegative number congruent to factors[k] * common modulo 2^*bits - 1. *bits is
+ * raised to what suits the transform. The operands are nonnegative, and no longer than *bits. */
+Status wrapped_products(Integer *results, const Integer *factors, size_t count, const Integer *common, size_t *bits);
+
+#endif
