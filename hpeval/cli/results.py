@@ -5,7 +5,6 @@ from typing import Protocol
 
 import click
 
-json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 latex_option = click.option("--latex", is_flag=True, help="Print the formulas in LaTeX.")
 
 

@@ -33,6 +33,15 @@ def without_constant(value: RationalFunction, name: str) -> RationalFunction:
     return value * (primitive(top)[-1] / top[-1]) / (primitive(bottom)[-1] / bottom[-1])
 
 
+def bounded_degree(bound: int) -> int:
+    if bound > MAX_SOLUTION_DEGREE:
+        raise UnsupportedError(
+            f"a solution may have degree {bound:,}, past the limit of {MAX_SOLUTION_DEGREE:,}. "
+            "Put a parameter in place of the large number."
+        )
+    return bound
+
+
 def parametrised_polynomial_solutions(
     operator: Operator, right_sides: Sequence[Any], radicals: bool = False
 ) -> list[Solution]:
@@ -50,13 +59,8 @@ def parametrised_polynomial_solutions(
     indicial, growth = indicial_at_infinity(operator)
     roots = integer_exponents(indicial, operator.algebra.generator)
     bound = max([-growth - 1, *roots, *(side.degree(x) - growth for side in sides if side)])
-    if bound > MAX_SOLUTION_DEGREE:
-        raise UnsupportedError(
-            f"a solution may have degree {bound:,}, past the limit of {MAX_SOLUTION_DEGREE:,}. "
-            "Put a parameter in place of the large number."
-        )
     parts, residuals = [field.zero] * len(sides), [-side for side in sides]
-    for degree in range(bound, -1, -1):
+    for degree in range(bounded_degree(bound), -1, -1):
         monomial = field.gen(x) ** degree
         image = operator(monomial)
         if not (pivot := coefficient(image, x, degree + growth)):

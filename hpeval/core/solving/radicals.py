@@ -5,6 +5,7 @@ polynomial, these symbols are independent, and an element has one reduced form: 
 them, with none in its denominator.
 """
 
+import re
 from collections.abc import Sequence
 from functools import cache
 from itertools import combinations
@@ -16,6 +17,7 @@ from hpeval.core.linear import Vector, nullspace
 from hpeval.core.solving.polynomials import coefficient, product, remainder, symbol
 
 _TRIAL_PRIMES = 2000
+_RADICAL = re.compile(r"i|sqrt\([^()]*\)")
 
 
 @cache
@@ -25,7 +27,7 @@ def _square(name: str) -> RationalFunction:
 
 def radicals_in(*values: RationalFunction) -> list[str]:
     names = frozenset().union(*(value.symbols() for value in values))
-    return sorted(name for name in names if name == "i" or name.startswith("sqrt("))
+    return sorted(name for name in names if _RADICAL.fullmatch(name))
 
 
 def reduced(value: RationalFunction) -> RationalFunction:

@@ -39,7 +39,7 @@ def parametrised_solutions(
         poles = [prime for prime, _ in factors(coefficients[-1], generator.variable)]
         denominator = product(_pole(prime, coefficients, scaled, generator) for prime in poles)
     else:
-        denominator = _abramov([_norm(c) if radicals else c for c in coefficients], generator)
+        denominator = shift_denominator([_norm(c) if radicals else c for c in coefficients], generator)
         if generator.kind == "Q":
             denominator *= _pole(symbol(generator.variable), coefficients, scaled, generator)
     solutions = parametrised_polynomial_solutions(operator / denominator, sides, radicals)
@@ -62,7 +62,8 @@ def _pole(
     return prime ** -min([0, *integer_exponents(indicial, generator), *forced])
 
 
-def _abramov(coefficients: list[RationalFunction], generator: Generator) -> RationalFunction:
+def shift_denominator(coefficients: list[RationalFunction], generator: Generator) -> RationalFunction:
+    """A multiple of the denominators of solutions, for polynomial coefficients and right sides."""
     present = [k for k, c in enumerate(coefficients) if c]
     ends = [generator.sigma(coefficients[k], -k) for k in (present[0], present[-1])]
     denominator = coefficients[-1].field.one

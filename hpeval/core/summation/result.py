@@ -43,6 +43,12 @@ class Result:
             return call(self.unknown, variable + order)
         return Derivative(self.unknown, order, variable) if order else call(self.unknown, variable)
 
+    def _initial(self, index: int) -> Expr:
+        """A term of the sequence, or a derivative of the function at 0."""
+        if self.differential:
+            return Derivative(self.unknown, index, ZERO) if index else call(self.unknown, 0)
+        return call(self.unknown, index)
+
     def to_json(self) -> dict[str, object]:
         return {
             "closed_form": None if self.closed_form is None else str(self.closed_form),
@@ -51,7 +57,7 @@ class Result:
             "certificate": None if self.certificate is None else str(self.certificate),
             "assumptions": list(self.assumptions),
             "variable": self.variable,
-            "initial_values": {str(index): str(value) for index, value in self.initial_values},
+            "initial_values": {str(self._initial(index)): str(value) for index, value in self.initial_values},
             "remarks": list(self.remarks),
         }
 
@@ -73,7 +79,7 @@ class Result:
         if self.valid_from is not None and not self.differential:
             rows.append(("valid from", f"{show(Symbol(self.variable))} = {self.valid_from}"))
         if self.initial_values and self.closed_form is None:
-            values = (f"{show(call(self.unknown, index))} = {show(v)}" for index, v in self.initial_values)
+            values = (f"{show(self._initial(index))} = {show(v)}" for index, v in self.initial_values)
             rows.append(("values", ", ".join(values)))
         if self.certificate is not None:
             certificate = self.certificate

@@ -1,0 +1,41 @@
+"""`hpeval sum`: a recurrence with its certificate, and the closed form if there is one."""
+
+import click
+
+from hpeval.cli.options import Command, json_option
+from hpeval.cli.results import latex_option, show
+
+
+@click.command(cls=Command, name="sum")
+@click.argument("term")
+@click.option(
+    "--over", metavar="K=A..B", help="The index and its bounds; a bare index runs over all integers."
+)
+@click.option("--in", "variable", metavar="NAME", help="The variable of the result.  [default: n]")
+@json_option
+@latex_option
+def command(term: str, over: str | None, variable: str | None, as_json: bool, latex: bool) -> None:
+    """Sum a term exactly: its closed form, or a proof that it has none, and its equation.
+
+    \b
+    Examples:
+      hpeval sum "binomial(n,k)^2" --over k=0..n
+      hpeval sum "sum(k*k!, k, 1, n)"
+      hpeval sum "legendre(k,t)*x^k" --over k=0..oo --in x
+    """
+    from hpeval.cli.searching import show_search
+    from hpeval.core.summation import summation
+    from hpeval.errors import InputError
+    from hpeval.syntax import Call, Symbol, parse, parse_range
+
+    if variable is not None and parse(variable) != Symbol(variable):
+        raise InputError(f"--in takes the name of a variable, such as n or x; not {variable!r}.")
+    with show_search():
+        match parse(term), over:
+            case Call("sum", (inner, Symbol(index), first, last)), None:
+                result = summation(inner, index, first, last, variable)
+            case summand, str():
+                result = summation(summand, *parse_range(over), variable)
+            case _:
+                raise InputError("the range is missing. Add, for example, --over k=0..n.")
+    show(result, as_json, latex)

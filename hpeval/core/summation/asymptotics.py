@@ -1,0 +1,77 @@
+"""How a hypergeometric term behaves at infinity.
+
+If t(k+1)/t(k) = z k^d (1 + e/k + ...), then t(k) is asymptotic to a constant times z^k (k-1)!^d k^e.
+"""
+
+from dataclasses import dataclass
+
+from hpeval.core.field import RationalFunction, rational
+from hpeval.core.solving.polynomials import coefficient, leading, product, symbol
+from hpeval.core.solving.radicals import reduced
+from hpeval.core.summation.recurrences import term_ratio
+from hpeval.core.terms import Form, Kernel, Region, Undefined, factored
+from hpeval.core.terms.constants import gamma_constant
+from hpeval.errors import UnsupportedError
+
+
+class Divergent(Undefined):
+    def __init__(self) -> None:
+        super().__init__("the sum diverges. Give it finite bounds.")
+
+
+@dataclass(frozen=True)
+class Infinity:
+    """The end index -> sign * oo. Statements that depend on a variable hold beyond the walls left in the region."""
+
+    index: str
+    sign: int
+    region: Region
+    assumptions: list[str]
+
+    def _growth(
+        self, kernel: Kernel, value: RationalFunction
+    ) -> tuple[int, RationalFunction, RationalFunction]:
+        k, ratio = self.index, reduced(term_ratio(kernel, value, self.index))
+        if self.sign < 0:
+            ratio = 1 / ratio.substitute({k: -symbol(k) - 1})
+        degree, base = ratio.degree(k), reduced(leading(ratio, k))
+        rest = (ratio / (base * symbol(k) ** degree) - 1) * symbol(k)
+        return degree, base, reduced(leading(rest, k)) if rest and rest.degree(k) == 0 else rational(0)
+
+    def _trend(self, degree: int, base: RationalFunction) -> int:
+        """The sign of the growth of z^k k!^d."""
+        if degree:
+            return degree
+        size = reduced((base * base.substitute({"i": -symbol("i")})) ** 2)
+        if not size.is_number():
+            self.assumptions.append(f"|{factored(base)}| < 1")
+            return -1
+        return int(size.as_number() > 1) - int(size.as_number() < 1)
+
+    def _is_negative(self, exponent: RationalFunction) -> bool:
+        real = coefficient(exponent, "i", 0)
+        if real.symbols() <= self.region.variables and real.denominator.is_constant():
+            return self.region.is_negative(real)
+        self.assumptions.append(f"Re({exponent}) < 0")
+        return True
+
+    def require_convergence(self, kernel: Kernel, value: RationalFunction) -> None:
+        degree, base, exponent = self._growth(kernel, value)
+        trend = self._trend(degree, base)
+        if trend > 0 or (trend == 0 and not self._is_negative(exponent + int(base == 1))):
+            raise Divergent
+
+    def limit(self, kernel: Kernel, value: RationalFunction) -> Form:
+        """Of a term whose differences have a convergent sum."""
+        degree, base, exponent = self._growth(kernel, value)
+        if degree or base != 1 or exponent:
+            return Form()
+        k = self.index
+        moving = [(factor, count) for factor, count in kernel.risings if k in dict(factor.direction)]
+        if any(dict(factor.direction)[k] != self.sign or factor.is_product for factor, _ in moving):
+            raise UnsupportedError(
+                "the limit of a boundary term is beyond hpeval. Give the sum finite bounds."
+            )
+        constant = product(gamma_constant(factor.start) ** -count for factor, count in moving)
+        rest = Kernel.nontrivial(kernel.bases, kernel.risings.difference(moving))
+        return Form([(rest, leading(value.substitute({k: self.sign * symbol(k)}), k) * constant)])

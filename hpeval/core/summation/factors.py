@@ -1,0 +1,84 @@
+"""First-order factors of recurrences, and the nested sums that solve their products.
+
+A hypergeometric solution h gives the right factor S - h(n+1)/h(n). If L = M (S - r), the other solutions of L are
+h(n) times the sum of v(k)/h(k+1), for the solutions v of M: the d'Alembertian solutions of Abramov and Petkovsek.
+"""
+
+from hpeval.core.operator import Operator
+from hpeval.core.solving.indicial import standard_form
+from hpeval.core.solving.polynomials import symbol
+from hpeval.core.solving.radicals import reduced
+from hpeval.core.summation.gosper import antidifference
+from hpeval.core.summation.petkovsek import find_solutions, hypergeometric_solutions
+from hpeval.core.summation.recurrences import recurrence, term_ratio
+from hpeval.core.terms import Form, Region, to_formula
+from hpeval.syntax import Expr, Symbol, call, free_symbols, substitute
+
+Chain = tuple[Form, ...]  # (a, b, c) is a(n) * sum(b(k) * sum(c(j), j < k), k < n).
+
+
+def right_factors(operator: Operator) -> list[Operator]:
+    """Monic right factors of order 1, one for each member of a basis of the hypergeometric solutions."""
+    n = operator.algebra.generator.variable
+    return [_factor(term, n) for term in find_solutions(operator).terms]
+
+
+def left_factors(operator: Operator) -> list[Operator]:
+    """Monic left factors of order 1: S - r is one if the adjoint has a solution with the ratio 1/r(n+1)."""
+    n, coefficients = operator.algebra.generator.variable, standard_form(operator).coefficients()
+    adjoint = recurrence(n, [c.shift(n, j) for j, c in enumerate(reversed(coefficients))])
+    ratios = (term_ratio(*term, n) for form in find_solutions(adjoint).terms for term in form)
+    return [recurrence(n, [-reduced(1 / ratio.shift(n, -1)), 1]) for ratio in ratios]
+
+
+def _factor(term: Form, n: str) -> Operator:
+    ((kernel, value),) = term
+    return recurrence(n, [-reduced(term_ratio(kernel, value, n)), 1])
+
+
+def dalembertian_solutions(operator: Operator) -> list[Expr]:
+    """A basis of the solutions that are nested sums of hypergeometric terms, for all large n."""
+    n = operator.algebra.generator.variable
+    hypergeometric = hypergeometric_solutions(operator)
+    return hypergeometric + [
+        _nested(chain, n) for chain in _chains(standard_form(operator)) if len(chain) > 1
+    ]
+
+
+def _chains(operator: Operator) -> list[Chain]:
+    """All hypergeometric solutions are divided out before the rest is searched, so that they come first."""
+    n, chains = operator.algebra.generator.variable, []
+    peeled: list[Form] = []
+    pending: list[Form] = []
+    while pending := pending or (find_solutions(operator).terms if operator.order() > 0 else []):
+        term, *pending = pending
+        factor = _factor(term, n)
+        chain: Chain = (term,)
+        for outer in reversed(peeled):
+            inner = chain[0] / outer.shift(n)
+            summed = antidifference(inner, n) if len(chain) == 1 else None
+            chain = (outer, inner, *chain[1:]) if summed is None else (outer * summed,)
+        chains.append(chain)
+        peeled.append(term)
+        pending = [other.shift(n) + other * factor.coefficients()[0] for other in pending]
+        operator = recurrence(n, [reduced(c) for c in operator.quo_rem(factor)[0].coefficients()])
+    return chains
+
+
+def _nested(chain: Chain, n: str) -> Expr:
+    region = Region.beyond(n)
+    for _, value in (term for form in chain for term in form):
+        region.avoid_zeros(value.denom())
+    start = region.horizon(n)
+    formulas = [to_formula(form, n, start) for form in chain]
+    taken = frozenset().union(*map(free_symbols, formulas))
+    indices = [
+        name
+        for name in ("k", "j", *(f"k{j}" for j in range(1, len(chain) + len(taken))))
+        if name not in taken
+    ]
+    formula = formulas.pop()
+    while formulas:
+        index = symbol(indices[len(formulas) - 1]).to_expr()
+        formula = formulas.pop() * call("sum", substitute(formula, {n: index}), index, start, Symbol(n) - 1)
+    return formula

@@ -1,0 +1,69 @@
+"""Gosper's algorithm: sums of hypergeometric terms that telescope.
+
+Write t(k+1)/t(k) = a(k) c(k+1)/(b(k) c(k)) with a(k) prime to every b(k+h), h >= 0. If p(k) t(k), for a polynomial
+p, is the difference of a hypergeometric term, that term is b(k-1) x(k) t(k)/c(k) for a polynomial x with
+a(k) x(k+1) - b(k-1) x(k) = c(k) p(k).
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from hpeval.core.field import RationalFunction, rational
+from hpeval.core.solving.orbits import orbits
+from hpeval.core.solving.polynomial import Solution, parametrised_polynomial_solutions
+from hpeval.core.solving.polynomials import common_denominator, product
+from hpeval.core.solving.radicals import reduced
+from hpeval.core.summation.recurrences import recurrence, shift_generator
+from hpeval.core.terms import Form, Reader, Region, to_formula
+from hpeval.syntax import Expr, to_expr
+
+
+def gosper_form(ratio: Any, index: str) -> tuple[RationalFunction, RationalFunction, RationalFunction]:
+    """The Gosper-Petkovsek form (a, b, c), in which also a(k) is prime to c(k), and b(k) to c(k+1)."""
+    ratio, c = rational(ratio), rational(1)
+    for orbit in orbits([ratio.numer(), ratio.denom()], shift_generator(index)):
+        above, below = orbit.counts
+        for gap, j in sorted((h - j, j) for h in above for j in below if h > j):
+            if count := min(above[j + gap], below[j]):
+                above[j + gap] -= count
+                below[j] -= count
+                c *= product(orbit.prime.shift(index, h) for h in orbit.span(j, j + gap - 1)) ** count
+    rest = ratio * c / c.shift(index)
+    return rest.numer(), rest.denom(), c
+
+
+def parametrised_gosper(ratio: Any, factors: Sequence[Any], index: str) -> list[Solution]:
+    """A basis of the (R, c) with (c1 f1 + ... + cm fm) t = R(k+1) t(k+1) - R(k) t(k) and c not zero.
+
+    The term t is given by its ratio, and the f are rational. Each solution is checked.
+    """
+    ratio, factors = rational(ratio), list(map(rational, factors))
+    denominator = common_denominator(factors)
+    a, b, c = gosper_form(ratio * denominator / denominator.shift(index), index)
+    operator = recurrence(index, [-b.shift(index, -1), a])
+    sides = [factor * denominator * c for factor in factors]
+    scale = b.shift(index, -1) / (c * denominator)
+    found = parametrised_polynomial_solutions(operator, sides, radicals=True)
+    solutions = [(x * scale, constants) for x, constants in found if any(constants)]
+    for certificate, constants in solutions:
+        combination = sum(constant * factor for constant, factor in zip(constants, factors))
+        if reduced(certificate.shift(index) * ratio - certificate - combination):
+            raise AssertionError("a certificate failed its check")
+    return solutions
+
+
+def antidifference(form: Form, index: str) -> Form | None:
+    """The G with G(k+1) - G(k) = form, if there is one. Terms that are not similar telescope each by itself."""
+    terms = []
+    for kernel, value in form:
+        if not (solutions := parametrised_gosper(kernel.ratio(index), [value], index)):
+            return None
+        certificate, (constant,) = solutions[0]
+        terms.append((kernel, certificate / constant))
+    return Form(terms)
+
+
+def gosper(term: Any, index: str) -> Expr | None:
+    """A sum G of hypergeometric terms with G(k+1) - G(k) = term for all large k; None if none exists."""
+    found = antidifference(Reader(Region.beyond(index)).form(to_expr(term)), index)
+    return None if found is None else to_formula(found, index)

@@ -1,0 +1,57 @@
+"""Recurrence operators and the forms that they act on."""
+
+from collections.abc import Iterable, Sequence
+from functools import reduce
+from typing import Any
+
+from hpeval.core.algebra import OreAlgebra
+from hpeval.core.field import RationalFunction, rational
+from hpeval.core.generator import Generator
+from hpeval.core.operator import Operator
+from hpeval.core.solving.polynomials import symbol
+from hpeval.core.terms import Form, Kernel
+
+
+def shift_generator(variable: str) -> Generator:
+    return Generator(f"S{variable}", variable, symbol(variable) + 1, rational(0), "S")
+
+
+def recurrence(variable: str, coefficients: Sequence[Any]) -> Operator:
+    """The operator with these coefficients, whose other symbols become its parameters."""
+    values = list(map(rational, coefficients))
+    parameters = frozenset().union(*(value.symbols() for value in values)) - {variable}
+    algebra = OreAlgebra(shift_generator(variable), parameters=sorted(parameters))
+    return algebra.from_terms({(j,): value for j, value in enumerate(values)})
+
+
+def term_ratio(kernel: Kernel, value: RationalFunction, variable: str) -> RationalFunction:
+    return kernel.ratio(variable) * value.shift(variable) / value
+
+
+def applied(operator: Operator, form: Form) -> Form:
+    n = operator.algebra.generator.variable
+    return sum((form.shift(n, j) * c for j, c in enumerate(operator.coefficients()) if c), Form())
+
+
+def twisted(operator: Operator, ratio: RationalFunction) -> Operator:
+    """The operator that maps r to L(r h)/h, for a term h with this ratio."""
+    n, coefficients, growth = operator.algebra.generator.variable, [], rational(1)
+    for j, c in enumerate(operator.coefficients()):
+        coefficients.append(c * growth)
+        growth *= ratio.shift(n, j)
+    return recurrence(n, coefficients)
+
+
+def common_multiple(variable: str, operators: Iterable[Operator]) -> Operator:
+    distinct = list(dict.fromkeys(operator.normalize() for operator in operators if operator.order() > 0))
+    return reduce(lambda left, right: left.lclm(right), distinct or [recurrence(variable, [1])]).normalize()
+
+
+def annihilator(form: Form, variable: str) -> Operator:
+    ratios = (term_ratio(kernel, value, variable) for kernel, value in form)
+    return common_multiple(variable, (recurrence(variable, [-ratio, 1]) for ratio in ratios))
+
+
+def last_singularity(operator: Operator) -> int:
+    """The greatest n at which the leading coefficient vanishes; -1 if there is none from 0 on."""
+    return max([-1, *operator.leading_coefficient().integer_roots(operator.algebra.generator.variable)])

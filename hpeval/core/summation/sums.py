@@ -1,0 +1,81 @@
+"""The entry to summation: it chooses the variable and the method."""
+
+from dataclasses import replace
+from typing import Any
+
+from hpeval.core.summation.closed_form import NONE_FOUND
+from hpeval.core.summation.parameters import with_parameters
+from hpeval.core.summation.result import Result
+from hpeval.core.summation.series import Series, bounds, has_sum
+from hpeval.core.terms import NotHypergeometric, Reader, Region
+from hpeval.errors import InputError
+from hpeval.syntax import (
+    CONSTANTS,
+    INFINITY,
+    ONE,
+    Expr,
+    Symbol,
+    free_symbols,
+    substitute,
+    to_expr,
+    walk,
+)
+
+_CONTINUOUS = ("x", "z", "t", "y")
+
+
+def summation(
+    term: Any, index: str, first: Any = None, last: Any = None, variable: str | None = None
+) -> Result:
+    """The sum of the term for first <= index <= last, where None is no bound, as a sequence or a function.
+
+    >>> print(summation("binomial(n,k)^2", "k", 0, "n").closed_form)
+    binomial(2*n,n)
+    """
+    term = to_expr(term)
+    first, last = bounds(*(None if bound is None else to_expr(bound) for bound in (first, last)))
+    given = [bound for bound in (first, last) if bound is not None]
+    in_bounds = frozenset().union(*map(free_symbols, given))
+    if index in in_bounds or index == variable:
+        raise InputError(f"the index {index} is also a bound or the variable. Give the index another letter.")
+    if any(INFINITY in walk(bound) for bound in given):
+        raise InputError(f"a range runs upwards, from -oo or to oo. Type, for example, --over {index}=0..oo.")
+    symbols = (free_symbols(term) - {index} | in_bounds) - CONSTANTS
+    if index in CONSTANTS:
+        fresh = next(
+            name for name in ("k", "j", *(f"k{j}" for j in range(len(symbols) + 1))) if name not in symbols
+        )
+        term, index = substitute(term, {index: Symbol(fresh)}), fresh
+    variable = variable or _default_variable(term, index, symbols, in_bounds - CONSTANTS)
+    try:
+        if variable not in symbols and not in_bounds - CONSTANTS:
+            return _constant(term, index, first, last, variable)
+        if variable in in_bounds or variable not in _CONTINUOUS or _is_discrete(term, index, variable):
+            return with_parameters(term, index, first, last, variable)
+    except NotHypergeometric:
+        pass
+    from hpeval.core.telescoping import definite_sum
+
+    return definite_sum(term, index, first, last, variable)
+
+
+def _default_variable(term: Expr, index: str, symbols: frozenset[str], in_bounds: frozenset[str]) -> str:
+    """n, or else the letter that the user has put in its place."""
+    if "n" in symbols or not symbols:
+        return "m" if index == "n" else "n"
+    continuous = [name for name in _CONTINUOUS if name in symbols]
+    return max(in_bounds) if in_bounds else continuous[0] if continuous else max(symbols)
+
+
+def _is_discrete(term: Expr, index: str, variable: str) -> bool:
+    form = Reader(Region(index, variable)).form(term)
+    return any(kernel.ratio(variable) != 1 for kernel, _ in form)
+
+
+def _constant(term: Expr, index: str, first: Expr | None, last: Expr | None, variable: str) -> Result:
+    series = Series(term, index, first, last)
+    value = series.at({}).to_expr()
+    result = Result(
+        variable, (ONE,), value, valid_from=0, assumptions=tuple(dict.fromkeys(series.assumptions))
+    )
+    return replace(result, remarks=(NONE_FOUND,)) if has_sum(value) else replace(result, closed_form=value)

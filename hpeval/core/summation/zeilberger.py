@@ -1,0 +1,58 @@
+"""Zeilberger's algorithm: c0(n) F(n,k) + ... + cr(n) F(n+r,k) = G(n,k+1) - G(n,k), with G = R F.
+
+The shifts of F are rational multiples of it, so each order r is one call of the parametrised Gosper algorithm.
+The search ends for a proper term (Wilf and Zeilberger), one whose denominator has only factors that depend on a
+single integer combination of n and k.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+from hpeval.core.field import RationalFunction, primitive
+from hpeval.core.operator import Operator
+from hpeval.core.summation.gosper import parametrised_gosper
+from hpeval.core.summation.recurrences import recurrence
+from hpeval.core.terms import Kernel, NotHypergeometric, Reader, Region
+from hpeval.errors import UnsupportedError
+from hpeval.syntax import to_expr
+
+MAX_TELESCOPER_ORDER = 20
+MAX_IMPROPER_ORDER = 5
+
+
+@dataclass(frozen=True)
+class Telescoper:
+    operator: Operator
+    certificate: RationalFunction
+
+
+def zeilberger(term: Any, index: str, variable: str = "n") -> Telescoper:
+    """The telescoper of least order of one hypergeometric term."""
+    form = Reader(Region(index, variable)).form(to_expr(term))
+    if len(form.terms) != 1:
+        raise NotHypergeometric(f"{term} is not a single hypergeometric term. Use summation().")
+    ((kernel, value),) = form
+    return telescoper(kernel, value, index, variable)
+
+
+def telescoper(kernel: Kernel, value: RationalFunction, index: str, variable: str) -> Telescoper:
+    improper = [p for p, _ in value.denom().factor()[1] if not _is_integer_linear(p, index, variable)]
+    limit = MAX_IMPROPER_ORDER if improper else MAX_TELESCOPER_ORDER
+    step, ratio, shifts = kernel.ratio(variable), kernel.ratio(index), [value]
+    for _ in range(limit + 1):
+        if solutions := parametrised_gosper(ratio, shifts, index):
+            certificate, constants = solutions[0]
+            normal = primitive(constants)
+            scale = next(new / old for new, old in zip(normal, constants) if old)
+            return Telescoper(recurrence(variable, normal), certificate * scale / value)
+        shifts.append(shifts[-1].shift(variable) * step)
+    cause = f"the term is not proper, for its denominator {improper[0]}, and " if improper else ""
+    raise UnsupportedError(
+        f"{cause}no recurrence was found up to the order limit of {limit}. "
+        f"For one value, put a number in place of {variable}."
+    )
+
+
+def _is_integer_linear(prime: RationalFunction, index: str, variable: str) -> bool:
+    across, along = prime.derivative(index), prime.derivative(variable)
+    return not across or (along / across).is_number()

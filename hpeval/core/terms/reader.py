@@ -1,0 +1,314 @@
+"""The exact value of an expression at an integer point, or as a form throughout a region.
+
+binomial(a, b) is 0 for an integer b < 0, and a polynomial in a for an integer b >= 0. The reciprocal of a factorial
+at a pole is 0. Symbols that are not variables are generic: no sum that has one is an integer.
+"""
+
+from collections.abc import Mapping
+from functools import reduce
+from operator import add, mul
+from typing import Any
+
+from flint import fmpq, fmpz
+
+from hpeval.core.field import MAX_POWER_BITS, RationalFunction, rational
+from hpeval.core.solving.polynomials import coefficient, factors, symbol
+from hpeval.core.terms.constants import constant_power, gamma_constant, opaque
+from hpeval.core.terms.families import FAMILIES
+from hpeval.core.terms.form import (
+    Form,
+    NotHypergeometric,
+    Undefined,
+    geometric,
+    rising,
+    running_product,
+    within_limit,
+)
+from hpeval.core.terms.region import Region
+from hpeval.errors import InputError, UnsupportedError
+from hpeval.syntax import (
+    INFINITY,
+    Add,
+    Call,
+    Expr,
+    List,
+    Mul,
+    Number,
+    Pow,
+    Symbol,
+    call,
+    free_symbols,
+    substitute,
+    walk,
+)
+
+MAX_DIRECT_TERMS = 100_000
+MAX_FACTORIAL = 100_000
+
+Value = Any  # An fmpq wherever that is enough, since it is much quicker; else a Form.
+
+_PLACE = "_j"  # The index of a product; no user can type it.
+_GAMMAS = ("binomial", "factorial", "gamma", "pochhammer")
+_AT_ZERO = {
+    **dict.fromkeys(("sin", "tan", "sinh", "tanh", "asin", "atan", "asinh", "atanh", "erf", "erfi", "si"), 0),
+    **dict.fromkeys(("cos", "cosh", "erfc"), 1),
+}
+
+
+class _Pole(Undefined):
+    """A pole of gamma, whose reciprocal is zero."""
+
+
+def value_at(expr: Expr, point: Mapping[str, Any] | None = None) -> Form:
+    """The exact value with integers in place of some symbols."""
+    return Reader(Region(), point).form(expr)
+
+
+def _plain(value: Value) -> Value:
+    if isinstance(value, RationalFunction):
+        return value.as_number() if value.is_number() else Form.of(value)
+    return value if isinstance(value, Form) else fmpq(value)
+
+
+def _function(value: Value) -> RationalFunction:
+    return value.as_rational() if isinstance(value, Form) else rational(value)
+
+
+def _is_whole(value: Value) -> bool:
+    return isinstance(value, fmpq) and value.q == 1
+
+
+class Reader:
+    """`point` gives symbols numbers or linear forms in the region's variables.
+
+    With `natural`, a product with a vanishing binomial or reciprocal factorial is 0 even if another factor is
+    undefined: the point lies outside the natural range of a sum.
+    """
+
+    def __init__(self, region: Region, point: Mapping[str, Any] | None = None, natural: bool = False) -> None:
+        self.region, self.natural = region, natural
+        self.point = {name: _plain(value) for name, value in (point or {}).items()}
+
+    def form(self, expr: Expr) -> Form:
+        return Form.of(self.value(expr))
+
+    def value(self, expr: Expr) -> Value:
+        match expr:
+            case Number(number):
+                return number
+            case Symbol("oo"):
+                raise InputError("oo may stand only as a bound of a sum.")
+            case Symbol("golden") if "golden" not in self.point:
+                return Form.of((symbol("sqrt(5)") + 1) / 2)
+            case Symbol(name):
+                return self.point[name] if name in self.point else Form.of(symbol(name))
+            case Add(terms):
+                return reduce(add, map(self.value, terms))
+            case Mul(parts):
+                return self._product(parts, 1)
+            case Pow(base, exponent):
+                return self._power(base, self.value(exponent))
+            case Call("sqrt", (argument,)):
+                return self._power(argument, fmpq(1, 2))
+            case Call("exp", (argument,)):
+                return self._power(Symbol("e"), self.value(argument))
+            case Call("sum" | "product" as name, (term, Symbol(index), first, last)) if not any(
+                INFINITY in walk(bound) for bound in (first, last)
+            ):
+                return self._repeated(name, term, index, self._argument(first), self._argument(last))
+            case Call(name, args) if name in _GAMMAS:
+                return getattr(self, f"_{name}")(*map(self.value, args))
+        return self._special(expr)
+
+    def _argument(self, expr: Expr) -> RationalFunction:
+        return _function(self.value(expr))
+
+    def _product(self, parts: tuple[Expr, ...], exponent: int) -> Value:
+        values, failure, outside = [], None, False
+        for part in parts:
+            try:
+                values.append(self._integer_power(part, exponent))
+            except Undefined as error:
+                failure = Undefined(str(error))
+            else:
+                outside |= self.natural and not values[-1] and _has_gamma(part)
+        if failure and not outside:
+            raise failure
+        return reduce(mul, values) if all(values) else fmpq(0)
+
+    def _integer_power(self, base: Expr, exponent: int) -> Value:
+        match base:
+            case Mul(parts) if exponent:
+                return self._product(parts, exponent)
+            case Pow(inner, Number(times)) if times.q == 1 and exponent and (times > 0 or exponent > 0):
+                return self._integer_power(inner, exponent * int(times))
+        try:
+            value = self.value(base)
+        except _Pole:
+            if exponent < 0 and isinstance(base, Call) and base.name in ("factorial", "gamma", "pochhammer"):
+                return fmpq(0)
+            raise
+        if exponent < 0:
+            self._divide_by(value)
+        if isinstance(value, fmpq) and (value.height_bits() - 1) * abs(exponent) > MAX_POWER_BITS:
+            raise UnsupportedError(f"a power is past the limit of {MAX_POWER_BITS:,} bits.")
+        return value if exponent == 1 else value**exponent
+
+    def _divide_by(self, value: Value) -> None:
+        if not value:
+            raise Undefined("division by zero.")
+        for _, factor in value if isinstance(value, Form) else ():
+            self.region.avoid_zeros(factor)
+
+    def _power(self, base: Expr, exponent: Value) -> Value:
+        times = exponent if _is_whole(exponent) else _function(exponent).as_integer()
+        if times is not None:
+            return self._integer_power(base, int(times))
+        z, power = self._argument(base), _function(exponent)
+        if z.symbols() & self.region.variables:
+            raise NotHypergeometric(f"{base} is raised to the power {power}.")
+        if not z:
+            return self._power_of_zero(power)
+        slopes, rest = self._split(power)
+        bases = (geometric(constant_power(z, slope), symbol(name)) for name, slope in slopes.items())
+        return reduce(mul, bases, _plain(constant_power(z, rest)))
+
+    def _power_of_zero(self, exponent: RationalFunction) -> Value:
+        if not exponent.is_number() and not self.region.is_integer(exponent):
+            raise NotHypergeometric(f"0^({exponent}) depends on the sign of its exponent.")
+        if self.region.is_negative(exponent):
+            raise Undefined("division by zero.")
+        return fmpq(0)
+
+    def _split(self, form: RationalFunction) -> tuple[dict[str, RationalFunction], RationalFunction]:
+        """The coefficients of the variables, and the rest."""
+        names = sorted(form.symbols() & self.region.variables)
+        if not all(form.is_polynomial(name) and form.degree(name) == 1 for name in names):
+            raise NotHypergeometric(f"{form} is not linear.")
+        slopes = {name: coefficient(form, name, 1) for name in names}
+        if any(slope.symbols() & self.region.variables for slope in slopes.values()):
+            raise NotHypergeometric(f"{form} is not linear.")
+        return slopes, form.substitute(dict.fromkeys(names, 0))
+
+    def _factorial(self, argument: Value) -> Value:
+        return self._gamma(argument + 1)
+
+    def _gamma(self, argument: Value) -> Value:
+        if _is_whole(argument) and argument > 0:
+            if argument > MAX_FACTORIAL:
+                raise UnsupportedError(f"a factorial is past the limit of {MAX_FACTORIAL:,}!.")
+            return fmpq(fmpz.fac_ui(int(argument) - 1))
+        x = _function(argument)
+        if self.region.is_integer(x):
+            if self.region.is_negative(x - 1):
+                raise _Pole(f"({x - 1})! is undefined.")
+            return self._gamma(x.as_number()) if x.is_number() else rising(rational(1), x - 1)
+        rest = self._split(x)[1]
+        if not self.region.is_integer(x - rest):
+            raise NotHypergeometric(f"gamma({x}) has a coefficient that is not an integer.")
+        return rising(rest, x - rest) * gamma_constant(rest)
+
+    def _binomial(self, top: Value, bottom: Value) -> Value:
+        if _is_whole(top) and _is_whole(bottom) and 0 <= top <= MAX_FACTORIAL:
+            return fmpq(fmpz.bin_uiui(int(top), int(bottom)) if 0 <= bottom <= top else 0)
+        a, b, region = _function(top), _function(bottom), self.region
+        negative = [region.is_integer(form) and region.is_negative(form) for form in (a, b, a - b)]
+        if negative[1] or (negative[2] and not negative[0]):
+            return fmpq(0)
+        if (count := b.as_integer()) is not None:
+            return self._pochhammer(_plain(a - b + 1), fmpq(count)) * self._factorial(fmpq(count)) ** -1
+        if negative[0] and region.is_integer(b):
+            return geometric(rational(-1), b) * self._binomial(_plain(b - a - 1), bottom)
+        if negative[0]:
+            raise Undefined(f"binomial({a},{b}) is undefined.")
+        below = self._factorial(_plain(b)) * self._factorial(_plain(a - b))
+        return self._factorial(_plain(a)) * below**-1
+
+    def _pochhammer(self, start: Value, count: Value) -> Value:
+        a, n, region = _function(start), _function(count), self.region
+        if n.as_integer() is not None:
+            region.avoid_zeros(
+                product := rising(a + n, -n).as_rational() if n.as_number() < 0 else rational(1)
+            )
+            if not product:
+                raise _Pole(f"pochhammer({a},{n}) is undefined.")
+            return _plain(rising(a, n).as_rational())
+        first, last = (region.is_integer(form) and region.is_negative(form - 1) for form in (a, a + n))
+        if first and last:
+            return (
+                geometric(rational(-1), n)
+                * self._factorial(_plain(-a))
+                * self._factorial(_plain(-a - n)) ** -1
+            )
+        return fmpq(0) if first else self._gamma(_plain(a + n)) * self._gamma(start) ** -1
+
+    def _repeated(
+        self, name: str, term: Expr, index: str, first: RationalFunction, last: RationalFunction
+    ) -> Value:
+        if first.is_number() and last.is_number():
+            first, last = rational(first.as_number().ceil()), rational(last.as_number().floor())
+        if (count := (last - first + 1).as_integer()) is None:
+            if name == "product" and self.region.is_integer(first) and self.region.is_integer(last):
+                return self._running_product(term, index, first, last - first + 1)
+            return self._special(call(name, term, Symbol(index), first.to_expr(), last.to_expr()), known=True)
+        if count > MAX_DIRECT_TERMS:
+            raise UnsupportedError(f"a {name} of {count:,} terms is past the limit of {MAX_DIRECT_TERMS:,}.")
+        inner = Reader(self.region, self.point, self.natural)
+        total, start = fmpq(name == "product"), _plain(first)
+        for j in range(count):
+            inner.point[index] = start + j
+            try:
+                total = total + inner.value(term) if name == "sum" else total * inner.value(term)
+            except Undefined as error:
+                raise Undefined(f"the term is undefined at {index} = {start + j}: {error}") from None
+        return total
+
+    def _running_product(
+        self, term: Expr, index: str, first: RationalFunction, count: RationalFunction
+    ) -> Value:
+        """The product of a rational function of the index alone, from a fixed start."""
+        inner = Reader(Region(_PLACE), {**self.point, index: symbol(_PLACE) + first})
+        factor = inner._argument(term)
+        if not first.is_number() or not factor or factor.symbols() & self.region.variables:
+            raise NotHypergeometric(f"the product of {term} is not hypergeometric.")
+        if self.region.is_negative(count):
+            return fmpq(1)
+        if any(place >= 0 and place.q == 1 for place in inner.region.crossings(_PLACE)):
+            raise NotHypergeometric(f"the product of {term} may run into a pole.")
+        if zeros := [root for root in factor.integer_roots(_PLACE) if root >= 0]:
+            self.region.is_negative(count - zeros[0] - 1)
+            return fmpq(0)
+        result = Form.of(1)
+        for prime, times in factors(factor, _PLACE):
+            result, factor = result * running_product(prime, _PLACE, count) ** times, factor / prime**times
+        return result * geometric(factor, count)
+
+    def _special(self, expr: Expr, known: bool = False) -> Value:
+        """A member of a polynomial family, or else a symbol that stands for the value."""
+        point = {name: _function(self.point[name]) for name in free_symbols(expr) & self.point.keys()}
+        names = free_symbols(expr).difference(point).union(*(value.symbols() for value in point.values()))
+        if isinstance(expr, Call) and expr.name in FAMILIES:
+            place, family = FAMILIES[expr.name]
+            args = [self._argument(argument) for argument in expr.args]
+            if (index := args.pop(place).as_integer()) is not None:
+                try:
+                    if (value := family(within_limit(index), *args)) is not None:
+                        self.region.avoid_zeros(value.denom())
+                        return _plain(value)
+                except ZeroDivisionError:
+                    raise _Pole(f"{expr} has a pole.") from None
+        if names & self.region.variables or not isinstance(expr, Call):
+            raise NotHypergeometric(f"{expr} is not a hypergeometric term.")
+        if known or expr.name in ("sum", "product", "integral", "diff") or List in map(type, expr.args):
+            return Form.of(opaque(substitute(expr, {name: value.to_expr() for name, value in point.items()})))
+        args = [self._argument(argument) for argument in expr.args]
+        if expr.name in _AT_ZERO and not args[0]:
+            return fmpq(_AT_ZERO[expr.name])
+        if expr.name == "log" and args[0] in (0, 1):
+            self._divide_by(args[0])
+            return fmpq(0)
+        return Form.of(opaque(call(expr.name, *(argument.to_expr() for argument in args))))
+
+
+def _has_gamma(expr: Expr) -> bool:
+    return any(isinstance(node, Call) and node.name in _GAMMAS for node in walk(expr))
