@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from functools import reduce
 from typing import TYPE_CHECKING, Any
 
 from flint import fmpq, fmpz
 
+from hpeval.core import closure, morphisms
 from hpeval.core.field import RationalFunction, primitive, rational
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import Expr, Symbol, add, mul, to_latex
+from hpeval.syntax import Expr, Symbol, add, mul, parse_count, to_latex
 
 if TYPE_CHECKING:
     from hpeval.core.algebra import OreAlgebra
@@ -195,6 +197,79 @@ class Operator:
             remainder -= quotient[excess,] * multiple
         return Operator(divisor.algebra, quotient), remainder
 
+    def __floordiv__(self, other: Any) -> Operator:
+        return self.quo_rem(other)[0]
+
+    def __mod__(self, other: Any) -> Operator:
+        return self.quo_rem(other)[1]
+
+    def gcrd(self, *others: Any) -> Operator:
+        """The greatest common right divisor, normalised."""
+        result = self.normalize()
+        for other in others:
+            result, divisor = result._pair(other)
+            while divisor:
+                result, divisor = divisor.normalize(), (result % divisor).normalize()
+        return result
+
+    def xgcrd(self, other: Any) -> tuple[Operator, Operator, Operator]:
+        """G, U and V with U * self + V * other = G, the greatest common right divisor."""
+        first, second = self._pair(other)
+        one, zero = first.algebra(1), first.algebra(0)
+        old, new = _normalized_row(first, one, zero), _normalized_row(second, zero, one)
+        while new[0]:
+            quotient, remainder = old[0].quo_rem(new[0])
+            old, new = new, _normalized_row(remainder, old[1] - quotient * new[1], old[2] - quotient * new[2])
+        return old
+
+    def lclm(self, *others: Any) -> Operator:
+        """The least common left multiple, normalised. It annihilates the sums of solutions."""
+        return reduce(lambda left, right: closure.of_sum(*left._pair(right)), others, self.normalize())
+
+    def symmetric_product(self, other: Any) -> Operator:
+        """The least operator that annihilates the products of a solution of each."""
+        return closure.of_product(*self._pair(other))
+
+    def symmetric_power(self, exponent: int) -> Operator:
+        """The least operator that annihilates the products of so many solutions."""
+        return closure.of_power(self, parse_count(exponent, "the exponent"))
+
+    def annihilator_of_associate(self, other: Any) -> Operator:
+        """The least operator that annihilates other(f), for each solution f."""
+        return closure.of_image(*self._pair(other))
+
+    def annihilator_of_composition(self, inner: Any) -> Operator:
+        """For f(inner): a rational function for a derivative, and a*n + b for a shift."""
+        return morphisms.composed(self, rational(inner))
+
+    def adjoint(self) -> Operator:
+        """The involution that reverses products: Dx to -Dx; for a shift, n to -n; for a q-shift, x to 1/x."""
+        return morphisms.adjoint(self)
+
+    def to_S(self, algebra: str | OreAlgebra = "Sn") -> Operator:
+        """The recurrence of the coefficients of series solutions; or a difference operator in terms of shifts."""
+        return morphisms.converted(self, algebra, "S")
+
+    def to_D(self, algebra: str | OreAlgebra = "Dx") -> Operator:
+        """The equation of the generating functions of solutions; or an Euler form in terms of derivatives."""
+        return morphisms.converted(self, algebra, "D")
+
+    def to_T(self, algebra: str | OreAlgebra = "Tx") -> Operator:
+        """As `to_D`, in terms of Euler's derivative x*Dx."""
+        return morphisms.converted(self, algebra, "T")
+
+    def to_F(self, algebra: str | OreAlgebra = "Fn") -> Operator:
+        """As `to_S`, in terms of the forward difference."""
+        return morphisms.converted(self, algebra, "F")
+
+    def to_binomial_series(self, algebra: str | OreAlgebra = "Sk") -> Operator:
+        """The recurrence of the c(k) for which the sum of c(k) * binomial(n, k) solves this recurrence."""
+        return morphisms.binomial_series(self, algebra)
+
+    def companion_matrix(self) -> list[list[RationalFunction]]:
+        """The M with G Y = M Y, where Y holds f, G f, G^2 f, ... for a solution f."""
+        return closure.companion_matrix(self)
+
     def polynomial_solutions(self, *args: Any, **options: Any) -> list[Any]:
         from hpeval.core.solving import polynomial_solutions
 
@@ -204,6 +279,14 @@ class Operator:
         from hpeval.core.solving import rational_solutions
 
         return rational_solutions(self, *args, **options)
+
+
+def _normalized_row(first: Operator, u: Operator, v: Operator) -> tuple[Operator, Operator, Operator]:
+    """All three times the function that normalises the first."""
+    scale = first.algebra(
+        first.normalize().leading_coefficient() / first.leading_coefficient() if first else 1
+    )
+    return scale * first, scale * u, scale * v
 
 
 def _accumulate(terms: dict[Exponents, RationalFunction], key: Exponents, value: RationalFunction) -> None:
