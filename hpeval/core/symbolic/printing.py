@@ -3,9 +3,11 @@
 from typing import Any
 
 from hpeval.core.field import RationalFunction
+from hpeval.core.solving.polynomials import remainder
 from hpeval.core.symbolic.rational import constant, is_integer_valued
 from hpeval.core.symbolic.relations import SPELLINGS, instance
 from hpeval.core.symbolic.term import Atom, Context, Monomial, Term
+from hpeval.errors import UnsupportedError
 from hpeval.syntax import IMAGINARY_UNIT, Call, Expr, Symbol, add, call, map_children, mul
 
 
@@ -25,7 +27,24 @@ def to_grammar(term: Term) -> Expr:
             else expr
         )
 
-    return spell(to_expr(term))
+    parts = {monomial: _on_circle(term.context, value) for monomial, value in term.parts.items()}
+    return spell(to_expr(Term(term.context, {monomial: value for monomial, value in parts.items() if value})))
+
+
+def _on_circle(context: Context, value: RationalFunction) -> RationalFunction:
+    """With 1 - cos^2 for the square of a sine that is a constant of the field."""
+    for expr, name in context.constants.items():
+        if isinstance(expr, Call) and expr.name == "sin" and name in value.symbols():
+            sine, cosine = context.field.gen(name), context.constant(Call("cos", expr.args))
+            top, bottom = (
+                remainder(part, sine**2 + cosine**2 - 1, name) for part in (value.numer(), value.denom())
+            )
+            if not bottom:
+                raise UnsupportedError(
+                    f"the result divides by a multiple of 1 - {expr}^2 - cos^2. Write the sine with exp."
+                )
+            value = top / bottom
+    return value
 
 
 def _product(context: Context, monomial: Monomial, coefficient: RationalFunction) -> Expr:

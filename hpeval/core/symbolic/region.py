@@ -32,6 +32,8 @@ class Region:
 
     def assume_positive(self, value: RationalFunction) -> None:
         """Assume that the real part is positive. Of values that differ by a number, the least is kept."""
+        if self.is_integer(value.numer()) and value.denominator.is_constant() and self.sign(value) > 0:
+            return self.require(value.numer() - 1)
         for other in self.positive:
             if (gap := constant(value - other)) is not None:
                 if gap >= 0:

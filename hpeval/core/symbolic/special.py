@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from flint import fmpq, fmpz
+
 from hpeval.core.symbolic import contiguity, gammas, powers
 from hpeval.core.symbolic.printing import to_expr
 from hpeval.core.symbolic.rational import constant, floor_part, steps, summands
@@ -35,6 +37,12 @@ def convert(ring: Ring, expr: Call) -> Term:
         return powers.logarithm(ring, argument)
     if name in ("sin", "cos"):
         return _sine_and_cosine(ring, argument)[name == "cos"]
+    if name == "atan" and (square := constant((argument * argument).rational())) in (3, fmpq(1, 3)):
+        return (
+            ring.convert(PI / 3 if square == 3 else PI / 6)
+            * argument
+            * ring.convert(1 / call("sqrt", square))
+        )
     expr = Call(name, tuple(to_expr(ring.convert(arg)) for arg in expr.args))
     if (value := _known_value(ring, expr)) is not None:
         return ring.convert(value)
@@ -64,7 +72,6 @@ def _known_value(ring: Ring, expr: Call) -> Expr | None:
 
 def _ordered_partitions(size: int, blocks: int) -> int:
     """(blocks - 1)! times the Stirling number of the second kind."""
-    from flint import fmpz
 
     return int(fmpz.fac_ui(blocks - 1) * fmpz.stirling_s2(size, blocks))
 

@@ -14,13 +14,29 @@ from typing import Any, TypeAlias
 from hpeval.core.field import Field, RationalFunction
 from hpeval.core.symbolic.rational import floor_part, is_integer_valued, slope
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import Expr, Number, Pow, Symbol, free_symbols, map_children, substitute
+from hpeval.syntax import (
+    ONE,
+    ZERO,
+    Add,
+    Expr,
+    Mul,
+    Number,
+    Pow,
+    Symbol,
+    add,
+    free_symbols,
+    map_children,
+    mul,
+    substitute,
+)
 
 # Constants that are no rational functions, such as cos(1), become variables where a module needs them to.
 SPARE_CONSTANTS = ("const1", "const2", "const3", "const4")
 
 # A variable for the argument of a function, while it is differentiated.
 FORMAL = "formal"
+
+_TIDIED_TERMS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +97,9 @@ class Context:
             q = self.field.gen(self.q).to_expr()
             meanings |= {name: q ** self.field.gen(k).to_expr() for k, name in self.q_powers.items()}
         expr = value.to_expr()
-        return _merged_powers(substitute(expr, meanings)) if meanings.keys() & value.symbols() else expr
+        if len(value.numerator) > _TIDIED_TERMS and not meanings.keys() & value.symbols():
+            return expr
+        return _tidied(substitute(expr, meanings))
 
     def names(self, value: RationalFunction) -> frozenset[str]:
         """The variables on which a value depends; q^k depends on k."""
@@ -218,9 +236,18 @@ def _accumulate(parts: dict[Monomial, RationalFunction], monomial: Monomial, val
         del parts[monomial]
 
 
-def _merged_powers(expr: Expr) -> Expr:
-    """(q^k)^2 as q^(2*k)."""
-    match expr:
+def _tidied(expr: Expr) -> Expr:
+    """With one power of each letter in a product, and a positive term first in a sum."""
+    match expr := map_children(expr, _tidied):
         case Pow(Pow(Symbol() as base, Symbol() as inner), Number(times)) if times.q == 1 and times > 0:
             return base ** (inner * times)
-    return map_children(expr, _merged_powers)
+        case Mul(factors):
+            exponents: dict[Expr, Expr] = {}
+            for factor in factors:
+                root, exponent = (factor.base, factor.exponent) if isinstance(factor, Pow) else (factor, ONE)
+                exponents[root] = exponents.get(root, ZERO) + exponent
+            return mul(*(root**exponent for root, exponent in exponents.items()))
+        case Add(terms):
+            first = next((term for term in terms if not str(term).startswith("-")), terms[0])
+            return add(first, *(term for term in terms if term is not first))
+    return expr

@@ -54,7 +54,6 @@ AT_POINT = {
 }
 
 _ANY_SIGN = {
-    **dict.fromkeys(("sin", "cos"), "wave(z)"),
     **dict.fromkeys(("legendre", "chebyshevt", "hermite", "laguerre", "jacobi"), "small(z^n)"),
     "ei": "exp(z)/z*(sum(j!/z^j, j, 0, N) + small(1/z^(N + 1)))",
     "erfi": "exp(z^2)*small(1/z)",

@@ -15,7 +15,20 @@ from hpeval.core.telescoping.numeric import PRECISION, NoValue, approximate
 from hpeval.core.telescoping.setting import ring_for
 from hpeval.core.terms import value_at
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import BINDERS, CONSTANTS, Call, Expr, Number, Symbol, add, free_symbols, substitute, walk
+from hpeval.syntax import (
+    BINDERS,
+    CONSTANTS,
+    ONE,
+    ZERO,
+    Call,
+    Expr,
+    Number,
+    Symbol,
+    add,
+    free_symbols,
+    substitute,
+    walk,
+)
 
 # The sizes at which parameters are tried, since a sum or integral may converge only for small or large ones.
 _SIZES = (fmpq(1, 7), fmpq(9, 4), fmpq(1, 60), fmpq(13, 2))
@@ -38,6 +51,15 @@ def exact_value(expr: Expr, assumptions: dict[str, None]) -> Expr | None:
             assumptions |= dict.fromkeys(ring.region.sentences())
             return value
     return None
+
+
+def checked_value(expr: Expr, integers: frozenset[str], assumptions: dict[str, None]) -> Expr | None:
+    """The exact value with every symbol for a parameter, if there is one that the numbers do not contradict."""
+    found: dict[str, None] = {}
+    if (value := exact_value(expr, found)) is not None:
+        confirm(vanishes([expr, -value], integers, ZERO if value != ZERO else ONE), tuple(found))
+        assumptions |= found
+    return value
 
 
 class Values:

@@ -4,6 +4,7 @@ The certificate g and the equation's operator P satisfy P(f) = g(k+1) - g(k), or
 The right side of the equation is what the boundary gives.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 
 from hpeval.core.summation.result import Result
@@ -11,12 +12,13 @@ from hpeval.core.symbolic.powers import integer_power
 from hpeval.core.symbolic.printing import to_grammar
 from hpeval.core.symbolic.term import Term
 from hpeval.core.telescoping import functions, progress, sequences
-from hpeval.core.telescoping.checks import confirm, exact_value, vanishes
+from hpeval.core.telescoping.checks import checked_value, is_elementary
 from hpeval.core.telescoping.nesting import NestingRing
 from hpeval.core.telescoping.ranges import Relation
-from hpeval.core.telescoping.setting import is_discrete, ring_for
-from hpeval.errors import InputError
-from hpeval.syntax import INFINITY, ONE, ZERO, Call, Expr, Symbol, call, free_symbols, substitute
+from hpeval.core.telescoping.setting import integer_symbols, is_discrete, ring_for
+from hpeval.core.telescoping.trigonometric import in_cosine
+from hpeval.errors import InputError, UnsupportedError
+from hpeval.syntax import INFINITY, ONE, Call, Expr, Symbol, call, free_symbols, substitute
 
 
 def definite_sum(term: Expr, index: str, first: Expr | None, last: Expr | None, variable: str) -> Result:
@@ -26,18 +28,28 @@ def definite_sum(term: Expr, index: str, first: Expr | None, last: Expr | None, 
 
 def definite_integral(term: Expr, index: str, first: Expr | None, last: Expr | None, variable: str) -> Result:
     """A bound that is None is infinite. The equation is in `variable`."""
-    return _definite(call("integral", term, Symbol(index), first or -INFINITY, last or INFINITY), variable)
+    expr = call("integral", term, Symbol(index), first or -INFINITY, last or INFINITY)
+    integers = frozenset([variable] if is_discrete(expr, variable) else [])
+    if (rewritten := in_cosine(expr, integers | frozenset(integer_symbols(expr)))) is None:
+        return _definite(expr, variable)
+    with suppress(UnsupportedError):
+        if (result := _definite(expr, variable)).closed_form is not None:
+            return result
+    result = _definite(rewritten, variable, bool(integers))
+    initial = (
+        (j, v if is_elementary(v) else substitute(expr, {variable: j})) for j, v in result.initial_values
+    )
+    remark = f"The certificate is for the same integral with {index} in place of cos({index}): {rewritten}."
+    return replace(result, initial_values=tuple(initial), remarks=(*result.remarks, remark))
 
 
-def _definite(expr: Call, variable: str) -> Result:
+def _definite(expr: Call, variable: str, discrete: bool | None = None) -> Result:
     index = str(expr.args[1])
     if index == variable or index in free_symbols(expr):
         raise InputError(
             f"{index} runs over the range, so it cannot be in a bound or be the variable. Rename one."
         )
-    discrete = is_discrete(expr, variable) and not (
-        expr.name == "integral" and variable in free_symbols(expr.args[2] + expr.args[3])
-    )
+    discrete = is_discrete(expr, variable) if discrete is None else discrete
     ring = ring_for(expr, [variable], ()) if discrete else ring_for(expr, (), [variable])
     normal = ring.normalised(expr)
     if (value := ring.written_out(normal)) is not None:
@@ -85,16 +97,10 @@ def _telescope(ring: NestingRing, expr: Call, variable: str, discrete: bool) -> 
 
 def _constant(expr: Call, variable: str, discrete: bool) -> Result:
     assumptions: dict[str, None] = {}
-    value = exact_value(expr, assumptions)
-    coefficients = (-ONE if discrete else ZERO, ONE)
-    remark = f"It does not depend on {variable}. For an equation in another symbol, name that with --in."
-    result = Result(
-        variable,
-        coefficients,
-        differential=not discrete,
-        valid_from=0 if discrete else None,
-        remarks=(remark,),
-    )
-    if value is not None:
-        confirm(vanishes([expr, -value], ring_for(expr).context.integers, ONE), tuple(assumptions))
-    return replace(result, closed_form=value, assumptions=tuple(assumptions))
+    if (value := checked_value(expr, ring_for(expr).context.integers, assumptions)) is None:
+        raise UnsupportedError(
+            f"no closed form was found, and the {expr.name} does not depend on {variable}. For an equation, put a "
+            "letter in the term and name it with --in."
+        )
+    result = Result(variable, (ONE,), value, not discrete, value, 0 if discrete else None)
+    return replace(result, assumptions=tuple(assumptions))

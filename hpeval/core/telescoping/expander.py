@@ -1,12 +1,13 @@
 """The asymptotic expansion of a formula, as one of its variables tends to 0 from above."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import reduce
 
 from flint import fmpq
 
 from hpeval.core.symbolic import contiguity, powers
-from hpeval.core.symbolic.printing import to_expr
+from hpeval.core.symbolic.printing import to_expr, to_grammar
 from hpeval.core.symbolic.rational import constant
 from hpeval.core.symbolic.relations import DERIVATIVES, REWRITES, instance
 from hpeval.core.symbolic.ring import Ring
@@ -15,6 +16,7 @@ from hpeval.core.telescoping.asymptotics import AT_INFINITY, AT_POINT, LARGE_IND
 from hpeval.core.telescoping.expansion import Divergent, Expansion, Scale, leading
 from hpeval.core.telescoping.numeric import real_sign
 from hpeval.core.terms import Undefined
+from hpeval.errors import UnsupportedError
 from hpeval.syntax import (
     ONE,
     Add,
@@ -138,9 +140,10 @@ class Expander:
             return reduce(Expansion.__mul__, [self.expand(base)] * int(times.p), self.expand(ONE))
         scale, coefficient, rest = self._factored(self.expand(base))
         growth = frozenset((size, c * value) for size, c in scale.growth)
-        head = Expansion(
-            [(Scale(scale.exponent * value, 0, growth), ring.convert(to_expr(coefficient) ** exponent))]
-        )
+        lead = None
+        with suppress(UnsupportedError):  # Then only the size is known.
+            lead = ring.convert(to_expr(coefficient) ** exponent)
+        head = Expansion([(Scale(scale.exponent * value, 0, growth), lead)])
         return head * self._taylor(rest, lambda j: ring.convert(call("binomial", exponent, j)))
 
     def _logarithm(self, series: Expansion) -> Expansion:
@@ -188,7 +191,7 @@ class Expander:
         rate = to_expr(leading(large)[1])
         if (sign := real_sign(rate)) is None:
             sign = real_sign(substitute(rate, dict.fromkeys(free_symbols(rate) - {"i"}, 1))) or 0
-            self.ring.region.assume(f"{rate} {'>' if sign > 0 else '<'} 0")
+            self.ring.region.assume(f"{to_grammar(leading(large)[1] * sign)} > 0")
         if not sign:
             raise NoExpansion
         return sign
@@ -204,6 +207,8 @@ class Expander:
             if self.name in free_symbols(argument) or (expr.name, 1) not in LARGE_INDEX:
                 raise NoExpansion
             return self._template(LARGE_INDEX.get((expr.name, self._direction(indices[0]))), expr)
+        if expr.name in ("sin", "cos") and self._split(self.expand(argument))[0]:
+            return self.expand(call("wave", argument))
         if direction := self._direction(argument):
             return self._template(AT_INFINITY.get((expr.name, direction)), expr)
         _, point, small = self._split(self.expand(argument))

@@ -1,6 +1,7 @@
 """From the differential equation of a sum or integral to its result: its check, its values at 0, its closed form."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -11,7 +12,7 @@ from hpeval.core.summation.result import Result
 from hpeval.core.symbolic.printing import to_grammar
 from hpeval.core.symbolic.rational import slope
 from hpeval.core.symbolic.term import Term
-from hpeval.core.telescoping.checks import confirm, equation_holds, exact_value, vanishes
+from hpeval.core.telescoping.checks import checked_value, confirm, equation_holds, exact_value, vanishes
 from hpeval.core.telescoping.limits import End, is_infinite
 from hpeval.core.telescoping.nesting import NestingRing
 from hpeval.core.telescoping.sequences import has_binders
@@ -27,16 +28,24 @@ def finished(
     confirm(equation_holds(expr, result, ring.context.integers), tuple(assumptions))
     if len(weights) == 1:
         result = replace(result, closed_form=None if has_binders(result.rhs) else result.rhs)
-    elif weights[-1].substitute({result.variable: 0}):
+    elif expr.name == "sum" or _reaches_zero(result.variable, assumptions):
         with suppress(HpevalError):
-            if values := _values_at_zero(ring, expr, result.variable, len(weights) - 1, assumptions):
-                closed = (
-                    _first_order(ring, result.variable, weights) if len(weights) == 2 and not rhs else None
-                )
-                closed = closed and to_grammar(ring.convert(values[0] * closed))
-                if closed is None or vanishes([expr, -closed], ring.context.integers, ZERO) is not False:
-                    result = replace(result, closed_form=closed, initial_values=tuple(enumerate(values)))
+            values = _values_at_zero(ring, expr, result.variable, len(weights) - 1, assumptions)
+            result = replace(result, initial_values=tuple(enumerate(values)))
+            if len(values) == 1 and not rhs and (solution := _first_order(ring, result.variable, weights)):
+                closed = to_grammar(ring.convert(values[0] * solution))
+                if vanishes([expr, -closed], ring.context.integers, ZERO) is not False:
+                    result = replace(result, closed_form=closed)
+    if result.closed_form is None and expr.name == "integral":
+        with suppress(HpevalError):
+            result = replace(result, closed_form=checked_value(expr, ring.context.integers, assumptions))
     return replace(result, assumptions=tuple(assumptions))
+
+
+def _reaches_zero(x: str, assumptions: Iterable[str]) -> bool:
+    """Whether an integral's equation asks nothing of x. If it does, the integral may jump at x = 0."""
+    demands = (sentence for sentence in assumptions if not sentence.startswith(f"derivatives in {x} "))
+    return not any(x in re.findall(r"\w+", sentence) for sentence in demands)
 
 
 def _values_at_zero(
@@ -92,6 +101,8 @@ def _head(ring: NestingRing, expr: Call, x: str, count: int) -> Expr | None:
 def _first_order(ring: NestingRing, x: str, weights: Sequence[RationalFunction]) -> Expr | None:
     """The solution with the value 1 at 0, if it is exp(u) times powers of the factors p of the leading coefficient."""
     show, origin = ring.context.to_expr, {x: 0}
+    if not weights[1].substitute(origin):
+        return None
     factors = [factor for factor, _ in weights[1].factor()[1] if x in factor.symbols()]
     sides = [*(p.derivative(x) / p for p in factors), -weights[0] / weights[1]]
     derivative = OreAlgebra("D" + x, parameters=ring.field.names).gen()

@@ -1,14 +1,16 @@
-"""Integrals of Euler's gamma and beta kinds, which give recurrences their initial values.
+"""Integrals of rational functions, and of Euler's gamma and beta kinds, which give recurrences their initial values.
 
 With u = t^p, t^(s-1)*exp(-b*t^p), t^(s-1)*(c - t^p)^(r-1) and t^(s-1)*(c + t^p)^(-r) are Euler's integrands.
 They are used where no variable is active, as a closed form in a variable need not be hypergeometric.
 """
 
+from hpeval.core.algebra import OreAlgebra
 from hpeval.core.field import RationalFunction
+from hpeval.core.solving import parametrised_solutions
 from hpeval.core.symbolic.printing import to_expr
 from hpeval.core.symbolic.ring import Ring
 from hpeval.core.symbolic.term import Monomial, Term
-from hpeval.core.telescoping.limits import is_infinite
+from hpeval.core.telescoping.limits import End, is_infinite
 from hpeval.core.telescoping.numeric import real_sign
 from hpeval.core.terms import Undefined
 from hpeval.syntax import INFINITY, ZERO, Call, Expr, call, free_symbols, substitute
@@ -23,6 +25,9 @@ def known_integral(outer: Ring, inner: Ring, expr: Call) -> Term | None:
     if free_symbols(expr) & outer.active:
         return None
     t = str(index)
+    if (value := inner.convert(body).rational()) is not None and (primitive := _primitive(inner, t, value)):
+        term = inner.convert(primitive)
+        return End(outer, t, last, -1).limit(term) - End(outer, t, first, 1).limit(term)
     # Each way to write the range as pieces that start at 0: the point, the direction and the length.
     ways = [[(ZERO, 1, last), (ZERO, -1, -first)]] if (real_sign(-first), real_sign(last)) == (1, 1) else []
     ways += [] if is_infinite(first) else [[(first, 1, last if is_infinite(last) else last - first)]]
@@ -36,6 +41,27 @@ def known_integral(outer: Ring, inner: Ring, expr: Call) -> Term | None:
         except (_Unknown, Undefined):
             continue
     return None
+
+
+def _primitive(ring: Ring, t: str, value: RationalFunction) -> Expr | None:
+    """A continuous antiderivative, if the denominator has only linear and definite quadratic factors p over Q."""
+    parts: list[tuple[RationalFunction, Expr]] = []
+    for p, _ in value.denom().factor()[1]:
+        if t not in p.symbols():
+            continue
+        if p.symbols() != {t} or p.degree(t) > 2:
+            return None
+        parts.append((p.derivative(t) / p, call("log", p.to_expr() ** 2) / 2))
+        if p.degree(t) == 2:
+            c, b, a = (entry.as_number() for entry in p.coefficients(t))
+            if 4 * a * c < b**2:
+                return None
+            root = call("sqrt", 4 * a * c - b**2)
+            parts.append((1 / p, 2 * call("atan", p.derivative(t).to_expr() / root) / root))
+    derivative = OreAlgebra("D" + t, parameters=ring.field.names).gen()
+    u, (*weights, last) = parametrised_solutions(derivative, [*(side for side, _ in parts), value])[-1]
+    show = ring.context.to_expr
+    return sum((show(-w / last) * known for w, (_, known) in zip(weights, parts)), show(u / last))
 
 
 def _monomial(ring: Ring, t: str, monomial: Monomial, coefficient: RationalFunction, end: Expr) -> Expr:

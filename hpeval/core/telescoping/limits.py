@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from hpeval.core.field import RationalFunction
 from hpeval.core.symbolic.powers import exponential
 from hpeval.core.symbolic.printing import to_expr, to_grammar
-from hpeval.core.symbolic.rational import constant, linear_form
+from hpeval.core.symbolic.rational import constant
 from hpeval.core.symbolic.ring import Ring
 from hpeval.core.symbolic.term import Term
 from hpeval.core.telescoping.expander import Expander, NoExpansion
@@ -108,6 +108,9 @@ class End:
             return True
         if in_the_mean and (scale.phase or scale.growth):
             region.assume(f"the boundary term, which oscillates {self}, counts as its mean value 0")
+            frequency = leading(scale.phase or scale.growth)[1]
+            if (value := frequency.rational()) is not None and not value.is_number():
+                region.assume(f"{to_grammar(frequency * (1 / value.factor()[0]))} != 0")
             return True
         return False
 
@@ -123,11 +126,12 @@ class End:
         region, context = self.ring.region, self.ring.context
         if (number := constant(exponent)) is not None:
             return bool(number > 0)
-        whole = exponent.numer()
-        if linear_form(exponent) is not None and region.is_integer(whole) and (sign := region.sign(whole)):
-            if sign > 0:
-                region.require(whole - 1)
-            return sign > 0
+        if (
+            exponent.denominator.is_constant()
+            and region.is_integer(exponent.numer())
+            and region.sign(exponent) < 0
+        ):
+            return False
         if (known := real_sign(context.to_expr(exponent))) is None:
             region.assume_positive(exponent)
         return known is None or known > 0

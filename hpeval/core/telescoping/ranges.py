@@ -123,30 +123,31 @@ class SumRange(Range):
         return self._actions.setdefault("Q", Action(generator, context.field, plain.image))
 
     def _boundary(self, calls: Sequence[Call], weights: list[RationalFunction], certificate: Term) -> Term:
-        total, cuts = self.outer.context.zero, []
+        # Sums in the boundary terms may be over this very range, and add conditions of their own.
+        total, cuts, forms = self.outer.context.zero, [], list(self.inner.region.conditions)
         for side, end in zip((1, -1), self._ends(calls[0])):
             if is_infinite(end.point):
                 cut, value = None, end.limit(certificate)
             else:
                 bounds = [self.outer.rational(call.args[2 + (side < 0)], "a bound") for call in calls]
-                cut, value = self._cut(side, bounds, certificate)
+                cut, value = self._cut(side, bounds, certificate, forms)
                 for call, weight, bound in zip(calls, weights, bounds):
                     for step in range(floor_part(side * (cut - bound)) if weight else 0):
                         total += self._term_at(call.args[0], bound + side * step) * weight
             total -= value * side
             cuts.append(cut)
-        self._hand_conditions_out(*cuts)
+        self._hand_conditions_out(forms, *cuts)
         return total
 
     def _term_at(self, term: Expr, place: RationalFunction) -> Term:
         return self.outer.convert(substitute(term, {self.index: place.to_expr()}))
 
     def _cut(
-        self, side: int, bounds: list[RationalFunction], certificate: Term
+        self, side: int, bounds: list[RationalFunction], certificate: Term, forms: list[RationalFunction]
     ) -> tuple[RationalFunction, Term]:
         """The outermost index of the inner part, and the certificate at that end."""
         cut = max(bounds, key=lambda bound: side * floor_part(bound))
-        forms = [form for form in self.inner.region.conditions if side * slope(form, self.index) > 0]
+        forms = [form for form in forms if side * slope(form, self.index) > 0]
         for _ in range(MAX_MARGIN):
             if all((constant(form.substitute({self.index: cut})) or 0) >= 0 for form in forms):
                 with suppress(Undefined):
@@ -158,11 +159,13 @@ class SumRange(Range):
             f"the term is singular for more than {MAX_MARGIN} values of {self.index} at an end. Split the sum."
         )
 
-    def _hand_conditions_out(self, first: RationalFunction | None, last: RationalFunction | None) -> None:
+    def _hand_conditions_out(
+        self, forms: list[RationalFunction], first: RationalFunction | None, last: RationalFunction | None
+    ) -> None:
         region = self.outer.region
         if first is not None and last is not None:
             region.require(last - first + 1)
-        for form in self.inner.region.conditions:
+        for form in forms:
             rate = slope(form, self.index)
             end = first if rate > 0 else last
             if not rate:

@@ -5,17 +5,20 @@ from contextlib import suppress
 from dataclasses import replace
 
 from hpeval.core.field import RationalFunction
-from hpeval.core.summation.result import Result
+from hpeval.core.summation import Result, solve_recurrence, summation
+from hpeval.core.summation.closed_form import NONE_FOUND
 from hpeval.core.symbolic.printing import to_expr
 from hpeval.core.symbolic.term import Term
-from hpeval.core.telescoping.checks import Values, confirm, is_elementary
+from hpeval.core.telescoping.checks import Values, checked_value, confirm, is_elementary
+from hpeval.core.telescoping.closed_forms import q_product, with_own_functions
 from hpeval.core.telescoping.nesting import NestingRing
 from hpeval.core.terms import Form, value_at
 from hpeval.errors import HpevalError, InputError, UnsupportedError
-from hpeval.syntax import Call, Expr, map_children, walk
+from hpeval.syntax import ONE, Call, Expr, map_children, walk
 
-# The equation is checked at so many indices from the one where its proof starts.
+# The equation is checked at so many indices from the one where its proof starts; at more if that has gaps.
 CHECKED_TERMS = 3
+DOUBTED_TERMS = 10
 
 
 def has_binders(expr: Expr) -> bool:
@@ -24,7 +27,6 @@ def has_binders(expr: Expr) -> bool:
 
 def with_sums_closed(ring: NestingRing, term: Term, variable: str) -> Term:
     """The sums that the boundary leaves, in closed form where they have one."""
-    from hpeval.core.summation import summation
 
     def closed(expr: Expr) -> Expr:
         if (
@@ -34,7 +36,7 @@ def with_sums_closed(ring: NestingRing, term: Term, variable: str) -> Term:
             and not has_binders(expr.args[0])
         ):
             with suppress(HpevalError):
-                inner = summation(expr.args[0], str(expr.args[1]), *expr.args[2:], variable)
+                inner = summation(expr.args[0], str(expr.args[1]), expr.args[2], expr.args[3], variable)
                 if inner.closed_form is not None and not inner.assumptions:
                     ring.convert(inner.closed_form)
                     ring.region.require(ring.field.gen(variable) - (inner.valid_from or 0))
@@ -51,25 +53,48 @@ def finished(
     values = Values(expr, variable, ring.context.integers)
     start = ring.region.start(variable)
     assumptions = ring.region.sentences(variable)
-    verdicts = [values.holds(result.coefficients, result.rhs, start + j)[0] for j in range(CHECKED_TERMS)]
+    count = DOUBTED_TERMS if assumptions and is_elementary(expr) else CHECKED_TERMS
+    verdicts = [values.holds(result.coefficients, result.rhs, start + j)[0] for j in range(count)]
     confirm(False if False in verdicts else any(verdicts) or None, assumptions)
-    with suppress(InputError):
-        while start > 0 and values.holds(result.coefficients, result.rhs, start - 1) == (True, True):
-            start -= 1
+    start = _lowered(values, result.coefficients, result.rhs, start, 0)
     result = replace(result, valid_from=start)
     if order == 0:
         result = replace(result, closed_form=None if has_binders(result.rhs) else result.rhs)
     else:
         last = max([start + order - 1, *(root + order for root in weights[-1].integer_roots(variable))])
         initial = [(j, values.exact(j) or values.at(expr, j)) for j in range(start, last + 1)]
-        result = _with_closed_form(ring, replace(result, initial_values=tuple(initial)), values, weights, rhs)
+        result = replace(result, initial_values=tuple(initial), remarks=(NONE_FOUND,))
+        if found := _closed_form(ring, expr, result, values, weights, rhs):
+            closed, proven = found
+            confirm(values.holds([ONE], closed, proven + order)[0] is not False, assumptions)
+            start = _lowered(values, [ONE], closed, max(start, proven), start)
+            result = replace(result, closed_form=closed, valid_from=start, remarks=())
+        elif (
+            expr.name == "integral" and (euler := checked_value(expr, ring.context.integers, {})) is not None
+        ):
+            result = replace(
+                result, remarks=(f"Where it converges it is {euler}, which is not hypergeometric.",)
+            )
     return replace(result, assumptions=tuple(dict.fromkeys((*assumptions, *values.assumptions))))
 
 
-def _with_closed_form(
-    ring: NestingRing, result: Result, values: Values, weights: Sequence[RationalFunction], rhs: Term
-) -> Result:
-    from hpeval.core.summation import solve_recurrence
+def _lowered(values: Values, coefficients: Sequence[Expr], rhs: Expr, start: int, least: int) -> int:
+    """How far below `start` an equation is proven by exact values."""
+    with suppress(InputError):
+        while start > least and values.holds(coefficients, rhs, start - 1) == (True, True):
+            start -= 1
+    return start
+
+
+def _closed_form(
+    ring: NestingRing,
+    expr: Call,
+    result: Result,
+    values: Values,
+    weights: Sequence[RationalFunction],
+    rhs: Term,
+) -> tuple[Expr, int] | None:
+    """A closed form, and an index from which it is proven."""
 
     def value(index: int) -> Form:
         if (known := values.exact(index)) is None:
@@ -77,10 +102,17 @@ def _with_closed_form(
         return value_at(known, {})
 
     start = result.valid_from or 0
-    with suppress(UnsupportedError):
+    with suppress(HpevalError):
+        if ring.context.q is not None:
+            closed = q_product(ring, values, weights, start) if len(weights) == 2 and not rhs else None
+            return None if closed is None else (closed, start)
         solved = solve_recurrence(result.variable, result.coefficients, result.rhs, value, start, first=start)
-        if solved.closed_form is not None:
-            return replace(
-                result, closed_form=solved.closed_form, valid_from=max(start, solved.valid_from or 0)
-            )
-    return result
+        hypergeometric = None if solved.closed_form is None else (solved.closed_form, solved.valid_from or 0)
+        if hypergeometric and "sqrt(" not in str(hypergeometric[0]).replace("sqrt(pi)", ""):
+            return hypergeometric
+        with suppress(UnsupportedError):
+            own = with_own_functions(ring, expr, values, weights, rhs, start)
+            if own and not has_binders(own[0]):
+                return own
+        return hypergeometric
+    return None

@@ -38,6 +38,8 @@ def is_discrete(expr: Expr, variable: str) -> bool:
         match node:
             case Call("sum" | "product", (_, _, *places)):
                 pass
+            case Call("integral", (_, _, first, last)) if variable in free_symbols(first + last):
+                return False
             case Call("integral" | "diff"):
                 places = []
             case Call("qpochhammer", (_, _, length)):
@@ -57,7 +59,7 @@ def is_discrete(expr: Expr, variable: str) -> bool:
     return exponents or variable[0] in _INDEX_LETTERS
 
 
-def _integers(expr: Expr) -> Iterator[str]:
+def integer_symbols(expr: Expr) -> Iterator[str]:
     for node in walk(expr):
         match node:
             case Call("sum" | "product", (_, _, first, last)):
@@ -145,7 +147,9 @@ def ring_for(
             indices[level, is_integral] = _fresh(name, taken)
     varying = [*(name for (_, is_integral), name in indices.items() if not is_integral), *discrete]
     integers = list(
-        dict.fromkeys([*varying, *sorted(set(_integers(expr)).intersection(free).difference(continuous))])
+        dict.fromkeys(
+            [*varying, *sorted(set(integer_symbols(expr)).intersection(free).difference(continuous))]
+        )
     )
     if (q := q or _nome(expr)) is not None and q in free and q not in active:
         given = {name: given.get(name) or _fresh(q + name, taken) for name in integers}
