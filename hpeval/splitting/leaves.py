@@ -1,48 +1,132 @@
-"""The leaves of the product tree: exact products over a range of steps, computed outside the interpreter."""
+"""The leaves of the product tree: exact products over a range of steps, computed outside the interpreter.
 
+A few steps are first multiplied as polynomials in n, so that one evaluation yields a whole block. The C kernel
+takes it from there: it steps by finite differences, and cancels the prime factors that a series' numerators
+share with its later denominators. Without the kernel, FLINT evaluates longer blocks and GMP multiplies them.
+"""
+
+from array import array
 from collections.abc import Sequence
+from functools import lru_cache
+from itertools import accumulate, pairwise
 from typing import Any
 
-from flint import fmpz_poly
+import gmpy2
+from flint import fmpz, fmpz_poly
 from gmpy2 import mpz
 
-from hpeval.bigint.ball import Ball
+from hpeval.bigint.ball import Ball, dots
+from hpeval.bigint.native import kernel
 from hpeval.splitting.recurrence import Shape
 
-_LONGEST_BLOCK = 32
-_LARGEST_BLOCK_DEGREE = 100
+_KERNEL_BLOCK_BITS, _FLINT_BLOCK_BITS = 400, 4000
+_LEAST_BLOCKS = 64  # Fewer do not repay the polynomial products.
+_RUN_BITS = 3000  # Up to this length, blocks are multiplied one after the other.
+_LEAST_CANCELLED_STEPS = 256
+_MOST_CANCELLED_STEPS = 2**13
+_LARGEST_CONSTANT_PRIME = 2**12
+_WORD = 2**62
 
 
 def leaf(shape: Shape, start: int, stop: int) -> list[Ball]:
     """The entries of the product for the steps start <= n < stop, up to a common factor."""
-    return [_without_twos(entry) for entry in _by_blocks(shape, start, stop)]
+    bits, size = shape.bits_per_step(max(abs(start), abs(stop))), 1
+    block_bits = _KERNEL_BLOCK_BITS if kernel else _FLINT_BLOCK_BITS
+    while 2 * size * bits <= block_bits and 2 * size * _LEAST_BLOCKS <= stop - start:
+        size *= 2
+    count, rest = divmod(stop - start, size)
+    product = (_in_kernel if kernel else _in_flint)(shape, start, size, count)
+    if not rest:
+        return product
+    later = leaf(shape, stop - rest, stop)
+    return dots(
+        [[(c, later[i], product[j]) for c, i, j in form] for form in shape.rule], [None] * len(product)
+    )
 
 
-def _without_twos(entry: mpz) -> Ball:
-    twos = entry.bit_scan1() or 0
-    return Ball(entry >> twos, mpz(0), twos)
-
-
-def _combine(shape: Shape, later: Sequence[Any], earlier: Sequence[Any], zero: Any) -> list[Any]:
+def _combined(shape: Shape, later: Sequence[Any], earlier: Sequence[Any], zero: Any) -> list[Any]:
     return [
         sum((later[i] * earlier[j] if c == 1 else c * later[i] * earlier[j] for c, i, j in form), zero)
         for form in shape.rule
     ]
 
 
-def _by_blocks(shape: Shape, start: int, stop: int) -> list[mpz]:
-    """Multiply a few steps once, as polynomials in n, so that FLINT evaluates a whole block in one call."""
-    blocks = {1: [fmpz_poly(list(polynomial)) for polynomial in shape.polynomials]}
-    degree, size = max(map(len, shape.polynomials)) - 1, 1
-    while size < _LONGEST_BLOCK and 2 * size * degree <= _LARGEST_BLOCK_DEGREE and 64 * size < stop - start:
-        shifted = [entry(fmpz_poly([size, 1])) for entry in blocks[size]]
-        blocks[2 * size] = _combine(shape, shifted, blocks[size], fmpz_poly())
-        size *= 2
+@lru_cache(maxsize=32)
+def _block(shape: Shape, size: int) -> list[fmpz_poly]:
+    """The product of the steps from n to n + size - 1, for a power of two."""
+    if size == 1:
+        return [fmpz_poly(list(polynomial)) for polynomial in shape.polynomials]
+    half = _block(shape, size // 2)
+    return _combined(shape, [entry(fmpz_poly([size // 2, 1])) for entry in half], half, fmpz_poly())
+
+
+def _in_flint(shape: Shape, start: int, size: int, count: int) -> list[Ball]:
+    block = _block(shape, size)
 
     def product(first: int, count: int) -> list[mpz]:
-        if count in blocks:
-            return [mpz(int(entry(first))) for entry in blocks[count]]
-        half = (count // size + 1) // 2 * size if count > size else 1 << (count.bit_length() - 1)
-        return _combine(shape, product(first + half, count - half), product(first, half), mpz(0))
+        if count == 1:
+            return [mpz(int(entry(first))) for entry in block]
+        half = count // 2
+        return _combined(shape, product(first + half * size, count - half), product(first, half), mpz(0))
 
-    return product(start, stop - start)
+    entries = product(start, count)
+    twos = [entry.bit_scan1() or 0 for entry in entries]
+    return [Ball(entry >> shift, mpz(0), shift) for entry, shift in zip(entries, twos)]
+
+
+def _in_kernel(shape: Shape, start: int, size: int, count: int) -> list[Ball]:
+    tables = [_differences(entry, start, size, count) for entry in _block(shape, size)]
+    lines = _lines(shape, start) if size * count >= _LEAST_CANCELLED_STEPS else []
+    run = int(_RUN_BITS / (size * shape.bits_per_step(start + size * count)))
+    values, twos = kernel.leaf(
+        count,
+        tuple(difference for table in tables for difference in table),
+        array("q", accumulate(map(len, tables), initial=0)).tobytes(),
+        _packed_rule(shape),
+        array("q", lines).tobytes(),
+        max(run.bit_length() - 1, 0),
+        shape.numerator or 0,
+        _MOST_CANCELLED_STEPS // size if lines else 0,
+        size.bit_length() - 1,
+    )
+    return [Ball(value, mpz(0), shift) for value, shift in zip(values, array("Q", twos))]
+
+
+def _differences(polynomial: fmpz_poly, start: int, step: int, count: int) -> list[mpz]:
+    """The finite differences at `start`, as many as `count` values depend on."""
+    row = [mpz(int(polynomial(start + k * step))) for k in range(max(min(polynomial.length(), count), 1))]
+    differences = []
+    while row:
+        differences.append(row[0])
+        row = [after - before for before, after in pairwise(row)]
+    return differences
+
+
+@lru_cache(maxsize=32)
+def _packed_rule(shape: Shape) -> bytes:
+    words = array("q")
+    for entry, form in enumerate(shape.rule):
+        for c, later, earlier in form:
+            words.extend((entry, c // abs(c), later, earlier) * abs(c))
+    return words.tobytes()
+
+
+def _lines(shape: Shape, start: int) -> list[int]:
+    """Side, a, b and multiplicity for each factor a n + b of P(start + n) and of Q(start + n), if both have some."""
+    if shape.numerator is None:
+        return []
+    sides = [
+        [(side, a, b + a * start, count) for a, b, count in _linear_factors(shape, entry)]
+        for side, entry in enumerate((shape.numerator, 0))
+    ]
+    lines = [line for side in sides for line in side if max(map(abs, line)) < _WORD]
+    return [word for line in lines for word in line] if all(sides) else []
+
+
+@lru_cache(maxsize=32)
+def _linear_factors(shape: Shape, entry: int) -> list[tuple[int, int, int]]:
+    """(a, b, multiplicity) for each factor a n + b of an entry, with a = 0 for its small odd prime factors."""
+    content, factors = _block(shape, 1)[entry].factor()
+    lines = [(int(factor[1]), int(factor[0]), count) for factor, count in factors if factor.degree() == 1]
+    small = content.gcd(fmpz.primorial_ui(_LARGEST_CONSTANT_PRIME) // 2) if content else fmpz(1)
+    return lines + [(0, int(prime), gmpy2.remove(int(content), int(prime))[1]) for prime, _ in small.factor()]

@@ -47,6 +47,9 @@ class Shape:
     def key(self) -> str:
         return fingerprint((self.polynomials, self.rule, self.layout))
 
+    def __hash__(self) -> int:
+        return hash(self.key)
+
     @cached_property
     def numerator(self) -> int | None:
         """For a series, the entry P. Every term of its rule has either an earlier P or a later Q = entry 0.

@@ -14,7 +14,7 @@ from hpeval.splitting.tree import matrix_product
 def small_leaves(request, monkeypatch):
     monkeypatch.setattr(tree, "_SMALLEST_LEAF_BITS", 2**9)
     if request.param == "flint":
-        monkeypatch.setattr(leaves, "kernel", None, raising=False)
+        monkeypatch.setattr(leaves, "kernel", None)
 
 
 def value(polynomial, n):
