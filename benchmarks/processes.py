@@ -68,7 +68,7 @@ def repeats(digits: int) -> int:
     return 7 if digits <= 10**6 else 3 if digits <= 10**7 else 1
 
 
-def against_flint(name: str, exponent: int) -> Row:
+def against_flint(name: str, exponent: int, runs: int | None = None) -> Row:
     """10^exponent digits by each program in turn, on all cores. Their digits must agree."""
     digits = 10**exponent
     with tempfile.TemporaryDirectory() as folder:
@@ -76,7 +76,9 @@ def against_flint(name: str, exponent: int) -> Row:
         script = _PEER_SCRIPT.format(
             threads=usable_cores(), digits=digits, formula=PEER_FORMULAS[name], path=str(theirs)
         )
-        pairs = [(run_hpeval(name, digits, ours), run_python("-c", script)) for _ in range(repeats(digits))]
+        pairs = [
+            (run_hpeval(name, digits, ours), run_python("-c", script)) for _ in range(runs or repeats(digits))
+        ]
         require_same(ours, theirs)
     run, peer = map(min, zip(*pairs))
     memory = f"peak {run.peak_bytes / 1e6:.0f} MB against {peer.peak_bytes / 1e6:.0f} MB"

@@ -19,9 +19,13 @@ def _failure(path: str | os.PathLike[str], error: OSError | ValueError) -> Hpeva
     return InputError(f"{message} Choose a file in a folder that exists and that you may write to.")
 
 
-def _is_stream(path: Path) -> bool:
-    """A device or a pipe, which must be written to rather than replaced."""
-    return path.exists() and not path.is_file() and not path.is_dir()
+def is_stream(path: str | os.PathLike[str]) -> bool:
+    """A device, a pipe or an open descriptor, which must be written to rather than replaced."""
+    path = Path(os.path.abspath(path))
+    is_descriptor = path.parent.name == "fd" or path.parent == Path("/dev")
+    return (
+        path.exists() and not path.is_dir() and (not path.is_file() or (is_descriptor and path.is_symlink()))
+    )
 
 
 def _scratch_beside(target: Path) -> Path:
@@ -33,7 +37,7 @@ def require_writable(path: str | os.PathLike[str], size: int) -> None:
     import shutil
 
     try:
-        if _is_stream(Path(path)):
+        if is_stream(path):
             return
         target = Path(path).resolve()
         if target.exists():
@@ -53,8 +57,8 @@ def require_writable(path: str | os.PathLike[str], size: int) -> None:
 def write_atomically(path: str | os.PathLike[str], pieces: Iterable[Any]) -> None:
     """Write the pieces, which are bytes or buffers. On any failure, a file that was there stays as it was."""
     try:
-        if _is_stream(Path(path)):
-            with Path(path).open("wb") as stream:
+        if is_stream(path):
+            with Path(path).open("ab") as stream:
                 stream.writelines(pieces)
             return
         target = Path(path).resolve()

@@ -9,6 +9,7 @@ from typing import Any
 
 from flint import fmpq
 
+from hpeval.analytic.closed_forms import telescoped
 from hpeval.analytic.exact import exact_value
 from hpeval.analytic.handlers import find_handler, identity
 from hpeval.analytic.series import RatioProduct, Series
@@ -39,6 +40,7 @@ Definitions = Callable[[Expr], Expr | None]
 Factors = tuple[list[Task[Any]], list[Task[Any]]]  # Above and below the bar.
 
 _HIGHEST_ROOT = 64  # Higher roots go by exp and log.
+_LONGEST_PRODUCT = 10_000  # Of a binomial or a Pochhammer symbol, where gamma would do.
 _SHORT_BITS = 2**14
 _SIGN_PRECISION = 128
 _SHARING_STEP = 512  # Precisions are rounded up to this, so that nearby requests share their tasks.
@@ -51,7 +53,7 @@ class Evaluator:
         self.runner, self.definitions = runner, definitions
         self.known: dict[str, Any] = {}
         self._exact: dict[Expr, fmpq | None] = {}
-        self._factors: dict[Expr, tuple[int, Factors]] = {}
+        self._factors: dict[Expr, dict[int, Factors]] = {}
         self._named: set[str] = set()
 
     def exact(self, expr: Expr) -> fmpq | None:
@@ -77,15 +79,11 @@ class Evaluator:
 
     def factors(self, expr: Expr, precision: int) -> Factors:
         """The value as a quotient of products, so that a formula ends in a single division."""
-        held, factors = self._factors.get(expr, (0, ([], [])))
-        if (
-            not precision
-            <= held
-            <= precision + precision // 8 + 2 * _SHARING_STEP * (precision > _SHORT_BITS)
-        ):
-            factors = self._new_factors(expr, precision)
-            self._factors[expr] = precision, factors
-        return factors
+        held = self._factors.setdefault(expr, {})
+        for other, factors in held.items():
+            if precision <= other <= precision + precision // 8:
+                return factors
+        return held.setdefault(precision, self._new_factors(expr, precision))
 
     def _new_factors(self, expr: Expr, precision: int) -> Factors:
         if (value := self.exact(expr)) is not None:
@@ -127,20 +125,28 @@ class Evaluator:
                 numerator, denominator = expr.quotient(precision)
                 return [numerator], [denominator]
             case Call(name, args):
-                return self._rewrite(name, args) or find_handler(name)(self, args, precision)
+                return self._rewrite(name, args, precision) or find_handler(name)(self, args, precision)
         if expr == INFINITY:
             raise InputError("oo is not a number. It can only be a bound of a sum.")
         raise InputError(f"{expr} is not a number, nor a constant that hpeval knows.")
 
-    def _rewrite(self, name: str, args: tuple[Expr, ...]) -> Expr | None:
+    def _rewrite(self, name: str, args: tuple[Expr, ...], precision: int) -> Expr | None:
         match name, args:
             case "sum", (term, Symbol() as index, first, last):
-                return rewrite_sum(term, index, first, last)
+                return rewrite_sum(term, index, first, last) or telescoped(Call(name, args))
             case "product", (factor, Symbol() as index, first, last):
                 return rewrite_product(factor, index, first, last)
             case "pochhammer" | "binomial", (x, count) if (n := self.exact(count)) is not None and n.q == 1:
-                return _finite_product(name, x, n)
+                if abs(n) <= max(_LONGEST_PRODUCT, precision) or not self._avoids_poles(name, x, n):
+                    return _finite_product(name, x, n)
         return identity(name, args)
+
+    def _avoids_poles(self, name: str, x: Expr, count: fmpq) -> bool:
+        """Whether a Pochhammer symbol or a binomial is plainly its quotient of gamma values."""
+        value = self.exact(x)
+        if value is None or count < 0:
+            return False
+        return bool(value.q != 1 or value >= (count if name == "binomial" else 1))
 
     def _power(self, base: Expr, exponent: Expr, precision: int) -> Expr | Task[Any] | Factors:
         times = self.exact(exponent)
@@ -185,7 +191,8 @@ class Evaluator:
 
 
 def _shared(precision: int) -> int:
-    return precision if precision <= _SHORT_BITS else (precision // _SHARING_STEP + 1) * _SHARING_STEP
+    step = _SHARING_STEP if precision > _SHORT_BITS else 64
+    return -(-precision // step) * step
 
 
 def _product(tasks: list[Task[Any]], precision: int) -> Task[Any]:

@@ -149,8 +149,3 @@ def _integral(top: fmpq_poly, bottom: fmpq_poly) -> tuple[Polynomial, Polynomial
     p, q = top.numer() * bottom.denom(), bottom.numer() * top.denom()
     content = p.content().gcd(q.content())
     return as_polynomial(p // content), as_polynomial(q // content)
-
-
-def with_telescoping_sums_closed(expr: Expr) -> Expr:
-    """The expression with each convergent infinite sum that telescopes replaced by its value."""
-    return expr

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from time import perf_counter
 
+from hpeval.analytic.closed_forms import with_closed_forms
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.numerals import Format, rational_numeral
 from hpeval.analytic.refinement import Enclose, first_precision, refine, require_feasible
-from hpeval.analytic.sums import with_telescoping_sums_closed
 from hpeval.api.value import Value
 from hpeval.bigint.ball import Ball
 from hpeval.registry.lookup import Registry, built_in_definition
@@ -48,7 +48,7 @@ class Problem:
 
         def find_exact_value() -> bool:
             nonlocal exact
-            exact = evaluator.exact(with_telescoping_sums_closed(self.expr)) if self.expr else None
+            exact = evaluator.exact(with_closed_forms(self.expr)) if self.expr else None
             return exact is not None
 
         digits = (

@@ -1,0 +1,28 @@
+"""Replace series by their exact values. It takes the algebra, so it is tried only where enclosures fall short."""
+
+from hpeval.syntax import BINDERS, INFINITY, Call, Expr, map_children, walk
+
+
+def telescoped(expr: Call) -> Expr | None:
+    """The value of an infinite sum, if it provably converges and telescopes."""
+    from hpeval.core.summation import telescoped_value
+
+    return telescoped_value(expr)
+
+
+def with_closed_forms(expr: Expr) -> Expr:
+    """The expression with its telescoping sums closed, and its terminating series written as finite sums."""
+    if not any(isinstance(node, Call) for node in walk(expr)):
+        return expr
+    from hpeval.analytic.special.polynomials import with_polynomials_expanded
+
+    return with_polynomials_expanded(_closed(expr))
+
+
+def _closed(expr: Expr) -> Expr:
+    match expr:
+        case Call("sum", (_, _, _, last)) if last == INFINITY:
+            return telescoped(expr) or expr
+        case Call(name) if name in BINDERS:
+            return expr
+    return map_children(expr, _closed)
