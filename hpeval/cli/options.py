@@ -55,22 +55,48 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print one JS
 quiet_option = click.option("--quiet", "-q", is_flag=True, help="No progress bar or summary.")
 
 
+def tls_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add Dask's three TLS options. The command gets them as one argument, `tls`, which is None without them."""
+
+    def option(name: str, text: str) -> Decorator:
+        return click.option(name, type=click.Path(), metavar="FILE", help=text)
+
+    @option("--tls-ca-file", "The certificate of the cluster's authority.")
+    @option("--tls-cert", "The certificate to show to the cluster.")
+    @option("--tls-key", "Its private key.")
+    @wraps(command)
+    def gather(tls_ca_file: str, tls_cert: str, tls_key: str, **others: Any) -> Any:
+        if not (tls_ca_file or tls_cert or tls_key):
+            return command(tls=None, **others)
+        from hpeval.splitting.cluster.security import Tls
+
+        return command(tls=Tls(tls_ca_file, tls_cert, tls_key), **others)
+
+    return gather
+
+
 def placement_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Add the options that say where to run. The command gets them as one argument, `placement`."""
 
     @click.option(
-        "--threads", type=int, metavar="N", help="Threads in this process.  [default: the usable cores]"
+        "--threads",
+        type=int,
+        metavar="N",
+        help="Threads in this process, or in each of --workers.  [default: the usable cores]",
     )
     @click.option("--workers", type=int, metavar="N", help="Run on a local Dask cluster of N processes.")
     @click.option("--scheduler", metavar="ADDRESS", help="Run on an existing Dask cluster.")
     @click.option(
         "--checkpoint", type=click.Path(), metavar="DIR", help="Keep finished work there; resume from it."
     )
+    @tls_options
     @wraps(command)
-    def gather(threads: int, workers: int, scheduler: str, checkpoint: str, **others: Any) -> Any:
+    def gather(threads: int, workers: int, scheduler: str, checkpoint: str, tls: Any, **others: Any) -> Any:
         from hpeval.splitting.runner import Placement
 
-        return command(placement=Placement(threads, workers, scheduler, checkpoint=checkpoint), **others)
+        return command(
+            placement=Placement(threads, workers, scheduler, checkpoint=checkpoint, tls=tls), **others
+        )
 
     return gather
 
@@ -81,6 +107,10 @@ def open_runner(placement: "Placement", quiet: bool) -> Iterator["Runner"]:
     from hpeval.cli.progress import ProgressBar
 
     with ProgressBar(shown=not quiet and sys.stderr.isatty()) as bar, placement.open(bar) as runner:
+        if placement.is_cluster:
+            from hpeval.splitting.cluster.connection import silence_dask
+
+            silence_dask()
         yield runner
 
 

@@ -1,0 +1,20 @@
+"""Which hpeval this is. A task's key names its function but not that function's code, so results are
+exchanged, with a worker or through a checkpoint, only between equal builds."""
+
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
+
+from hpeval import __version__
+
+_PARTS_WITH_TASKS = ("analytic", "bigint", "splitting")
+
+
+@cache
+def build() -> str:
+    """The version, and a hash of the source of all that tasks run."""
+    package, digest = Path(__file__).parents[1], sha256()
+    for part in _PARTS_WITH_TASKS:
+        for path in sorted((package / part).rglob("*.py")):
+            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return f"{__version__}+{digest.hexdigest()[:8]}"

@@ -1,0 +1,151 @@
+"""Keep finished tasks in a folder, and resume from them.
+
+A file is named for its task's key, so it serves any run that needs that task, wherever it runs. It holds a
+line that names the format, a line of JSON (the key, the build, the result's skeleton, its buffers' sizes),
+the buffers, and the SHA-256 of all that.
+
+A task is kept when the work beneath it that no file covers takes _WORK_OVER_WRITING times as long as writing
+its result. So writing takes a bounded share of the run.
+"""
+
+import json
+import logging
+import os
+from collections.abc import Container, Iterator, Mapping, Sequence
+from contextlib import suppress
+from hashlib import sha256
+from pathlib import Path
+from time import time
+from typing import Any
+
+from hpeval.atomic import require_writable, write_atomically
+from hpeval.errors import HpevalError, InputError, ResourceError
+from hpeval.splitting.build import build
+from hpeval.splitting.codec import decode, encode
+from hpeval.splitting.tasks import Task
+
+FORMAT_LINE = b"hpeval checkpoint 1\n"
+
+_SUFFIX = ".checkpoint"
+_WRITE_BYTES_PER_SECOND, _SECONDS_PER_FILE = 3e8, 0.002
+_WORK_OVER_WRITING = 16
+_STEPS = 32  # In a run, at the most; but work is kept at least this often, in seconds:
+_LONGEST_STEP = 120
+_ABANDONED_SECONDS = 600
+_CHECKSUM_BYTES = 32
+
+_log = logging.getLogger("hpeval")
+
+
+class Checkpoints(Mapping[str, Any]):
+    """The results on disk that have been found sound, by key. Each is read when it is asked for."""
+
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self.folder = Path(folder)
+        self._sound: set[str] = set()
+        self._has_warned = False
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+        except (OSError, ValueError) as error:
+            reason = getattr(error, "strerror", None) or error
+            raise InputError(
+                f"cannot make the checkpoint folder {folder}: {reason}. Choose a folder that you may write to."
+            ) from None
+        require_writable(self._path("probe"), 0)
+        for scratch in self.folder.glob(f".*{_SUFFIX}.*.part"):
+            with suppress(OSError):
+                if scratch.stat().st_mtime < time() - _ABANDONED_SECONDS:
+                    scratch.unlink()
+
+    def __contains__(self, key: object) -> bool:
+        """Whether a sound file has this result. An unsound one is reported and removed."""
+        if key not in self._sound and isinstance(key, str) and self._path(key).exists():
+            try:
+                self._read(key)
+                self._sound.add(key)
+            except ValueError as fault:
+                _log.warning("Warning: %s %s. Its part is computed again.", self._path(key), fault)
+                with suppress(OSError):
+                    self._path(key).unlink()
+        return key in self._sound
+
+    def __getitem__(self, key: str) -> Any:
+        if key not in self._sound:
+            raise KeyError(key)
+        try:
+            return decode(*self._read(key))
+        except ValueError as fault:
+            raise ResourceError(
+                f"{self._path(key)} changed during the run, and now {fault}. Run the same command again."
+            ) from None
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._sound)
+
+    def __len__(self) -> int:
+        return len(self._sound)
+
+    @property
+    def key(self) -> str:
+        """Its identity as an argument of a task."""
+        return str(self.folder)
+
+    def with_saves(self, tasks: Sequence[Task], wanted: Container[str]) -> list[Task]:
+        """The tasks, with a `save` after each that is worth keeping."""
+        step = min(sum(task.cost for task in tasks) / _STEPS, _LONGEST_STEP)
+        at_risk: dict[str, float] = {}
+        result = []
+        for task in tasks:
+            result.append(task)
+            work = task.cost + sum(at_risk.pop(needed.key, 0) for needed in task.dependencies)
+            writing = task.bits / 8 / _WRITE_BYTES_PER_SECOND + _SECONDS_PER_FILE
+            if task.key in wanted or work >= max(step, _WORK_OVER_WRITING * writing):
+                result.append(Task(save, self, task.key, task, cost=writing, stage="checkpoints"))
+            else:
+                at_risk[task.key] = work
+        return result
+
+    def write(self, key: str, value: Any) -> None:
+        """Keep a result. If the disk refuses, say so once; the run itself can still succeed."""
+        try:
+            skeleton, buffers = encode(value)
+        except TypeError:
+            return
+        header = {"key": key, "build": build(), "sizes": list(map(len, buffers)), "value": skeleton}
+        pieces: list[Any] = [FORMAT_LINE, json.dumps(header).encode(), b"\n", *buffers]
+        digest = sha256()
+        for piece in pieces:
+            digest.update(piece)
+        try:
+            write_atomically(self._path(key), [*pieces, digest.digest()])
+        except HpevalError as error:
+            if not self._has_warned:
+                _log.warning("Warning: going on without some checkpoints: %s", error)
+            self._has_warned = True
+
+    def _path(self, key: str) -> Path:
+        return self.folder / f"{key}{_SUFFIX}"
+
+    def _read(self, key: str) -> tuple[Any, list[memoryview]]:
+        """The skeleton and buffers, or a ValueError that says what is wrong with the file."""
+        try:
+            data = self._path(key).read_bytes()
+        except OSError as error:
+            raise ValueError(f"cannot be read ({error.strerror})") from None
+        body = memoryview(data)[:-_CHECKSUM_BYTES]
+        if not data.startswith(FORMAT_LINE):
+            raise ValueError("is damaged, or not a checkpoint of this format")
+        if sha256(body).digest() != data[-_CHECKSUM_BYTES:]:
+            raise ValueError("is damaged")
+        place = data.find(b"\n", len(FORMAT_LINE)) + 1
+        match json.loads(data[len(FORMAT_LINE) : place]):
+            case {"build": other} if other != build():
+                raise ValueError(f"is from hpeval {other}, not {build()}")
+            case {"key": named, "sizes": sizes, "value": skeleton} if named == key:
+                return skeleton, [body[place : (place := place + size)] for size in sizes]
+        raise ValueError("belongs to another computation")
+
+
+def save(checkpoints: Checkpoints, key: str, value: Any) -> None:
+    """The one kind of task that runs in the client's process, even on a cluster: the folder is there."""
+    checkpoints.write(key, value)

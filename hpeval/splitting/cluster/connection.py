@@ -1,0 +1,146 @@
+"""Reach a scheduler, and never wait on it for ever."""
+
+import logging
+import math
+import os
+import re
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from distributed import Client
+
+from hpeval.errors import InputError, ResourceError
+from hpeval.splitting.build import build
+from hpeval.splitting.cluster.security import Tls
+
+PATIENCE_VARIABLE = "HPEVAL_PATIENCE"
+DEFAULT_PATIENCE = 60
+DEFAULT_PORT = 8786
+
+_LONGEST_CONNECT_SECONDS, _CLOSE_SECONDS = 10, 3
+_ADDRESS = re.compile(r"(?:(tcp|tls)://)?([\w.-]+|\[[\w:.%]+\])(?::(\d{1,5}))?/?")
+RESUME = "Run the same command again; with --checkpoint DIR it resumes."
+
+
+def patience() -> float:
+    """The seconds to wait for a silent scheduler, or for a cluster with no workers to get one."""
+    text = os.environ.get(PATIENCE_VARIABLE) or DEFAULT_PATIENCE
+    with suppress(ValueError):
+        if 0 < float(text) < math.inf:
+            return float(text)
+    raise InputError(f"{PATIENCE_VARIABLE} must be a number of seconds, not {text!r}.")
+
+
+def full_address(address: str, has_tls: bool) -> str:
+    match = _ADDRESS.fullmatch(str(address).strip())
+    if not match or not 0 < int(match[3] or DEFAULT_PORT) < 2**16:
+        raise InputError(
+            f"{address!r} is not a scheduler's address. Write it as tcp://HOST:PORT or tls://HOST:PORT."
+        )
+    scheme = match[1] or ("tls" if has_tls else "tcp")
+    if scheme == "tls" and not has_tls:
+        raise InputError(f"{address} needs a certificate. Give --tls-ca-file, --tls-cert and --tls-key.")
+    return f"{scheme}://{match[2]}:{match[3] or DEFAULT_PORT}"
+
+
+@contextmanager
+def connect(address: str, tls: Tls, is_direct: bool = False) -> Iterator[Client]:
+    """With `is_direct`, data goes between client and workers without passing through the scheduler."""
+    security = tls.security("client")
+    address = full_address(address, security is not None)
+    if tls.cert and not address.startswith("tls"):
+        raise InputError(
+            f"{address} would not use the certificate. Write {address.replace('tcp', 'tls', 1)}."
+        )
+    timeout = min(patience(), _LONGEST_CONNECT_SECONDS)
+    try:
+        with warnings.catch_warnings(action="ignore"):  # Of versions, which `require_same_build` judges.
+            client = Client(
+                address,
+                security=security,
+                timeout=timeout,
+                set_as_default=False,
+                name="hpeval",
+                direct_to_workers=is_direct or None,
+            )
+    except (OSError, ImportError, AssertionError) as error:
+        raise ResourceError(
+            f"cannot reach a scheduler at {address} ({error.__cause__ or error or 'no answer'}).\n"
+            "Check the address and any certificates, or start one: hpeval cluster up"
+        ) from None
+    try:
+        yield client
+    finally:
+        with suppress(Exception):
+            client.close(timeout=_CLOSE_SECONDS)
+
+
+def require_client(client: object) -> Client:
+    if not isinstance(client, Client) or client.asynchronous:
+        raise InputError(
+            f"client must be a synchronous distributed.Client, not {client!r}. For an address, use scheduler=."
+        )
+    return client
+
+
+def silence_dask() -> None:
+    """For a program that reports each failure itself, and in a line."""
+    if not os.environ.get("HPEVAL_DEBUG"):
+        for name in ("distributed", "tornado", "asyncio", "bokeh"):
+            logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+
+
+def lost_scheduler() -> ResourceError:
+    return ResourceError(f"the scheduler was lost, or does not answer. {RESUME}")
+
+
+def ask(client: Client, request: Callable[..., Any], *args: Any, **options: Any) -> Any:
+    """The answer to a call that may be awaited, within the patience."""
+    if client.status != "running":
+        raise lost_scheduler()
+    try:
+        return client.sync(request, *args, callback_timeout=patience(), **options)
+    except (OSError, CancelledError):
+        raise lost_scheduler() from None
+
+
+def workers_of(client: Client) -> dict[str, dict[str, Any]]:
+    """What the scheduler knows of each worker, by address."""
+
+    async def identity() -> Any:
+        return await client.scheduler.identity(n_workers=-1)
+
+    return ask(client, identity)["workers"]
+
+
+def require_same_build(client: Client) -> None:
+    """Refuse a cluster on which the scheduler or any worker has another hpeval, or none."""
+
+    def installed() -> str:  # Nested, so that it is sent whole and runs where there is no hpeval.
+        try:
+            from hpeval.splitting.build import build
+        except ImportError:
+            return "no hpeval"
+        return f"hpeval {build()}"
+
+    async def builds() -> dict[str, str]:
+        found = {"the scheduler": await client.run_on_scheduler(installed)}
+        return found | await client.run(installed, on_error="ignore")
+
+    for place, found in ask(client, builds).items():
+        if found != f"hpeval {build()}":
+            worker = workers_of(client).get(place)
+            raise other_build(worker_title(worker["name"], place) if worker else place, found, build())
+
+
+def worker_title(name: object, address: str) -> str:
+    return f"worker {address}" if name == address else f"worker {name} at {address}"
+
+
+def other_build(place: str, found: str, expected: str) -> ResourceError:
+    return ResourceError(
+        f"{place} has {found}, and this is hpeval {expected}. Install the same one there, or stop it."
+    )
