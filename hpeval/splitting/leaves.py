@@ -23,7 +23,8 @@ _KERNEL_BLOCK_BITS, _FLINT_BLOCK_BITS = 400, 4000
 _LEAST_BLOCKS = 64  # Fewer do not repay the polynomial products.
 _RUN_BITS = 3000  # Up to this length, blocks are multiplied one after the other.
 _LEAST_CANCELLED_STEPS = 256
-_MOST_CANCELLED_STEPS = 2**13
+_ALWAYS_CANCELLED_STEPS = 4096
+_UNCANCELLED_LEVELS = 2  # At the top of a longer leaf, exact division costs more than it saves.
 _LARGEST_CONSTANT_PRIME = 2**12
 _WORD = 2**62
 
@@ -86,7 +87,7 @@ def _in_kernel(shape: Shape, start: int, size: int, count: int) -> list[Ball]:
         array("q", lines).tobytes(),
         max(run.bit_length() - 1, 0),
         shape.numerator or 0,
-        _MOST_CANCELLED_STEPS // size if lines else 0,
+        max(_ALWAYS_CANCELLED_STEPS // size, (count >> _UNCANCELLED_LEVELS) + run) if lines else 0,
         size.bit_length() - 1,
     )
     return [Ball(value, mpz(0), shift) for value, shift in zip(values, array("Q", twos))]

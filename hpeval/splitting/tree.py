@@ -132,9 +132,23 @@ def merge(
     shape: Shape, earlier: Entries, later: Entries, entries: frozenset[int], precisions: Precisions
 ) -> Entries:
     chosen = sorted(entries)
+    if not shape.numerator:
+        earlier, later = _aligned(earlier), _aligned(later)
     sums = [[(c, later[i], earlier[j]) for c, i, j in shape.rule[entry]] for entry in chosen]
     values = dots(sums, [precisions[entry] for entry in chosen])
     return with_exact_denominator(shape, dict(zip(chosen, values)))
+
+
+def _aligned(entries: Entries) -> Entries:
+    """Give entries with nearby exponents the same one, so that their products are summed as transforms."""
+    result, common = list(entries), None
+    places = [place for place, ball in enumerate(entries) if ball and not ball.is_zero]
+    for place in sorted(places, key=lambda place: entries[place].exp):
+        ball = entries[place]
+        if common is None or ball.exp - common > ball.mid.bit_length() // 32:
+            common = ball.exp
+        result[place] = ball.at_exponent(common)
+    return tuple(result)
 
 
 def with_exact_denominator(shape: Shape, values: dict[int, Ball]) -> Entries:
