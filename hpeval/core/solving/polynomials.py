@@ -9,6 +9,11 @@ def symbol(name: str) -> RationalFunction:
     return Field([name]).gen(name)
 
 
+def canonical(value: RationalFunction) -> RationalFunction:
+    """In the field of its own symbols in alphabetical order, so that equal values print and factor alike."""
+    return Field(sorted(value.symbols()))(value)
+
+
 def product(factors: Iterable[RationalFunction]) -> RationalFunction:
     result = Field().one
     for factor in factors:

@@ -14,7 +14,7 @@ from flint import fmpz
 
 from hpeval.core.field import RationalFunction, rational
 from hpeval.core.linear import Vector, nullspace
-from hpeval.core.solving.polynomials import coefficient, product, remainder, symbol
+from hpeval.core.solving.polynomials import canonical, coefficient, product, remainder, symbol
 
 _TRIAL_PRIMES = 2000
 _RADICAL = re.compile(r"i|sqrt\([^()]*\)")
@@ -61,10 +61,10 @@ def square_root(value: RationalFunction) -> RationalFunction | None:
         content, powers = value.factor()
         if any(count % 2 for _, count in powers):
             return None
-    content, powers = (value.numer() * value.denom()).factor()
+    content, powers = ((value := canonical(value)).numer() * value.denom()).factor()
     root = product(factor ** (count // 2) for factor, count in powers) / value.denom()
     if (rest := product(factor for factor, count in powers if count % 2)) != 1:
-        root *= symbol(f"sqrt({str(rest).replace(' ', '')})")
+        root *= symbol(f"sqrt({str(canonical(rest)).replace(' ', '')})")
     for prime, count in prime_factors(content.p):
         root *= prime ** (count // 2) * symbol(f"sqrt({prime})") ** (count % 2)
     return root * symbol("i") if content < 0 else root

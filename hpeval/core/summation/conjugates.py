@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from math import gcd, prod
 
-from flint import fmpq, fmpz_poly
+from flint import fmpq
 
 from hpeval.core.field import RationalFunction, primitive, rational
 from hpeval.core.linear import dot, nullspace
@@ -63,15 +63,16 @@ class Conjugates:
 
 
 def explicit_roots(modulus: RationalFunction) -> list[Expr]:
-    """Of a cyclotomic polynomial, of a binomial, or of a cubic by Cardano's formula."""
+    """Of a cyclotomic polynomial or its translate, of a binomial, or of a cubic by Cardano's formula."""
     c = (modulus / leading(modulus, ROOT)).coefficients(ROOT)
     degree = len(c) - 1
 
     def turn(count: int, whole: int) -> Expr:
         return call("exp", fmpq(2 * count, whole) * PI * IMAGINARY_UNIT)
 
-    if modulus.symbols() == {ROOT} and (order := fmpz_poly(modulus.as_fmpz_poly(ROOT)).is_cyclotomic()):
-        return [turn(j, order) for j in range(1, order) if gcd(j, order) == 1]
+    for centre in (0, 1, -1) if modulus.symbols() == {ROOT} else ():
+        if order := modulus.shift(ROOT, centre).as_fmpz_poly(ROOT).is_cyclotomic():
+            return [centre + turn(j, order) for j in range(1, order) if gcd(j, order) == 1]
     if not any(c[1:-1]):
         size = (-c[0]).to_expr() ** fmpq(1, degree)
         return [size, *(size * turn(j, degree) for j in range(1, degree))]

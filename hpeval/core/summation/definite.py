@@ -24,7 +24,6 @@ from hpeval.core.summation.series import Series
 from hpeval.core.summation.zeilberger import Telescoper, telescoper
 from hpeval.core.terms import Form, Kernel, NotHypergeometric, Reader, Region, Undefined, factored
 from hpeval.core.terms.form import within_limit
-from hpeval.errors import InputError
 from hpeval.syntax import Expr, List
 
 
@@ -45,9 +44,18 @@ class _Band:
 class DefiniteSum:
     """`known` is the sum as a sequence in the variable. Raises NotHypergeometric for other terms."""
 
-    def __init__(self, term: Expr, index: str, first: Expr | None, last: Expr | None, variable: str) -> None:
+    def __init__(
+        self,
+        term: Expr,
+        index: str,
+        first: Expr | None,
+        last: Expr | None,
+        variable: str,
+        natural: bool = False,
+    ) -> None:
         self.term, self.index, self.variable = term, index, variable
         self.series = Series(term, index, first, last)
+        self.series.natural |= natural
         self.assumptions: list[str] = []
         self._plane, self._line, self._start = Region(index, variable), Region.beyond(variable), 0
         self._telescoper = cache(self._find_telescoper)
@@ -68,13 +76,18 @@ class DefiniteSum:
         conditions = dict.fromkeys([*(self.assumptions or self.series.assumptions), *result.assumptions])
         return replace(result, certificate=self.certificate(operator), assumptions=tuple(conditions))
 
-    def certificate(self, operator: Operator) -> Expr | None:
-        """The R with operator(F) = R(k+1) F(k+1) - R(k) F(k); a list if the summand has dissimilar terms F."""
-        if any(operator.quo_rem(self._telescoper(*term).operator)[1] for term in self.formal):
+    def certificates(self, operator: Operator) -> list[RationalFunction] | None:
+        """For each of the summand's dissimilar terms F, the R with operator(F) = R(k+1) F(k+1) - R(k) F(k)."""
+        if not self.formal or any(
+            operator.quo_rem(self._telescoper(*term).operator)[1] for term in self.formal
+        ):
             return None  # A term vanishes throughout the range.
         terms = [Form([term]) for term in self.formal]
-        found = [factored((self._antidifference(operator, term) / term).as_rational()) for term in terms]
-        return found[0] if len(found) == 1 else List(tuple(found))
+        return [(self._antidifference(operator, term) / term).as_rational() for term in terms]
+
+    def certificate(self, operator: Operator) -> Expr | None:
+        found = tuple(map(factored, self.certificates(operator) or ()))
+        return List(found) if len(found) > 1 else next(iter(found), None)
 
     def _find_telescoper(self, kernel: Kernel, value: RationalFunction) -> Telescoper:
         return telescoper(kernel, value, self.index, self.variable)
@@ -149,10 +162,10 @@ class DefiniteSum:
         try:
             return reader.form(self.term)
         except Undefined as error:
-            raise InputError(
-                f"the term is undefined {where}, for infinitely many {self.variable}: {error}\n"
-                f"Choose other bounds; --over {self.index} leaves out the terms in which a binomial vanishes."
-            ) from None
+            hint = f"; --over {self.index} leaves out the terms in which a binomial vanishes" * (
+                "binomial" in str(self.term)
+            )
+            raise Undefined(f"the term is undefined {where}: {error}\nChoose other bounds{hint}.") from None
 
     def _bands(self, order: int) -> list[_Band]:
         """Each holds its lines for n, ..., n + order, and one more point on each side."""

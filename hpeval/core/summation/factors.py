@@ -8,11 +8,12 @@ from hpeval.core.operator import Operator
 from hpeval.core.solving.indicial import standard_form
 from hpeval.core.solving.polynomials import symbol
 from hpeval.core.solving.radicals import reduced
+from hpeval.core.summation.closed_form import particular_solution
 from hpeval.core.summation.gosper import antidifference
 from hpeval.core.summation.petkovsek import find_solutions, hypergeometric_solutions
-from hpeval.core.summation.recurrences import recurrence, term_ratio
+from hpeval.core.summation.recurrences import applied, recurrence, term_ratio
 from hpeval.core.terms import Form, Region, to_formula
-from hpeval.syntax import Expr, Symbol, call, free_symbols, substitute
+from hpeval.syntax import Expr, Symbol, add, call, free_symbols, substitute
 
 Chain = tuple[Form, ...]  # (a, b, c) is a(n) * sum(b(k) * sum(c(j), j < k), k < n).
 
@@ -39,30 +40,44 @@ def _factor(term: Form, n: str) -> Operator:
 def dalembertian_solutions(operator: Operator) -> list[Expr]:
     """A basis of the solutions that are nested sums of hypergeometric terms, for all large n."""
     n = operator.algebra.generator.variable
-    hypergeometric = hypergeometric_solutions(operator)
-    return hypergeometric + [
-        _nested(chain, n) for chain in _chains(standard_form(operator)) if len(chain) > 1
-    ]
+    peeled = _peeled(standard_form(operator))[0]
+    chains = (_lifted(term, peeled[:place], n) for place, term in enumerate(peeled))
+    return hypergeometric_solutions(operator) + [_nested(chain, n) for chain in chains if len(chain) > 1]
 
 
-def _chains(operator: Operator) -> list[Chain]:
-    """All hypergeometric solutions are divided out before the rest is searched, so that they come first."""
-    n, chains = operator.algebra.generator.variable, []
-    peeled: list[Form] = []
+def nested_particular(operator: Operator, rhs: Form) -> Expr | None:
+    """A nested sum of hypergeometric terms that the operator maps to the right side, if there is one."""
+    n = operator.algebra.generator.variable
+    peeled, rest = _peeled(standard_form(operator))
+    if (innermost := particular_solution(rest, rhs)) is None:
+        return None
+    return add(*(_nested(_lifted(Form([term]), peeled, n), n) for term in innermost))
+
+
+def _peeled(operator: Operator) -> tuple[list[Form], Operator]:
+    """A solution of each first-order factor, from the right, and the left factor that remains.
+
+    All hypergeometric solutions are divided out before the rest is searched, so that they come first.
+    """
+    n, peeled = operator.algebra.generator.variable, []
     pending: list[Form] = []
     while pending := pending or (find_solutions(operator).terms if operator.order() > 0 else []):
         term, *pending = pending
         factor = _factor(term, n)
-        chain: Chain = (term,)
-        for outer in reversed(peeled):
-            inner = chain[0] / outer.shift(n)
-            summed = antidifference(inner, n) if len(chain) == 1 else None
-            chain = (outer, inner, *chain[1:]) if summed is None else (outer * summed,)
-        chains.append(chain)
         peeled.append(term)
-        pending = [other.shift(n) + other * factor.coefficients()[0] for other in pending]
+        pending = [applied(factor, other) for other in pending]
         operator = recurrence(n, [reduced(c) for c in operator.quo_rem(factor)[0].coefficients()])
-    return chains
+    return peeled, operator
+
+
+def _lifted(term: Form, peeled: list[Form], n: str) -> Chain:
+    """A sequence that the product of the factors maps to the term."""
+    chain: Chain = (term,)
+    for outer in reversed(peeled):
+        inner = chain[0] / outer.shift(n)
+        summed = antidifference(inner, n) if len(chain) == 1 else None
+        chain = (outer, inner, *chain[1:]) if summed is None else (outer * summed,)
+    return chain
 
 
 def _nested(chain: Chain, n: str) -> Expr:

@@ -6,6 +6,7 @@ parameters, and by continuity it holds at integers. The conditions of the move a
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 
@@ -14,7 +15,7 @@ from hpeval.core.solving.polynomials import coefficient, symbol
 from hpeval.core.summation.definite import DefiniteSum
 from hpeval.core.summation.result import Result
 from hpeval.core.summation.series import Series
-from hpeval.core.terms import NotHypergeometric, Undefined, factored, value_at
+from hpeval.core.terms import NotHypergeometric, Reader, Region, Undefined, expanded, factored, value_at
 from hpeval.core.terms.constants import is_decisive
 from hpeval.errors import HpevalError
 from hpeval.syntax import (
@@ -28,12 +29,16 @@ from hpeval.syntax import (
     Number,
     Pow,
     Symbol,
+    call,
     free_symbols,
     map_children,
     substitute,
     walk,
 )
 
+NEGATIVE_TOPS = "binomials with a negative top count as 0, since the sum would not end otherwise"
+
+_STEEP = 10**9  # Steeper than any line of a term.
 _LENGTH = "_N"
 _GRID = range(4)
 
@@ -41,6 +46,9 @@ Bound = Expr | None
 
 
 def with_parameters(term: Expr, index: str, first: Bound, last: Bound, variable: str) -> Result:
+    if first is None and last is None and any(ends := _combinatorial(term, index, variable)):
+        result = DefiniteSum(term, index, *ends, variable, natural=True).result()
+        return replace(result, assumptions=(NEGATIVE_TOPS, *result.assumptions))
     low, high, narrowing = _support(term, index, first, last, variable)
     if not all(_is_plain(bound, variable) for bound in (first, last)):
         return _moved(term, index, (first, last), (low, high), variable, narrowing)
@@ -58,6 +66,23 @@ def with_parameters(term: Expr, index: str, first: Bound, last: Bound, variable:
     except HpevalError:
         return result
     return moved if moved.closed_form is not None or not is_finite else result
+
+
+def _combinatorial(term: Expr, index: str, variable: str) -> tuple[Bound, Bound]:
+    """Bounds at which a binomial's top turns negative, on the sides where the term would go on for ever."""
+    ends: dict[int, Expr] = {}
+    for top in filter(
+        None,
+        (_linear(top) for top, _ in _conditions(term) if _is_plain(substitute(top, {index: 0}), variable)),
+    ):
+        if slope := coefficient(top, index, 1).as_number():
+            side = -1 if slope > 0 else 1
+            region = Region(index, variable, ray={variable: 1, index: side * _STEEP})
+            with suppress(Undefined):
+                if not Reader(region, natural=True).form(term):
+                    continue
+            ends.setdefault(side, (symbol(index) - top / slope).to_expr())
+    return ends.get(-1), ends.get(1)
 
 
 def _linear(expr: Bound) -> RationalFunction | None:
@@ -136,10 +161,15 @@ def _tidy(expr: Expr) -> Expr:
     if isinstance(expr, Add):
         try:
             if (value := rational(expr)).denominator.is_constant():
-                return factored(value)
+                return expanded(value) if value.numerator.total_degree() <= 1 else factored(value)
         except NotRational:
             pass
-    return map_children(expr, _tidy)
+    match expr := map_children(expr, _tidy):
+        case Call("binomial", (top, bottom)) if (
+            (a := _linear(top)) and (b := _linear(bottom)) and _is_natural(a)
+        ):
+            return call("binomial", top, min(bottom, expanded(a - b), key=lambda lower: len(str(lower))))
+    return expr
 
 
 def _moved(
@@ -158,7 +188,8 @@ def _moved(
         raise NotHypergeometric("the range has no end.")
     length = None if high is None else _tidy(high - low)
     shifted = substitute(term, {index: Symbol(index) + low})
-    own, back, is_same = variable, Symbol(variable), variable not in free_symbols(low)
+    back: Expr = Symbol(variable)
+    own, is_same = variable, variable not in free_symbols(low)
     if length is not None and not _is_plain(length, variable):
         form = _linear(length) or rational(0)
         units = [name for name in sorted(form.symbols()) if coefficient(form, name, 1) == 1]

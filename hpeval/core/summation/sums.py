@@ -3,17 +3,18 @@
 from dataclasses import replace
 from typing import Any
 
-from hpeval.core.summation.closed_form import NONE_FOUND
+from hpeval.core.summation.closed_form import MAX_CHECKED_INDEX, NONE_FOUND
 from hpeval.core.summation.parameters import with_parameters
 from hpeval.core.summation.result import Result
 from hpeval.core.summation.series import Series, bounds, has_sum
-from hpeval.core.terms import NotHypergeometric, Reader, Region
+from hpeval.core.terms import NotHypergeometric, Reader, Region, value_at
 from hpeval.errors import InputError
 from hpeval.syntax import (
     CONSTANTS,
     INFINITY,
     ONE,
     Expr,
+    Number,
     Symbol,
     free_symbols,
     substitute,
@@ -73,6 +74,17 @@ def _is_discrete(term: Expr, index: str, variable: str) -> bool:
 
 
 def _constant(term: Expr, index: str, first: Expr | None, last: Expr | None, variable: str) -> Result:
+    if (
+        isinstance(first, Number)
+        and isinstance(last, Number)
+        and last.value - first.value > MAX_CHECKED_INDEX
+    ):
+        general = summation(term, index, first, first + Symbol(variable), variable)
+        if general.closed_form is not None:
+            value = value_at(general.closed_form, {variable: (last.value - first.value).floor()}).to_expr()
+            return Result(
+                variable, (ONE,), value, closed_form=value, valid_from=0, assumptions=general.assumptions
+            )
     series = Series(term, index, first, last)
     value = series.at({}).to_expr()
     result = Result(

@@ -8,10 +8,10 @@ from typing import Any
 from flint import fmpq
 
 from hpeval.core.field import RationalFunction, rational
-from hpeval.core.solving.polynomials import product, symbol
+from hpeval.core.solving.polynomials import canonical, product, symbol
 from hpeval.core.solving.radicals import prime_factors, reduced, square_root
 from hpeval.core.terms.form import Form, constant_part, excess, finite_rising, within_limit
-from hpeval.syntax import Call, Expr, call, parse
+from hpeval.syntax import CONSTANTS, Call, Expr, call, parse
 
 
 def opaque(expr: Expr) -> RationalFunction:
@@ -19,12 +19,13 @@ def opaque(expr: Expr) -> RationalFunction:
 
 
 def is_decisive(value: Any) -> bool:
-    """Whether a nonzero form with these symbols is certainly not zero: they are parameters or roots of primes."""
-    names = Form.of(value).symbols()
-    constants = {
-        name for name in names if not re.fullmatch(r"[^\W\d]\w?\d*|sqrt\(\d+\)", name) or name in ("pi", "e")
-    }
-    return constants <= {"pi"} or constants <= {"e"}
+    """Whether a nonzero value in these symbols is certainly not zero.
+
+    Parameters, square roots of primes and one of pi and e are algebraically independent.
+    """
+    names = {name for name in Form.of(value).symbols() if not re.fullmatch(r"i|sqrt\(\d+\)", name)}
+    others = {name for name in names if name in CONSTANTS or not name.isidentifier()}
+    return others <= {"pi", "sqrt(pi)"} or others <= {"e", "sqrt(e)"}
 
 
 def gamma_constant(argument: RationalFunction) -> RationalFunction:
@@ -32,7 +33,7 @@ def gamma_constant(argument: RationalFunction) -> RationalFunction:
     steps = excess(argument)
     if (start := argument - steps) == 1:
         return rational(factorial(within_limit(steps)))
-    value = symbol("sqrt(pi)") if start == fmpq(1, 2) else opaque(call("gamma", start.to_expr()))
+    value = symbol("sqrt(pi)") if start == fmpq(1, 2) else opaque(call("gamma", canonical(start).to_expr()))
     return value * finite_rising(start, steps)
 
 
@@ -58,14 +59,16 @@ def constant_power(base: RationalFunction, exponent: RationalFunction) -> Ration
         if [count for _, count in parts] != [1]:
             return product(constant_power(prime, exponent * count) for prime, count in parts)
     if not rest.denominator.is_constant():
-        return base**whole * opaque(base.to_expr() ** rest.to_expr())
+        return base**whole * opaque(canonical(base).to_expr() ** canonical(rest).to_expr())
     result = base**whole
     for powers, c in rest.numerator.terms():
         monomial = rest.field.polynomial(rest.field.context.from_dict({powers: c})) / rest.denom()
         times = monomial.numerator.leading_coefficient()
         unit = monomial / times
         result *= (
-            _principal_root(base) if unit == fmpq(1, 2) else opaque(base.to_expr() ** unit.to_expr())
+            _principal_root(base)
+            if unit == fmpq(1, 2)
+            else opaque(canonical(base).to_expr() ** canonical(unit).to_expr())
         ) ** times
     return reduced(result)
 
@@ -77,5 +80,5 @@ def _principal_root(base: RationalFunction) -> RationalFunction:
         name.isidentifier() and name != "i" for name in base.symbols()
     )
     if is_plain and any(count % 2 for _, count in base.factor()[1]):
-        return opaque(call("sqrt", base.to_expr()))
-    return opaque(base.to_expr() ** fmpq(1, 2))
+        return opaque(call("sqrt", canonical(base).to_expr()))
+    return opaque(canonical(base).to_expr() ** fmpq(1, 2))

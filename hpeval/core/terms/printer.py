@@ -12,8 +12,8 @@ from math import gcd
 
 from flint import fmpq
 
-from hpeval.core.field import RationalFunction, rational
-from hpeval.core.solving.polynomials import coefficient, symbol
+from hpeval.core.field import Field, RationalFunction, rational
+from hpeval.core.solving.polynomials import canonical, coefficient, symbol
 from hpeval.core.solving.radicals import radicals_in, reduced
 from hpeval.core.terms.constants import gamma_argument
 from hpeval.core.terms.form import (
@@ -28,6 +28,8 @@ from hpeval.core.terms.form import (
 from hpeval.core.terms.reader import Reader, value_at
 from hpeval.core.terms.region import Region
 from hpeval.syntax import Call, Expr, Symbol, add, call, free_symbols, mul, power
+
+_LEADING = frozenset({"n"})  # Written before other symbols.
 
 
 def pretty(expr: Expr, variable: str, first: int = 0) -> Expr:
@@ -56,27 +58,25 @@ def factored(value: RationalFunction, above: tuple[Expr, ...] = (), below: tuple
     """value * above / below, with the value factored and one fraction bar."""
     if not value:
         return mul(0)
-    content, powers = value.factor()
-    powers.sort(key=lambda item: (len(item[0].numerator), str(item[0])))
-    top = [_polynomial(prime) ** count for prime, count in powers if count > 0]
-    bottom = [_polynomial(prime) ** count for prime, count in powers if count < 0]
+    names = sorted(value.symbols(), key=lambda name: (name not in _LEADING, not name.isidentifier(), name))
+    content, powers = Field(names)(value).factor()
+    powers.sort(key=lambda item: (len(item[0].numerator), item[0].numerator.total_degree(), str(item[0])))
+    top = [expanded(prime) ** count for prime, count in powers if count > 0]
+    bottom = [expanded(prime) ** count for prime, count in powers if count < 0]
     return mul(content, *top, *above, *bottom, *below)
 
 
-def _polynomial(value: RationalFunction) -> Expr:
-    """With the positive terms first, and the constant last."""
-    expr = value.to_expr()
-    if not value.denominator.is_constant() or len(value.numerator) == 1:
-        return expr
-    context, scale = value.field.context, value.denom()
-    monomials = [
-        value.field.polynomial(context.from_dict({key: c})) / scale for key, c in value.numerator.terms()
-    ]
-    if value.numerator.total_degree() == 1:
-        monomials.sort(
-            key=lambda m: (m.numerator.leading_coefficient() < 0, m.is_number(), "n" not in m.symbols())
-        )
-    return add(*(monomial.to_expr() for monomial in monomials))
+def expanded(value: RationalFunction) -> Expr:
+    """A linear form with its positive terms first and its constant last; anything else over one denominator."""
+    if not value.denominator.is_constant() or len(value.numerator) == 1 or value.numerator.total_degree() > 1:
+        return value.to_expr()
+    if radicals_in(value):
+        return canonical(value.numer()).to_expr() / value.denom().to_expr()
+    terms = [coefficient(value, name, 1) * symbol(name) for name in sorted(value.symbols())]
+    terms.append(value - sum(terms))
+    terms.sort(key=lambda term: (term.is_number(), not term.symbols() & _LEADING))
+    terms.sort(key=lambda term: term.numerator.leading_coefficient() < 0)
+    return add(*(term.to_expr() for term in terms))
 
 
 def _by_gammas(value: RationalFunction) -> Iterator[RationalFunction]:
@@ -188,9 +188,10 @@ class _Term:
             self.risings[start, count] -= sign
 
     def _may_stand(self, argument: RationalFunction, sign: int) -> bool:
-        """Whether gamma(argument)^sign is finite from the first index on, also at parameters that are 0."""
+        """Whether gamma(argument)^sign is finite from the first index on, also at positive integer parameters."""
         lowest = argument.substitute({self.variable: self.first})
-        return sign < 0 or constant_part(lowest) > 0 or constant_part(lowest).q != 1
+        place = constant_part(lowest)
+        return sign < 0 or place > 0 or place.q != 1 or (place == 0 and not lowest.is_number())
 
     def _absorb_gamma(self) -> bool:
         for argument, times in self.gammas.items():
@@ -247,7 +248,7 @@ class _Term:
         """The ways to write gamma(top)/(gamma(lower) gamma(other)), by moving `other` or `top` over the gap."""
         ways = [(top, 1 / finite_rising(other - gap, gap)), (top + gap, 1 / finite_rising(top, gap))]
         return [
-            (value, call("binomial", _polynomial(x - 1), _polynomial(lower - 1)), sign, (top, lower, other))
+            (value, call("binomial", expanded(x - 1), expanded(lower - 1)), sign, (top, lower, other))
             for x, factor in ways
             if self._may_stand(x, 1) and not self._new_pole(value := self.value * factor**sign)
         ]
@@ -269,7 +270,7 @@ class _Term:
                 top = start + count - 1
                 if (start - constant_part(start)).numerator.leading_coefficient() < 0:
                     top, self.base = -start, -self.base
-                self.others.append((call("binomial", _polynomial(top), count.to_expr()), 1))
+                self.others.append((call("binomial", expanded(top), count.to_expr()), 1))
                 self.risings[start, count] -= 1
                 self.gammas[count + 1] += 1
                 return True
@@ -281,12 +282,14 @@ class _Term:
         parts = [(self.base, 1)]
         if self.base.denominator != 1 and not radicals_in(self.base):
             parts = [(self.base.numer(), 1), (self.base.denom(), -1)]
+            if parts[0][0] == -1 and len(self.base.denominator) > 1:
+                parts = [(-self.base.denom(), -1)]
         for base, sign in (part for part in parts if part[0] != 1):
             offset = 0
             for step in (1, -1):
                 while _weight(smaller := reduced(self.value / base ** (sign * step))) < _weight(self.value):
                     self.value, offset = smaller, offset + step
-            found.append((power(_polynomial(base), n + offset), sign))
+            found.append((power(expanded(base), n + offset), sign))
         return found
 
     def to_expr(self) -> Expr:
@@ -294,12 +297,17 @@ class _Term:
         for factor, count in [*self._powers(), *self.others]:
             powers[factor] += count
         for (start, length), count in self.risings.items():
-            powers[call("pochhammer", _polynomial(start), length.to_expr())] += count
+            powers[call("pochhammer", expanded(start), length.to_expr())] += count
         for argument, count in self.gammas.items():
-            if argument.denominator.is_one() and all(name.isidentifier() for name in argument.symbols()):
-                powers[call("factorial", _polynomial(argument - 1))] += count
+            is_shifted = constant_part(argument) > 0 or argument.symbols() == {self.variable}
+            if (
+                is_shifted
+                and argument.denominator.is_one()
+                and all(name.isidentifier() for name in argument.symbols())
+            ):
+                powers[call("factorial", expanded(argument - 1))] += count
             else:
-                powers[call("gamma", _polynomial(argument))] += count
+                powers[call("gamma", expanded(argument))] += count
         above = tuple(factor**count for factor, count in powers.items() if count > 0)
         below = tuple(factor**count for factor, count in powers.items() if count < 0)
         return factored(self.value, above, below)

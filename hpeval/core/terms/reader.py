@@ -12,7 +12,7 @@ from typing import Any
 from flint import fmpq, fmpz
 
 from hpeval.core.field import MAX_POWER_BITS, RationalFunction, rational
-from hpeval.core.solving.polynomials import coefficient, factors, symbol
+from hpeval.core.solving.polynomials import canonical, coefficient, factors, symbol
 from hpeval.core.terms.constants import constant_power, gamma_constant, opaque
 from hpeval.core.terms.families import FAMILIES
 from hpeval.core.terms.form import (
@@ -300,14 +300,16 @@ class Reader:
         if names & self.region.variables or not isinstance(expr, Call):
             raise NotHypergeometric(f"{expr} is not a hypergeometric term.")
         if known or expr.name in ("sum", "product", "integral", "diff") or List in map(type, expr.args):
-            return Form.of(opaque(substitute(expr, {name: value.to_expr() for name, value in point.items()})))
+            return Form.of(
+                opaque(substitute(expr, {name: canonical(value).to_expr() for name, value in point.items()}))
+            )
         args = [self._argument(argument) for argument in expr.args]
         if expr.name in _AT_ZERO and not args[0]:
             return fmpq(_AT_ZERO[expr.name])
         if expr.name == "log" and args[0] in (0, 1):
             self._divide_by(args[0])
             return fmpq(0)
-        return Form.of(opaque(call(expr.name, *(argument.to_expr() for argument in args))))
+        return Form.of(opaque(call(expr.name, *(canonical(argument).to_expr() for argument in args))))
 
 
 def _has_gamma(expr: Expr) -> bool:

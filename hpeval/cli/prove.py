@@ -1,0 +1,47 @@
+"""`hpeval prove`: a proof of an identity, or its first counterexample."""
+
+from typing import Any
+
+import click
+
+from hpeval.cli.options import Command, json_option
+from hpeval.cli.results import latex_option, show
+from hpeval.errors import HpevalError
+from hpeval.syntax import Expr
+
+_DIGITS = 100
+
+
+def _enclose(constant: Expr) -> Any:
+    from flint import acb
+
+    from hpeval.api.compute import compute
+
+    try:
+        return acb(compute(constant, _DIGITS, threads=1).ball)
+    except HpevalError:
+        return None
+
+
+@click.command(cls=Command, name="prove")
+@click.argument("identity")
+@click.option("--in", "variable", metavar="NAME", help="The variable to argue in.  [default: n, else x]")
+@click.option("--from", "first", type=int, default=0, show_default=True, metavar="N", help="The first index.")
+@json_option
+@latex_option
+def command(identity: str, variable: str | None, first: int, as_json: bool, latex: bool) -> None:
+    """Prove an identity between sums, sequences or functions. If it is false, exit with status 1.
+
+    \b
+    Examples:
+      hpeval prove "sum(binomial(n,k)^2, k, 0, n) = binomial(2*n,n)"
+      hpeval prove "sin(x)^2 + cos(x)^2 = 1"
+    """
+    from hpeval.cli.searching import show_search
+    from hpeval.core.proving import prove
+
+    with show_search():
+        proof = prove(identity, variable, first, _enclose)
+    show(proof, as_json, latex)
+    if not proof.holds:
+        raise click.exceptions.Exit(1)

@@ -1,0 +1,41 @@
+"""`hpeval solve`: solutions of a linear recurrence or differential equation in closed form."""
+
+import click
+
+from hpeval.cli.options import Command, json_option
+from hpeval.cli.results import latex_option, show
+from hpeval.errors import InputError
+
+KINDS = ("polynomial", "rational", "hypergeometric", "dalembertian", "series")
+
+
+@click.command(cls=Command, name="solve")
+@click.argument("equation")
+@click.option(
+    "--kind",
+    type=click.Choice(KINDS, case_sensitive=False),
+    help="Print a basis of the solutions of this kind.",
+)
+@click.option("--ini", metavar="VALUES", help='Print the one solution with these values: "u(0)=0, u(1)=1".')
+@click.option("--terms", type=int, default=8, show_default=True, metavar="N", help="The length of series.")
+@json_option
+@latex_option
+def command(equation: str, kind: str | None, ini: str | None, terms: int, as_json: bool, latex: bool) -> None:
+    """Solve a linear recurrence, q-recurrence or differential equation exactly.
+
+    \b
+    Examples:
+      hpeval solve "n*u(n+1) = (n+3)*u(n)" --kind polynomial
+      hpeval solve "u(n) = 2*u(n-1) + 3*n^2" --ini "u(0)=1"
+      hpeval solve "x*y'' + y' + x*y = 0" --kind series
+    """
+    if ini is None:
+        from hpeval.core.summation.basis import solve_equation
+
+        show(solve_equation(equation, kind, terms), as_json, latex)
+    elif kind == "series":
+        raise InputError("--kind series prints a basis, which takes no --ini. Leave out one of the two.")
+    else:
+        from hpeval.core.summation.initial_value import solve_initial_value
+
+        show(solve_initial_value(equation, ini), as_json, latex)

@@ -1,0 +1,4 @@
+"""Proofs of identities between sums, sequences and functions."""
+
+from hpeval.core.proving.identities import prove
+from hpeval.core.proving.proof import Proof

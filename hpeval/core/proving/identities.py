@@ -1,0 +1,267 @@
+"""Decide an identity, one symbol at a time.
+
+An integer symbol is settled by induction and a continuous one by a differential equation. Either leaves initial
+values, which are identities in fewer symbols. A constant is zero if it reduces to 0, and not zero if it is a
+rational function of independent symbols or if a ball around it says so.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import product
+
+from flint import fmpq
+
+from hpeval.core.proving.claim import Claim, Encloser
+from hpeval.core.proving.proof import Proof, Step
+from hpeval.core.proving.sequences import induction, pieces
+from hpeval.core.summation import summation
+from hpeval.core.summation.closed_form import MAX_CHECKED_INDEX
+from hpeval.core.terms import NotHypergeometric, Undefined
+from hpeval.core.terms.constants import is_decisive
+from hpeval.core.terms.families import FAMILIES
+from hpeval.errors import InputError, UnsupportedError
+from hpeval.syntax import (
+    CONSTANTS,
+    FUNCTIONS,
+    ZERO,
+    Call,
+    Derivative,
+    Equation,
+    Expr,
+    Pow,
+    Symbol,
+    add,
+    as_expr,
+    free_symbols,
+    parse,
+    walk,
+)
+
+_INTEGER_LETTERS = ("n", "m", "k", "j", "l", "N", "M")
+_CONTINUOUS_LETTERS = ("x", "z", "t", "y")
+_FIRST_LOOK = 6  # Indices tried before a proof is looked for.
+_SAMPLES = (fmpq(1, 3), fmpq(-1, 3), fmpq(3), fmpq(-3))
+_LONGEST_VALUE = 200
+
+
+def prove(
+    identity: str, variable: str | None = None, first: int = 0, enclose: Encloser = lambda _: None
+) -> Proof:
+    """A proof for all integers from `first` on, or for all values of a continuous variable; or a counterexample.
+
+    >>> prove("sum(binomial(n,k), k, 0, 40) = 2^n").to_json()["counterexample"]
+    'n = 41'
+    """
+    sides = identity.replace("==", "=").split("=")
+    if len(sides) != 2:
+        raise InputError('an identity has two sides and one "=", as in "sum(k, k, 1, n) = n*(n+1)/2".')
+    left, right = map(parse, sides)
+    for node in walk(left - right):
+        if isinstance(node, Derivative) or (isinstance(node, Call) and node.name not in FUNCTIONS):
+            raise InputError(f"{node} is an unknown function. To solve for it, use hpeval solve.")
+    claim = Claim(left, right, enclose, {}, _integers(left - right, variable))
+    if variable is not None and variable not in claim.symbols:
+        raise InputError(f"{variable} does not occur in the identity. Leave out --in.")
+    proof = _decide(claim, variable, first)
+    return replace(proof, assumptions=tuple(claim.assumptions)) if proof.holds else proof
+
+
+def _integers(expr: Expr, variable: str | None) -> frozenset[str]:
+    """The symbols in bounds and in indices, and the usual letters of integers in exponents and factorials."""
+    certain, likely = set[str](), set[str]()
+    for node in walk(expr):
+        match node:
+            case Call("sum" | "product", (_, _, first, last)):
+                certain |= free_symbols(first) | free_symbols(last)
+            case Call(name, args) if name in FAMILIES:
+                certain |= free_symbols(args[FAMILIES[name][0]])
+            case Call("binomial" | "pochhammer" | "factorial" | "gamma") | Pow():
+                likely |= free_symbols(node.exponent if isinstance(node, Pow) else node)
+    names = free_symbols(expr) - CONSTANTS
+    return names & (certain | {"n"} | likely.intersection([*_INTEGER_LETTERS, variable]))
+
+
+def _decide(claim: Claim, variable: str | None = None, first: int = 0) -> Proof:
+    integers = claim.symbols & claim.integers
+    if variable in integers or (integers and variable is None):
+        return _by_induction(claim, variable or min(integers, key=_preference), first)
+    with suppress(NotHypergeometric):
+        if not (difference := claim.exact(claim.difference)):
+            return Proof(True, (("The difference of the two sides reduces to 0 by exact arithmetic.",),))
+        if is_decisive(difference):
+            return _refuted(claim)
+    if not claim.symbols:
+        return _constant(claim)
+    return _by_samples(claim) or _by_equation(claim, variable or min(claim.symbols, key=_preference))
+
+
+def _preference(name: str) -> tuple[int, str]:
+    order = [*_INTEGER_LETTERS, *_CONTINUOUS_LETTERS, name]
+    return order.index(name), name
+
+
+def _refuted(claim: Claim, point: tuple[tuple[str, Expr], ...] = ()) -> Proof:
+    try:
+        left, right = (claim.exact(side).to_expr() for side in (claim.left, claim.right))
+    except (NotHypergeometric, Undefined):
+        left, right = claim.left, claim.right
+    is_short = len(str(left) + str(right)) <= _LONGEST_VALUE
+    step: Step = ("The left side is ", left, " and the right side is ", right, ".")
+    return Proof(False, (step,) if is_short else (("The two sides differ.",),), counterexample=point)
+
+
+def _constant(claim: Claim) -> Proof:
+    ball = claim.enclose(claim.difference)
+    if ball is not None and not ball.contains(0):
+        return _refuted(claim)
+    from hpeval.core.symbolic.printing import to_grammar
+    from hpeval.core.telescoping.checks import exact_value
+    from hpeval.core.telescoping.setting import ring_for
+
+    with suppress(UnsupportedError):
+        values = [exact_value(piece, claim.assumptions) or piece for piece in pieces(claim.difference)]
+        if not claim.exact(to_grammar(ring_for(add(*values)).convert(add(*values)))):
+            return Proof(True, (("The difference of the two sides reduces to 0 by known values.",),))
+    agreement = "" if ball is None else " They agree numerically, which is no proof."
+    raise UnsupportedError(
+        f"cannot decide whether {claim.left} equals {claim.right}.{agreement} Compare them with hpeval compute."
+    )
+
+
+def _by_samples(claim: Claim) -> Proof | None:
+    """Away from the first point only real values count, since a branch cut may lie between."""
+    names = sorted(claim.symbols, key=_preference)
+    for sample in _SAMPLES:
+        values = (sample, *(fmpq(j + 2, 2 * j + 7) for j in range(len(names) - 1)))
+        point = {name: as_expr(2 if name in claim.integers else value) for name, value in zip(names, values)}
+        instance = claim.at(point)
+        ball = claim.enclose(instance.difference)
+        if ball is not None and not ball.contains(0) and (sample == _SAMPLES[0] or ball.imag.contains(0)):
+            return _refuted(instance, tuple(point.items()))
+    return None
+
+
+def _by_equation(claim: Claim, x: str) -> Proof:
+    from hpeval.core.proving.functions import jets
+    from hpeval.core.telescoping import equation_of
+
+    result = equation_of(claim.difference, x, discrete=False)
+    claim.assumptions.update(dict.fromkeys(result.assumptions))
+    if len(result.coefficients) == 1:
+        return Proof(
+            True, (("The difference of the two sides reduces to 0 by the relations of its functions.",),)
+        )
+    step: Step = ("The difference of the two sides satisfies ", Equation(result.left_side(), ZERO), ".")
+    for point, derivatives in jets(claim.difference, result):
+        with suppress(UnsupportedError):
+            for order, value in enumerate(derivatives):
+                if not (initial := _decide(replace(claim, left=value, right=ZERO))).holds:
+                    reason = f"The derivative of order {order} of the difference is not 0 there, but "
+                    return Proof(
+                        False,
+                        (step, (reason, value, ".")),
+                        counterexample=((x, point), *initial.counterexample),
+                    )
+            vanishing = (
+                f"Its derivatives of order below {len(derivatives)} vanish at {x} = {point}, so it is 0."
+            )
+            return Proof(
+                True,
+                (
+                    step,
+                    (vanishing,),
+                    (f"So the sides agree near {x} = {point}, and wherever they continue analytically.",),
+                ),
+            )
+    raise UnsupportedError(
+        f"the difference of the sides satisfies {result.left_side()} = 0, but its initial values could not be decided. "
+        "Compare the sides with hpeval compute."
+    )
+
+
+def _instances(claim: Claim, n: str, indices: range) -> Iterator[tuple[int, Proof | None]]:
+    """None where a side is undefined."""
+    for j in indices:
+        try:
+            proof = _decide(claim.at({n: j}))
+        except Undefined:
+            yield j, None
+        else:
+            yield j, replace(proof, counterexample=((n, as_expr(j)), *proof.counterexample))
+
+
+def _first_look(claim: Claim, n: str, first: int) -> Proof | None:
+    """A counterexample among small integers, by exact arithmetic alone."""
+    names = [n, *sorted(claim.symbols & claim.integers - {n})][:4]
+    for values in product(range(first, first + _FIRST_LOOK), *[range(4)] * (len(names) - 1)):
+        instance = claim.at(dict(zip(names, values)))
+        with suppress(Undefined, NotHypergeometric):
+            if difference := instance.exact(instance.difference):
+                if is_decisive(difference):
+                    return _refuted(instance, tuple(zip(names, map(as_expr, values))))
+                if len(names) == 1:
+                    return None  # A later counterexample might not be the first.
+    return None
+
+
+def _by_induction(claim: Claim, n: str, first: int) -> Proof:
+    if refutation := _first_look(claim, n, first):
+        return refutation
+    closing = _with_sums_closed(claim, n) if claim.symbols & claim.integers - {n} else None
+    try:
+        found = induction(closing[0] if closing else claim, n)
+    except UnsupportedError:
+        looks = (proof for _, proof in _instances(claim, n, range(first, first + 2 * _FIRST_LOOK)))
+        with suppress(UnsupportedError):
+            if refutation := next((proof for proof in looks if proof and not proof.holds), None):
+                return refutation
+        raise
+    stop, start = max(found.stop, first + found.stop - found.start), first
+    for j, proof in _instances(claim, n, range(first, min(stop, MAX_CHECKED_INDEX))):
+        if proof is None and j >= found.start:
+            raise InputError(f"a side is undefined at {n} = {j}. Start later, with --from.")
+        if proof is not None and not proof.holds:
+            return proof
+        start = j + 1 if proof is None else start
+    if stop > MAX_CHECKED_INDEX:
+        raise UnsupportedError(
+            f"the proof needs the values up to {n} = {stop - 1:,}, past the limit of {MAX_CHECKED_INDEX:,}."
+        )
+    for prime, _ in found.divisor.factor()[1] if found.divisor and found.stop > found.start else ():
+        if (
+            n in prime.symbols()
+            and prime.symbols() & claim.integers - {n}
+            and min(prime.numerator.coeffs()) < 0
+        ):
+            claim.assumptions[f"{prime} != 0 on the way to {n}, or the parameters are generic"] = None
+    steps = [*(closing[1] if closing else ()), *found.steps]
+    if start < stop:
+        span = f"{n} = {start}" if stop == start + 1 else f"{start} <= {n} <= {stop - 1}"
+        steps.append((f"The two sides agree for {span}, and so for all {n} >= {start}.",))
+    return Proof(True, tuple(steps), found.certificate, valid_from=start)
+
+
+def _with_sums_closed(claim: Claim, n: str) -> tuple[Claim, list[Step]] | None:
+    """Sums whose range depends on other integers are replaced by their closed forms."""
+    steps: list[Step] = []
+
+    def closed(piece: Expr) -> Expr:
+        match piece:
+            case Call("sum", (term, Symbol(index), first, last)):
+                result = summation(term, index, first, last, n)
+                if result.closed_form is not None and any(
+                    "is an integer" in text for text in result.assumptions
+                ):
+                    claim.assumptions.update(dict.fromkeys(result.assumptions))
+                    if result.valid_from:
+                        claim.assumptions[f"{n} >= {result.valid_from}"] = None
+                    reason = (
+                        () if result.certificate is None else (", by the certificate ", result.certificate)
+                    )
+                    steps.append((Equation(piece, result.closed_form), *reason, "."))
+                    return result.closed_form
+        return piece
+
+    left, right = (add(*map(closed, pieces(side))) for side in (claim.left, claim.right))
+    return (replace(claim, left=left, right=right), steps) if steps else None

@@ -1,0 +1,205 @@
+"""Identities between sequences: a common recurrence, and enough initial values.
+
+The difference d of the two sides is a sum of pieces, each with a recurrence L u = f that is proven from some index
+on. A common left multiple of the L maps d to a sum of hypergeometric terms, which one more factor removes. Beyond
+those indices and the zeros of the leading coefficient, a run of zeros of d as long as the order goes on for ever.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from hpeval.core.field import RationalFunction
+from hpeval.core.operator import Operator
+from hpeval.core.proving.claim import Claim
+from hpeval.core.proving.proof import Step
+from hpeval.core.summation.definite import DefiniteSum
+from hpeval.core.summation.recurrences import annihilator, applied, common_multiple, recurrence, term_ratio
+from hpeval.core.summation.result import Result
+from hpeval.core.summation.series import bounds
+from hpeval.core.terms import Form, NotHypergeometric, Reader, Region, factored, to_formula
+from hpeval.errors import UnsupportedError
+from hpeval.syntax import ZERO, Add, Call, Equation, Expr, Mul, Symbol, add, call, free_symbols, mul, walk
+
+
+@dataclass
+class Induction:
+    """The identity holds for all n >= start if it does for start <= n < stop."""
+
+    start: int = 0
+    stop: int = 0
+    steps: list[Step] = field(default_factory=list)
+    certificate: Expr | str | None = None
+    divisor: RationalFunction | None = None  # The leading coefficient.
+
+
+def pieces(expr: Expr) -> Iterator[Expr]:
+    """The terms of a linear combination, with the factors of a single sum taken into it."""
+    match expr:
+        case Add(terms):
+            for term in terms:
+                yield from pieces(term)
+            return
+        case Mul(factors) if len(places := [j for j, factor in enumerate(factors) if _has_sum(factor)]) == 1:
+            others = mul(*factors[: places[0]], *factors[places[0] + 1 :])
+            match factors[places[0]]:
+                case Add(terms):
+                    yield from pieces(add(*(others * term for term in terms)))
+                    return
+                case Call("sum", (term, Symbol(index), first, last)) if index not in free_symbols(others):
+                    expr = call("sum", others * term, Symbol(index), first, last)
+    yield expr
+
+
+def _has_sum(expr: Expr) -> bool:
+    return any(isinstance(node, Call) and node.name == "sum" for node in walk(expr))
+
+
+def induction(claim: Claim, n: str) -> Induction:
+    region, plain, sums, others = Region.beyond(n), Form(), [], []
+    for sign, piece in (
+        (sign, piece) for sign, side in ((1, claim.left), (-1, claim.right)) for piece in pieces(side)
+    ):
+        try:
+            if _is_sum(piece) and n in free_symbols(piece):
+                term, index, first, last = piece.args  # type: ignore[attr-defined]
+                sums.append((sign, piece, DefiniteSum(term, str(index), *bounds(first, last), n)))
+            else:
+                plain += sign * (
+                    Reader(region).form(piece) if n in free_symbols(piece) else claim.exact(piece)
+                )
+        except NotHypergeometric:
+            others.append(sign * piece)
+    found, equations = Induction(), []
+    for sign, piece, definite in sums:
+        known = definite.known
+        claim.assumptions.update(dict.fromkeys(definite.assumptions))
+        result = Result(n, tuple(map(factored, known.operator.coefficients())), to_formula(known.rhs, n))
+        found.certificate = definite.certificate(known.operator)
+        found.steps += _telescoping(piece, result, found.certificate, known.proven_from)
+        equations.append((known.operator, sign * known.rhs, known.proven_from))
+    try:
+        equations += [_equation(piece, claim, n, found) for piece in _grouped(others)]
+    except NotHypergeometric:
+        return _q_induction(claim, n)
+    operator = common_multiple(n, (own for own, _, _ in equations))
+    image = applied(operator, plain)
+    for own, rhs, start in equations:
+        cofactor = operator.quo_rem(own)[0]
+        image, found.start = image + applied(cofactor, rhs), max(found.start, start)
+        for c in cofactor.coefficients():
+            region.avoid_zeros(c.denom())
+    if len(sums) == 1 and not others and not image:
+        _add_wz_pair(found, sums[0][2], plain)
+    operator = annihilator(image, n) * operator
+    region.avoid_zeros(operator.leading_coefficient())
+    found.start, found.divisor = max(found.start, region.horizon(n)), operator.leading_coefficient()
+    found.stop = found.start + operator.order()
+    found.steps.append(
+        _conclusion(Result(n, tuple(map(factored, operator.normalize().coefficients()))), found.start)
+    )
+    return found
+
+
+def _is_sum(expr: Expr) -> bool:
+    return isinstance(expr, Call) and expr.name == "sum"
+
+
+def _grouped(others: list[Expr]) -> Iterator[Expr]:
+    """Each sum by itself, for its certificate, and the rest together, since it may cancel."""
+    flat = [piece for other in others for piece in pieces(other)]
+    yield from filter(_is_sum, flat)
+    if rest := [piece for piece in flat if not _is_sum(piece)]:
+        yield add(*rest)
+
+
+def _equation(piece: Expr, claim: Claim, n: str, found: Induction) -> tuple[Operator, Form, int]:
+    from hpeval.core.telescoping import definite_sum, equation_of
+
+    region = Region.beyond(n)
+
+    def read(result: Result) -> tuple[Operator, Form, int]:
+        operator = recurrence(n, [Reader(region).form(c).as_rational() for c in result.coefficients])
+        rhs = Reader(region).form(result.rhs)
+        claim.assumptions.update(dict.fromkeys(result.assumptions))
+        start = max(result.valid_from or 0, region.horizon(n))
+        found.steps += _telescoping(piece, result, result.certificate, start)
+        found.certificate = found.certificate if result.certificate is None else result.certificate
+        return operator, rhs, start
+
+    if isinstance(piece, Call) and piece.name == "sum":
+        term, index, first, last = piece.args
+        with suppress(NotHypergeometric):
+            return read(definite_sum(term, str(index), *bounds(first, last), n))
+    return read(equation_of(piece, n, discrete=True))
+
+
+def _q_induction(claim: Claim, n: str) -> Induction:
+    """The coefficients are polynomials in q^n. One of degree d in q can vanish at q^n = q^j only for j <= d."""
+    from hpeval.core.telescoping import equation_of
+
+    result = equation_of(claim.difference, n, discrete=True)
+    claim.assumptions.update(dict.fromkeys(result.assumptions))
+    leading = Reader(Region.beyond(n)).form(result.coefficients[-1])
+    reach = max(
+        int(value.numerator.total_degree() + value.denominator.total_degree()) for _, value in leading
+    )
+    if any(kernel.risings or n in value.symbols() for kernel, value in leading):
+        raise UnsupportedError(f"cannot tell where {result.coefficients[-1]} vanishes.")
+    if any(base.is_number() for kernel, _ in leading for _, base in kernel.bases):
+        claim.assumptions[f"{result.coefficients[-1]} != 0 for {n} > {2 * reach}"] = None
+    zeros = [j + 1 for j in range(2 * reach + 1) if not leading.substitute({n: j})]
+    start = max([result.valid_from or 0, *zeros])
+    return Induction(start, start + len(result.coefficients) - 1, [_conclusion(result, start)])
+
+
+def _telescoping(piece: Expr, result: Result, certificate: Expr | str | None, start: int) -> list[Step]:
+    n = Symbol(result.variable)
+    name, equation = call(result.unknown, n), Equation(result.left_side(), result.rhs)
+    steps: list[Step] = [(Equation(name, piece), " satisfies ", equation, f" for {n} >= {start}.")]
+    if certificate is not None:
+        steps.append(("  Its terms telescope, with the certificate ", certificate, "."))
+    return steps
+
+
+def _conclusion(result: Result, start: int) -> Step:
+    n = result.variable
+    if len(result.coefficients) == 1:
+        return (f"So the difference of the two sides reduces to 0 for {n} >= {start}.",)
+    equation = Equation(result.left_side(), ZERO)
+    return (
+        "The difference of the two sides satisfies ",
+        equation,
+        f" for {n} >= {start}, where the leading coefficient has no zero.",
+    )
+
+
+def _add_wz_pair(found: Induction, definite: DefiniteSum, plain: Form) -> None:
+    """If the sum equals one term r, then F = term/r has F(n+1,k) - F(n,k) = G(n,k+1) - G(n,k), with G = R F."""
+    n, k, operator = definite.variable, definite.index, definite.known.operator
+    if (
+        len(plain.terms) != 1
+        or len(definite.formal.terms) != 1
+        or operator.order() != 1
+        or definite.known.rhs
+    ):
+        return
+    if (certificates := definite.certificates(operator)) is not None:
+        ((kernel, value),) = plain
+        found.certificate = factored(
+            certificates[0] / (operator.leading_coefficient() * term_ratio(kernel, value, n))
+        )
+        row, column = Symbol(n), Symbol(k)
+        pair = Equation(
+            call("F", row + 1, column) - call("F", row, column),
+            call("G", row, column + 1) - call("G", row, column),
+        )
+        found.steps.append(
+            (
+                "  As a WZ pair: for the term F over the other side and G = R F, with the certificate ",
+                Equation(Symbol("R"), found.certificate),
+                ", ",
+                pair,
+                ".",
+            )
+        )

@@ -1,0 +1,160 @@
+"""The solutions of one kind of a typed equation: a basis, and a particular solution."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+
+from hpeval.core.algebra import OreAlgebra
+from hpeval.core.equation import read_equation
+from hpeval.core.field import RationalFunction, rational
+from hpeval.core.operator import Operator
+from hpeval.core.solving import parametrised_polynomial_solutions, parametrised_solutions, series_solutions
+from hpeval.core.solving.polynomial import without_constant
+from hpeval.core.solving.polynomials import symbol
+from hpeval.core.solving.radicals import radicals_in
+from hpeval.core.solving.series import particular_series
+from hpeval.core.summation.closed_form import particular_solution
+from hpeval.core.summation.factors import dalembertian_solutions, nested_particular
+from hpeval.core.summation.petkovsek import hypergeometric_solutions
+from hpeval.core.terms import NotHypergeometric, Reader, Region, factored, to_formula
+from hpeval.core.terms.form import finite_rising
+from hpeval.errors import UnsupportedError
+from hpeval.syntax import ZERO, Call, Expr, Symbol, free_symbols, map_children, parse_equation, to_latex, walk
+
+_LONGEST_FACTORED = 12
+
+
+@dataclass(frozen=True)
+class Basis:
+    """`particular` is None if no solution of this kind reaches the right side, and 0 if there is no right side."""
+
+    kind: str
+    basis: tuple[Expr, ...]
+    particular: Expr | None
+    order: int
+
+    def to_json(self) -> dict[str, object]:
+        particular = None if self.particular is None else str(self.particular)
+        return {
+            "basis": list(map(str, self.basis)),
+            "particular": particular,
+            "kind": self.kind,
+            "order": self.order,
+        }
+
+    def _rows(self) -> list[tuple[str, Expr]]:
+        extra = (
+            [] if self.particular is None or self.particular == ZERO else [("particular", self.particular)]
+        )
+        return [*(("basis", solution) for solution in self.basis), *extra]
+
+    def _remarks(self) -> list[str]:
+        name = {"dalembertian": "d'Alembertian"}.get(self.kind, self.kind)
+        subject = "equation" if self.particular == ZERO else "homogeneous equation"
+        remarks = [] if self.basis else [f"The {subject} has no {name} solution but 0."]
+        if 0 < len(self.basis) < self.order:
+            remarks.append(f"The {name} solutions span {len(self.basis)} of the {self.order} dimensions.")
+        return remarks + [f"No {name} solution gives the right side."] * (self.particular is None)
+
+    def to_text(self) -> str:
+        tail = " + ..." * (self.kind == "series")
+        return "\n".join(
+            [*(f"{label + ':':12}{formula}{tail}" for label, formula in self._rows()), *self._remarks()]
+        )
+
+    def to_latex(self) -> str:
+        tail = r" + \cdots" * (self.kind == "series")
+        rows = " \\\\\n".join(
+            rf"&\text{{{label}:}} && {to_latex(formula)}{tail}" for label, formula in self._rows()
+        )
+        lines = [r"\begin{align*}", rows, r"\end{align*}"] if rows else []
+        return "\n".join([*lines, *(f"% {remark}" for remark in self._remarks())])
+
+
+def solve_equation(text: str, kind: str | None = None, terms: int = 8) -> Basis:
+    """By default, the widest kind of closed form; or series, for a differential equation that has too few."""
+    operator, rhs = _read_q_recurrence(text) or _read(text)
+    letter = operator.algebra.generator.kind
+    if kind is None and letter == "D":
+        with suppress(UnsupportedError):
+            found = _solve(operator, rhs, "rational", terms)
+            if len(found.basis) == operator.order() and found.particular is not None:
+                return found
+    return _solve(operator, rhs, kind or {"S": "dalembertian", "D": "series"}.get(letter, "rational"), terms)
+
+
+def _read(text: str) -> tuple[Operator, Expr]:
+    equation = read_equation(text)
+    return equation.operator(), equation.rhs
+
+
+def _read_q_recurrence(text: str) -> tuple[Operator, Expr] | None:
+    """An operator in Qx or Jx, or an equation in f(x), f(q*x), f(q^2*x), ..."""
+    equation = parse_equation(text)
+    expr, names = equation.left - equation.right, free_symbols(equation.left - equation.right)
+    if (
+        equation.unknown is None
+        and len(found := [name for name in names if re.fullmatch("[QJG][a-z]", name)]) == 1
+    ):
+        return OreAlgebra(found[0], parameters=sorted(names - {found[0]}))(expr), ZERO
+    calls = {node for node in walk(expr) if isinstance(node, Call) and node.name == equation.unknown}
+    inside = frozenset().union(*map(free_symbols, calls))
+    if "q" not in inside or len(inside) != 2:
+        return None
+    (x,) = inside - {"q"}
+    orders = {node: rational(node.args[0]).degree("q") for node in calls}
+    if any(rational(node.args[0]) != symbol(x) * symbol("q") ** order for node, order in orders.items()):
+        raise UnsupportedError(f"each argument of {equation.unknown} must be {x} times a power of q.")
+    lowest = min(orders.values())
+
+    def marked(node: Expr) -> Expr:
+        return (
+            Symbol(f"_u{orders[node] - lowest}")
+            if isinstance(node, Call) and node in orders
+            else map_children(node, marked)
+        )
+
+    whole = rational(marked(expr)).substitute({x: symbol(x) / symbol("q") ** lowest})
+    marks = [f"_u{j}" for j in range(max(orders.values()) - lowest + 1)]
+    coefficients = [whole.derivative(mark) for mark in marks]
+    if any(c.symbols().intersection(marks) for c in coefficients):
+        raise UnsupportedError(
+            f"the equation is nonlinear in {equation.unknown}. hpeval takes linear equations only."
+        )
+    operator = OreAlgebra(f"Q{x}", parameters=sorted(names))(coefficients)
+    return operator, (-whole.substitute(dict.fromkeys(marks, 0))).to_expr()
+
+
+def _solve(operator: Operator, rhs: Expr, kind: str, terms: int) -> Basis:
+    x, order = operator.algebra.generator.variable, operator.order()
+    try:
+        form = Reader(Region.beyond(x)).form(rhs)
+        side = None if kind in ("hypergeometric", "dalembertian") else form.as_rational()
+    except NotHypergeometric:
+        wanted = "a sum of hypergeometric terms" if kind in ("hypergeometric", "dalembertian") else "rational"
+        raise UnsupportedError(
+            f"the right side {rhs} is not {wanted}. Give --ini, or another --kind."
+        ) from None
+    if side is None:
+        basis = (hypergeometric_solutions if kind == "hypergeometric" else dalembertian_solutions)(operator)
+        particular = particular_solution(operator, form)
+        if particular is None and kind == "dalembertian":
+            return Basis(kind, tuple(basis), nested_particular(operator, form), order)
+        return Basis(kind, tuple(basis), None if particular is None else to_formula(particular, x), order)
+    if kind == "series":
+        series = series_solutions(operator, terms)
+        return Basis(kind, tuple(series), particular_series(operator, side, terms) if side else ZERO, order)
+    solver = parametrised_polynomial_solutions if kind == "polynomial" else parametrised_solutions
+    solutions = solver(operator, [side], bool(radicals_in(side, *operator.coefficients())))
+    basis = [_printed(without_constant(u, x), x) for u, (c,) in solutions if not c]
+    return Basis(kind, tuple(basis), next((_printed(u / c, x) for u, (c,) in solutions if c), None), order)
+
+
+def _printed(value: RationalFunction, x: str) -> Expr:
+    """A long run of linear factors becomes a rising factorial."""
+    zeros = value.integer_roots(x) if value else []
+    if len(zeros) > _LONGEST_FACTORED and zeros[-1] - zeros[0] == len(zeros) - 1:
+        start = symbol(x) - zeros[-1]
+        run = Call("pochhammer", (start.to_expr(), rational(len(zeros)).to_expr()))
+        return factored(value / finite_rising(start, len(zeros)), (run,))
+    return factored(value)
