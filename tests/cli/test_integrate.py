@@ -1,0 +1,32 @@
+import json
+
+import pytest
+
+
+def test_a_sequence_of_integrals_has_a_closed_form(cli):
+    answer = json.loads(cli("integrate", "t^n*exp(-t)", "--over", "t=0..oo", "--json").stdout)
+    assert (answer["closed_form"], answer["valid_from"], answer["assumptions"]) == ("n!", 0, [])
+
+
+def test_the_only_other_symbol_is_the_variable_and_conditions_are_listed(cli):
+    result = cli("integrate", "exp(-s*t)*besselj(0,t)", "--over", "t=0..oo")
+    assert "(s^2+1)*y'(s) + s*y(s) = 0" in result.stdout and "s has a positive real part" in result.stdout
+
+
+def test_a_constant(cli):
+    assert "= sqrt(pi)" in cli("integrate", "exp(-t^2)", "--over", "t").stdout
+
+
+@pytest.mark.parametrize(
+    ("args", "status"),
+    [
+        (["x/t", "--over", "t=0..1"], 2),
+        (["x*t", "--over", "t=0..1", "--in", "t"], 2),
+        (["x*t", "--over", "t=0..1", "--in", "2*x"], 2),
+        (["x*t", "--over", "t=0..t"], 2),
+        (["x*t^t", "--over", "t=0..1"], 3),
+    ],
+)
+def test_refusals_print_nothing(cli, args, status):
+    result = cli("integrate", *args)
+    assert (result.exit_code, result.stdout) == (status, "") and "Traceback" not in result.stderr
