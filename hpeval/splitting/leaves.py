@@ -17,6 +17,7 @@ from gmpy2 import mpz
 
 from hpeval.bigint.ball import Ball, dots
 from hpeval.bigint.native import kernel
+from hpeval.errors import ResourceError
 from hpeval.splitting.recurrence import Shape
 
 _KERNEL_BLOCK_BITS, _FLINT_BLOCK_BITS = 400, 4000
@@ -29,17 +30,30 @@ _LARGEST_CONSTANT_PRIME = 2**12
 _WORD = 2**62
 
 
-def leaf(shape: Shape, start: int, stop: int) -> list[Ball]:
+def leaf_method() -> str:
+    """The way this process computes leaves, which is part of their tasks' keys.
+
+    Each way leaves another common factor in a product, and entries from two ways must never meet, as they
+    could through a checkpoint or on a cluster. A change to that factor needs a new name here.
+    """
+    return "kernel" if kernel else "flint"
+
+
+def leaf(method: str, shape: Shape, start: int, stop: int) -> list[Ball]:
     """The entries of the product for the steps start <= n < stop, up to a common factor."""
+    if method not in ("flint", leaf_method()):
+        raise ResourceError("a worker lacks the C kernel. Install it there, or run with HPEVAL_KERNEL=gmp.")
+    multiply, block_bits = (
+        (_in_flint, _FLINT_BLOCK_BITS) if method == "flint" else (_in_kernel, _KERNEL_BLOCK_BITS)
+    )
     bits, size = shape.bits_per_step(max(abs(start), abs(stop))), 1
-    block_bits = _KERNEL_BLOCK_BITS if kernel else _FLINT_BLOCK_BITS
     while 2 * size * bits <= block_bits and 2 * size * _LEAST_BLOCKS <= stop - start:
         size *= 2
     count, rest = divmod(stop - start, size)
-    product = (_in_kernel if kernel else _in_flint)(shape, start, size, count)
+    product = multiply(shape, start, size, count)
     if not rest:
         return product
-    later = leaf(shape, stop - rest, stop)
+    later = leaf(method, shape, stop - rest, stop)
     return dots(
         [[(c, later[i], product[j]) for c, i, j in form] for form in shape.rule], [None] * len(product)
     )

@@ -14,7 +14,7 @@ from gmpy2 import mpz
 
 from hpeval.bigint.ball import ONE, ZERO, Ball, bound_product, dots
 from hpeval.errors import UnsupportedError
-from hpeval.splitting.leaves import leaf
+from hpeval.splitting.leaves import leaf, leaf_method
 from hpeval.splitting.recurrence import MatrixRecurrence, Shape
 from hpeval.splitting.tasks import Task, product_seconds
 
@@ -105,7 +105,7 @@ class _Tree:
         work: tuple[Any, ...]
         if exact_bits <= self.leaf_bits or stop - start == 1:
             cost *= _LEVELS_IN_A_LEAF * min(1, log2(stop - start + 1) / 8)
-            work = (leaf_entries, shape, start, stop)
+            work = (leaf_entries, leaf_method(), shape, start, stop)
         else:
             middle = self.middle(start, stop)
             later, earlier = shape.operands(entries)
@@ -120,9 +120,9 @@ class _Tree:
 
 
 def leaf_entries(
-    shape: Shape, start: int, stop: int, entries: frozenset[int], precisions: Precisions
+    method: str, shape: Shape, start: int, stop: int, entries: frozenset[int], precisions: Precisions
 ) -> Entries:
-    exact = leaf(shape, start, stop)
+    exact = leaf(method, shape, start, stop)
     return with_exact_denominator(
         shape, {entry: exact[entry].rounded(precisions[entry]) for entry in entries}
     )
