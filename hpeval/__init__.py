@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from hpeval.errors import HpevalError, InputError, ResourceError, UnsupportedError
+from hpeval.errors import HpevalError, InputError, ResourceError, UnsupportedError, VerificationError
 
 if TYPE_CHECKING:
     from hpeval.api.compute import compute
@@ -20,6 +20,7 @@ __all__ = [
     "ResourceError",
     "UnsupportedError",
     "Value",
+    "VerificationError",
     "compute",
 ]
 

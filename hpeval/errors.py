@@ -9,6 +9,12 @@ class HpevalError(Exception):
     exit_status = 2
 
 
+class VerificationError(HpevalError):
+    """Two routes to one value disagree."""
+
+    exit_status = 1
+
+
 class InputError(HpevalError, ValueError):
     """The input is wrong: bad syntax, a divergent sum, a missing initial value."""
 

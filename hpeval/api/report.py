@@ -14,7 +14,7 @@ import gmpy2
 from hpeval import __version__
 from hpeval.api.problem import Problem
 from hpeval.api.value import Value
-from hpeval.atomic import write_atomically
+from hpeval.atomic import is_stream, write_atomically
 from hpeval.bigint.product import active_path
 
 REPORT_VERSION = 1
@@ -48,7 +48,7 @@ def write_report(
     output: str | os.PathLike[str], problem: Problem, value: Value, checks: Iterable[Mapping[str, Any]] = ()
 ) -> Path | None:
     """Write OUTPUT.json and return its path, unless the digits went to a device or a pipe."""
-    if not Path(output).is_file() or Path(output).absolute().parts[1] in ("dev", "proc"):
+    if is_stream(output):
         return None
     path = Path(f"{os.fspath(output)}.json")
     write_atomically(path, [json.dumps(report(problem, value, checks), indent=2).encode(), b"\n"])

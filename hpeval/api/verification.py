@@ -7,7 +7,7 @@ from hpeval.analytic.numerals import Format
 from hpeval.api.problem import Problem
 from hpeval.api.value import Value
 from hpeval.api.verify_routes import Route
-from hpeval.errors import HpevalError, UnsupportedError
+from hpeval.errors import UnsupportedError, VerificationError
 from hpeval.splitting.runner import Runner
 
 _BLOCK = 2**16
@@ -17,12 +17,6 @@ _WORTH = {
     "partial": "This is partly independent: the two runs share methods, but not the numbers they work on.",
     "repeated": "This is not independent: it finds a fault of the machine, but not one of the method.",
 }
-
-
-class VerificationError(HpevalError):
-    """Two routes to one value disagree."""
-
-    exit_status = 1
 
 
 @dataclass(frozen=True)

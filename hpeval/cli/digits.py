@@ -13,7 +13,7 @@ from hpeval.api.problem import Problem
 from hpeval.api.value import Value
 from hpeval.atomic import require_writable
 from hpeval.cli.options import json_option, note, open_runner, placement_options, print_json, quiet_option
-from hpeval.errors import HpevalError
+from hpeval.errors import HpevalError, VerificationError
 from hpeval.splitting.runner import Placement, Runner
 from hpeval.syntax import parse_count
 
@@ -90,7 +90,7 @@ def deliver(problem: Problem, request: Request) -> None:
 def _solve(problem: Problem, request: Request, runner: Runner) -> tuple[Value, "Check | None"]:
     if not request.verify:
         return problem.solve(request.form, runner), None
-    from hpeval.api.verification import VerificationError, solve_and_verify
+    from hpeval.api.verification import solve_and_verify
 
     try:
         return solve_and_verify(problem, request.form, runner)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from flint import arb
 
-from hpeval import HpevalError, compute
+from hpeval import VerificationError, compute
 from hpeval.analytic import series
 from hpeval.api import verify_routes
 from hpeval.api.verification import common_length
@@ -60,7 +60,7 @@ def test_a_fault_in_one_run_is_caught(monkeypatch, text):
         return quotient(self, precision)
 
     monkeypatch.setattr(series.Series, "quotient", faulty)
-    with pytest.raises(HpevalError, match="verification failed") as error:
+    with pytest.raises(VerificationError, match="verification failed") as error:
         compute(text, 50, verify=True)
     assert error.value.exit_status == 1
 
