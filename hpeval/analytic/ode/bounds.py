@@ -5,8 +5,9 @@ p = p_r for the order r. On series that start at index N or later,
 
     Q_0(T)^-1 L = (1 + K) p,   with   |K| <= kappa(N) = sum over k < r of |f_k| (N+1)^k / product of (N - d - 1),
 
-where f_k = p_k/p less its constant term, and the d bound the real parts of the roots of Q_0. If kappa < 1, a
-series with defect D = Q_0(T)^-1 L (series) is within |1/p| |D| / (1 - kappa) of the solution.
+where f_k = p_k/p less its constant term, and the d bound the real parts of the roots of Q_0 (k of them
+are at least 0). If kappa < 1, a series with defect D = Q_0(T)^-1 L (series) is within
+|1/p| |D| / (1 - kappa) of the solution.
 """
 
 from collections.abc import Sequence
@@ -69,7 +70,7 @@ class Majorant:
     """The constants of the bound for one recurrence and one radius R."""
 
     def __init__(self, recurrence: Recurrence, radius: arb) -> None:
-        self.radius, self.reach = radius, recurrence.family.reach
+        self.radius, self.reach = radius, sorted(recurrence.family.reach, reverse=True)
         with arb_precision(_BITS + 4 * recurrence.length):
             scale, rows = 1 / acb(recurrence.table[0][-1]), []
             for row in recurrence.table:
@@ -87,8 +88,11 @@ class Majorant:
 
     def kappa(self, n: int) -> arb:
         """It does not grow with n, once n is past all of `reach` by 2."""
-        top = sum(norm * (n + 1) ** k for k, norm in enumerate(self.quotient_norms))
-        return top / prod(n - d - 1 for d in self.reach)
+        total = arb(0)
+        for k, norm in enumerate(self.quotient_norms):
+            reach = [max(d, 0) for d in self.reach[:k]] + self.reach[k:]
+            total += norm * (n + 1) ** k / prod(n - d - 1 for d in reach)
+        return total
 
     def _start(self) -> int:
         """About the least N with kappa(N) < 7/8."""

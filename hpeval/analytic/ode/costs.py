@@ -22,6 +22,7 @@ from hpeval.errors import UnsupportedError
 from hpeval.splitting.tasks import product_seconds
 
 MAX_TERMS = 10**10
+MAX_RISING_TERMS = 10**8
 
 _GRAEFFE_STEPS = 9
 _TRUST = 31 / 32  # The part of an estimated decay that is counted on.
@@ -75,7 +76,11 @@ def profile(
 ) -> Profile:
     """|t| is 2^size_bits, and the radius of convergence is 2^gain times that."""
     start = majorant.start
-    _require_few(start)
+    if start > MAX_RISING_TERMS:
+        raise UnsupportedError(
+            f"the solution grows or oscillates so fast on the way that a series has more than the limit of "
+            f"{MAX_RISING_TERMS:,} terms before they fall. Ask for a nearer point."
+        )
     if gain < inf:
         peak = _BITS_PER_EARLY_TERM * start
         stop = _require_few(start + ceil((accuracy + peak / 2) / gain))
@@ -95,7 +100,7 @@ def profile(
 def _require_few(terms: int) -> int:
     if terms > MAX_TERMS:
         raise UnsupportedError(
-            f"a series on the way needs more than the limit of {MAX_TERMS:.0e} terms. "
+            f"a series on the way needs more than the limit of {MAX_TERMS:,} terms. "
             "Ask for fewer digits, or for a point nearer to the start."
         )
     return terms

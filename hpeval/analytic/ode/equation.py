@@ -31,7 +31,7 @@ from hpeval.syntax import Expr
 MAX_ORDER = 200
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Singularity:
     """A root of the leading coefficient. One that depends on the constants is only approximated."""
 

@@ -98,12 +98,14 @@ class Element:
     log: int
 
     def text(self, x: str) -> str:
-        exponent, base = str(self.exponent), x if x.isalpha() else f"({x})"
-        power = {"0": "", "1": base}.get(
-            exponent, f"{base}^{exponent if exponent.isdigit() else f'({exponent})'}"
-        )
+        power = power_text(x, str(self.exponent))
         logarithm = {0: "", 1: f"log({x})"}.get(self.log, f"log({x})^{self.log}/{self.log}!")
         return "*".join(filter(None, (power, logarithm))) or "1"
+
+
+def power_text(x: str, exponent: str) -> str:
+    base = x if x.isalpha() else f"({x})"
+    return {"0": "", "1": base}.get(exponent, f"{base}^{exponent if exponent.isdigit() else f'({exponent})'}")
 
 
 def _compare(a: Element, b: Element) -> int:
@@ -283,8 +285,7 @@ class LocalBasis:
                 tuple(sorted((n, b.multiplicity) for b, n in indices.items())),
                 tuple((indices[self.elements[place].exponent], self.elements[place].log) for place in places),
                 tuple(
-                    indices.get(e.exponent, max(0, int(ceilings[e.exponent].unique_fmpz())))
-                    for e in self.elements
+                    indices.get(e.exponent, int(ceilings[e.exponent].unique_fmpz())) for e in self.elements
                 ),
             )
             families.append((family, places))

@@ -14,7 +14,20 @@ from flint import acb, acb_poly, fmpq_mpoly_ctx
 
 from hpeval.analytic.exact import exact_value
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import IMAGINARY_UNIT, ZERO, add, mul, Add, Expr, Mul, Number, Pow, Symbol, children, free_symbols
+from hpeval.syntax import (
+    IMAGINARY_UNIT,
+    ZERO,
+    Add,
+    Expr,
+    Mul,
+    Number,
+    Pow,
+    Symbol,
+    add,
+    children,
+    free_symbols,
+    mul,
+)
 
 MAX_DEGREE = 2000
 

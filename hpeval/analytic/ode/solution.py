@@ -130,12 +130,11 @@ def is_nonzero(value: Enclosure) -> bool:
 
 def _require_limit(basis: LocalBasis, coefficients: Sequence[Enclosure], end: Vertex, precision: int) -> None:
     suspects = [(e, c) for e, c in zip(basis.elements, coefficients) if lacks_limit(e) and not c.is_zero]
-    distance = "x" if end.name == "0" else f"x - {end.name}" if end.name.isalnum() else f"x - ({end.name})"
     for element, coefficient in suspects:
         if is_nonzero(coefficient) and element.exponent.compare_real_part(0) is not None:
             raise InputError(
                 f"the solution diverges at the singular point {end.name}: it has a term in "
-                f"{element.text(distance)}.\n"
+                f"{element.text(end.offset())}.\n"
                 "End the path near that point, or get the constant term with --finite-part."
             )
     if suspects and precision < DECISION_BITS:
@@ -143,7 +142,7 @@ def _require_limit(basis: LocalBasis, coefficients: Sequence[Enclosure], end: Ve
     if suspects:
         raise UnsupportedError(
             f"the solution has a limit at the singular point {end.name} only if its term in "
-            f"{suspects[0][0].text(distance)} is zero, and digits cannot prove that it is.\n"
+            f"{suspects[0][0].text(end.offset())} is zero, and digits cannot prove that it is.\n"
             "If you know so, --finite-part gives the limit."
         )
 

@@ -33,6 +33,12 @@ class Vertex:
     name: str
     is_singular: bool = False
 
+    def offset(self, variable: str = "x") -> str:
+        """The text of the distance from it."""
+        if self.name == "0":
+            return variable
+        return f"{variable} - {self.name}" if self.name.isalnum() else f"{variable} - ({self.name})"
+
 
 class Chart:
     """The singular points, at Arb's current precision."""
@@ -41,9 +47,9 @@ class Chart:
         self.singularities = singularities
         self.resolution = arb(2) ** -(ctx.prec // 2)
 
-    def radius(self, position: acb, point: Point | None = None) -> arb | None:
+    def radius(self, position: acb, point: Point | Singularity | None = None) -> arb | None:
         """The distance to the nearest singular point but `point`, if there is one."""
-        others = (each for each in self.singularities if each.exact is None or each.exact != point)
+        others = (each for each in self.singularities if point is None or point not in (each, each.exact))
         return min((abs(position - each.position).mid() for each in others), default=None)
 
     def _are_close(self, distance: arb, *positions: acb) -> bool:
@@ -63,31 +69,33 @@ class Chart:
                 )
         return Vertex(point, position, name, is_singular)
 
-    def obstacles(self, start: Vertex, end: Vertex) -> list[Singularity]:
-        """The singular points that are not clearly off the open segment, from its start to its end."""
-        direction, found = end.position - start.position, []
+    def _passed(self, start: Vertex, end: Vertex) -> list[tuple[acb, Singularity]]:
+        """The singular points beside the segment, in order; each with its place if the segment were [0, 1]."""
+        direction = end.position - start.position
         if self._are_close(abs(direction), start.position):
             raise Unclear(
                 InputError(f"{start.name} and {end.name} cannot be told apart. Leave one out of the path.")
             )
-        for singularity in self.singularities:
-            if singularity.exact is not None and singularity.exact in (start.point, end.point):
-                continue
-            place = (singularity.position - start.position) / direction
-            is_beside = place.real < 0 or place.real > 1
-            if not is_beside and self._are_close(
-                abs(place.imag * direction), start.position, singularity.position
-            ):
-                found.append((place.real.mid(), singularity))
-        return [singularity for _, singularity in sorted(found, key=lambda pair: pair[0])]
+        others = [
+            each
+            for each in self.singularities
+            if each.exact is None or each.exact not in (start.point, end.point)
+        ]
+        places = [((each.position - start.position) / direction, each) for each in others]
+        beside = [(place, each) for place, each in places if not (place.real < 0 or place.real > 1)]
+        return sorted(beside, key=lambda pair: pair[0].real.mid())
 
-    def detour(self, start: Vertex, singularity: Singularity, end: Vertex) -> list[Vertex]:
-        """Three vertices that pass a point of the segment on its left, closer to it than anything else is."""
-        centre, direction = singularity.position, (end.position - start.position).sgn()
-        distances = [abs(vertex.position - centre).mid() for vertex in (start, end)]
-        size = min([*distances, self.radius(centre, singularity.exact) or distances[0]]) * 7 / 16
-        grid = int(log2(size)) - ctx.prec * 3 // 4
-        points = [Gaussian.near(centre + direction * size * turn, grid) for turn in (-1, acb(0, 1), 1)]
+    def _detour(self, start: Vertex, end: Vertex, place: acb, singularity: Singularity) -> list[Vertex]:
+        """If the segment comes very near the point, three vertices that pass it farther off, on the same side."""
+        direction = end.position - start.position
+        distances = [abs(vertex.position - singularity.position).mid() for vertex in (start, end)]
+        radius = self.radius(singularity.position, singularity)
+        size = min([*distances, distances[0] if radius is None else radius]) * 7 / 16
+        if not abs(place.imag * direction) < size / 8:
+            return []
+        foot, grid = start.position + place.real * direction, int(log2(size)) - ctx.prec * 3 // 4
+        turns = -1, acb(0, -1 if place.imag > 0 else 1), 1
+        points = [Gaussian.near(foot + direction.sgn() * size * turn, grid) for turn in turns]
         return [Vertex(point, point.ball(), "") for point in points]
 
     def blocked(self, path: Sequence[Vertex], place: int, singularity: Singularity) -> BlockedPath:
@@ -103,13 +111,17 @@ class Chart:
         )
 
     def cleared(self, path: Sequence[Vertex], harmless: Container[Exact | None]) -> list[Vertex]:
-        """The path, led round the harmless singular points that are in its way."""
+        """The path, led round the singular points that it nearly meets, and the harmless ones that it meets."""
         result = [path[0]]
         for place, (start, end) in enumerate(pairwise(path)):
-            for singularity in self.obstacles(start, end):
-                if singularity.exact not in harmless:
+            for position, singularity in self._passed(start, end):
+                distance = abs(position.imag * (end.position - start.position))
+                if (
+                    self._are_close(distance, start.position, singularity.position)
+                    and singularity.exact not in harmless
+                ):
                     raise Unclear(self.blocked(path, place, singularity), singularity.exact)
-                result += self.detour(start, singularity, end)
+                result += self._detour(start, end, position, singularity)
             result.append(end)
         return result
 

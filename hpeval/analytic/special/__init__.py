@@ -1,19 +1,30 @@
 """The special functions of the grammar, and the sums and equations that need analytic continuation."""
 
 from functools import partial
+from importlib import import_module
 
 from hpeval.analytic.handlers import Handler
 from hpeval.analytic.special import (
     arguments,
     asymptotic,
     bessel,
+    hurwitz,
     hypergeometric,
     integrals,
     polylogarithm,
     polynomials,
 )
 
+
+def _lazy(module: str, name: str) -> Handler:
+    """A handler whose module, which needs the operator algebra, is imported when it is first called."""
+    return lambda *arguments: getattr(import_module(f"{__name__}.{module}"), name)(*arguments)
+
+
 HANDLERS: dict[str, Handler] = {
+    "sum": _lazy("sums", "infinite_sum"),
+    "ode": _lazy("entries", "ode"),
+    "recurrence": _lazy("entries", "recurrence"),
     "erf": integrals.erf,
     "erfc": integrals.erfc,
     "erfi": integrals.erfi,
@@ -31,7 +42,8 @@ HANDLERS: dict[str, Handler] = {
     **{name: partial(polynomials.family, name) for name in polynomials.FAMILIES},
     "qpochhammer": polynomials.qpochhammer,
     "qbinomial": polynomials.qbinomial,
-    # These two occur only in the identities above.
+    # These occur only in identities for the functions above.
+    "hurwitz": hurwitz.hurwitz,
     "real_part": arguments.real_part_of,
     "scaled_u": asymptotic.enclose_scaled_u,
 }

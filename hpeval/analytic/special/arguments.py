@@ -13,12 +13,6 @@ from hpeval.splitting.tasks import Task
 from hpeval.syntax import IMAGINARY_UNIT, Call, Expr
 
 
-def simplified(expr: Expr) -> Expr:
-    """A Gaussian rational in its plain form, whatever it was written as; anything else unchanged."""
-    point = as_point(expr)
-    return point.expr if isinstance(point, Gaussian) else expr
-
-
 def integer(evaluator: Evaluator, expr: Expr) -> int | None:
     value = evaluator.exact(expr)
     return int(value.p) if value is not None and value.q == 1 else None

@@ -9,9 +9,13 @@ from itertools import product
 
 from flint import fmpq
 
+from hpeval.analytic.elementary.arguments import ROUGH_PRECISION, rough_value
+from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.exact import exact_value
+from hpeval.analytic.special.arguments import are_real, integer
 from hpeval.syntax import (
     IMAGINARY_UNIT,
+    MINUS_ONE,
     ONE,
     ZERO,
     Add,
@@ -23,6 +27,7 @@ from hpeval.syntax import (
     Symbol,
     add,
     call,
+    children,
     free_symbols,
     mul,
     substitute,
@@ -30,6 +35,21 @@ from hpeval.syntax import (
 
 _E = Symbol("e")
 _HIGHEST_EXPANDED_POWER = 16
+_REAL_FUNCTIONS = frozenset(
+    {
+        "exp",
+        "sin",
+        "cos",
+        "sinh",
+        "cosh",
+        "factorial",
+        "gamma",
+        "binomial",
+        "pochhammer",
+        "harmonic",
+        "fibonacci",
+    }
+)
 
 Ratio = frozenset[tuple[tuple[Expr, Expr], fmpq]]  # The product of base^(count * unit), by (base, unit).
 Parts = dict[Ratio, Expr]
@@ -120,3 +140,30 @@ def geometric_parts(term: Expr, index: str) -> Parts:
             if 0 < times <= _HIGHEST_EXPANDED_POWER:
                 return reduce(_product, [parts] * int(times.p))
     return {_UNIT: term}
+
+
+def is_on_unit_circle(evaluator: Evaluator, ratio: Ratio) -> bool:
+    """Whether the ratio is plainly of size 1: each factor is a real power of -1 or an imaginary one of e."""
+    return all(
+        base in (_E, MINUS_ONE)
+        and are_real(evaluator, [unit * IMAGINARY_UNIT if base == _E else unit], ROUGH_PRECISION)
+        for (base, unit), _ in ratio
+    )
+
+
+def is_real_term(evaluator: Evaluator, term: Expr, index: str) -> bool:
+    """Whether the term is plainly real at every integer."""
+    match term:
+        case _ if index not in free_symbols(term):
+            return are_real(evaluator, [term], ROUGH_PRECISION)
+        case Pow(base, exponent):
+            is_integer = exponent == Symbol(index) or integer(evaluator, exponent) is not None
+            is_positive = (
+                index not in free_symbols(base)
+                and rough_value(evaluator, base, ROUGH_PRECISION).real.sign > 0
+            )
+            if not (is_integer or is_positive):
+                return False
+        case Call(name) if name not in _REAL_FUNCTIONS:
+            return False
+    return all(is_real_term(evaluator, child, index) for child in children(term))

@@ -7,13 +7,8 @@ from flint import fmpq
 
 from hpeval.analytic.elementary.arguments import rough_value
 from hpeval.analytic.evaluator import Evaluator
-from hpeval.analytic.special.arguments import (
-    are_real,
-    natural,
-    quadrant,
-    real,
-    simplified,
-)
+from hpeval.analytic.ode.numbers import simplified
+from hpeval.analytic.special.arguments import are_real, natural, quadrant, real
 from hpeval.analytic.special.asymptotic import scaled_u
 from hpeval.analytic.special.bessel import large_bessel
 from hpeval.analytic.special.partial_sums import are_rational, partial_sum, series

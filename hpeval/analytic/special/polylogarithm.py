@@ -1,22 +1,24 @@
 """The polylogarithm: the sum of z^k/k^s over k >= 1, continued to the plane cut from 1 to infinity.
 
-It is D-finite only for an integer s. Another order is summed term by term, so it needs |z| < 1.
+It is D-finite only for an integer s. Another order is summed term by term near 0, or goes by Hurwitz's zeta function.
 """
 
 from typing import Any
 
-from flint import acb, arb, fmpz_poly
+from flint import acb, arb, fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from hpeval.analytic.elementary.arguments import rough_value
 from hpeval.analytic.evaluator import Evaluator
-from hpeval.analytic.special.arguments import integer, simplified
+from hpeval.analytic.ode.numbers import simplified
+from hpeval.analytic.special.arguments import are_real, integer, real
+from hpeval.analytic.special.hurwitz import by_jonquiere
 from hpeval.analytic.special.tabulated import path_beside_cut, tabulated
 from hpeval.bigint.arb import arb_precision, from_arb, to_acb
 from hpeval.bigint.ball import Ball, Enclosure
 from hpeval.core.function_table import polylogarithm
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.splitting.tasks import Task, product_seconds
-from hpeval.syntax import INFINITY, MINUS_ONE, ONE, ZERO, Expr, Symbol, add, call
+from hpeval.syntax import IMAGINARY_UNIT, INFINITY, MINUS_ONE, ONE, PI, ZERO, Expr, Symbol, add, call
 
 MAX_POLYLOG_ORDER = 100
 MAX_DIRICHLET_TERMS = 10**6
@@ -39,6 +41,11 @@ def polylog(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Tas
         return (2 ** (1 - s) - 1) * call("zeta", s)
     if order is not None and (point := evaluator.exact(z)) is not None and 4 * abs(point) <= 3:
         return call("sum", z**k / k**s, k, 1, INFINITY)
+    if order is not None and 1 < order <= 10 * MAX_POLYLOG_ORDER and _is_far(evaluator, z, precision):
+        return real(
+            _inverted(order, z),
+            are_real(evaluator, [z], precision) and _is_below_one(evaluator, z, precision),
+        )
     cut = _cut(rough_value(evaluator, s, precision), rough_value(evaluator, z, precision), precision)
     if (
         order is not None
@@ -48,14 +55,37 @@ def polylog(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Tas
         return tabulated(
             evaluator, polylogarithm(order), {}, path_beside_cut(evaluator, z, precision), precision
         )
+    if (order is None or order < 0) and (cut is None or cut[0] > 2 * precision):
+        return real(
+            by_jonquiere(s, z),
+            are_real(evaluator, [s, z], precision) and _is_below_one(evaluator, z, precision),
+        )
     if cut is None:
         raise UnsupportedError(
-            f"polylog of an order that is not an integer up to {MAX_POLYLOG_ORDER} is summed term by term, which "
-            f"needs |z| < 1 and at most {MAX_DIRICHLET_TERMS:,} terms. Take a smaller z, or fewer digits."
+            f"polylog of an order above {MAX_POLYLOG_ORDER} is summed term by term, which needs |z| <= 1 and at "
+            f"most {MAX_DIRICHLET_TERMS:,} terms. Take a smaller z, or fewer digits."
         )
     inner = precision + 2 * cut[0].bit_length()
     values = evaluator.enclose(s, inner), evaluator.enclose(z, inner)
     return Task(_dirichlet_sum, *values, *cut, inner, cost=50 * cut[0] * product_seconds(inner), bits=inner)
+
+
+def _is_below_one(evaluator: Evaluator, z: Expr, precision: int) -> bool:
+    return rough_value(evaluator, 1 - z, precision).real.sign > 0
+
+
+def _is_far(evaluator: Evaluator, z: Expr, precision: int) -> bool:
+    rough = rough_value(evaluator, z, precision)
+    with arb_precision(64):
+        return bool(8 * abs(to_acb(rough)) > 9)
+
+
+def _inverted(order: int, z: Expr) -> Expr:
+    """The value at 1/z differs by a Bernoulli polynomial in log(-z)."""
+    turn = 2 * PI * IMAGINARY_UNIT
+    bernoulli = fmpq_poly.bernoulli_poly(order)(fmpq_poly([fmpq(1, 2), 1])) / fmpz.fac_ui(order)
+    terms = (c * call("log", -z) ** j * turn ** (order - j) for j, c in enumerate(bernoulli.coeffs()) if c)
+    return -((-1) ** order) * call("polylog", order, 1 / z) - add(*terms)
 
 
 def _rational(times: int, z: Expr) -> Expr:

@@ -1,0 +1,210 @@
+"""From an equation L y = f and derivatives at a point to a homogeneous equation and coefficients in its basis.
+
+If M f = 0 then M L y = 0. The solution's further Taylor coefficients c[n] come from comparing powers in L y = f.
+At a singular point that also finds which of them are free, and the solution meant is the power series.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property, partial
+from math import factorial, perm
+
+from hpeval.analytic.evaluator import Evaluator
+from hpeval.analytic.ode.equation import Equation
+from hpeval.analytic.ode.exponents import power_text
+from hpeval.analytic.ode.forcing import is_analytic, without_poles
+from hpeval.analytic.ode.numbers import simplified
+from hpeval.analytic.ode.polynomials import I, Polynomial, X, as_expression, as_polynomials
+from hpeval.analytic.ode.solution import DECISION_BITS, Continuation, is_nonzero
+from hpeval.core.equation import LinearEquation
+from hpeval.errors import InputError, UnsupportedError
+from hpeval.syntax import ONE, ZERO, Expr, Symbol, add, substitute
+
+MAX_INITIAL_TERMS = 2000
+
+Form = dict[Expr, Expr]  # A linear combination of the given values, which keeps expressions small.
+
+
+def _combined(parts: Sequence[tuple[Expr, Form]]) -> Form:
+    atoms = dict.fromkeys(atom for _, form in parts for atom in form)
+    form = {atom: simplified(add(*(c * form[atom] for c, form in parts if atom in form))) for atom in atoms}
+    return {atom: c for atom, c in form.items() if c != ZERO}
+
+
+def _form(value: Expr) -> Form:
+    value = simplified(value)
+    return {} if value == ZERO else {value: ONE}
+
+
+def _value(form: Form) -> Expr:
+    return simplified(add(*(c * atom for atom, c in form.items())))
+
+
+def _is_nonzero(evaluator: Evaluator, value: Expr) -> bool:
+    return is_nonzero(evaluator.value(value, DECISION_BITS))
+
+
+def _product(left: Sequence[Polynomial], right: Sequence[Polynomial]) -> list[Polynomial]:
+    """Of two differential operators."""
+    zero = right[0] * 0
+    total, moved = [zero] * (len(left) + len(right) - 1), list(right)
+    for coefficient in left:
+        total = [a + coefficient * b for a, b in zip(total, moved)] + total[len(moved) :]
+        moved = [a.derivative(X) + b for a, b in zip([*moved, zero], [zero, *moved])]
+    return total
+
+
+class InitialValueProblem:
+    """`given` has the solution's derivatives at `point`, by their order."""
+
+    def __init__(self, equation: LinearEquation, point: Expr, given: Mapping[int, Expr]) -> None:
+        equation = without_poles(equation, point)
+        self.unknown, self.variable, self.point, self.given = (
+            equation.unknown,
+            equation.variable,
+            point,
+            given,
+        )
+        (*self.polynomials, multiplier), self.constants = as_polynomials(
+            [*equation.coefficients, ONE], self.variable
+        )
+        self.own = Equation(self.polynomials, self.constants)
+        self.is_homogeneous = simplified(equation.rhs) == ZERO
+        self._forcing = [as_expression(multiplier, Symbol(self.variable), self.constants) * equation.rhs]
+        self._taylor: list[Form] = []
+
+    @cached_property
+    def equation(self) -> Equation:
+        if self.is_homogeneous:
+            return self.own
+        from hpeval.core.telescoping import equation_of
+
+        own = [as_expression(p, Symbol(self.variable), self.constants) for p in self.polynomials]
+        other = equation_of(self._forcing[0], self.variable, discrete=False).coefficients
+        polynomials, constants = as_polynomials([*own, *other], self.variable)
+        relation = polynomials[0].context().gen(I) ** 2 + 1
+        return Equation(
+            [p % relation for p in _product(polynomials[len(own) :], polynomials[: len(own)])], constants
+        )
+
+    def continuation(self, evaluator: Evaluator, path: Sequence[Expr]) -> Continuation:
+        """The path may cross those singular points that only M has brought, where they are apparent."""
+        own = {singularity.exact for singularity in self.own.singularities(evaluator, 256)}
+        return Continuation(self.equation, tuple(path), lambda point: point not in own)
+
+    def start(self, evaluator: Evaluator, continuation: Continuation, precision: int) -> list[Expr]:
+        """The solution's coefficients at the path's first point."""
+        basis = continuation.basis(evaluator, continuation.route(evaluator, precision).vertices[0])
+        places = (
+            [None if e.log else e.exponent.integer for e in basis.elements]
+            if basis
+            else range(self.equation.order)
+        )
+        places = [None if n is None or n < 0 else n for n in places]
+        if all(n is None for n in places):
+            raise self._no_series()
+        if (count := max(n + 1 for n in (*places, *self.given) if n is not None)) > MAX_INITIAL_TERMS:
+            raise UnsupportedError(
+                f"starting at {self.point} takes more than the limit of {MAX_INITIAL_TERMS:,} Taylor coefficients. "
+                "Start at another point, or use --local."
+            )
+        if not is_analytic(self._forcing[0], self.variable, self.point, partial(_is_nonzero, evaluator)):
+            raise UnsupportedError(
+                f"the right side is not plainly a power series at {self.point}. Give initial values at another "
+                "point, or give a homogeneous equation with --local."
+            )
+        while len(self._taylor) < count:
+            self._taylor.append(self._next(evaluator, len(self._taylor)))
+        return [ZERO if n is None else _value(self._taylor[n]) for n in places]
+
+    @cached_property
+    def _local(self) -> list[tuple[int, int, Expr]]:
+        """(k, j, b) for each term b (x - point)^j of the k-th coefficient, as far as they can matter."""
+        terms = []
+        for k, polynomial in enumerate(self.polynomials):
+            for j in range(polynomial.degrees()[X] + 1):
+                if (b := simplified(as_expression(polynomial, self.point, self.constants))) != ZERO:
+                    terms.append((k, j, b))
+                polynomial = polynomial.derivative(X) / (j + 1)
+        return terms
+
+    def _right(self, power: int) -> Form:
+        """The Taylor coefficient of f."""
+        if self.is_homogeneous or power < 0:
+            return {}
+        from hpeval.core.telescoping import derivative_of
+
+        while len(self._forcing) <= power:
+            self._forcing.append(derivative_of(self._forcing[-1], self.variable))
+        return _form(substitute(self._forcing[power], {self.variable: self.point}) / factorial(power))
+
+    def _next(self, evaluator: Evaluator, n: int) -> Form:
+        """Compare the lowest power in which c[n] can occur: weight * c[n] = rest."""
+        power = n + min(j - k for k, j, _ in self._local)
+        weights: dict[int, list[Expr]] = {}
+        for k, j, b in self._local:
+            if (index := power - j + k) >= k:
+                weights.setdefault(index, []).append(b * perm(index, k))
+        weight = simplified(add(*weights.pop(n, [])))
+        rest = _combined(
+            [(ONE, self._right(power)), *((-add(*w), self._taylor[m]) for m, w in weights.items())]
+        )
+        given = _combined([(ONE / factorial(n), _form(self.given[n]))]) if n in self.given else None
+        if (n == 0 and any(map(self._right, range(power)))) or (weight == ZERO and _value(rest) != ZERO):
+            raise self._no_series()
+        if weight == ZERO:
+            if given is None:
+                raise InputError(
+                    f'the initial value {self._name(n)} is missing. Add it to --ini, as in "{self._name(n)}=0".'
+                )
+            return given
+        found = _combined([(1 / weight, rest)])
+        if given is not None and _is_nonzero(evaluator, _value(given) - _value(found)):
+            raise InputError(
+                f"the equation makes {self._name(n)} = {str(_value(found) * factorial(n))[:80]}, not "
+                f"{self.given[n]}. Correct that value, or leave it out."
+            )
+        return found
+
+    def _name(self, order: int) -> str:
+        return f"{self.unknown}{chr(39) * order}({self.point})"
+
+    def _no_series(self) -> InputError:
+        remedy = (
+            "the coefficients of the local basis with --local"
+            if self.is_homogeneous
+            else "values at another point"
+        )
+        return InputError(
+            f"{self.point} is a singular point, and no power series with these initial values can be shown to "
+            f"solve the equation there. Give {remedy}."
+        )
+
+
+class LocalProblem(InitialValueProblem):
+    """The solution is given by its coefficients in the local basis, which at an ordinary point are Taylor's."""
+
+    def __init__(self, equation: LinearEquation, point: Expr, local: Sequence[Expr]) -> None:
+        super().__init__(equation, point, {n: value * factorial(n) for n, value in enumerate(local)})
+        self.local = list(local)
+
+    def start(self, evaluator: Evaluator, continuation: Continuation, precision: int) -> list[Expr]:
+        own = Continuation(self.own, (self.point,))
+        vertex = own.route(evaluator, precision).vertices[0]
+        basis, offset = own.basis(evaluator, vertex), vertex.offset(self.variable)
+        if len(self.local) != self.own.order:
+            taylor = [power_text(offset, str(n)) or "1" for n in range(self.own.order)]
+            terms = [element.text(offset) for element in basis.elements] if basis else taylor
+            raise InputError(
+                f"--local has {len(self.local)} of the {self.own.order} coefficients that the equation takes. "
+                f"Give those of: {', '.join(terms)}"
+            )
+        if basis is None:
+            return super().start(evaluator, continuation, precision)
+        if not self.is_homogeneous:
+            raise InputError(
+                "an equation with a right side has no local basis at a singular point. Use --ini, or give a "
+                "homogeneous equation of higher order."
+            )
+        return self.local

@@ -1,0 +1,47 @@
+"""From the text of a differential equation and of its initial values to the problem that they pose."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from hpeval.analytic.ode.initial import InitialValueProblem, LocalProblem
+from hpeval.core.equation import LinearEquation, read_equation
+from hpeval.core.initial import read_initial
+from hpeval.syntax import Expr, Symbol, free_symbols, parse_list, substitute, to_expr
+
+Resolve = Callable[[Expr], Expr]  # Writes out the names of constants, or refuses them.
+
+
+_PARAMETER_LETTERS = tuple("abckmn")
+
+
+def _as_written(expr: Expr) -> Expr:
+    return expr
+
+
+def _differential_equation(source: Any, resolve: Resolve) -> LinearEquation:
+    equation = read_equation(source, "D", parameters=False)
+    if equation.variable in _PARAMETER_LETTERS:  # y' = a*y is not meant as an equation in a.
+        equation = read_equation(source, "D")
+
+    def resolved(expr: Expr) -> Expr:
+        names = sorted(free_symbols(expr) - {equation.variable})
+        return substitute(expr, {name: resolve(Symbol(name)) for name in names})
+
+    return replace(
+        equation, coefficients=tuple(map(resolved, equation.coefficients)), rhs=resolved(equation.rhs)
+    )
+
+
+def read_problem(source: Any, ini: Any, resolve: Resolve = _as_written) -> InitialValueProblem:
+    equation = _differential_equation(source, resolve)
+    initial = read_initial(ini, equation)
+    point, given = initial.point, initial.values
+    return InitialValueProblem(
+        equation, resolve(point), {order: resolve(value) for order, value in given.items()}
+    )
+
+
+def read_local_problem(source: Any, local: Any, point: Expr, resolve: Resolve = _as_written) -> LocalProblem:
+    values = parse_list(local) if isinstance(local, str) else list(map(to_expr, local))
+    return LocalProblem(_differential_equation(source, resolve), point, list(map(resolve, values)))

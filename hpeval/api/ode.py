@@ -1,0 +1,84 @@
+"""A differential equation, a solution of it and a path, as a number to compute."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+from hpeval.analytic.evaluator import Evaluator
+from hpeval.analytic.ode.initial import InitialValueProblem
+from hpeval.analytic.ode.numbers import simplified
+from hpeval.analytic.ode.reading import read_local_problem, read_problem
+from hpeval.analytic.ode.solution import Continuation
+from hpeval.api.problem import Problem
+from hpeval.errors import InputError
+from hpeval.registry.lookup import Registry, built_in_definition
+from hpeval.splitting.tasks import Task
+from hpeval.splitting.threads import ThreadRunner
+from hpeval.syntax import INFINITY, ZERO, Expr, parse_list, to_expr, walk
+
+
+def read_path(path: object, at: object = None) -> list[Expr]:
+    """The vertices, from text or a sequence of points, and then `at`."""
+    if not isinstance(path, str | Sequence | None):
+        raise InputError(f'a path is a list of points, such as [0, "1+i", 2], not {path!r}.')
+    vertices = parse_list(path) if isinstance(path, str) else list(map(to_expr, path or ()))
+    vertices += [] if at is None else [to_expr(at)]
+    if not vertices:
+        raise InputError('say where to evaluate the solution: --at 2, or --path "0, 1+i, 2".')
+    if any(INFINITY in walk(vertex) for vertex in vertices):
+        raise InputError("a path cannot reach oo. Put x = 1/t into the equation, and go to t = 0.")
+    return list(map(Registry().resolve, vertices))
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """The value of a solution at the end of a path, which starts at the problem's point."""
+
+    problem: InitialValueProblem
+    path: tuple[Expr, ...]
+    finite_part: bool = False
+
+    @staticmethod
+    def along(problem: InitialValueProblem, path: Sequence[Expr], finite_part: bool = False) -> "Evaluation":
+        is_at_start = simplified(path[0] - problem.point) == ZERO or path[0] == problem.point
+        return Evaluation(problem, (problem.point, *path[is_at_start:]), finite_part)
+
+    @staticmethod
+    def read(
+        equation: str,
+        ini: str | None,
+        local: str | None,
+        path: str | None,
+        at: str | None,
+        finite_part: bool = False,
+    ) -> "Evaluation":
+        """From the options of `hpeval ode`."""
+        if ini is not None and local is not None:
+            raise InputError("--ini and --local both say which solution is meant. Give only one of them.")
+        vertices, resolve = read_path(path, at), Registry().resolve
+        if local is None:
+            return Evaluation.along(read_problem(equation, ini, resolve), vertices, finite_part)
+        start = ZERO if path is None else vertices[0]
+        return Evaluation.along(read_local_problem(equation, local, start, resolve), vertices, finite_part)
+
+    def _solution(self, evaluator: Evaluator, precision: int) -> tuple[Continuation, list[Expr]]:
+        continuation = self.problem.continuation(evaluator, self.path)
+        return continuation, self.problem.start(evaluator, continuation, precision)
+
+    def enclose(self, evaluator: Evaluator, precision: int) -> Task[Any]:
+        continuation, start = self._solution(evaluator, precision)
+        return continuation.value(evaluator, start, precision, self.finite_part)
+
+    def as_problem(self) -> Problem:
+        """Its second route has one more vertex on each segment, and so other series."""
+        vertices = [vertex for a, b in pairwise(self.path) for vertex in (a + (b - a) * 37 / 97, b) if a != b]
+        second = replace(self, path=(self.path[0], *vertices))
+        return Problem(f"{self.problem.unknown}({self.path[-1]})", self.enclose)
+
+    def plot(self, file: str | os.PathLike[str]) -> None:
+        from hpeval.analytic.ode.plot import plot
+
+        evaluator = Evaluator(ThreadRunner(1), built_in_definition)
+        plot(evaluator, *self._solution(evaluator, 256), file)
