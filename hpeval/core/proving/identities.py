@@ -10,14 +10,21 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 
-from flint import fmpq
-
 from hpeval.core.proving.claim import Claim, Encloser
+from hpeval.core.proving.points import (
+    INTEGER_LETTERS,
+    decide_constant,
+    preference,
+    refute_by_samples,
+    refute_rational,
+    refuted,
+)
 from hpeval.core.proving.proof import Proof, Step
-from hpeval.core.proving.sequences import induction, pieces
+from hpeval.core.proving.sequences import Induction, induction, pieces
+from hpeval.core.solving.polynomials import leading, symbol
 from hpeval.core.summation import summation
 from hpeval.core.summation.closed_form import MAX_CHECKED_INDEX
-from hpeval.core.terms import NotHypergeometric, Undefined
+from hpeval.core.terms import NotHypergeometric, Undefined, value_at
 from hpeval.core.terms.constants import is_decisive
 from hpeval.core.terms.families import FAMILIES
 from hpeval.errors import InputError, UnsupportedError
@@ -34,15 +41,13 @@ from hpeval.syntax import (
     add,
     as_expr,
     free_symbols,
+    map_children,
     parse,
+    substitute,
     walk,
 )
 
-_INTEGER_LETTERS = ("n", "m", "k", "j", "l", "N", "M")
-_CONTINUOUS_LETTERS = ("x", "z", "t", "y")
 _FIRST_LOOK = 6  # Indices tried before a proof is looked for.
-_SAMPLES = (fmpq(1, 3), fmpq(-1, 3), fmpq(3), fmpq(-3))
-_LONGEST_VALUE = 200
 
 
 def prove(
@@ -74,79 +79,38 @@ def _integers(expr: Expr, variable: str | None) -> frozenset[str]:
         match node:
             case Call("sum" | "product", (_, _, first, last)):
                 certain |= free_symbols(first) | free_symbols(last)
-            case Call(name, args) if name in FAMILIES:
+            case Call(name, args) if name in FAMILIES and name != "zeta":
                 certain |= free_symbols(args[FAMILIES[name][0]])
             case Call("binomial" | "pochhammer" | "factorial" | "gamma") | Pow():
                 likely |= free_symbols(node.exponent if isinstance(node, Pow) else node)
     names = free_symbols(expr) - CONSTANTS
-    return names & (certain | {"n"} | likely.intersection([*_INTEGER_LETTERS, variable]))
+    return names & (certain | {"n"} | likely.intersection([*INTEGER_LETTERS, variable]))
 
 
 def _decide(claim: Claim, variable: str | None = None, first: int = 0) -> Proof:
     integers = claim.symbols & claim.integers
     if variable in integers or (integers and variable is None):
-        return _by_induction(claim, variable or min(integers, key=_preference), first)
+        return _by_induction(claim, variable or min(integers, key=preference), first)
     with suppress(NotHypergeometric):
         if not (difference := claim.exact(claim.difference)):
             return Proof(True, (("The difference of the two sides reduces to 0 by exact arithmetic.",),))
         if is_decisive(difference):
-            return _refuted(claim)
+            return refute_rational(claim, difference.as_rational())
     if not claim.symbols:
-        return _constant(claim)
-    return _by_samples(claim) or _by_equation(claim, variable or min(claim.symbols, key=_preference))
-
-
-def _preference(name: str) -> tuple[int, str]:
-    order = [*_INTEGER_LETTERS, *_CONTINUOUS_LETTERS, name]
-    return order.index(name), name
-
-
-def _refuted(claim: Claim, point: tuple[tuple[str, Expr], ...] = ()) -> Proof:
-    try:
-        left, right = (claim.exact(side).to_expr() for side in (claim.left, claim.right))
-    except (NotHypergeometric, Undefined):
-        left, right = claim.left, claim.right
-    is_short = len(str(left) + str(right)) <= _LONGEST_VALUE
-    step: Step = ("The left side is ", left, " and the right side is ", right, ".")
-    return Proof(False, (step,) if is_short else (("The two sides differ.",),), counterexample=point)
-
-
-def _constant(claim: Claim) -> Proof:
-    ball = claim.enclose(claim.difference)
-    if ball is not None and not ball.contains(0):
-        return _refuted(claim)
-    from hpeval.core.symbolic.printing import to_grammar
-    from hpeval.core.telescoping.checks import exact_value
-    from hpeval.core.telescoping.setting import ring_for
-
-    with suppress(UnsupportedError):
-        values = [exact_value(piece, claim.assumptions) or piece for piece in pieces(claim.difference)]
-        if not claim.exact(to_grammar(ring_for(add(*values)).convert(add(*values)))):
-            return Proof(True, (("The difference of the two sides reduces to 0 by known values.",),))
-    agreement = "" if ball is None else " They agree numerically, which is no proof."
-    raise UnsupportedError(
-        f"cannot decide whether {claim.left} equals {claim.right}.{agreement} Compare them with hpeval compute."
-    )
-
-
-def _by_samples(claim: Claim) -> Proof | None:
-    """Away from the first point only real values count, since a branch cut may lie between."""
-    names = sorted(claim.symbols, key=_preference)
-    for sample in _SAMPLES:
-        values = (sample, *(fmpq(j + 2, 2 * j + 7) for j in range(len(names) - 1)))
-        point = {name: as_expr(2 if name in claim.integers else value) for name, value in zip(names, values)}
-        instance = claim.at(point)
-        ball = claim.enclose(instance.difference)
-        if ball is not None and not ball.contains(0) and (sample == _SAMPLES[0] or ball.imag.contains(0)):
-            return _refuted(instance, tuple(point.items()))
-    return None
+        return decide_constant(claim)
+    return refute_by_samples(claim) or _by_equation(claim, variable or min(claim.symbols, key=preference))
 
 
 def _by_equation(claim: Claim, x: str) -> Proof:
     from hpeval.core.proving.functions import jets
     from hpeval.core.telescoping import equation_of
 
-    result = equation_of(claim.difference, x, discrete=False)
+    try:
+        result = equation_of(claim.difference, x, discrete=False)
+    except UnsupportedError:
+        numerator = claim.exact(_with_quotients(claim.difference)).as_rational().numer().to_expr()
+        claim = replace(claim, left=numerator, right=ZERO)
+        result = equation_of(numerator, x, discrete=False)
     claim.assumptions.update(dict.fromkeys(result.assumptions))
     if len(result.coefficients) == 1:
         return Proof(
@@ -180,6 +144,13 @@ def _by_equation(claim: Claim, x: str) -> Proof:
     )
 
 
+def _with_quotients(expr: Expr) -> Expr:
+    match expr := map_children(expr, _with_quotients):
+        case Call("tan" | "tanh" as name, args):
+            return Call(name.replace("tan", "sin"), args) / Call(name.replace("tan", "cos"), args)
+    return expr
+
+
 def _instances(claim: Claim, n: str, indices: range) -> Iterator[tuple[int, Proof | None]]:
     """None where a side is undefined."""
     for j in indices:
@@ -199,7 +170,7 @@ def _first_look(claim: Claim, n: str, first: int) -> Proof | None:
         with suppress(Undefined, NotHypergeometric):
             if difference := instance.exact(instance.difference):
                 if is_decisive(difference):
-                    return _refuted(instance, tuple(zip(names, map(as_expr, values))))
+                    return refuted(instance, tuple(zip(names, map(as_expr, values))))
                 if len(names) == 1:
                     return None  # A later counterexample might not be the first.
     return None
@@ -228,18 +199,44 @@ def _by_induction(claim: Claim, n: str, first: int) -> Proof:
         raise UnsupportedError(
             f"the proof needs the values up to {n} = {stop - 1:,}, past the limit of {MAX_CHECKED_INDEX:,}."
         )
-    for prime, _ in found.divisor.factor()[1] if found.divisor and found.stop > found.start else ():
-        if (
-            n in prime.symbols()
-            and prime.symbols() & claim.integers - {n}
-            and min(prime.numerator.coeffs()) < 0
-        ):
-            claim.assumptions[f"{prime} != 0 on the way to {n}, or the parameters are generic"] = None
+    if refutation := _past_singularities(claim, n, found, range(start, stop)):
+        return refutation
     steps = [*(closing[1] if closing else ()), *found.steps]
     if start < stop:
         span = f"{n} = {start}" if stop == start + 1 else f"{start} <= {n} <= {stop - 1}"
         steps.append((f"The two sides agree for {span}, and so for all {n} >= {start}.",))
     return Proof(True, tuple(steps), found.certificate, valid_from=start)
+
+
+def _past_singularities(claim: Claim, n: str, found: Induction, checked: range) -> Proof | None:
+    """If the initial values agree only for integer parameters, these may make the leading coefficient vanish.
+
+    The value that the recurrence then leaves open is one more identity, in fewer symbols.
+    """
+    others, order = claim.symbols & claim.integers - {n}, found.stop - found.start
+    if not order or not others or not any(claim.exact(claim.at({n: j}).difference) for j in checked):
+        return None
+    for prime, _ in found.divisor.factor()[1] if found.divisor else ():
+        if (
+            not prime.symbols() & others
+            or prime.symbols() - others - {n}
+            or min(prime.numerator.coeffs()) > 0
+        ):
+            continue
+        name = n if n in prime.symbols() else min(prime.symbols())
+        root = symbol(name) - prime / leading(prime, name) + order * (name == n)
+        if prime.numerator.total_degree() == 1 and root.denominator.is_one():
+            if (proof := _decide(claim.at({name: root.to_expr()}), first=checked.start * (name != n))).holds:
+                continue
+            place = (
+                value_at(substitute(root.to_expr(), dict(proof.counterexample))).as_rational().as_integer()
+            )
+            if place is not None and place >= checked.start * (name == n):
+                return replace(proof, counterexample=((name, as_expr(place)), *proof.counterexample))
+        raise UnsupportedError(
+            f"the induction does not get past {prime} = 0. Put numbers in place of {', '.join(sorted(others))}."
+        )
+    return None
 
 
 def _with_sums_closed(claim: Claim, n: str) -> tuple[Claim, list[Step]] | None:

@@ -69,7 +69,7 @@ def induction(claim: Claim, n: str) -> Induction:
                     Reader(region).form(piece) if n in free_symbols(piece) else claim.exact(piece)
                 )
         except NotHypergeometric:
-            others.append(sign * piece)
+            others.append((sign, piece))
     found, equations = Induction(), []
     for sign, piece, definite in sums:
         known = definite.known
@@ -79,7 +79,9 @@ def induction(claim: Claim, n: str) -> Induction:
         found.steps += _telescoping(piece, result, found.certificate, known.proven_from)
         equations.append((known.operator, sign * known.rhs, known.proven_from))
     try:
-        equations += [_equation(piece, claim, n, found) for piece in _grouped(others)]
+        for sign, piece in _grouped(others):
+            own, rhs, start = _equation(piece, claim, n, found)
+            equations.append((own, sign * rhs, start))
     except NotHypergeometric:
         return _q_induction(claim, n)
     operator = common_multiple(n, (own for own, _, _ in equations))
@@ -105,12 +107,11 @@ def _is_sum(expr: Expr) -> bool:
     return isinstance(expr, Call) and expr.name == "sum"
 
 
-def _grouped(others: list[Expr]) -> Iterator[Expr]:
+def _grouped(others: list[tuple[int, Expr]]) -> Iterator[tuple[int, Expr]]:
     """Each sum by itself, for its certificate, and the rest together, since it may cancel."""
-    flat = [piece for other in others for piece in pieces(other)]
-    yield from filter(_is_sum, flat)
-    if rest := [piece for piece in flat if not _is_sum(piece)]:
-        yield add(*rest)
+    yield from ((sign, piece) for sign, piece in others if _is_sum(piece))
+    if rest := [(sign, piece) for sign, piece in others if not _is_sum(piece)]:
+        yield rest[0][0], add(*(rest[0][0] * sign * piece for sign, piece in rest))
 
 
 def _equation(piece: Expr, claim: Claim, n: str, found: Induction) -> tuple[Operator, Form, int]:

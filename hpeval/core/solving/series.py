@@ -14,7 +14,7 @@ from hpeval.core.solving.indicial import EXPONENT, indicial_at, indicial_at_infi
 from hpeval.core.solving.polynomials import coefficient, factors, falling, symbol
 from hpeval.core.solving.radicals import reduced, roots
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import ONE, Expr, Symbol, add, call, mul
+from hpeval.syntax import Expr, Symbol, add, call, mul
 
 MAX_SERIES_TERMS = 1000
 
@@ -94,23 +94,14 @@ class _Expansion:
                     for k in range(len(logs)):
                         right[k] = right.get(k, 0) - sum(a * b for a, b in zip(taylor, logs[k:]))
             found.append(_inverted(self._taylor(0, exponent + self.step * m), list(right.values())))
+        terms = ((c, m, k) for m, logs in enumerate(found) for k, c in reversed(list(enumerate(logs))) if c)
+        return add(*(self._term(c / factorial(k), exponent + self.step * m, k) for c, m, k in terms))
+
+    def _term(self, value: RationalFunction, exponent: RationalFunction, logs: int) -> Expr:
         x = Symbol(self.variable)
-        return add(
-            *(
-                mul(
-                    (c / factorial(k)).to_expr(True),
-                    _power(x, (exponent + self.step * m).to_expr()),
-                    _power(call("log", x), mul(k)),
-                )
-                for m, logs in enumerate(found)
-                for k, c in reversed(list(enumerate(logs)))
-                if c
-            )
-        )
-
-
-def _power(base: Expr, exponent: Expr) -> Expr:
-    return ONE if exponent == mul(0) else base**exponent
+        powers = [call("log", x) ** logs] * bool(logs) + [x ** exponent.to_expr()] * bool(exponent)
+        below = [prime.to_expr() ** -count for prime, count in value.denom().factor()[1]]
+        return mul(value.numer().to_expr(factored=True), 1 / value.denom().factor()[0], *powers, *below)
 
 
 def _inverted(taylor: Logs, right: Logs) -> Logs:

@@ -74,7 +74,7 @@ def settle(known: Known, first: int = 0) -> tuple[Result, RationalFunction]:
     """The result, and the polynomial by which its equation was multiplied to hold at more indices."""
     n, value = known.operator.algebra.generator.variable, cache(known.value)
     known = replace(known, value=value, proven_from=max(known.proven_from, first, 0))
-    _within_reach(known.proven_from)
+    within_reach(known.proven_from)
     try:
         fit = _fit(known, first)
     except UnsupportedError as error:
@@ -108,7 +108,7 @@ def _repaired(known: Known, first: int) -> tuple[Result, RationalFunction, int]:
     return result, multiplier, first
 
 
-def _within_reach(index: int) -> None:
+def within_reach(index: int) -> None:
     if index > MAX_CHECKED_INDEX:
         raise UnsupportedError(
             f"the terms up to index {index:,} would have to be checked one by one, past the limit of "
@@ -172,7 +172,7 @@ def _fit(known: Known, first: int) -> _Fit:
     for family in solutions.conjugates:
         region.avoid_zeros(family.factor.denom())
     start = max(known.proven_from, region.horizon(n), last_singularity(known.operator) + 1)
-    _within_reach(start)
+    within_reach(start)
     points = range(start, start + order)
     if (weights := _weights(solutions, particular, known, points)) is None:
         is_sure = not solutions.obstacles and all(is_decisive(known.value(j)) for j in points)

@@ -11,8 +11,9 @@ from typing import Any
 from hpeval.core.field import RationalFunction, rational
 from hpeval.core.solving.orbits import orbits
 from hpeval.core.solving.polynomial import Solution, parametrised_polynomial_solutions
-from hpeval.core.solving.polynomials import common_denominator, product
-from hpeval.core.solving.radicals import reduced
+from hpeval.core.solving.polynomials import common_denominator, leading, product
+from hpeval.core.solving.radicals import radicals_in, reduced
+from hpeval.core.solving.rational import parametrised_solutions
 from hpeval.core.summation.recurrences import recurrence, shift_generator
 from hpeval.core.terms import Form, Reader, Region, to_formula
 from hpeval.syntax import Expr, to_expr
@@ -38,18 +39,27 @@ def parametrised_gosper(ratio: Any, factors: Sequence[Any], index: str) -> list[
     The term t is given by its ratio, and the f are rational. Each solution is checked.
     """
     ratio, factors = rational(ratio), list(map(rational, factors))
-    denominator = common_denominator(factors)
-    a, b, c = gosper_form(ratio * denominator / denominator.shift(index), index)
-    operator = recurrence(index, [-b.shift(index, -1), a])
-    sides = [factor * denominator * c for factor in factors]
-    scale = b.shift(index, -1) / (c * denominator)
-    found = parametrised_polynomial_solutions(operator, sides, radicals=True)
-    solutions = [(x * scale, constants) for x, constants in found if any(constants)]
+    solutions = [solution for solution in _certificates(ratio, factors, index) if any(solution[1])]
     for certificate, constants in solutions:
         combination = sum(constant * factor for constant, factor in zip(constants, factors))
         if reduced(certificate.shift(index) * ratio - certificate - combination):
             raise AssertionError("a certificate failed its check")
     return solutions
+
+
+def _certificates(ratio: RationalFunction, factors: list[RationalFunction], index: str) -> list[Solution]:
+    if radicals_in(
+        ratio / leading(ratio, index)
+    ):  # Factoring over Q would miss some shifts between the roots.
+        return parametrised_solutions(recurrence(index, [-1, ratio]), factors, radicals=True)
+    denominator = common_denominator(factors)
+    a, b, c = gosper_form(ratio * denominator / denominator.shift(index), index)
+    operator = recurrence(index, [-b.shift(index, -1), a])
+    sides = [factor * denominator * c for factor in factors]
+    scale = b.shift(index, -1) / (c * denominator)
+    return [
+        (x * scale, constants) for x, constants in parametrised_polynomial_solutions(operator, sides, True)
+    ]
 
 
 def antidifference(form: Form, index: str) -> Form | None:

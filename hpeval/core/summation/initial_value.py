@@ -7,7 +7,7 @@ rational functions times exp(z x), where z is a root of the characteristic polyn
 from collections.abc import Iterator
 from dataclasses import replace
 
-from hpeval.core.constants import exact
+from hpeval.core.constants import Constant, exact
 from hpeval.core.equation import LinearEquation, read_equation
 from hpeval.core.field import RationalFunction, rational
 from hpeval.core.initial import InitialValues, read_initial
@@ -16,7 +16,7 @@ from hpeval.core.recurrence import Recurrence
 from hpeval.core.solving import parametrised_solutions
 from hpeval.core.solving.polynomials import coefficient, factors, symbol
 from hpeval.core.solving.radicals import radical_nullspace, reduced, roots
-from hpeval.core.summation.closed_form import NONE_FOUND, solve_recurrence
+from hpeval.core.summation.closed_form import NONE_FOUND, solve_recurrence, within_reach
 from hpeval.core.summation.conjugates import ROOT
 from hpeval.core.summation.result import Result
 from hpeval.core.terms import NotHypergeometric, Reader, Region, expanded, factored
@@ -31,9 +31,18 @@ def solve_initial_value(text: str, ini: str) -> Result:
     initial = read_initial(ini, equation)
     if equation.kind == "D":
         return _function(equation, initial)
-    terms, first = Recurrence(equation, initial), min(initial.values, default=0)
-    terms.term(max([first + len(equation.coefficients), *initial.values]))  # Names a missing or wrong value.
-    return solve_recurrence(equation.variable, equation.coefficients, equation.rhs, terms.term, first, first)
+    rule, first = Recurrence.typed(equation, initial)[0], min(initial.values, default=0)
+    terms: list[Constant] = []
+
+    def term(index: int) -> Constant:
+        while len(terms) <= index - first:
+            terms.append(rule.term(first + len(terms), terms))
+        return terms[index - first]
+
+    within_reach(last := max([first + len(equation.coefficients), *initial.values]))
+    within_reach(-first)
+    term(last)  # Names a missing or contradictory value.
+    return solve_recurrence(equation.variable, equation.coefficients, equation.rhs, term, first, first)
 
 
 def _function(equation: LinearEquation, initial: InitialValues) -> Result:

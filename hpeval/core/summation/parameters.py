@@ -103,10 +103,8 @@ def _is_plain(bound: Bound, variable: str) -> bool:
 
 def _has_sine(formula: Expr) -> bool:
     """Whether there is a factorial of minus a parameter, which is at a pole for the usual values."""
-    forms = (
-        _linear(node.args[0]) for node in walk(formula) if isinstance(node, Call) and node.name == "factorial"
-    )
-    return any(form is not None and max(_slopes(form), default=1) < 0 for form in forms)
+    calls = (node for node in walk(formula) if isinstance(node, Call) and node.name in ("factorial", "gamma"))
+    return any(max(_slopes(form), default=1) < 0 for node in calls if (form := _linear(node.args[0])))
 
 
 def _slopes(form: RationalFunction) -> list[int]:

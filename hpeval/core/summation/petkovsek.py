@@ -24,7 +24,7 @@ from hpeval.core.summation.recurrences import recurrence, twisted
 from hpeval.core.terms import Form, to_formula
 from hpeval.core.terms.form import excess, geometric, running_product
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import Expr
+from hpeval.syntax import Expr, Mul, free_symbols, mul
 
 MAX_TYPES = 200_000
 _WIDEST_CLASS = 16  # Across a wider class, multiplying the matrices costs more than the sharper bounds save.
@@ -59,8 +59,16 @@ def hypergeometric_solutions(operator: Operator) -> list[Expr]:
             f"a solution may need the roots of {found.obstacles[0]}, which hpeval cannot write. "
             "Ask for --kind rational or --kind series."
         )
-    basis = [to_formula(form, n) for form in found.terms]
+    basis = [_without_constants(to_formula(form, n), n) for form in found.terms]
     return basis + [formula for family in found.conjugates for formula in family.formulas()]
+
+
+def _without_constants(formula: Expr, n: str) -> Expr:
+    return (
+        mul(*(part for part in formula.factors if n in free_symbols(part)))
+        if isinstance(formula, Mul)
+        else formula
+    )
 
 
 def find_solutions(operator: Operator) -> Solutions:

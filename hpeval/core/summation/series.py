@@ -108,7 +108,7 @@ def _classical(kernel: Kernel, value: RationalFunction, k: str) -> Iterator[Tail
     match above, sorted(below, key=lambda start: start == 1):
         case [], [] if z == 1:
             for s in range(2, value.denom().degree(k) + 1):
-                yield (symbol(k) + 1) ** -s, 0, Form.of(opaque(call("zeta", s)))
+                yield (symbol(k) + 1) ** -s, 0, value_at(call("zeta", s))
         case [], []:
             yield 1 / (symbol(k) + 1), 0, -value_at(call("log", (1 - z).to_expr())) / z
         case [], [start] if start == 1:

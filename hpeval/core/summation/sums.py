@@ -1,5 +1,6 @@
 """The entry to summation: it chooses the variable and the method."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +9,7 @@ from hpeval.core.summation.parameters import with_parameters
 from hpeval.core.summation.result import Result
 from hpeval.core.summation.series import Series, bounds, has_sum
 from hpeval.core.terms import NotHypergeometric, Reader, Region, value_at
-from hpeval.errors import InputError
+from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import (
     CONSTANTS,
     INFINITY,
@@ -47,6 +48,10 @@ def summation(
             name for name in ("k", "j", *(f"k{j}" for j in range(len(symbols) + 1))) if name not in symbols
         )
         term, index = substitute(term, {index: Symbol(fresh)}), fresh
+    if variable is None and given and not in_bounds - CONSTANTS and symbols.isdisjoint(("n", *_CONTINUOUS)):
+        with suppress(UnsupportedError):
+            if (constant := _constant(term, index, first, last, "n")).closed_form is not None:
+                return constant
     variable = variable or _default_variable(term, index, symbols, in_bounds - CONSTANTS)
     try:
         if variable not in symbols and not in_bounds - CONSTANTS:

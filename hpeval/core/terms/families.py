@@ -6,7 +6,7 @@ from math import factorial
 from flint import fmpq, fmpz
 
 from hpeval.core.field import RationalFunction, rational
-from hpeval.core.solving.polynomials import product
+from hpeval.core.solving.polynomials import product, symbol
 from hpeval.core.terms.form import Undefined, finite_rising
 
 Value = RationalFunction
@@ -28,6 +28,15 @@ def _harmonic(n: int) -> Value:
 
 def _fibonacci(n: int) -> Value:
     return rational(fmpz.fib_ui(abs(n)) * (-1 if n < 0 and n % 2 == 0 else 1))
+
+
+def _zeta(n: int) -> Value | None:
+    if n == 1:
+        raise Undefined("zeta has a pole at 1.")
+    if n < 0:
+        return rational(fmpq.bernoulli(1 - n) / (n - 1))
+    even = (-1) ** (n // 2 + 1) * fmpq.bernoulli(n) / (2 * factorial(n))
+    return None if n % 2 else (2 * symbol("pi")) ** n * even
 
 
 def _jacobi(n: int, a: Value, b: Value, x: Value) -> Value | None:
@@ -78,6 +87,7 @@ def _qbinomial(k: int, top: Value, q: Value) -> Value | None:
 FAMILIES: dict[str, tuple[int, Callable[..., Value | None]]] = {
     "harmonic": (0, _harmonic),
     "fibonacci": (0, _fibonacci),
+    "zeta": (0, _zeta),
     "legendre": (0, _legendre),
     "chebyshevt": (0, _chebyshev),
     "hermite": (0, _hermite),

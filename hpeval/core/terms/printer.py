@@ -12,8 +12,8 @@ from math import gcd
 
 from flint import fmpq
 
-from hpeval.core.field import Field, RationalFunction, rational
-from hpeval.core.solving.polynomials import canonical, coefficient, symbol
+from hpeval.core.field import RationalFunction, rational
+from hpeval.core.solving.polynomials import coefficient, symbol
 from hpeval.core.solving.radicals import radicals_in, reduced
 from hpeval.core.terms.constants import gamma_argument
 from hpeval.core.terms.form import (
@@ -25,11 +25,12 @@ from hpeval.core.terms.form import (
     finite_rising,
     rising,
 )
+from hpeval.core.terms.layout import expanded, factored
 from hpeval.core.terms.reader import Reader, value_at
 from hpeval.core.terms.region import Region
-from hpeval.syntax import Call, Expr, Symbol, add, call, free_symbols, mul, power
+from hpeval.syntax import Call, Expr, Symbol, add, call, free_symbols, power
 
-_LEADING = frozenset({"n"})  # Written before other symbols.
+_ANY_NUMBER = 1009  # Stands for the radicals when degrees are counted.
 
 
 def pretty(expr: Expr, variable: str, first: int = 0) -> Expr:
@@ -54,31 +55,6 @@ def to_formula(form: Form, variable: str = "n", first: int = 0) -> Expr:
     return add(*terms)
 
 
-def factored(value: RationalFunction, above: tuple[Expr, ...] = (), below: tuple[Expr, ...] = ()) -> Expr:
-    """value * above / below, with the value factored and one fraction bar."""
-    if not value:
-        return mul(0)
-    names = sorted(value.symbols(), key=lambda name: (name not in _LEADING, not name.isidentifier(), name))
-    content, powers = Field(names)(value).factor()
-    powers.sort(key=lambda item: (len(item[0].numerator), item[0].numerator.total_degree(), str(item[0])))
-    top = [expanded(prime) ** count for prime, count in powers if count > 0]
-    bottom = [expanded(prime) ** count for prime, count in powers if count < 0]
-    return mul(content, *top, *above, *bottom, *below)
-
-
-def expanded(value: RationalFunction) -> Expr:
-    """A linear form with its positive terms first and its constant last; anything else over one denominator."""
-    if not value.denominator.is_constant() or len(value.numerator) == 1 or value.numerator.total_degree() > 1:
-        return value.to_expr()
-    if radicals_in(value):
-        return canonical(value.numer()).to_expr() / value.denom().to_expr()
-    terms = [coefficient(value, name, 1) * symbol(name) for name in sorted(value.symbols())]
-    terms.append(value - sum(terms))
-    terms.sort(key=lambda term: (term.is_number(), not term.symbols() & _LEADING))
-    terms.sort(key=lambda term: term.numerator.leading_coefficient() < 0)
-    return add(*(term.to_expr() for term in terms))
-
-
 def _by_gammas(value: RationalFunction) -> Iterator[RationalFunction]:
     """The parts of a sum that have different values of gamma as factors."""
     names = [
@@ -91,6 +67,7 @@ def _by_gammas(value: RationalFunction) -> Iterator[RationalFunction]:
 
 
 def _size(value: RationalFunction) -> int:
+    value = value.substitute(dict.fromkeys(radicals_in(value), _ANY_NUMBER))
     return int(value.numerator.total_degree() + value.denominator.total_degree())
 
 
@@ -197,7 +174,7 @@ class _Term:
         for argument, times in self.gammas.items():
             sign = 1 if times > 0 else -1
             for step in (1, -1) if times else ():
-                value = self.value * finite_rising(argument, step) ** -sign
+                value = reduced(self.value * finite_rising(argument, step) ** -sign)
                 if _size(value) < _size(self.value) and (step > 0 or self._may_stand(argument + step, sign)):
                     self.value = value
                     self.gammas[argument] -= sign
@@ -209,7 +186,9 @@ class _Term:
         for (start, count), times in self.risings.items():
             sign = 1 if times > 0 else -1
             for step in (1, -1) if times else ():
-                value = self.value * (finite_rising(start, step) / finite_rising(start + count, step)) ** sign
+                value = reduced(
+                    self.value * (finite_rising(start, step) / finite_rising(start + count, step)) ** sign
+                )
                 if _size(value) < _size(self.value):
                     self.value = value
                     self.risings[start, count] -= sign
@@ -315,4 +294,4 @@ class _Term:
 
 def _weight(value: RationalFunction) -> tuple[int, int]:
     content = fmpq(value.numerator.content(), value.denominator.content())
-    return _size(value), int(abs(content.p * content.q))
+    return _size(value) + len(value.numerator), int(abs(content.p * content.q))

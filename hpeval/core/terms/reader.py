@@ -1,7 +1,7 @@
 """The exact value of an expression at an integer point, or as a form throughout a region.
 
-binomial(a, b) is 0 for an integer b < 0, and a polynomial in a for an integer b >= 0. The reciprocal of a factorial
-at a pole is 0. Symbols that are not variables are generic: no sum that has one is an integer.
+The reciprocal of a factorial at a pole is 0. Symbols that are not variables are generic:
+no sum that has one is an integer.
 """
 
 from collections.abc import Mapping
@@ -9,21 +9,21 @@ from functools import reduce
 from operator import add, mul
 from typing import Any
 
-from flint import fmpq, fmpz
+from flint import fmpq
 
 from hpeval.core.field import MAX_POWER_BITS, RationalFunction, rational
-from hpeval.core.solving.polynomials import canonical, coefficient, factors, symbol
-from hpeval.core.terms.constants import constant_power, gamma_constant, opaque
+from hpeval.core.solving.polynomials import canonical, factors, symbol
+from hpeval.core.terms.constants import constant_power, opaque
 from hpeval.core.terms.families import FAMILIES
 from hpeval.core.terms.form import (
     Form,
     NotHypergeometric,
     Undefined,
     geometric,
-    rising,
     running_product,
     within_limit,
 )
+from hpeval.core.terms.gammas import Gammas, Pole, Value, as_function, as_value, is_whole
 from hpeval.core.terms.region import Region
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import (
@@ -43,9 +43,7 @@ from hpeval.syntax import (
 )
 
 MAX_DIRECT_TERMS = 100_000
-MAX_FACTORIAL = 100_000
 
-Value = Any  # An fmpq wherever that is enough, since it is much quicker; else a Form.
 
 _PLACE = "_j"  # The index of a product; no user can type it.
 _GAMMAS = ("binomial", "factorial", "gamma", "pochhammer")
@@ -55,27 +53,9 @@ _AT_ZERO = {
 }
 
 
-class _Pole(Undefined):
-    """A pole of gamma, whose reciprocal is zero."""
-
-
 def value_at(expr: Expr, point: Mapping[str, Any] | None = None) -> Form:
     """The exact value with integers in place of some symbols."""
     return Reader(Region(), point).form(expr)
-
-
-def _plain(value: Value) -> Value:
-    if isinstance(value, RationalFunction):
-        return value.as_number() if value.is_number() else Form.of(value)
-    return value if isinstance(value, Form) else fmpq(value)
-
-
-def _function(value: Value) -> RationalFunction:
-    return value.as_rational() if isinstance(value, Form) else rational(value)
-
-
-def _is_whole(value: Value) -> bool:
-    return isinstance(value, fmpq) and value.q == 1
 
 
 class Reader:
@@ -87,7 +67,7 @@ class Reader:
 
     def __init__(self, region: Region, point: Mapping[str, Any] | None = None, natural: bool = False) -> None:
         self.region, self.natural = region, natural
-        self.point = {name: _plain(value) for name, value in (point or {}).items()}
+        self.point = {name: as_value(value) for name, value in (point or {}).items()}
 
     def form(self, expr: Expr) -> Form:
         return Form.of(self.value(expr))
@@ -117,11 +97,11 @@ class Reader:
             ):
                 return self._repeated(name, term, index, self._argument(first), self._argument(last))
             case Call(name, args) if name in _GAMMAS:
-                return getattr(self, f"_{name}")(*map(self.value, args))
+                return getattr(Gammas(self.region), name)(*map(self.value, args))
         return self._special(expr)
 
     def _argument(self, expr: Expr) -> RationalFunction:
-        return _function(self.value(expr))
+        return as_function(self.value(expr))
 
     def _product(self, parts: tuple[Expr, ...], exponent: int) -> Value:
         values, failure, outside = [], None, False
@@ -144,7 +124,7 @@ class Reader:
                 return self._integer_power(inner, exponent * int(times))
         try:
             value = self.value(base)
-        except _Pole:
+        except Pole:
             if exponent < 0 and isinstance(base, Call) and base.name in ("factorial", "gamma", "pochhammer"):
                 return fmpq(0)
             raise
@@ -161,17 +141,17 @@ class Reader:
             self.region.avoid_zeros(factor)
 
     def _power(self, base: Expr, exponent: Value) -> Value:
-        times = exponent if _is_whole(exponent) else _function(exponent).as_integer()
+        times = exponent if is_whole(exponent) else as_function(exponent).as_integer()
         if times is not None:
             return self._integer_power(base, int(times))
-        z, power = self._argument(base), _function(exponent)
+        z, power = self._argument(base), as_function(exponent)
         if z.symbols() & self.region.variables:
             raise NotHypergeometric(f"{base} is raised to the power {power}.")
         if not z:
             return self._power_of_zero(power)
-        slopes, rest = self._split(power)
+        slopes, rest = Gammas(self.region).split(power)
         bases = (geometric(constant_power(z, slope), symbol(name)) for name, slope in slopes.items())
-        return reduce(mul, bases, _plain(constant_power(z, rest)))
+        return reduce(mul, bases, as_value(constant_power(z, rest)))
 
     def _power_of_zero(self, exponent: RationalFunction) -> Value:
         if not exponent.is_number() and not self.region.is_integer(exponent):
@@ -179,68 +159,6 @@ class Reader:
         if self.region.is_negative(exponent):
             raise Undefined("division by zero.")
         return fmpq(0)
-
-    def _split(self, form: RationalFunction) -> tuple[dict[str, RationalFunction], RationalFunction]:
-        """The coefficients of the variables, and the rest."""
-        names = sorted(form.symbols() & self.region.variables)
-        if not all(form.is_polynomial(name) and form.degree(name) == 1 for name in names):
-            raise NotHypergeometric(f"{form} is not linear.")
-        slopes = {name: coefficient(form, name, 1) for name in names}
-        if any(slope.symbols() & self.region.variables for slope in slopes.values()):
-            raise NotHypergeometric(f"{form} is not linear.")
-        return slopes, form.substitute(dict.fromkeys(names, 0))
-
-    def _factorial(self, argument: Value) -> Value:
-        return self._gamma(argument + 1)
-
-    def _gamma(self, argument: Value) -> Value:
-        if _is_whole(argument) and argument > 0:
-            if argument > MAX_FACTORIAL:
-                raise UnsupportedError(f"a factorial is past the limit of {MAX_FACTORIAL:,}!.")
-            return fmpq(fmpz.fac_ui(int(argument) - 1))
-        x = _function(argument)
-        if self.region.is_integer(x):
-            if self.region.is_negative(x - 1):
-                raise _Pole(f"({x - 1})! is undefined.")
-            return self._gamma(x.as_number()) if x.is_number() else rising(rational(1), x - 1)
-        rest = self._split(x)[1]
-        if not self.region.is_integer(x - rest):
-            raise NotHypergeometric(f"gamma({x}) has a coefficient that is not an integer.")
-        return rising(rest, x - rest) * gamma_constant(rest)
-
-    def _binomial(self, top: Value, bottom: Value) -> Value:
-        if _is_whole(top) and _is_whole(bottom) and 0 <= top <= MAX_FACTORIAL:
-            return fmpq(fmpz.bin_uiui(int(top), int(bottom)) if 0 <= bottom <= top else 0)
-        a, b, region = _function(top), _function(bottom), self.region
-        negative = [region.is_integer(form) and region.is_negative(form) for form in (a, b, a - b)]
-        if negative[1] or (negative[2] and not negative[0]):
-            return fmpq(0)
-        if (count := b.as_integer()) is not None:
-            return self._pochhammer(_plain(a - b + 1), fmpq(count)) * self._factorial(fmpq(count)) ** -1
-        if negative[0] and region.is_integer(b):
-            return geometric(rational(-1), b) * self._binomial(_plain(b - a - 1), bottom)
-        if negative[0]:
-            raise Undefined(f"binomial({a},{b}) is undefined.")
-        below = self._factorial(_plain(b)) * self._factorial(_plain(a - b))
-        return self._factorial(_plain(a)) * below**-1
-
-    def _pochhammer(self, start: Value, count: Value) -> Value:
-        a, n, region = _function(start), _function(count), self.region
-        if n.as_integer() is not None:
-            region.avoid_zeros(
-                product := rising(a + n, -n).as_rational() if n.as_number() < 0 else rational(1)
-            )
-            if not product:
-                raise _Pole(f"pochhammer({a},{n}) is undefined.")
-            return _plain(rising(a, n).as_rational())
-        first, last = (region.is_integer(form) and region.is_negative(form - 1) for form in (a, a + n))
-        if first and last:
-            return (
-                geometric(rational(-1), n)
-                * self._factorial(_plain(-a))
-                * self._factorial(_plain(-a - n)) ** -1
-            )
-        return fmpq(0) if first else self._gamma(_plain(a + n)) * self._gamma(start) ** -1
 
     def _repeated(
         self, name: str, term: Expr, index: str, first: RationalFunction, last: RationalFunction
@@ -254,7 +172,7 @@ class Reader:
         if count > MAX_DIRECT_TERMS:
             raise UnsupportedError(f"a {name} of {count:,} terms is past the limit of {MAX_DIRECT_TERMS:,}.")
         inner = Reader(self.region, self.point, self.natural)
-        total, start = fmpq(name == "product"), _plain(first)
+        total, start = fmpq(name == "product"), as_value(first)
         for j in range(count):
             inner.point[index] = start + j
             try:
@@ -285,7 +203,7 @@ class Reader:
 
     def _special(self, expr: Expr, known: bool = False) -> Value:
         """A member of a polynomial family, or else a symbol that stands for the value."""
-        point = {name: _function(self.point[name]) for name in free_symbols(expr) & self.point.keys()}
+        point = {name: as_function(self.point[name]) for name in free_symbols(expr) & self.point.keys()}
         names = free_symbols(expr).difference(point).union(*(value.symbols() for value in point.values()))
         if isinstance(expr, Call) and expr.name in FAMILIES:
             place, family = FAMILIES[expr.name]
@@ -294,9 +212,9 @@ class Reader:
                 try:
                     if (value := family(within_limit(index), *args)) is not None:
                         self.region.avoid_zeros(value.denom())
-                        return _plain(value)
+                        return as_value(value)
                 except ZeroDivisionError:
-                    raise _Pole(f"{expr} has a pole.") from None
+                    raise Pole(f"{expr} has a pole.") from None
         if names & self.region.variables or not isinstance(expr, Call):
             raise NotHypergeometric(f"{expr} is not a hypergeometric term.")
         if known or expr.name in ("sum", "product", "integral", "diff") or List in map(type, expr.args):

@@ -101,7 +101,7 @@ def test_square_roots_keep_their_branch():
     assert is_close(value(expr), value(to_grammar(ring_for(expr, (), ["x"]).convert(expr))))
 
 
-@pytest.mark.parametrize("text", ["1/harmonic(n)", "zeta(n)", "legendre(n + 1000, x)", "harmonic(n)^1000"])
+@pytest.mark.parametrize("text", ["1/harmonic(n)", "zeta(n)", "legendre(1000, x)", "harmonic(n)^1000"])
 def test_what_has_no_normal_form_is_refused(text):
     with pytest.raises(UnsupportedError):
         ring_for(parse(text), ["n"]).convert(parse(text))

@@ -156,6 +156,8 @@ def test_finite_q_identities(term, modulus, order):
             "-log(1-x^4)/(2*pi*x^2)",
             1,
         ),
+        (integrated, "2^(-x*t)", "t=0..oo", "1/(x*log(2))", 0),
+        (summed, "sum(1/j!, j, 0, k)*x^k", "k=0..oo", "exp(x)/(1-x)", 1),
         (integrated, "ci(t)", "t=0..x", "x*ci(x) - sin(x)", 0),
         (integrated, "exp(-t^2)", "t=-x..x^2", "sqrt(pi)*(erf(x) + erf(x^2))/2", 1),
         (integrated, "exp(-t^2)*cos(x*t)", "t", "sqrt(pi)*exp(-x^2/4)", 1),
@@ -193,6 +195,10 @@ def test_double_integral():
     [
         ("t^n*exp(-t)", "0", "oo", True),
         ("t^n*(1-t)^n", "0", "1", True),
+        ("t^n*exp(-t)", "oo", "0", True),
+        ("t^n/sqrt(t)", "1", "0", True),
+        ("log(t)^n", "0", "1", True),
+        ("tan(t)^n", "0", "pi/4", False),
         ("1/(1+t^2)^n", "0", "oo", True),
         ("t^(n-1)*log(t)^2", "0", "1", True),
         ("legendre(n,t)^2", "-1", "1", True),
@@ -232,6 +238,17 @@ def test_closed_forms_in_the_terms_own_functions(term, expected):
     result, values = summed(term, "k=0..n"), {"x": sympy.Rational(2, 7), "q": sympy.Rational(3, 5)}
     assert result.closed_form and result.valid_from == 0
     assert_describes(result, lambda n: read(expected, n=n, **values).doit(), 5, **values)
+
+
+def test_a_nested_sum_leaves_its_limit_in_the_boundary_term():
+    result = summed("harmonic(k,2)/((k+n)*(k+n+1))", "k=1..oo")
+    assert read(result.rhs).doit() == read("zeta(2) - 1/(n+1)") and not result.assumptions
+
+
+def test_a_large_offset_stays_in_the_argument():
+    result = summed("harmonic(k+150)", "k=1..n")
+    assert "harmonic(n+15" in str(result.closed_form)
+    assert_describes(result, lambda n: sum(harmonic(k + 150) for k in range(1, n + 1)), 3)
 
 
 def random_sum(seed):

@@ -1,0 +1,37 @@
+"""Rational functions laid out for reading: factored, with n first and minus signs last."""
+
+
+
+from hpeval.core.field import Field, RationalFunction
+from hpeval.core.solving.polynomials import canonical, coefficient, symbol
+from hpeval.core.solving.radicals import radicals_in
+from hpeval.syntax import Expr, add, children, mul
+from hpeval.syntax.printer import split_sign
+
+_LEADING = frozenset({"n"})  # Written before other symbols.
+
+
+def factored(value: RationalFunction, above: tuple[Expr, ...] = (), below: tuple[Expr, ...] = ()) -> Expr:
+    """value * above / below, with the value factored and one fraction bar."""
+    if not value:
+        return mul(0)
+    names = sorted(value.symbols(), key=lambda name: (name not in _LEADING, not name.isidentifier(), name))
+    content, powers = Field(names)(value).factor()
+    powers.sort(key=lambda item: (len(item[0].numerator), item[0].numerator.total_degree(), str(item[0])))
+    top = [expanded(prime) ** count for prime, count in powers if count > 0]
+    bottom = [expanded(prime) ** count for prime, count in powers if count < 0]
+    return mul(content, *top, *above, *bottom, *below)
+
+
+def expanded(value: RationalFunction) -> Expr:
+    """A linear form with its positive terms first and its constant last; anything else over one denominator."""
+    if not value.denominator.is_constant() or len(value.numerator) == 1 or value.numerator.total_degree() > 1:
+        return value.to_expr()
+    if radicals_in(value):
+        top = sorted(children(canonical(value.numer()).to_expr()), key=lambda term: split_sign(term)[0])
+        return add(*top) / value.denom().to_expr()
+    terms = [coefficient(value, name, 1) * symbol(name) for name in sorted(value.symbols())]
+    terms.append(value - sum(terms))
+    terms.sort(key=lambda term: (term.is_number(), not term.symbols() & _LEADING))
+    terms.sort(key=lambda term: term.numerator.leading_coefficient() < 0)
+    return add(*(term.to_expr() for term in terms))
