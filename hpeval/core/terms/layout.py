@@ -1,7 +1,5 @@
 """Rational functions laid out for reading: factored, with n first and minus signs last."""
 
-
-
 from hpeval.core.field import Field, RationalFunction
 from hpeval.core.solving.polynomials import canonical, coefficient, symbol
 from hpeval.core.solving.radicals import radicals_in
