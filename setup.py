@@ -6,15 +6,16 @@ from setuptools import Extension, find_packages, setup
 
 kernel = Extension(
     "hpeval.bigint._kernel",
-    sources=sorted(glob("hpeval/bigint/kernel/*.c")),
-    depends=sorted(glob("hpeval/bigint/kernel/*.h")),
+    sources=sorted(glob("hpeval/bigint/kernel/**/*.c", recursive=True)),
+    depends=sorted(glob("hpeval/bigint/kernel/**/*.h", recursive=True)),
     # The transform is exact only if the compiler fuses no floating-point operations of its own accord.
     extra_compile_args=[
         "-std=gnu11",
-        "-O3",
+        "-O2",
         "-g0",
         "-ffp-contract=off",
         "-fno-fast-math",
+        "-fno-math-errno",
         "-fno-strict-aliasing",
         "-fvisibility=hidden",
         "-Wno-psabi",

@@ -70,7 +70,10 @@ def _power(x: mpz, point: int, exponent: int, kept: int) -> tuple[mpz, int]:
 
 
 def _inverse_root(a: mpz, point: int, degree: int, n: int) -> mpz:
-    """2^n / A^(1/degree), for A = a / 2^point in [2^-degree, 1). With e = 1 - A y^degree, the step is y + y e/degree."""
+    """2^n / A^(1/degree), for A = a / 2^point in [2^-degree, 1).
+
+    With e = 1 - A y^degree, the step is y + y e/degree.
+    """
     guard = _GUARD + degree.bit_length()
     m, h = n + guard, n // 2 + guard
     a, point = _cut(a, point, m)

@@ -3,6 +3,7 @@
 import gmpy2
 from gmpy2 import mpz
 
+from hpeval.bigint.delegation import delegable
 from hpeval.bigint.native import kernel
 from hpeval.bigint.newton import quotient
 from hpeval.bigint.product import multiply
@@ -32,6 +33,7 @@ def integer_digits(n: mpz, base: int) -> bytes | bytearray:
     return text.lstrip(b"0")
 
 
+@delegable
 def fraction_digits(mid: mpz, rad: mpz, bits: int, count: int, base: int) -> bytes | bytearray | None:
     """The first digits after the point of every number in (mid +- rad)/2^bits, or None if they may differ."""
     if kernel is None or base != 10:

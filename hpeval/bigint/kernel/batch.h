@@ -1,4 +1,4 @@
-/* Plan and run one batch of products by transform. */
+/* Sums of products of integers by transform, checked. */
 #ifndef HPEVAL_BATCH_H
 #define HPEVAL_BATCH_H
 
@@ -7,8 +7,16 @@
 /* a * b belongs to the sum numbered `sum`. Operands with the same limbs are transformed once. */
 typedef struct { size_t sum; Integer a, b; } Term;
 
-/* Set sums[term.sum] for the given nonzero terms, which are sorted by sum. If `wrap_bits` is not NULL, each sum
- * has one positive term, and is computed modulo 2^n - 1 for an n >= *wrap_bits, which is stored there. */
-Status transform_sums(const Variant *variant, Integer *sums, const Term *terms, size_t count, size_t *wrap_bits);
+typedef struct { size_t bits; int sign; } Wrap; /* The modulus 2^bits + sign. */
+
+/* The transforms for one instruction set. */
+typedef struct {
+    const Method *ntt, *fft; /* The second may be NULL. */
+    size_t least_limbs;      /* GMP is faster when an operand is shorter. */
+} Variant;
+
+/* Set sums[term.sum] for the given nonzero terms, which are sorted by sum. If `wrap` is not NULL, each sum has one
+ * positive term and is only congruent to it, modulo a number of at least wrap->bits bits that is stored there. */
+Status transform_sums(const Variant *variant, Integer *sums, const Term *terms, size_t count, Wrap *wrap);
 
 #endif

@@ -9,6 +9,7 @@
 
 #include <stdatomic.h>
 
+#include "machine.h"
 #include "product.h"
 
 enum { MOST_LEAF_DIGITS = 3000, GUARD_BITS = 96, MOST_DEPTH = 40, BATCH = 8, WORD_DIGITS = 19 };
@@ -68,7 +69,8 @@ static void convert(const void *context, size_t batch, void *buffer) {
         for (size_t k = 0; k < count; k++) write_leaf(tree, &nodes[k], first + k), gmp.z_clear(&nodes[k]);
         return;
     }
-    size_t half = tree->leaf_digits << (run->height - 1), point = bits_for(2 * half) - half, wrap = point + 8;
+    size_t half = tree->leaf_digits << (run->height - 1), point = bits_for(2 * half) - half;
+    Wrap wrap = {.bits = point + 8};
     for (size_t k = 0; k < count; k++) {
         gmp.z_init(&halves[2 * k]), gmp.z_init(&halves[2 * k + 1]), gmp.z_init(&products[k]);
         gmp.z_tdiv_q_2exp(&halves[2 * k], &nodes[k], bits_for(2 * half) - bits_for(half));
@@ -76,7 +78,7 @@ static void convert(const void *context, size_t batch, void *buffer) {
     }
     Status status = wrapped_products(products, nodes, count, &tree->powers[run->height - 1], &wrap);
     for (size_t k = 0; k < count; k++) {
-        gmp.z_tdiv_r_2exp(&products[k], &products[k], point);
+        gmp.z_fdiv_r_2exp(&products[k], &products[k], point);
         gmp.z_tdiv_q_2exp(&halves[2 * k + 1], &products[k], point - bits_for(half));
         gmp.z_clear(&nodes[k]), gmp.z_clear(&products[k]);
     }

@@ -28,6 +28,7 @@ typedef struct { int allocated, size; Limb *limbs; } Integer; /* mpz_t. The sign
     X(void, z_mul_2exp, (Integer *, const Integer *, Limb))                  \
     X(void, z_tdiv_q_2exp, (Integer *, const Integer *, Limb))               \
     X(void, z_tdiv_r_2exp, (Integer *, const Integer *, Limb))               \
+    X(void, z_fdiv_r_2exp, (Integer *, const Integer *, Limb))               \
     X(Limb, z_scan1, (const Integer *, Limb))                                \
     X(Limb *, z_limbs_write, (Integer *, long))                              \
     X(void, z_limbs_finish, (Integer *, long))                               \
@@ -43,7 +44,7 @@ typedef struct { int allocated, size; Limb *limbs; } Integer; /* mpz_t. The sign
 extern struct Gmp { GMP_FUNCTIONS(DECLARE) } gmp;
 #undef DECLARE
 
-typedef enum { DONE, NO_MEMORY, CHECK_FAILED } Status;
+typedef enum { DONE, NO_MEMORY, CHECK_FAILED, TOO_LOUD } Status;
 
 static inline size_t length(const Integer *x) { return abs(x->size); }
 static inline size_t bit_length(const Integer *x) {

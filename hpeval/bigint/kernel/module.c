@@ -5,7 +5,9 @@
 
 #include "decimals.h"
 #include "leaves.h"
+#include "machine.h"
 #include "product.h"
+#include "variants.h"
 
 typedef struct { PyObject_HEAD Integer value; } Mpz;
 
@@ -88,9 +90,9 @@ static PyObject *py_wrapped_product(PyObject *module, PyObject *args) {
     if (!PyArg_ParseTuple(args, "OOn", &first, &second, &bits) || !read_integer(first, &a) || !read_integer(second, &b) ||
         !(result = new_integers(1)))
         return NULL;
-    bits = larger(bits, larger(bit_length(&a), bit_length(&b)));
-    WITHOUT_GIL(status = wrapped_products(result, &a, 1, &b, &bits));
-    return Py_BuildValue("Nn", hand_over(result, 1, status), bits);
+    Wrap wrap = {.bits = larger(bits, larger(bit_length(&a), bit_length(&b)))};
+    WITHOUT_GIL(status = wrapped_products(result, &a, 1, &b, &wrap));
+    return Py_BuildValue("Nni", hand_over(result, 1, status), wrap.bits, wrap.sign);
 }
 
 static PyObject *py_decimals(PyObject *module, PyObject *args) {
@@ -139,17 +141,9 @@ static PyObject *py_release_scratch(PyObject *module, PyObject *unused) {
     Py_RETURN_NONE;
 }
 
-static const Variant *supported_variant(const char *name) {
-#ifdef __x86_64__
-    if (!strcmp(name, "avx512") && __builtin_cpu_supports("avx512f")) return &avx512_variant;
-    if (!strcmp(name, "avx2") && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return &avx2_variant;
-#endif
-    return strcmp(name, "portable") ? NULL : &portable_variant;
-}
-
 static PyObject *py_select(PyObject *module, PyObject *args) {
     const char *name;
-    return PyArg_ParseTuple(args, "s", &name) ? PyBool_FromLong((active_variant = supported_variant(name)) != NULL) : NULL;
+    return PyArg_ParseTuple(args, "s", &name) ? PyBool_FromLong(select_variant(name)) : NULL;
 }
 
 static PyMethodDef methods[] = {
@@ -178,6 +172,6 @@ static bool find_gmp(void) {
 PyMODINIT_FUNC PyInit__kernel(void) {
     static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_kernel", .m_size = -1, .m_methods = methods};
     if (!find_gmp()) return PyErr_Format(PyExc_ImportError, "this gmpy2 does not expose GMP");
-    machine_prepare(), primes_prepare();
+    machine_prepare();
     return PyModule_Create(&definition);
 }

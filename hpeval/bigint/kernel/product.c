@@ -38,7 +38,7 @@ Status sums_of_products(Integer *sums, size_t sum_count, const Term *terms, size
     return status;
 }
 
-Status wrapped_products(Integer *results, const Integer *factors, size_t count, const Integer *common, size_t *bits) {
+Status wrapped_products(Integer *results, const Integer *factors, size_t count, const Integer *common, Wrap *wrap) {
     Term terms[count];
     size_t shortest = SIZE_MAX, whole_bits = 0;
     for (size_t k = 0; k < count; k++) {
@@ -46,8 +46,8 @@ Status wrapped_products(Integer *results, const Integer *factors, size_t count, 
         shortest = smaller(shortest, smaller(length(&factors[k]), length(common)));
         whole_bits = larger(whole_bits, bit_length(&factors[k]) + bit_length(common));
     }
-    if (active_variant && shortest >= active_variant->least_limbs / 2 && whole_bits > *bits + *bits / 4)
-        return transform_sums(active_variant, results, terms, count, bits);
-    *bits = larger(*bits, whole_bits + 1);
+    if (active_variant && shortest >= active_variant->least_limbs / 2 && whole_bits > wrap->bits + wrap->bits / 4)
+        return transform_sums(active_variant, results, terms, count, wrap);
+    *wrap = (Wrap){larger(wrap->bits, whole_bits + 1), -1};
     return sums_of_products(results, count, terms, count);
 }

@@ -1,48 +1,91 @@
-/* One batch of products by number-theoretic transform, as the passes see it.
+/* A batch of products, as the transforms see it.
  *
- * An integer is cut into coefficients of chunks * chunk_bits bits, laid out in rows. The columns are
- * transformed first, a strip at a time, and only as many rows are kept as the product needs. The rows are
- * then transformed a group at a time, with one row in each lane of a vector, so no butterfly crosses lanes.
- * An array holds, for each prime and group, one vector for each column. */
+ * An integer is a polynomial in 2^bits, whose coefficients fill a matrix row by row. The columns are transformed,
+ * a strip at a time. Then each row is transformed, multiplied and transformed back while it is in the cache. Then
+ * the columns are transformed back. The complex transform (fft/) does this once, and the number-theoretic one
+ * (ntt/) once for each prime. */
 #ifndef HPEVAL_TRANSFORM_H
 #define HPEVAL_TRANSFORM_H
 
-#include "machine.h"
-#include "primes.h"
+#include "integers.h"
 
-enum {
-    STRIP_VECTORS = 4,
-    MOST_DIGITS = 7, /* Of the primes' product, in base 2^chunk_bits. */
-    TAIL_LIMBS = 3,  /* By which a row's value can pass its end, in two's complement. */
-};
+enum { MOST_PASSES = 6, MOST_ROWS = 1024, MOST_STRIP = 256, MOST_LANES = 8, LEAF_VECTORS = 256 };
+enum { RUN = 64 };       /* Coefficients that are turned into limbs together: a whole number of limbs. */
+enum { WRAP_SLACK = 4 }; /* Limbs by which a wrapped product can pass its modulus. */
 
-typedef struct { const Integer *value; size_t rows, rows_needed; } Operand;
-typedef struct { size_t output, a, b; bool is_negative; } Pair;
-typedef struct { size_t rows; Limb *limbs, *tails; } Output;
+typedef struct { const Limb *limbs; size_t size; } Operand;
+typedef struct { size_t left, right; bool subtract; } Pair; /* Places in the list of operands. */
+typedef struct { const Pair *pairs; size_t pair_count; Limb *limbs; size_t size; } Sum; /* Two's complement. */
 
 typedef struct {
-    int primes, chunks, chunk_bits, log_rows, log_columns;
-    size_t row_limbs, groups, group_stride; /* The stride counts doubles. */
-    double *arrays;                         /* Output k takes over the array of operand k. */
-    size_t operand_count, pair_count, output_count;
-    Operand *operands;
-    Pair *pairs;
-    Output *outputs;
-    double moduli[MOST_PRIMES], reciprocals[MOST_PRIMES], scales[MOST_PRIMES];
-    double cofactor_digits[MOST_PRIMES][MOST_DIGITS], product_digits[MOST_DIGITS];
+    const Operand *operands;
+    const Sum *sums;
+    size_t operand_count, sum_count;
+    size_t wrap; /* If not 0, each sum is one product, wanted modulo 2^n +- 1 for some n >= 64 wrap > its operands. */
 } Batch;
 
-static inline int cofactor_digits(int primes) { return primes < 5 ? 4 : 6; }
+typedef struct Method Method;
 
-/* The code for one instruction set. The items of its four passes, in the order in which they run, are:
- * (operand, strip), (prime, group), (output, prime, strip) and (output, group). */
 typedef struct {
-    const char *name;
-    size_t lanes;
-    size_t least_limbs; /* GMP is faster when an operand is shorter. */
-    Work *spread, *convolve, *collect, *recombine;
-} Variant;
+    const Method *method;
+    int passes, bits;
+    size_t rows, columns;
+    size_t strip;              /* Columns that are transformed together. */
+    size_t stride;             /* From row to row: padded, so that a strip spreads over the cache. */
+    const struct Radix *radix; /* For the number-theoretic transform. */
+    double scale[MOST_PASSES]; /* What makes coefficients of the results of each pass. */
+} Plan;
 
-extern const Variant portable_variant, avx2_variant, avx512_variant;
+typedef struct { double *data; size_t rows; } Matrix;
+
+/* A sum may share its matrix with an operand. */
+typedef struct {
+    const Plan *plan;
+    const Batch *batch;
+    int number;
+    const Matrix *operands, *sums;
+    void *tables; /* Room for Method.table_bytes a row. */
+} Pass;
+
+/* `spare` is the thread's own: a strip, or two leaves for each operand if that is more. */
+struct Method {
+    int lanes;
+    int wrap_sign;  /* Products wrap modulo 2^n + wrap_sign. */
+    bool truncates; /* A matrix may then lack the rows that no product reaches. */
+    size_t table_bytes;
+    void (*prepare)(const Pass *pass);
+    /* Returns the sum of the squares of the strip's coefficients, if `is_exact` needs it. */
+    double (*forward_strip)(const Pass *pass, size_t operand, size_t column, double *spare);
+    bool (*is_exact)(const Pass *pass, const double *squared_norms);
+    void (*multiply_row)(const Pass *pass, size_t row, double *spare);
+    void (*inverse_strip)(const Pass *pass, size_t sum, size_t column, double *spare);
+    /* Write the limbs of the coefficients first <= i < last, given the sum's matrix from each pass. Returns the
+     * carry out of them, or FAULTY. */
+    int64_t (*recombine)(const Plan *plan, const Matrix *results, size_t first, size_t last, const Sum *sum);
+};
+
+#define FAULTY INT64_MIN
+
+extern const Method ntt_portable, ntt_avx2, ntt_avx512, fft_avx2;
+
+void plan_ntt(Plan *plan, const Batch *batch, const Method *method);
+bool plan_fft(Plan *plan, const Batch *batch, const Method *method); /* False if it would take too much memory. */
+
+/* Fill the sums' limbs. TOO_LOUD means that these operands need the number-theoretic transform. */
+Status run_plan(const Plan *plan, const Batch *batch);
+
+static inline size_t coefficient_count(const Plan *plan, size_t limbs) { return 64 * limbs / plan->bits + 1; }
+
+static inline size_t longest_product(const Batch *batch, const Sum *sum) {
+    size_t size = 0;
+    for (const Pair *pair = sum->pairs; pair < sum->pairs + sum->pair_count; pair++)
+        size = larger(size, batch->operands[pair->left].size + batch->operands[pair->right].size);
+    return size;
+}
+
+/* In a Method: visit, as x, the vectors from `offset` on in `row` of each matrix k that has that row. */
+#define EACH_BLOCK(matrices, count)       \
+    for (size_t k = 0; k < (count); k++) \
+        if (row < (matrices)[k].rows && (x = (Vector *)((matrices)[k].data + row * pass->plan->stride) + offset))
 
 #endif

@@ -1,0 +1,132 @@
+/* From limbs to residues, and back by the Chinese remainder theorem. */
+
+INLINE uint64_t word_at(const uint8_t *bytes) {
+    uint64_t word;
+    memcpy(&word, bytes, 8);
+    return word;
+}
+
+/* The residues of `count` vectors of coefficients: at most 1.4 p. Reads up to 8 bytes too far. */
+INLINE void load_run(Vector *x, size_t count, const uint8_t *bytes, const Radix *radix, int pieces, int prime, Modulus m) {
+    size_t bits = radix->bits, piece_bits = radix->piece_bits;
+    uint64_t mask = ((uint64_t)1 << piece_bits) - 1;
+    UNROLLED for (int piece = 0; piece < pieces; piece++) {
+#define BIT(lane) (lane * bits + piece * piece_bits)
+#define WORD(lane) word_at(from + BIT(lane) / 8)
+        Words shifts = (Words)EACH_LANE(BIT) & 7;
+        Vector weight = splat(radix->piece_weight[prime][piece]);
+        const uint8_t *from = bytes;
+        for (size_t i = 0; i < count; i++, from += LANES * bits / 8) {
+            Words words = EACH_LANE(WORD);
+            Vector value = (Vector)((words >> shifts & mask) | (Words)splat(0x1p52)) - splat(0x1p52);
+            if (piece) value = x[i] + product(value, weight, m);
+            x[i] = value;
+        }
+    }
+}
+
+/* Fill the rows of a strip as far as the operand reaches, and at least one. Returns how many. */
+static size_t load_strip(const Pass *pass, Vector **x, Operand operand, size_t column) {
+    const Plan *plan = pass->plan;
+    const Radix *radix = plan->radix;
+    Modulus m = modulus_of(field_at(pass->number));
+    size_t size = 8 * operand.size, length = plan->strip / 8 * radix->bits, row = 0;
+    size_t step = plan->columns / 8 * radix->bits;
+    uint8_t padded[MOST_STRIP * MOST_PIECES * MOST_PIECE_BITS / 8 + 1 + MARGIN];
+    for (size_t start = column / 8 * radix->bits; start < size || !row; start += step, row++) {
+        const uint8_t *bytes = piece_of(operand, start, length, 2 * step, padded);
+        if (radix->pieces == 2) load_run(x[row], plan->strip / LANES, bytes, radix, 2, pass->number, m);
+        else load_run(x[row], plan->strip / LANES, bytes, radix, 3, pass->number, m);
+    }
+    return row;
+}
+
+/* digits[j][LANES + i] is digit j of coefficient i of a run. The last of the run before come first. */
+typedef int64_t Digits[MOST_DIGITS][LANES + RUN];
+
+/* With y = residue / (M/p) modulo p, a coefficient is sum(y M/p) - q M, where q = round(sum(y/p)).
+
+   A digit of M/p is at most B/2 for B = 2^piece_bits <= 2^47, and |y| < 0.63 p, so a column of products is below
+   2^50 B. Summed on top of B ROUNDER, it is rounded to multiples of B, which go to the next digit; a second
+   fused multiply-add recovers each rounding error. Every digit stays below 2^51. */
+INLINE void recombine_vectors(Digits digits, size_t first, const Plan *plan, int primes, const Matrix *residues,
+                              size_t place) {
+    const Radix *radix = plan->radix;
+    double base = (double)((int64_t)1 << radix->piece_bits);
+    Vector y[MOST_PRIMES][RUN / LANES], quotient[RUN / LANES] = {0}, carry[RUN / LANES] = {0};
+    Vector top = splat(base * ROUNDER), shrink = splat(1 / base);
+    for (int k = 0; k < primes; k++) {
+        Modulus m = modulus_of(field_at(k));
+        const Vector *x = (const Vector *)(residues[k].data + place);
+        for (size_t i = first; i < RUN / LANES; i++) {
+            y[k][i] = product(x[i], splat(plan->scale[k]), m);
+            quotient[i] = fused(y[k][i], m.inverse, quotient[i]);
+        }
+    }
+    for (size_t i = first; i < RUN / LANES; i++) {
+        quotient[i] = splat(ROUNDER) - (quotient[i] + splat(ROUNDER));
+        carry[i] = splat(ROUNDER);
+    }
+    for (int j = 0; j < radix->digits; j++) {
+        Integers *digit = (Integers *)&digits[j][LANES];
+        bool is_last = j == radix->digits - 1;
+        for (size_t i = first; i < RUN / LANES; i++) {
+            Vector low = fused(quotient[i], splat(radix->modulus[j]), carry[i]), high = top;
+            if (!is_last) {
+                UNROLLED for (int k = 0; k < primes; k++) {
+                    Vector factor = splat(radix->cofactor[k][j]), next = fused(y[k][i], factor, high);
+                    low += fused(y[k][i], factor, high - next);
+                    high = next;
+                }
+                carry[i] = high * shrink;
+            }
+            digit[i] = (Integers)low - (Integers)splat(ROUNDER);
+        }
+    }
+}
+
+/* Move on to the run that starts at a coefficient, and fill it from its vector `first`. */
+static void recombine_run(Digits digits, size_t first, const Plan *plan, const Matrix *residues, size_t coefficient) {
+    size_t row = coefficient >> __builtin_ctzll(plan->columns);
+    size_t place = row * plan->stride + (coefficient & (plan->columns - 1));
+    for (int j = 0; j < plan->radix->digits; j++) *(Integers *)digits[j] = *(Integers *)&digits[j][RUN];
+    if (row >= residues->rows)
+        for (int j = 0; j < plan->radix->digits; j++) memset(&digits[j][LANES], 0, RUN * sizeof(int64_t));
+    else if (plan->radix->primes == 4) recombine_vectors(digits, first, plan, 4, residues, place);
+    else if (plan->radix->primes == 5) recombine_vectors(digits, first, plan, 5, residues, place);
+    else recombine_vectors(digits, first, plan, 6, residues, place);
+}
+
+/* Add the digits that have the same weight, and carry through them. Writes up to 8 bytes too far. */
+INLINE int64_t pack_run(uint8_t *bytes, Digits digits, const Radix *radix, int pieces, int64_t carry) {
+    int64_t totals[MOST_PIECES][RUN];
+    for (int j = 0; j < radix->digits; j++) {
+        Integers *total = (Integers *)totals[j % pieces], *digit = (Integers *)&digits[j][LANES - j / pieces];
+        if (j < pieces) for (size_t i = 0; i < RUN / LANES; i++) total[i] = digit[i];
+        else for (size_t i = 0; i < RUN / LANES; i++) total[i] += digit[i];
+    }
+    size_t bit = 0, piece_bits = radix->piece_bits;
+    for (size_t i = 0; i < RUN; i++) {
+        UNROLLED for (int piece = 0; piece < pieces; piece++) {
+            carry = put_digit(bytes, bit, piece_bits, totals[piece][i], carry);
+            bit += piece_bits;
+        }
+    }
+    return carry;
+}
+
+static int64_t recombine(const Plan *plan, const Matrix *residues, size_t first, size_t last, const Sum *sum) {
+    const Radix *radix = plan->radix;
+    _Alignas(64) Digits digits = {0};
+    uint64_t limbs[MOST_PIECES * MOST_PIECE_BITS + 1];
+    int64_t carry = 0;
+    if (first) recombine_run(digits, RUN / LANES - 1, plan, residues, first - RUN);
+    for (size_t done = first / RUN * radix->bits; first < last && done < sum->size; first += RUN, done += radix->bits) {
+        size_t count = smaller(sum->size - done, radix->bits);
+        recombine_run(digits, 0, plan, residues, first);
+        if (radix->pieces == 2) carry = pack_run((uint8_t *)limbs, digits, radix, 2, carry);
+        else carry = pack_run((uint8_t *)limbs, digits, radix, 3, carry);
+        memcpy(sum->limbs + done, limbs, 8 * count);
+    }
+    return carry;
+}
