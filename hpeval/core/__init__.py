@@ -1,7 +1,19 @@
 """The exact operator algebra, on FLINT polynomials."""
 
+from typing import Any
+
 from hpeval.core.algebra import OreAlgebra
+from hpeval.core.closure import scalar_equation
 from hpeval.core.generator import Generator
 from hpeval.core.operator import Operator
 
-__all__ = ["Generator", "Operator", "OreAlgebra"]
+__all__ = ["Generator", "Operator", "OreAlgebra", "guess", "scalar_equation"]
+
+
+def __getattr__(name: str) -> Any:
+    """Guessing needs much of the package, so it is imported on first use."""
+    if name != "guess":
+        raise AttributeError(f"module 'hpeval.core' has no attribute {name!r}")
+    from hpeval.core.guessing import guess
+
+    return guess

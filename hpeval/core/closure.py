@@ -8,12 +8,13 @@ c = (sigma(x) - x)/delta(x).
 
 from __future__ import annotations
 
+import random
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from math import comb
 from typing import TYPE_CHECKING, Any
 
 from hpeval.core.field import RationalFunction
-from hpeval.core.linear import Dependence
+from hpeval.core.linear import Dependence, nullspace, solve
 from hpeval.errors import InputError, UnsupportedError
 
 if TYPE_CHECKING:
@@ -61,6 +62,33 @@ def companion_matrix(operator: Operator) -> list[list[RationalFunction]]:
     field, order = operator.algebra.field, len(lower)
     rows = [[field(int(j == i + 1)) for j in range(order)] for i in range(order - 1)]
     return [*rows, [-value / leading for value in lower]] if lower else []
+
+
+def scalar_equation(algebra: OreAlgebra, matrix: Sequence[Sequence[Any]]) -> tuple[Operator, list[Operator]]:
+    """Turn the system G Y = matrix Y into one equation L f = 0, by a cyclic vector.
+
+    Returns L and operators P with Y[i] = P[i](f). The first unknown is f if that is possible.
+    """
+    size, field = len(matrix), algebra.field
+    if not size or any(len(row) != size for row in matrix):
+        raise InputError("a system needs a square matrix, as a list of rows.")
+    rows = [dict(enumerate(map(field, row))) for row in matrix]
+    step, x = action(algebra, rows.__getitem__), field.gen(algebra.generator.variable)
+    choice = random.Random(size)
+    for attempt in range(2 * size + 2):
+        guesses = (sum(choice.randint(-9, 9) * x**k for k in range((attempt + 1) // 2)) for _ in rows)
+        vectors: list[Vector] = [dict(enumerate(map(field, guesses))) if attempt else {0: field.one}]
+        for _ in range(size):
+            vectors.append(step(vectors[-1]))
+        columns = [[vector.get(i, field.zero) for vector in vectors[:-1]] for i in range(size)]
+        if not nullspace(columns):
+            targets = [[vectors[-1].get(i, field.zero) for i in range(size)]]
+            targets += [[int(i == j) for i in range(size)] for j in range(size)]
+            last, *others = (algebra(solve(columns, target)) for target in targets)
+            return (algebra.gen() ** size - last).normalize(), others
+    raise UnsupportedError(
+        "the system has no cyclic vector. Leave out the unknowns that the others determine."
+    )
 
 
 def _product(left: Vector, right: Vector) -> Vector:

@@ -4,22 +4,31 @@ Parameters, square roots of primes and one of pi and e are algebraically indepen
 that does not look zero is not zero. Of any other, only an enclosure can show that.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
-from flint import fmpq
+from flint import acb, fmpq
+from gmpy2 import mpq, mpz
 
+from hpeval.bigint.arb import arb_precision
 from hpeval.core.field import RationalFunction, rational
-from hpeval.core.solving.radicals import radicals_in, reduced
+from hpeval.core.solving.radicals import reduced
 from hpeval.core.terms import value_at
+from hpeval.core.terms.constants import is_decisive
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import CONSTANTS, Expr, Number, free_symbols, to_expr
+from hpeval.syntax import BINDERS, CONSTANTS, PI, Call, Expr, Number, call, free_symbols, parse, walk
 
 Constant = Any  # An fmpq wherever that is enough, since it is much quicker; else a RationalFunction.
 
+_DECISION_BITS = 2048
+_GOLDEN = parse("(1 + sqrt(5))/2")
+
 
 def exact(expr: Expr, point: Mapping[str, int] | None = None) -> RationalFunction:
-    return rational(expr) if isinstance(expr, Number) else value_at(expr, point).as_rational()
+    if isinstance(expr, Number):
+        return rational(expr)
+    value = value_at(expr, point).as_rational()
+    return reduced(value.substitute({"golden": exact(_GOLDEN)})) if "golden" in value.symbols() else value
 
 
 def plain(value: Any) -> Constant:
@@ -30,21 +39,48 @@ def plain(value: Any) -> Constant:
     return value.as_number() if value.is_number() else value
 
 
-def is_zero(value: Constant, is_apart: Callable[[Expr], bool] = lambda _: False) -> bool:
-    """A decision. `is_apart` may show by an enclosure that an expression is not zero."""
+def public(value: Constant) -> Any:
+    """For users: a rational number becomes gmpy2's, which equals int and Fraction and prints at any size."""
+    if not isinstance(value, fmpq):
+        return value
+    return mpz(int(value.p)) if value.q == 1 else mpq(int(value.p), int(value.q))
+
+
+def is_zero(value: Constant) -> bool:
+    """A decision, or an UnsupportedError."""
     if not isinstance(value := plain(value), RationalFunction):
         return not value
-    for factor, count in value.factor()[1]:
-        if count > 0 and not _is_independent(factor) and not is_apart(factor.to_expr()):
+    for factor, _ in value.numer().factor()[1]:
+        if not is_decisive(factor) and not _is_apart(factor.to_expr()):
             raise UnsupportedError(
                 f"cannot decide whether {factor} is zero. Write these constants in one form."
             )
     return False
 
 
-def _is_independent(value: RationalFunction) -> bool:
-    roots = {
-        name for name in radicals_in(value) if name == "i" or not free_symbols(to_expr(name)) & CONSTANTS
-    }
-    others = {name for name in value.symbols() - roots if name in CONSTANTS or not name.isidentifier()}
-    return others <= {"pi"} or others <= {"e"} or others <= {"sqrt(pi)"}
+def integer_zeros(polynomial: RationalFunction, name: str) -> list[int]:
+    """All integers at which a nonzero polynomial vanishes, whatever relations its constants have."""
+    for factor, _ in polynomial.numer().factor()[1]:
+        if not is_decisive(factor):
+            constant, *others = (value.to_expr() for value in factor.coefficients(name))
+            witness = others[0] * call("sin", PI * constant / others[0]) if others else constant
+            if len(others) > 1 or not _is_apart(witness):
+                raise UnsupportedError(
+                    f"cannot decide where {factor} is zero. Write a letter for each constant."
+                )
+    return polynomial.integer_roots(name)
+
+
+def _is_apart(expr: Expr) -> bool:
+    """Whether an enclosure, at some value of the parameters, leaves out zero."""
+    from hpeval.core.telescoping.numeric import NoValue, approximate
+
+    if any(isinstance(node, Call) and node.name in BINDERS | {"qpochhammer"} for node in walk(expr)):
+        return False  # Those are not enclosed, only approximated.
+    with arb_precision(_DECISION_BITS):
+        names = sorted(free_symbols(expr) - CONSTANTS)
+        try:
+            value = approximate(expr, {name: acb(fmpq(37, 101 + 7 * k)) for k, name in enumerate(names)})
+        except NoValue:
+            return False
+        return bool(value.is_finite() and not value.contains(0))

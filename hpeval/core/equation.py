@@ -77,6 +77,33 @@ def read_equation(text: str, kind: str | None = None, parameters: bool = True) -
     return result
 
 
+def read_algebraic(text: str) -> tuple[RationalFunction, LinearEquation]:
+    """A polynomial from an equation such as "y = x + y^2"; and the equation y = 0 in the same two letters."""
+    if not isinstance(text, str):
+        raise InputError('an algebraic equation is text, such as "y = x + y^2".')
+    equation = parse_equation(text)
+    expr, atoms = equation.left - equation.right, _atoms(equation.left - equation.right)
+    letters = sorted(
+        free_symbols(expr) - CONSTANTS, key=lambda name: ("yfguw".find(name) % 9, name in "xtz", name)
+    )
+    unknown = equation.unknown or (letters[0] if letters else "y")
+    variable = _guess_variable(expr, unknown, parameters=True)
+    images = {str(atom): _algebraic_atom(atom, unknown, variable) for atom in atoms}
+    return Field(sorted(images))(expr).substitute(images).numer(), LinearEquation(
+        "D", unknown, variable, (ONE,)
+    )
+
+
+def _algebraic_atom(atom: Expr, unknown: str, variable: str) -> RationalFunction:
+    if atom in (Symbol(unknown), Call(unknown, (Symbol(variable),))):
+        return rational(Symbol(unknown))
+    if any(getattr(node, "name", "") == unknown for node in walk(atom)):
+        raise InputError(
+            f"{atom} is not a polynomial in {unknown}. Write the equation without roots or derivatives."
+        )
+    return _rational_in(atom, variable)
+
+
 def from_operator(operator: Operator) -> LinearEquation:
     """For a generator of kind D, T, S or F."""
     from hpeval.core.morphisms import rewritten

@@ -1,0 +1,65 @@
+"""The public functions: those of the core, with numerical values."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING, Any
+
+from hpeval.api.precursive import PRecursive
+from hpeval.core import dfinite
+
+if TYPE_CHECKING:
+    from hpeval.api.ode import Evaluation
+    from hpeval.api.value import Value
+
+
+class DFinite(dfinite.DFinite):
+    """A function given by a linear differential equation and its initial values.
+
+    >>> DFinite("y' = y", ini="y(0)=1").series(4)
+    [1, 1, 1/2, 1/6]
+    """
+
+    sequence_type = PRecursive
+
+    def _along(self, at: Any, path: Any, finite_part: bool = False) -> Evaluation:
+        from hpeval.api.ode import Evaluation
+
+        return Evaluation.of_function(self, at, path, finite_part)
+
+    def evaluate(
+        self,
+        at: Any = None,
+        digits: int | str = 50,
+        *,
+        path: Any = None,
+        finite_part: bool = False,
+        **options: Any,
+    ) -> Value:
+        """The value at a point, reached along a straight line; or at the end of a path, given by its vertices.
+
+        At a singular point it is the limit, or with `finite_part` the constant term. The other options are
+        those of `compute`.
+
+        >>> DFinite("y' = y", ini="y(0)=1").evaluate("1/2", digits=20)
+        1.64872127070012814684
+        """
+        from hpeval.api.compute import evaluate
+
+        return evaluate(self._along(at, path, finite_part).as_problem(), digits, **options)
+
+    def plot(self, file: str | os.PathLike[str], at: Any = None, *, path: Any = None) -> None:
+        """Draw the path and the function along it, as `hpeval ode --plot` does."""
+        self._along(at, path).plot(file)
+
+    def transition_matrix(self, path: Any, digits: int | str = 50, **options: Any) -> Any:
+        """`hpeval.transition_matrix` of this function's operator."""
+        from hpeval.api.matrices import transition_matrix
+
+        return transition_matrix(self.operator, path, digits, **options)
+
+    def monodromy(self, base: Any = None, digits: int | str = 50, **options: Any) -> list[tuple[Any, Any]]:
+        """`hpeval.monodromy` of this function's operator, by default from the point of its initial values."""
+        from hpeval.api.matrices import monodromy
+
+        return monodromy(self.operator, str(self.point) if base is None else base, digits, **options)

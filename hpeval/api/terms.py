@@ -1,0 +1,170 @@
+"""Far terms of a recurrence with integer polynomials p[0], ..., p[r] for coefficients.
+
+The window v(n) = (u(n), ..., u(n + r - 1)) moves by v(n + 1) = A(n) v(n) / p[r](n). Exactly, the steps are multiplied
+by the product tree; with constant coefficients, S^n is reduced modulo the characteristic polynomial instead.
+Modulo M, let g be the part of the product of the denominators that consists of primes of M: a quotient modulo M
+is then known from its numerator and denominator modulo M g.
+"""
+
+from collections.abc import Sequence
+from math import gcd, lcm, prod
+
+from flint import fmpq, fmpq_poly, fmpz_poly
+from gmpy2 import mpq, mpz
+
+from hpeval.bigint.ball import Ball
+from hpeval.bigint.newton import quotient
+from hpeval.bigint.product import multiply, sums_of_products
+from hpeval.core.constants import Constant
+from hpeval.core.modular import modular_product, table_length
+from hpeval.errors import InputError, UnsupportedError
+from hpeval.splitting.recurrence import MatrixRecurrence
+from hpeval.splitting.resources import require_memory
+from hpeval.splitting.runner import Runner, peak_memory
+from hpeval.splitting.tasks import Task, in_order, product_seconds
+from hpeval.splitting.tree import MAX_TREE_BITS, Product, matrix_product, range_bits
+
+MAX_EXTRA_BITS = 2**15  # By which the modulus may grow, to make up for divisions by its factors.
+
+_BYTES_PER_RESIDUE = 120  # Besides its own bits.
+_MEASURED_BITS = 2**16  # A power this long shows how fast the terms grow.
+_PEAK_OVER_TERM = 12
+
+
+def companion(polynomials: Sequence[fmpz_poly]) -> list[list[fmpz_poly]]:
+    *lower, leading = polynomials
+    rows = [[leading * int(j == i + 1) for j in range(len(lower))] for i in range(len(lower) - 1)]
+    return [*rows, [-polynomial for polynomial in lower]]
+
+
+def advanced(
+    polynomials: Sequence[fmpz_poly],
+    window: Sequence[Constant],
+    first: int,
+    last: int,
+    rows: range,
+    runner: Runner,
+) -> list[Constant]:
+    """These rows of v(last), from v(first). Rational results are gmpy2's numbers."""
+    if all(polynomial.degree() <= 0 for polynomial in polynomials):
+        powers = _powers_of_shift(polynomials, last - first, rows)
+        return [sum((power[j] * value for j, value in enumerate(window)), fmpq(0)) for power in powers]
+    recurrence = MatrixRecurrence(companion(polynomials), polynomials[-1])
+    wanted = [(i, j) for i in rows for j, value in enumerate(window) if value]
+    product = matrix_product(recurrence, first, last, wanted=wanted)
+    if all(isinstance(value, fmpq) for value in window):
+        numerators, denominator = _cleared(window)
+        return _run([_applied_task(product, i, numerators, denominator) for i in rows], runner)
+    entries = _run(
+        [_applied_task(product, i, [int(k == j) for k in range(len(window))], 1) for i, j in wanted], runner
+    )
+    parts = [(i, to_flint(entry) * window[j]) for (i, j), entry in zip(wanted, entries)]
+    return [sum((value for i, value in parts if i == row), fmpq(0)) for row in rows]
+
+
+def to_flint(value: Constant) -> Constant:
+    if isinstance(value, type(mpz()) | type(mpq())):
+        return fmpq(int(value.numerator), int(value.denominator))
+    return value
+
+
+def _run(tasks: list[Task], runner: Runner) -> list[Constant]:
+    if runner.is_local:
+        require_memory(peak_memory(in_order(tasks, {})))
+    return list(runner.run(*tasks))
+
+
+def _cleared(window: Sequence[fmpq]) -> tuple[list[int], int]:
+    denominator = lcm(*(int(value.q) for value in window))
+    return [int((value * denominator).p) for value in window], denominator
+
+
+def _applied_task(product: Task[Product], row: int, numerators: Sequence[int], denominator: int) -> Task:
+    vector, cost = tuple(map(mpz, numerators)), product_seconds(product.bits)
+    return Task(
+        applied, product, row, vector, mpz(denominator), cost=cost, bits=product.bits, stage="division"
+    )
+
+
+def applied(product: Product, row: int, numerators: tuple[mpz, ...], denominator: mpz) -> mpz | mpq:
+    """One row of the product, times the vector numerators/denominator."""
+    pairs = [(entry, weight) for entry, weight in zip(product.matrix[row], numerators) if weight]
+    lowest = min(ball.exp for ball in (product.denominator, *(entry for entry, _ in pairs)))
+
+    def integer(ball: Ball) -> mpz:
+        return ball.mid << ball.exp - lowest
+
+    (top,) = sums_of_products([[(integer(entry), weight) for entry, weight in pairs]])
+    return _in_lowest_terms(top, integer(product.denominator) * denominator)
+
+
+def _in_lowest_terms(top: mpz, bottom: mpz) -> mpz | mpq:
+    """Most sequences of interest are of integers, for which a short quotient and one product replace the gcd."""
+    guess = (quotient(top, bottom, 3) + 4) >> 3
+    return guess if multiply(guess, bottom) == top else mpq(top, bottom)
+
+
+def _powers_of_shift(polynomials: Sequence[fmpz_poly], steps: int, rows: range) -> list[fmpq_poly]:
+    """S^(steps + row), modulo the characteristic polynomial."""
+    characteristic = fmpq_poly([polynomial[0] for polynomial in polynomials])
+    power, bits = fmpq_poly(1), f"{steps:b}"
+    for place, bit in enumerate(bits):
+        size = power.numer().height_bits() + power.denom().bit_length()
+        if size > _MEASURED_BITS + 4 * place * len(polynomials):
+            if (final := size << len(bits) - place) > MAX_TREE_BITS:
+                raise UnsupportedError(
+                    f"the term is past the limit of 2^{MAX_TREE_BITS.bit_length() - 1} bits. Give a modulus."
+                )
+            require_memory(_PEAK_OVER_TERM * len(polynomials) * final / 8)
+        power = (power * power).left_shift(int(bit)) % characteristic
+    return [power.left_shift(row) % characteristic for row in rows]
+
+
+def residue(value: Constant, modulus: int) -> mpz:
+    """A rational number modulo M."""
+    if not isinstance(value := to_flint(value), fmpq):
+        raise UnsupportedError(f"only rational numbers have residues, and {value} is none.")
+    return _modular_quotient(int(value.p % modulus), int(value.q % modulus), modulus)
+
+
+def _modular_quotient(top: int, bottom: int, modulus: int) -> mpz:
+    if (common := gcd(bottom, modulus)) != 1:
+        raise InputError(
+            f"the term is a fraction whose denominator shares the factor {common} with the modulus, so it has no "
+            "residue. Choose another modulus."
+        )
+    return mpz(top * pow(bottom, -1, modulus) % modulus)
+
+
+def modular_term(
+    polynomials: Sequence[fmpz_poly],
+    window: Sequence[Constant],
+    first: int,
+    last: int,
+    modulus: int,
+    runner: Runner,
+) -> mpz:
+    """The last row of v(last) modulo M."""
+    for value in window:
+        if not isinstance(value, fmpq):
+            return residue(value, modulus)
+    matrix, (numerators, denominator) = companion(polynomials), _cleared(window)
+    exact_bits = range_bits(MatrixRecurrence(matrix, polynomials[-1]).shape, first, last)
+    working = modulus
+    while (bits := table_length(matrix, last - first, working) * working.bit_length()) < exact_bits / 8 and (
+        working.bit_length() <= modulus.bit_length() + MAX_EXTRA_BITS
+    ):
+        require_memory(bits + table_length(matrix, last - first, working) * _BYTES_PER_RESIDUE)
+        bottom = denominator * modular_product([[polynomials[-1]]], first, last, working)[0][0] % working
+        if working % (modulus * (common := gcd(bottom, working))):
+            working = modulus * common**2
+            continue
+        top = sum(map(prod, zip(modular_product(matrix, first, last, working)[-1], numerators))) % working
+        shared = gcd(top, common)
+        return _modular_quotient(top // shared, bottom // shared, modulus)
+    if exact_bits > MAX_TREE_BITS:
+        raise UnsupportedError(
+            "the recurrence divides too often by a factor of the modulus to go this far. Choose a modulus whose "
+            "prime factors are larger, or an earlier term."
+        )
+    return residue(advanced(polynomials, window, first, last, range(len(window))[-1:], runner)[0], modulus)

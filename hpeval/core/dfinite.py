@@ -1,0 +1,287 @@
+"""Power series that satisfy a linear differential equation with polynomial coefficients.
+
+A function is an operator, a point, and the sequence of its Taylor coefficients there. The operator gives that
+sequence its recurrence, so the point may be singular, and a function is zero exactly when the sequence is.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from math import factorial
+from typing import Any, Self
+
+from flint import fmpq
+
+from hpeval.core.algebraic import ROOT, Branch, algebraic_equation, composition
+from hpeval.core.constants import Constant, exact, is_zero, plain
+from hpeval.core.equation import LinearEquation, from_operator, read_algebraic, read_equation
+from hpeval.core.field import RationalFunction, rational
+from hpeval.core.formulas import differential_equation_of
+from hpeval.core.holonomic import Holonomic, Terms, renamed, simplified
+from hpeval.core.initial import read_initial
+from hpeval.core.morphisms import generating_equation, series_recurrence
+from hpeval.core.operator import Operator
+from hpeval.core.precursive import PRecursive
+from hpeval.core.recurrence import TaylorRecurrence, brief, derivative_name
+from hpeval.core.solving.polynomials import common_denominator, symbol
+from hpeval.core.solving.radicals import reduced
+from hpeval.core.taylor import series_composition, series_product, taylor_source
+from hpeval.errors import InputError, UnsupportedError
+from hpeval.syntax import ZERO, Expr, free_symbols, parse_count, to_expr
+
+_GUESSED_TERMS = (16, 60, 200)
+
+
+class DFinite(Holonomic):
+    """DFinite("y'' = x*y", ini="y(0)=1, y'(0)=0"): a power series at `point`, which `operator` annihilates."""
+
+    point: Constant
+    sequence_type: type[PRecursive] = PRecursive
+
+    def __init__(self, equation: str | Operator | LinearEquation, ini: Any = None) -> None:
+        if not isinstance(equation, LinearEquation):
+            equation = (
+                from_operator(equation) if isinstance(equation, Operator) else read_equation(equation, "D")
+            )
+        if equation.kind != "D":
+            raise InputError(
+                'a function needs a differential equation, such as "Dx - 1". For a sequence, use PRecursive.'
+            )
+        initial = read_initial(ini, equation)
+        self._solve(equation, plain(exact(initial.point)), _taylor_values(initial.values), initial.unknown)
+
+    def _solve(
+        self, equation: LinearEquation, point: Constant, given: Mapping[int, Constant], unknown: str
+    ) -> None:
+        own, x = equation.operator(), equation.variable
+        multiplier = common_denominator(own.coefficients())
+        operator = own = own.algebra(multiplier) * own
+        right = multiplier.to_expr() * equation.rhs
+        if equation.rhs != ZERO:
+            operator = differential_equation_of(right, x) * own
+        rule = TaylorRecurrence(
+            *_recurrence(own, point), taylor_source(right, x, point), given, unknown, point
+        )
+        self._define(operator, point, rule.coefficient)
+        for index in rule.decisive_indices():
+            rule.coefficient(index)
+
+    def _define(self, operator: Operator, point: Constant, source: Callable[[int], Constant]) -> None:
+        self.operator, self.point = simplified(simplified(operator).normalize()), point
+        self._polynomial: RationalFunction | None = None
+        recurrence, _ = _recurrence(self.operator, point)
+        self._sequence = self.sequence_type.assemble(recurrence, 0, 0, lambda n, _: source(n))
+
+    @classmethod
+    def assemble(cls, operator: Operator, point: Constant, source: Callable[[int], Constant]) -> Self:
+        """`source` gives those Taylor coefficients that the operator does not determine."""
+        function = cls.__new__(cls)
+        function._define(operator, point, source)
+        return function
+
+    @classmethod
+    def local_solution(
+        cls, equation: LinearEquation, point: Constant, derivatives: Mapping[int, Expr]
+    ) -> Self:
+        """The power series with these derivatives, whose other free coefficients are zero."""
+        function = cls.__new__(cls)
+        function._solve(equation, point, defaultdict(fmpq, _taylor_values(derivatives)), equation.unknown)
+        return function
+
+    @classmethod
+    def from_expression(cls, expression: Any, variable: str = "x", point: Any = 0) -> Self:
+        expr, center = (
+            to_expr(expression),
+            plain(point if isinstance(point, RationalFunction) else exact(to_expr(point))),
+        )
+        source = taylor_source(expr, variable, center)
+        source(0)
+        return cls.assemble(differential_equation_of(expr, variable), center, source)
+
+    @classmethod
+    def from_algebraic(cls, equation: str, ini: Any = None) -> Self:
+        """The root of a polynomial equation, such as "y = x + y^2", with enough derivatives to single it out."""
+        polynomial, names = read_algebraic(equation)
+        initial = read_initial(ini, names)
+        point, given = plain(exact(initial.point)), _taylor_values(initial.values)
+        polynomial = polynomial.substitute({names.unknown: symbol(ROOT)})
+        return cls.from_root(polynomial, names.variable, point, given, names.unknown)
+
+    @classmethod
+    def from_root(
+        cls,
+        polynomial: RationalFunction,
+        x: str,
+        point: Constant,
+        given: Mapping[int, Constant],
+        unknown: str = "y",
+    ) -> Self:
+        branch = Branch(polynomial, x, point, given, lambda n: derivative_name(unknown, n, point))
+        function = cls.assemble(algebraic_equation(branch.polynomial, x), point, branch.coefficient)
+        function._polynomial = branch.polynomial
+        return function
+
+    @classmethod
+    def from_coefficients(cls, sequence: PRecursive, variable: str = "x", point: Constant = 0) -> Self:
+        """The sum of u(n) (x - point)^n. The first terms may leave a polynomial, which is then annihilated."""
+        if sequence.start < 0:
+            raise InputError(
+                f"the sequence starts at {sequence.start}, so its series has a pole. Shift it to 0."
+            )
+        operator, order = generating_equation(sequence.operator, variable), sequence.operator.order()
+        x, indices = symbol(variable), range(sequence.start - order, sequence.valid_from)
+        if rest := reduced(sum((x ** (n + order) * sequence.residual(n) for n in indices), rational(0))):
+            operator = operator.algebra.gen() * rest**-1 * operator
+        operator = operator.annihilator_of_composition(x - point)
+        return cls.assemble(
+            operator, plain(point), lambda n: sequence.value(n) if n >= sequence.start else fmpq(0)
+        )
+
+    def _from_formula(self, expr: Expr) -> Self:
+        if self.variable in free_symbols(expr):
+            return self.from_expression(expr, self.variable, self.point)
+        value = plain(exact(expr))
+        return self.assemble(self.operator.algebra.gen(), self.point, lambda n: fmpq(0) if n else value)
+
+    def _operand(self, other: Any) -> Self:
+        other = super()._operand(other)
+        if not is_zero(other.point - self.point):
+            raise UnsupportedError(
+                f"one function is given at {self.point} and the other at {other.point}. Give both at one point."
+            )
+        return other
+
+    def taylor(self, count: int) -> list[Constant]:
+        return [self._sequence.value(n) for n in range(count)]
+
+    def series(self, count: Any) -> Terms:
+        """The first Taylor coefficients at the point."""
+        return self._sequence[: parse_count(count, "the number of coefficients")]
+
+    def coefficients(self, variable: str | None = None) -> PRecursive:
+        """The sequence of Taylor coefficients at the point."""
+        if variable in (None, self._sequence.variable):
+            return self._sequence
+        operator = renamed(self._sequence.operator, str(variable))
+        return self.sequence_type.assemble(operator, 0, 0, lambda n, _: self._sequence.value(n))
+
+    def __repr__(self) -> str:
+        values = ", ".join(map(brief, self.taylor(max(self.operator.order(), 4))))
+        return f"<DFinite: {self.operator}; series at {self.point}: {values}, ...>"
+
+    def __bool__(self) -> bool:
+        return bool(self._sequence)
+
+    def __add__(self, other: Any) -> Self:
+        other = self._operand(other)
+        operator = self.operator.lclm(renamed(other.operator, self.variable))
+        return self.assemble(
+            operator, self.point, lambda n: self._sequence.value(n) + other._sequence.value(n)
+        )
+
+    def __mul__(self, other: Any) -> Self:
+        other = self._operand(other)
+        return self.assemble(
+            self.operator.symmetric_product(renamed(other.operator, self.variable)),
+            self.point,
+            lambda n: sum(self._sequence.value(k) * other._sequence.value(n - k) for k in range(n + 1)),
+        )
+
+    def __truediv__(self, other: Any) -> Self:
+        """By a formula, which may vanish at the point if this function does."""
+        if not isinstance(other, Holonomic) and not self._sequence.value(0):
+            t = symbol(self.variable) - self.point
+            if self.variable in free_symbols(expr := to_expr(other)) and not taylor_source(
+                expr, self.variable, self.point
+            )(0):
+                lowered = self.assemble(self.operator * t, self.point, lambda n: self._sequence.value(n + 1))
+                return lowered / (expr / t.to_expr())
+        return super().__truediv__(other)
+
+    def _power(self, exponent: int) -> Self:
+        def source(n: int) -> Constant:
+            series = total = self.taylor(n + 1)
+            for _ in range(exponent - 1):
+                total = series_product(total, series)
+            return total[n]
+
+        return self.assemble(self.operator.symmetric_power(exponent), self.point, source)
+
+    def derivative(self, order: int = 1) -> Self:
+        order = parse_count(order, "the order")
+        operator = self.operator.annihilator_of_associate(self.operator.algebra.gen() ** order)
+        return self.assemble(
+            operator,
+            self.point,
+            lambda n: self._sequence.value(n + order) * (factorial(n + order) // factorial(n)),
+        )
+
+    def integral(self) -> Self:
+        """The antiderivative that vanishes at the point."""
+        operator = self.operator * self.operator.algebra.gen()
+        return self.assemble(
+            operator, self.point, lambda n: self._sequence.value(n - 1) / n if n else fmpq(0)
+        )
+
+    def hadamard(self, other: Any) -> Self:
+        """The series whose coefficients are the products of the two series' coefficients."""
+        return self.from_coefficients(
+            self._sequence * self._operand(other)._sequence, self.variable, self.point
+        )
+
+    def compose(self, inner: Any) -> Self:
+        """f(g), for an algebraic g whose value at its own point is f's point. A formula is taken at 0."""
+        if not isinstance(inner, DFinite):
+            inner = self.from_expression(inner, self.variable)
+        if not is_zero((center := inner.taylor(1)[0]) - self.point):
+            raise UnsupportedError(
+                f"the inner function starts at {center}, but the outer is given at {self.point}. Give it at {center}."
+            )
+        if inner == center:
+            return self.assemble(
+                inner.operator.algebra.gen(), inner.point, lambda n: fmpq(0) if n else self.taylor(1)[0]
+            )
+        operator = composition(self.operator, inner._minimal_polynomial(), inner.variable)
+        return self.assemble(
+            operator, inner.point, lambda n: series_composition(self.taylor(n + 1), inner.taylor(n + 1))[n]
+        )
+
+    def _minimal_polynomial(self) -> RationalFunction:
+        """If it is not known, it is guessed and then proven."""
+        from hpeval.core.guessing import algebraic_relation
+
+        x = self.variable
+        for count in () if self._polynomial else _GUESSED_TERMS:
+            series = self.taylor(count)
+            if guess := algebraic_relation(series, x, ROOT):
+                try:
+                    root = self.from_root(
+                        guess.substitute({x: symbol(x) - self.point}),
+                        x,
+                        self.point,
+                        dict(enumerate(series[: count // 4])),
+                    )
+                except InputError:
+                    continue
+                if root == self:
+                    return root._minimal_polynomial()
+        if self._polynomial is None:
+            raise UnsupportedError(
+                "the inner function is not known to be algebraic, so the composition need not be D-finite. "
+                "If it is algebraic, make it with DFinite.from_algebraic."
+            )
+        return self._polynomial
+
+
+def _taylor_values(derivatives: Mapping[int, Expr]) -> dict[int, Constant]:
+    return {order: plain(exact(value) / factorial(order)) for order, value in derivatives.items()}
+
+
+def _recurrence(operator: Operator, point: Constant) -> tuple[Operator, int]:
+    """Of the Taylor coefficients at the point; see `series_recurrence`."""
+    x, center = operator.algebra.generator.variable, rational(point)
+    algebra = operator.algebra.with_parameters(sorted(center.symbols()))
+    moved = algebra([reduced(c.substitute({x: symbol(x) + center})) for c in operator.coefficients()])
+    taken = frozenset().union(*(c.symbols() for c in moved.coefficients())) - {x}
+    return series_recurrence(moved, next(name for name in ("n", "k", "m", "j", "n_1") if name not in taken))

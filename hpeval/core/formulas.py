@@ -1,0 +1,89 @@
+"""Equations for formulas. A sum of polynomials times powers gets a recurrence with constant coefficients."""
+
+from functools import reduce
+
+from hpeval.core.algebra import OreAlgebra
+from hpeval.core.constants import exact, integer_zeros
+from hpeval.core.equation import LinearEquation
+from hpeval.core.operator import Operator
+from hpeval.core.solving.radicals import reduced
+from hpeval.core.terms import NotHypergeometric, Reader, Region
+from hpeval.errors import UnsupportedError
+from hpeval.syntax import Add, Call, Expr, Mul, Number, Pow, Symbol, call, free_symbols, substitute
+
+
+def recurrence_of(expr: Expr, variable: str, first: int = 0) -> tuple[Operator, int]:
+    """A polynomial operator that annihilates the formula, and an index from `first` on past which that is proven."""
+    algebra = OreAlgebra("S" + variable)
+    if (operator := _constant_recurrence(expr, algebra)) is not None:
+        return operator.normalize(), first
+    if first < 0:  # The proofs below are for n >= 0.
+        operator, proven = recurrence_of(substitute(expr, {variable: Symbol(variable) + first}), variable)
+        return operator.algebra([c.shift(variable, -first) for c in operator.coefficients()]), proven + first
+    operator, proven = _hypergeometric_recurrence(expr, algebra) or _proven_equation(expr, variable, "S")
+    return operator, max(proven, first)
+
+
+def differential_equation_of(expr: Expr, variable: str) -> Operator:
+    return _proven_equation(expr, variable, "D")[0]
+
+
+def _proven_equation(expr: Expr, variable: str, kind: str) -> tuple[Operator, int]:
+    from hpeval.core.telescoping import equation_of
+
+    result = equation_of(expr, variable, discrete=kind == "S")
+    if result.assumptions:
+        raise UnsupportedError(f"the equation of {expr} is known only assuming {result.assumptions[0]}")
+    operator = LinearEquation(kind, "", variable, result.coefficients).operator()
+    normal = operator.normalize()
+    if kind == "D":
+        return normal, 0
+    removed = operator.leading_coefficient() / normal.leading_coefficient()
+    zeros = integer_zeros(removed.numer() * removed.denom(), variable)
+    return normal, max([result.valid_from or 0, *(n + 1 for n in zeros)])
+
+
+def _hypergeometric_recurrence(expr: Expr, algebra: OreAlgebra) -> tuple[Operator, int] | None:
+    name = algebra.generator.variable
+    region = Region.beyond(name)
+    try:
+        form = Reader(region).form(expr)
+    except NotHypergeometric:
+        return None
+    ratios = [reduced(kernel.ratio(name) * factor.shift(name) / factor) for kernel, factor in form]
+    zeros = [n + 1 for ratio in ratios for n in integer_zeros(ratio.numer() * ratio.denom(), name)]
+    return algebra(1).lclm(*(algebra.gen() - ratio for ratio in ratios)), max([region.horizon(name), *zeros])
+
+
+def _constant_recurrence(expr: Expr, algebra: OreAlgebra) -> Operator | None:
+    """It holds at every integer."""
+    shift, name = algebra.gen(), algebra.generator.variable
+    match expr:
+        case _ if name not in free_symbols(expr):
+            return shift - 1
+        case Symbol():
+            return (shift - 1) ** 2
+        case Add(parts) | Mul(parts):
+            operators = [operator for part in parts if (operator := _constant_recurrence(part, algebra))]
+            close = Operator.lclm if isinstance(expr, Add) else Operator.symmetric_product
+            return reduce(close, operators) if len(operators) == len(parts) else None
+        case Pow(base, Number(times)) if times.q == 1 and times > 0:
+            return (operator := _constant_recurrence(base, algebra)) and operator.symmetric_power(int(times))
+        case Pow(Pow(base, exponent), Number(times)) if times.q == 1:
+            return _constant_recurrence(base ** (exponent * times), algebra)
+        case Pow(base, exponent) if name not in free_symbols(base) and (slope := _slope(exponent, name)):
+            return shift - exact(base**slope) if exact(base) else None
+        case Call("exp", (exponent,)):
+            return _constant_recurrence(Symbol("e") ** exponent, algebra)
+        case Call("fibonacci", (index,)) if _slope(index, name) and exact(index).denominator.is_one():
+            return (shift**2 - shift - 1).annihilator_of_composition(exact(index))
+        case Call("sin" | "cos" | "sinh" | "cosh" as function, (angle,)) if slope := _slope(angle, name):
+            return shift**2 - shift * (2 * exact(call("cos" + function[3:], slope))) + 1
+    return None
+
+
+def _slope(expr: Expr, name: str) -> Expr | None:
+    """The a of a*n + b."""
+    slope = (value := exact(expr)).derivative(name).to_expr()
+    rest = (value - exact(slope * Symbol(name))).to_expr()
+    return slope if name not in free_symbols(slope) | free_symbols(rest) else None

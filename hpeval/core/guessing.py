@@ -1,0 +1,201 @@
+"""Equations that fit the first terms of a sequence, by linear algebra modulo a prime.
+
+An equation of order r and degree d is a relation among the (r + 1)(d + 1) lists n^i u(n + j); or among the series
+x^i f^(j), or x^i f^j. For each order, one elimination modulo a prime with the largest degree that the data allow
+shows the least degree, as its first column without a pivot. Only the best shape is then solved exactly. A guess
+is accepted if some equations beyond those that determine it hold as well, and none of those is trivial.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from math import perm
+from typing import Any
+
+from flint import fmpq, fmpq_mat, fmpq_poly, fmpz, nmod_mat, nmod_poly
+
+from hpeval.core.algebra import OreAlgebra
+from hpeval.core.constants import Constant, exact, plain
+from hpeval.core.field import RationalFunction, primitive, rational
+from hpeval.core.linear import nullspace
+from hpeval.core.operator import Operator
+from hpeval.core.solving.polynomials import symbol
+from hpeval.core.taylor import series_product
+from hpeval.errors import UnsupportedError
+from hpeval.syntax import to_expr
+
+MAX_UNKNOWNS = 800
+MAX_GUESSED_ORDER = 40
+SPARE_EQUATIONS = 2
+
+_PRIME = 2**61 - 1
+_EXTRA_ROWS = 20
+_FEW_UNKNOWNS = 160  # Small equations are sought first, at every order.
+_SAMPLED_ORDERS = (1, 2, 4, 6, 9, 13, 19, 28, MAX_GUESSED_ORDER)
+
+
+@dataclass(frozen=True)
+class Relation:
+    """`polynomials[j]` multiplies the j-th shift, derivative or power. `spare` equations only confirmed it."""
+
+    polynomials: list[RationalFunction]
+    spare: int
+
+
+class _Data:
+    """The terms, as numbers of one kind, and the columns that they give."""
+
+    def __init__(
+        self, terms: Sequence[Any], kind: str, first: int, product: Callable[..., list[Any]]
+    ) -> None:
+        self.terms, self.kind, self.first, self.product = list(terms), kind, first, product
+        self._powers = [[1] + [0] * (len(terms) - 1), self.terms]
+
+    def length(self, order: int) -> int:
+        return len(self.terms) - (0 if self.kind == "algebraic" else order)
+
+    def base(self, j: int) -> list[Any]:
+        if self.kind == "recurrence":
+            return self.terms[j:]
+        if self.kind == "differential":
+            return [value * perm(n, j) for n, value in enumerate(self.terms) if n >= j]
+        while len(self._powers) <= j:
+            self._powers.append(self.product(self._powers[-1], self.terms))
+        return self._powers[j]
+
+    def columns(self, order: int, degree: int, rows: int) -> Iterator[list[Any]]:
+        """By degree, and then by order."""
+        level = [self.base(j)[:rows] for j in range(order + 1)]
+        for _ in range(degree + 1):
+            yield from level
+            if self.kind == "recurrence":
+                level = [[value * n for n, value in enumerate(column, self.first)] for column in level]
+            else:
+                level = [[0, *column[:-1]] for column in level]
+
+
+def _flint_product(ring: Callable[[list[Any]], Any]) -> Callable[..., list[Any]]:
+    def product(left: list[Any], right: list[Any]) -> list[Any]:
+        values = (ring(left) * ring(right)).coeffs()[: len(left)]
+        return [*values, *[0] * (len(left) - len(values))]
+
+    return product
+
+
+def _residues(terms: Sequence[Constant], kind: str, first: int) -> _Data:
+    names = sorted(frozenset().union(*(t.symbols() for t in terms if isinstance(t, RationalFunction))))
+    point = {name: pow(7 + k, 1001, _PRIME) for k, name in enumerate(names)}
+    numbers = [t.substitute(point).as_number() if isinstance(t, RationalFunction) else fmpq(t) for t in terms]
+    prime = _PRIME
+    while any(number.q % prime == 0 for number in numbers):
+        prime = next(p for p in range(prime - 2, 2, -2) if fmpz(p).is_prime())
+    one = nmod_poly([1], prime)[0]
+    residues = [one * (number.p % prime) / (number.q % prime) for number in numbers]
+    return _Data(residues, kind, first, _flint_product(lambda values: nmod_poly(values, prime)))
+
+
+def _least_columns(data: _Data, order: int, most: int) -> tuple[int, int] | None:
+    """The number of columns up to the first that depends on earlier ones, and the number of spare equations."""
+    rows = data.length(order)
+    if (count := min(rows + 1 - SPARE_EQUATIONS, most)) < order + 1:
+        return None
+    used, modulus = min(rows, count + count // 4 + _EXTRA_ROWS), data.terms[0].modulus()
+    columns = list(data.columns(order, (count - 1) // (order + 1), used))[:count]
+    echelon, rank = nmod_mat(columns, modulus).transpose().rref()
+    if (free := next((k for k in range(count) if k >= rank or not echelon[k, k]), None)) is None:
+        return None
+    involved = [columns[k] for k in range(free) if echelon[k, free]] + [columns[free]]
+    checks = sum(map(any, zip(*involved))) + rows - used - (len(involved) - 1)
+    if len(involved) == 1:  # It says that the terms vanish, as they do from here on.
+        checks = rows
+    return (free + 1, min(checks, rows - free)) if checks >= SPARE_EQUATIONS else None
+
+
+def find_relation(
+    terms: Sequence[Constant], kind: str, variable: str, first: int = 0, thorough: bool = True
+) -> Relation | None:
+    """A "recurrence", or a "differential" or "algebraic" equation, of the least order that the data confirm."""
+    if not terms:
+        return None
+    residues = _residues(terms, kind, first)
+    is_numeric = not any(isinstance(term, RationalFunction) for term in terms)
+    data = _Data(terms, kind, first, _flint_product(fmpq_poly) if is_numeric else series_product)
+    for order, (count, spare) in _shapes(residues, thorough):
+        if polynomials := _solved(data, order, count, variable, is_numeric):
+            return Relation(polynomials, spare)
+    return None
+
+
+def _shapes(residues: _Data, thorough: bool) -> Iterator[tuple[int, tuple[int, int]]]:
+    """An equation shows at higher orders too, so a large one is sought at some orders only, and then below."""
+    for order in range(1, MAX_GUESSED_ORDER + 1):
+        if found := _least_columns(residues, order, _FEW_UNKNOWNS):
+            yield order, found
+    for below, order in (
+        pairwise((0, *_SAMPLED_ORDERS)) if thorough and len(residues.terms) > _FEW_UNKNOWNS else ()
+    ):
+        if _least_columns(residues, order, MAX_UNKNOWNS):
+            for lower in range(below + 1, order + 1):
+                if found := _least_columns(residues, lower, MAX_UNKNOWNS):
+                    yield lower, found
+            return
+
+
+def _solved(
+    data: _Data, order: int, count: int, variable: str, is_numeric: bool
+) -> list[RationalFunction] | None:
+    """The exact relation among the first columns, if it holds for all the terms."""
+    rows = data.length(order)
+    columns = list(data.columns(order, (count - 1) // (order + 1), rows))[:count]
+    vector = _numeric_relation(columns) if is_numeric else next(iter(nullspace(list(zip(*columns)))), None)
+    if vector is None:
+        return None
+    x, weights = symbol(variable), primitive(map(rational, vector))
+    polynomials = [
+        sum((c * x**i for i, c in enumerate(weights[j :: order + 1])), rational(0)) for j in range(order + 1)
+    ]
+    while not polynomials[-1]:
+        polynomials.pop()
+    is_negative = polynomials[-1].numerator.leading_coefficient() < 0
+    return [-value if is_negative else value for value in polynomials]
+
+
+def _numeric_relation(columns: list[list[Any]]) -> list[fmpq] | None:
+    """Solved on the first rows that determine it, by Dixon's lifting, whose cost follows the size of the answer."""
+    *others, last = columns
+    if not others:
+        return None if any(last) else [fmpq(1)]
+    used = min(len(last), 2 * len(columns) + _EXTRA_ROWS)
+    numerators, _ = fmpq_mat([column[:used] for column in others]).numer_denom()
+    echelon, rank = nmod_mat(numerators, _PRIME).rref()
+    rows = [next(k for k in range(i, used) if echelon[i, k]) for i in range(rank)]
+    if rank < len(others):
+        return None
+    square = fmpq_mat([[column[k] for column in others] for k in rows])
+    vector = [*square.solve(fmpq_mat([[-last[k]] for k in rows]), algorithm="dixon").entries(), fmpq(1)]
+    return None if any((fmpq_mat([vector]) * fmpq_mat(columns)).entries()) else vector
+
+
+def algebraic_relation(series: Sequence[Constant], variable: str, unknown: str) -> RationalFunction | None:
+    relation = find_relation(series, "algebraic", variable, thorough=False)
+    y = symbol(unknown)
+    return sum((c * y**j for j, c in enumerate(relation.polynomials)), rational(0)) if relation else None
+
+
+def guess(terms: Sequence[Any], algebra: OreAlgebra | str = "Sn", first: int = 0) -> Operator:
+    """An operator that fits the terms (for a shift), or their generating function (for a derivative)."""
+    algebra = OreAlgebra(algebra) if isinstance(algebra, str) else algebra
+    generator = algebra.generator
+    if not (kind := {"S": "recurrence", "D": "differential"}.get(generator.kind)):
+        raise UnsupportedError(f"hpeval guesses in shifts and derivatives, and {generator.name} is neither.")
+    values = [plain(term if isinstance(term, RationalFunction) else exact(to_expr(term))) for term in terms]
+    if (
+        relation := find_relation(
+            [0] * first * (kind != "recurrence") + values, kind, generator.variable, first
+        )
+    ) is None:
+        raise UnsupportedError(
+            f"no equation fits these {len(values)} terms with some to spare. Give more terms."
+        )
+    names = sorted(frozenset().union(*(value.symbols() for value in relation.polynomials)))
+    return algebra.with_parameters(names)(relation.polynomials)

@@ -1,0 +1,126 @@
+"""What sequences and functions share: the ring operations that follow from sum, product and the test for zero."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import Any, Self
+
+from hpeval.core.algebra import OreAlgebra
+from hpeval.core.constants import Constant, public
+from hpeval.core.field import RationalFunction, rational
+from hpeval.core.operator import Operator
+from hpeval.core.solving.radicals import reduced
+from hpeval.errors import InputError, UnsupportedError
+from hpeval.syntax import Expr, to_expr
+
+
+class Terms(list[Any]):
+    """A list of exact values that prints as they do."""
+
+    def __repr__(self) -> str:
+        return f"[{', '.join(map(str, self))}]"
+
+    @staticmethod
+    def of(values: list[Constant]) -> Terms:
+        return Terms(map(public, values))
+
+
+def simplified(operator: Operator) -> Operator:
+    """With the squares of square roots multiplied out."""
+    result = operator.algebra([reduced(value) for value in operator.coefficients()])
+    if not result:
+        raise UnsupportedError(
+            "an equation vanishes by a relation among its square roots. Write letters for them."
+        )
+    return result
+
+
+def renamed(operator: Operator, variable: str) -> Operator:
+    generator = operator.algebra.generator
+    if generator.variable == variable:
+        return operator
+    if any(variable in value.symbols() for value in operator.coefficients()):
+        raise InputError(
+            f"{variable} is the variable of one operand and a parameter of the other. Rename one."
+        )
+    algebra = OreAlgebra(generator.kind + variable).with_parameters(operator.algebra.parameters)
+    return algebra([c.substitute({generator.variable: rational(variable)}) for c in operator.coefficients()])
+
+
+class Holonomic(ABC):
+    """Immutable. The other operand may also be a number, or a formula in the variable."""
+
+    operator: Operator
+    __hash__ = None  # type: ignore[assignment]
+
+    @property
+    def variable(self) -> str:
+        return self.operator.algebra.generator.variable
+
+    @abstractmethod
+    def _from_formula(self, expr: Expr) -> Self:
+        """The formula as an object that combines with this one."""
+
+    @abstractmethod
+    def __add__(self, other: Any) -> Self: ...
+
+    @abstractmethod
+    def __mul__(self, other: Any) -> Self: ...
+
+    @abstractmethod
+    def __bool__(self) -> bool:
+        """Whether it is not identically zero: a decision."""
+
+    @abstractmethod
+    def _power(self, exponent: int) -> Self:
+        """For an exponent of 1 or more."""
+
+    def _operand(self, other: Any) -> Self:
+        if isinstance(other, Holonomic):
+            if other.operator.algebra.generator.kind != self.operator.algebra.generator.kind:
+                raise InputError(
+                    "a sequence and a function do not mix. Use coefficients() or generating_function()."
+                )
+            return other  # type: ignore[return-value]
+        return self._from_formula(other.to_expr() if isinstance(other, RationalFunction) else to_expr(other))
+
+    def __radd__(self, other: Any) -> Self:
+        return self + other
+
+    def __rmul__(self, other: Any) -> Self:
+        return self * other
+
+    def __neg__(self) -> Self:
+        return self * -1
+
+    def __sub__(self, other: Any) -> Self:
+        return self + -self._operand(other)
+
+    def __rsub__(self, other: Any) -> Self:
+        return -self + other
+
+    def __truediv__(self, other: Any) -> Self:
+        if isinstance(other, Holonomic):
+            raise UnsupportedError(
+                "a quotient need not satisfy a linear equation. Divide by a number or a formula."
+            )
+        return self * (1 / to_expr(other))
+
+    def __pow__(self, exponent: int) -> Self:
+        if not isinstance(exponent, int) or exponent < 0:
+            raise UnsupportedError(
+                f"a power {exponent} need not satisfy a linear equation. Use a whole number."
+            )
+        return self._power(exponent) if exponent else self._operand(1)
+
+    def __eq__(self, other: object) -> bool:
+        if (
+            isinstance(other, Holonomic)
+            and other.operator.algebra.generator.kind != self.operator.algebra.generator.kind
+        ):
+            return False
+        if not isinstance(other, Holonomic | str | Expr | RationalFunction | float) and not hasattr(
+            other, "denominator"
+        ):
+            return NotImplemented
+        return other is self or not self - other

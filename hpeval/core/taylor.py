@@ -1,0 +1,181 @@
+"""The first Taylor coefficients of a formula, by arithmetic on truncated Laurent series."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from math import factorial
+
+from flint import fmpq
+
+from hpeval.core.constants import Constant, exact, is_zero, plain
+from hpeval.core.field import rational
+from hpeval.core.function_table import lookup
+from hpeval.core.terms import Undefined
+from hpeval.errors import InputError, UnsupportedError
+from hpeval.syntax import Add, Call, Expr, Mul, Pow, Symbol, call, free_symbols, parse, substitute
+
+MAX_CANCELLED_TERMS = 256
+
+_ARGUMENT = "x_1"
+
+
+class _TooShort(Exception):
+    """All the coefficients that were kept of a divisor are zero."""
+
+
+def series_product(left: Sequence[Constant], right: Sequence[Constant]) -> list[Constant]:
+    length = min(len(left), len(right))
+    return [plain(sum(left[k] * right[n - k] for k in range(n + 1) if left[k])) for n in range(length)]
+
+
+def series_composition(outer: Sequence[Constant], inner: Sequence[Constant]) -> list[Constant]:
+    """outer(inner - inner[0]), to the length of `inner`."""
+    step, total = [fmpq(0), *inner[1:]], [fmpq(0)] * len(inner)
+    for value in reversed(outer):
+        total = series_product(step, total)
+        total[0] = value
+    return total
+
+
+@dataclass(frozen=True)
+class _Laurent:
+    """t^lowest times the series that begins with `values`."""
+
+    lowest: int
+    values: list[Constant]
+
+    def window(self, first: int, stop: int) -> list[Constant]:
+        if stop > self.lowest + len(self.values):
+            raise _TooShort
+        return [self.values[n - self.lowest] if n >= self.lowest else fmpq(0) for n in range(first, stop)]
+
+    def __add__(self, other: _Laurent) -> _Laurent:
+        first, stop = min(self.lowest, other.lowest), min(x.lowest + len(x.values) for x in (self, other))
+        return _Laurent(
+            first, [plain(a + b) for a, b in zip(self.window(first, stop), other.window(first, stop))]
+        )
+
+    def __mul__(self, other: _Laurent) -> _Laurent:
+        return _Laurent(self.lowest + other.lowest, series_product(self.values, other.values))
+
+    def power(self, exponent: Constant) -> _Laurent:
+        """By J. C. P. Miller's recurrence, which comes from f p' = exponent f' p."""
+        skipped = next((k for k, value in enumerate(self.values) if not is_zero(value)), None)
+        if skipped is None:
+            raise _TooShort
+        values, order = self.values[skipped:], self.lowest + skipped
+        if order and rational(exponent).as_integer() is None:
+            raise Undefined("a branch point.")
+        result = [plain(exact(rational(values[0]).to_expr() ** rational(exponent).to_expr()))]
+        for n in range(1, len(values)):
+            total = sum((exponent * k - n + k) * values[k] * result[n - k] for k in range(1, n + 1))
+            result.append(plain(total / (n * values[0])))
+        return _Laurent(order and order * int(exponent), result)
+
+    def regular(self, stop: int | None = None) -> list[Constant]:
+        if not all(map(is_zero, self.window(self.lowest, 0))):
+            raise Undefined("a pole.")
+        return self.window(0, max(self.lowest + len(self.values), 1) if stop is None else stop)
+
+
+def taylor_source(expr: Expr, variable: str, point: Constant) -> Callable[[int], Constant]:
+    """The coefficient of (x - point)^n, as a function of n."""
+    longest: list[list[Constant]] = [[]]
+
+    def coefficient(index: int) -> Constant:
+        if index < 0:
+            return fmpq(0)
+        if index >= len(known := longest[0]):
+            longest[0] = known = _coefficients(expr, variable, point, max(index + 1, 2 * len(known)))
+        return known[index]
+
+    return coefficient
+
+
+def _coefficients(expr: Expr, variable: str, point: Constant, count: int) -> list[Constant]:
+    spare = 1
+    while spare <= MAX_CANCELLED_TERMS:
+        try:
+            return _Expander(variable, point, count + spare).series(expr).regular(count)
+        except _TooShort:
+            spare *= 4
+        except Undefined:
+            raise InputError(
+                f"{expr} is not built from power series at {variable} = {point}. Start at another point."
+            ) from None
+    raise UnsupportedError(
+        f"in {expr}, more than the limit of {MAX_CANCELLED_TERMS} terms cancel. Simplify it."
+    )
+
+
+class _Expander:
+    def __init__(self, variable: str, point: Constant, length: int) -> None:
+        self.variable, self.point, self.length = variable, point, length
+
+    def _padded(self, *values: Constant) -> _Laurent:
+        return _Laurent(0, [*values, *[fmpq(0)] * (self.length - len(values))])
+
+    def series(self, expr: Expr) -> _Laurent:
+        match expr:
+            case _ if self.variable not in free_symbols(expr):
+                return self._padded(plain(exact(expr)))
+            case Symbol():
+                return (
+                    self._padded(self.point, fmpq(1))
+                    if self.point
+                    else _Laurent(1, self._padded(fmpq(1)).values)
+                )
+            case Add(parts) | Mul(parts):
+                return reduce(
+                    _Laurent.__add__ if isinstance(expr, Add) else _Laurent.__mul__, map(self.series, parts)
+                )
+            case Pow(base, exponent) if self.variable not in free_symbols(exponent):
+                return self.series(base).power(plain(exact(exponent)))
+            case Pow(base, exponent):
+                return self.series(
+                    call("exp", exponent if base == Symbol("e") else exponent * call("log", base))
+                )
+            case Call("sqrt", (base,)):
+                return self.series(base).power(fmpq(1, 2))
+            case Call(_, (*others, argument)) if lookup(expr) and not any(
+                self.variable in free_symbols(other) for other in others
+            ):
+                inner = self.series(argument).regular()
+                return _Laurent(0, series_composition(_outer(expr, inner[0], len(inner)), inner))
+        return _Laurent(0, _by_derivatives(expr, self.variable, self.point, self.length))
+
+
+def _outer(expr: Call, center: Constant, count: int) -> list[Constant]:
+    """The Taylor coefficients of the function that is called, at `center`."""
+    from hpeval.core.dfinite import DFinite
+    from hpeval.core.equation import LinearEquation
+
+    function, parameters = lookup(expr) or ()  # type: ignore[misc]
+    general = Call(expr.name, (*expr.args[:-1], Symbol(_ARGUMENT)))
+
+    def read(text: str) -> Expr:
+        return substitute(parse(text), {**parameters, "x": Symbol(_ARGUMENT)})
+
+    if center != plain(exact(read(function.point))) or exact(general).symbols() <= {_ARGUMENT}:
+        return _by_derivatives(general, _ARGUMENT, center, count)
+    given = dict(enumerate(map(read, function.values)))
+    for exponent, logarithms, value in function.local:
+        if logarithms or (order := exact(read(exponent)).as_integer()) is None or order < 0:
+            raise Undefined("a branch point.")
+        given[order] = read(value) * factorial(order)
+    if not given:
+        return _by_derivatives(general, _ARGUMENT, center, count)
+    equation = LinearEquation("D", "y", _ARGUMENT, tuple(map(read, function.coefficients)))
+    return DFinite.local_solution(equation, center, given).taylor(count)
+
+
+def _by_derivatives(expr: Expr, variable: str, point: Constant, count: int) -> list[Constant]:
+    from hpeval.core.telescoping import derivative_of
+
+    values, at = [], {variable: rational(point).to_expr()}
+    for n in range(count):
+        expr = derivative_of(expr, variable) if n else expr
+        values.append(plain(exact(substitute(expr, at)) / factorial(n)))
+    return values
