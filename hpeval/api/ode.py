@@ -4,12 +4,12 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hpeval.analytic.evaluator import Evaluator
-from hpeval.analytic.ode.initial import InitialValueProblem
+from hpeval.analytic.ode.initial import InitialValueProblem, SeriesProblem
 from hpeval.analytic.ode.numbers import simplified
-from hpeval.analytic.ode.reading import read_local_problem, read_problem
+from hpeval.analytic.ode.reading import constant_expr, differential_equation, read_local_problem, read_problem
 from hpeval.analytic.ode.solution import Continuation
 from hpeval.api.problem import Problem
 from hpeval.errors import InputError
@@ -17,6 +17,9 @@ from hpeval.registry.lookup import Registry, built_in_definition
 from hpeval.splitting.tasks import Task
 from hpeval.splitting.threads import ThreadRunner
 from hpeval.syntax import INFINITY, ZERO, Expr, parse_list, to_expr, walk
+
+if TYPE_CHECKING:
+    from hpeval.core.dfinite import DFinite
 
 
 def read_path(path: object, at: object = None) -> list[Expr]:
@@ -26,7 +29,9 @@ def read_path(path: object, at: object = None) -> list[Expr]:
     vertices = parse_list(path) if isinstance(path, str) else list(map(to_expr, path or ()))
     vertices += [] if at is None else [to_expr(at)]
     if not vertices:
-        raise InputError('say where to evaluate the solution: --at 2, or --path "0, 1+i, 2".')
+        raise InputError(
+            'say where to evaluate: --at 2 or --path "0, 1+i, 2"; in Python, at=2 or path=[0, "1+i", 2].'
+        )
     if any(INFINITY in walk(vertex) for vertex in vertices):
         raise InputError("a path cannot reach oo. Put x = 1/t into the equation, and go to t = 0.")
     return list(map(Registry().resolve, vertices))
@@ -62,6 +67,14 @@ class Evaluation:
             return Evaluation.along(read_problem(equation, ini, resolve), vertices, finite_part)
         start = ZERO if path is None else vertices[0]
         return Evaluation.along(read_local_problem(equation, local, start, resolve), vertices, finite_part)
+
+    @staticmethod
+    def of_function(function: "DFinite", at: object, path: object, finite_part: bool) -> "Evaluation":
+        resolve, sequence = Registry().resolve, function.coefficients()
+        operator = function.operator if function.operator.order() else function.operator.algebra.gen()
+        equation, point = differential_equation(operator, resolve), resolve(constant_expr(function.point))
+        problem = SeriesProblem(equation, point, lambda n: resolve(constant_expr(sequence.value(n))))
+        return Evaluation.along(problem, read_path(path, at), finite_part)
 
     def _solution(self, evaluator: Evaluator, precision: int) -> tuple[Continuation, list[Expr]]:
         continuation = self.problem.continuation(evaluator, self.path)

@@ -6,7 +6,7 @@ At a singular point that also finds which of them are free, and the solution mea
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
 from math import factorial, perm
 
@@ -16,7 +16,7 @@ from hpeval.analytic.ode.exponents import power_text
 from hpeval.analytic.ode.forcing import is_analytic, without_poles
 from hpeval.analytic.ode.numbers import simplified
 from hpeval.analytic.ode.polynomials import I, Polynomial, X, as_expression, as_polynomials
-from hpeval.analytic.ode.solution import DECISION_BITS, Continuation, is_nonzero
+from hpeval.analytic.ode.solution import DECISION_BITS, Continuation, anywhere, is_nonzero
 from hpeval.core.equation import LinearEquation
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import ONE, ZERO, Expr, Symbol, add, substitute
@@ -53,6 +53,15 @@ def _product(left: Sequence[Polynomial], right: Sequence[Polynomial]) -> list[Po
         total = [a + coefficient * b for a, b in zip(total, moved)] + total[len(moved) :]
         moved = [a.derivative(X) + b for a, b in zip([*moved, zero], [zero, *moved])]
     return total
+
+
+def _powers(evaluator: Evaluator, continuation: Continuation, precision: int) -> list[int | None]:
+    """For each element of the basis at the start, the Taylor coefficient that it stands for in a power series."""
+    basis = continuation.basis(evaluator, continuation.route(evaluator, precision).vertices[0])
+    if basis is None:
+        return list(range(continuation.equation.order))
+    powers = [None if element.log else element.exponent.integer for element in basis.elements]
+    return [None if n is None or n < 0 else n for n in powers]
 
 
 class InitialValueProblem:
@@ -95,28 +104,26 @@ class InitialValueProblem:
 
     def start(self, evaluator: Evaluator, continuation: Continuation, precision: int) -> list[Expr]:
         """The solution's coefficients at the path's first point."""
-        basis = continuation.basis(evaluator, continuation.route(evaluator, precision).vertices[0])
-        places = (
-            [None if e.log else e.exponent.integer for e in basis.elements]
-            if basis
-            else range(self.equation.order)
-        )
-        places = [None if n is None or n < 0 else n for n in places]
-        if all(n is None for n in places):
-            raise self._no_series()
-        if (count := max(n + 1 for n in (*places, *self.given) if n is not None)) > MAX_INITIAL_TERMS:
-            raise UnsupportedError(
-                f"starting at {self.point} takes more than the limit of {MAX_INITIAL_TERMS:,} Taylor coefficients. "
-                "Start at another point, or use --local."
-            )
+        places = _powers(evaluator, continuation, precision)
         if not is_analytic(self._forcing[0], self.variable, self.point, partial(_is_nonzero, evaluator)):
             raise UnsupportedError(
                 f"the right side is not plainly a power series at {self.point}. Give initial values at another "
                 "point, or give a homogeneous equation with --local."
             )
-        while len(self._taylor) < count:
+        if all(n is None for n in places):
+            raise self._no_series()
+        self._coefficient(evaluator, max(self.given, default=0))  # This checks the given values.
+        return [self._coefficient(evaluator, n) for n in places]
+
+    def _coefficient(self, evaluator: Evaluator, n: int | None) -> Expr:
+        if n is not None and n >= MAX_INITIAL_TERMS:
+            raise UnsupportedError(
+                f"starting at {self.point} takes more than the limit of {MAX_INITIAL_TERMS:,} Taylor coefficients. "
+                "Start at another point, or use --local."
+            )
+        while n is not None and len(self._taylor) <= n:
             self._taylor.append(self._next(evaluator, len(self._taylor)))
-        return [ZERO if n is None else _value(self._taylor[n]) for n in places]
+        return ZERO if n is None else _value(self._taylor[n])
 
     @cached_property
     def _local(self) -> list[tuple[int, int, Expr]]:
@@ -208,3 +215,17 @@ class LocalProblem(InitialValueProblem):
                 "homogeneous equation of higher order."
             )
         return self.local
+
+
+class SeriesProblem(InitialValueProblem):
+    """The solution is given by all its Taylor coefficients. Its equation was derived, and not chosen by the user."""
+
+    def __init__(self, equation: LinearEquation, point: Expr, taylor: Callable[[int], Expr]) -> None:
+        super().__init__(equation, point, {})
+        self.taylor = taylor
+
+    def continuation(self, evaluator: Evaluator, path: Sequence[Expr]) -> Continuation:
+        return Continuation(self.equation, tuple(path), anywhere)
+
+    def start(self, evaluator: Evaluator, continuation: Continuation, precision: int) -> list[Expr]:
+        return [ZERO if n is None else self.taylor(n) for n in _powers(evaluator, continuation, precision)]

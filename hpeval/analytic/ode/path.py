@@ -6,7 +6,7 @@ from the path, so the steps go round the singular points as the path does.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from math import floor, inf
 
@@ -75,11 +75,14 @@ def is_short(point: Point, scale_bits: float) -> bool:
 class _Segment:
     """Places on it are distances from its start, kept as exact midpoints."""
 
-    def __init__(self, chart: Chart, start: Vertex, end: Vertex) -> None:
+    def __init__(self, chart: Chart, start: Vertex, end: Vertex, is_last: bool) -> None:
         self.chart, self.start, self.end = chart, start, end
         self.length = abs(end.position - start.position).mid()
         self.direction = (end.position - start.position) / self.length
         self.end_radius = chart.radius(end.position, end.point)
+        # A corner is a good centre, since its disk serves the next segment too.
+        is_corner = not is_last and self.end_radius is not None and is_short(end.point, log2(self.end_radius))
+        self.ends_at_centre = end.is_singular or is_corner
 
     def position(self, place: arb) -> acb:
         return (self.start.position + self.direction * place).mid()
@@ -88,23 +91,23 @@ class _Segment:
         return self.chart.radius(self.position(place))
 
     def is_in_last_disk(self, place: arb) -> bool:
-        return self.end.is_singular and (
+        return self.ends_at_centre and (
             self.end_radius is None or self.length - place < _STRETCH * self.end_radius
         )
 
     @property
     def goal(self) -> arb:
         """Where the ordinary steps end."""
-        return (self.length - _REACH * (self.end_radius or 0)).mid() if self.end.is_singular else self.length
+        return (self.length - _REACH * (self.end_radius or 0)).mid() if self.ends_at_centre else self.length
 
     def leave(self, place: arb, radius: arb | None, last: Point) -> tuple[arb, Point]:
         """Where to leave the disk about this place: the place, and the point that stands for it."""
         left = self.length - place
-        if not self.end.is_singular and (radius is None or left < _STRETCH * radius):
+        if not self.ends_at_centre and (radius is None or left < _STRETCH * radius):
             return self.length, last
         assert radius is not None
         stride = _REACH * radius
-        if self.end.is_singular and left < (_REACH + _STRETCH) / 2 * (radius + (self.end_radius or left)):
+        if self.ends_at_centre and left < (_REACH + _STRETCH) / 2 * (radius + (self.end_radius or left)):
             stride = left * radius / (radius + (self.end_radius or left))
         there = (place + stride).mid()
         return there, _rounded(self.position(there), stride, self.radius(there))
@@ -139,9 +142,10 @@ class _Segment:
             entry, radius = point, chart.radius(centre.ball())
             place, point = self.leave(middle, radius, last)
             steps.append(Step(centre, entry, point, _bits(radius)))
-        if end.is_singular:
+        if self.ends_at_centre:
             assert not isinstance(last, Expr)
-            steps.append(Step(last, point, None, _bits(self.end_radius), True, side(end, start)))
+            branch = side(end, start) if end.is_singular else 1
+            steps.append(Step(last, point, None, _bits(self.end_radius), end.is_singular, branch))
         return steps
 
 
@@ -152,11 +156,14 @@ def _steps(chart: Chart, path: Sequence[Vertex]) -> list[Step]:
         scale = _least(chart.radius(vertex.position), *distances)
         if not vertex.is_singular and not is_short(vertex.point, log2(scale)):
             points[place] = _rounded(vertex.position, scale / 4)
-    return [
-        step
-        for (a, b), ends in zip(pairwise(path), pairwise(points))
-        for step in _Segment(chart, a, b).steps(*ends)
-    ]
+    steps: list[Step] = []
+    for (start, end), ends in zip(pairwise(path), pairwise(points)):
+        for step in _Segment(chart, start, end, end is path[-1]).steps(*ends):
+            if steps and steps[-1].exit is None and step.entry is None and not step.is_singular:
+                steps[-1] = replace(steps[-1], exit=step.exit)
+            else:
+                steps.append(step)
+    return steps
 
 
 def _route(

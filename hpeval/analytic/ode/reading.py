@@ -5,9 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 from hpeval.analytic.ode.initial import InitialValueProblem, LocalProblem
-from hpeval.core.equation import LinearEquation, read_equation
+from hpeval.core.equation import LinearEquation, from_operator, read_equation
+from hpeval.core.field import RationalFunction
 from hpeval.core.initial import read_initial
-from hpeval.syntax import Expr, Symbol, free_symbols, parse_list, substitute, to_expr
+from hpeval.core.operator import Operator
+from hpeval.errors import InputError
+from hpeval.syntax import Expr, Symbol, as_expr, free_symbols, parse_list, substitute, to_expr
 
 Resolve = Callable[[Expr], Expr]  # Writes out the names of constants, or refuses them.
 
@@ -19,9 +22,22 @@ def _as_written(expr: Expr) -> Expr:
     return expr
 
 
-def _differential_equation(source: Any, resolve: Resolve) -> LinearEquation:
-    equation = read_equation(source, "D", parameters=False)
-    if equation.variable in _PARAMETER_LETTERS:  # y' = a*y is not meant as an equation in a.
+def constant_expr(value: Any) -> Expr:
+    """An exact constant of the core as an expression."""
+    return value.to_expr() if isinstance(value, RationalFunction) else as_expr(value)
+
+
+def differential_equation(source: Any, resolve: Resolve) -> LinearEquation:
+    equation = (
+        from_operator(source)
+        if isinstance(source, Operator)
+        else read_equation(source, "D", parameters=False)
+    )
+    if equation.kind != "D":
+        raise InputError(f'{source} is a recurrence, not a differential operator such as "Dx^2 + x".')
+    if (
+        isinstance(source, str) and equation.variable in _PARAMETER_LETTERS
+    ):  # y' = a*y is not meant as an equation in a.
         equation = read_equation(source, "D")
 
     def resolved(expr: Expr) -> Expr:
@@ -34,7 +50,7 @@ def _differential_equation(source: Any, resolve: Resolve) -> LinearEquation:
 
 
 def read_problem(source: Any, ini: Any, resolve: Resolve = _as_written) -> InitialValueProblem:
-    equation = _differential_equation(source, resolve)
+    equation = differential_equation(source, resolve)
     initial = read_initial(ini, equation)
     point, given = initial.point, initial.values
     return InitialValueProblem(
@@ -44,4 +60,4 @@ def read_problem(source: Any, ini: Any, resolve: Resolve = _as_written) -> Initi
 
 def read_local_problem(source: Any, local: Any, point: Expr, resolve: Resolve = _as_written) -> LocalProblem:
     values = parse_list(local) if isinstance(local, str) else list(map(to_expr, local))
-    return LocalProblem(_differential_equation(source, resolve), point, list(map(resolve, values)))
+    return LocalProblem(differential_equation(source, resolve), point, list(map(resolve, values)))

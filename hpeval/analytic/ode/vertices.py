@@ -85,6 +85,10 @@ class Chart:
         beside = [(place, each) for place, each in places if not (place.real < 0 or place.real > 1)]
         return sorted(beside, key=lambda pair: pair[0].real.mid())
 
+    def _meets(self, start: Vertex, end: Vertex, place: acb, singularity: Singularity) -> bool:
+        distance = abs(place.imag * (end.position - start.position))
+        return self._are_close(distance, start.position, singularity.position)
+
     def _detour(self, start: Vertex, end: Vertex, place: acb, singularity: Singularity) -> list[Vertex]:
         """If the segment comes very near the point, three vertices that pass it farther off, on the same side."""
         direction = end.position - start.position
@@ -94,7 +98,7 @@ class Chart:
         if not abs(place.imag * direction) < size / 8:
             return []
         foot, grid = start.position + place.real * direction, int(log2(size)) - ctx.prec * 3 // 4
-        turns = -1, acb(0, -1 if place.imag > 0 else 1), 1
+        turns = -1, acb(0, -1 if place.imag > 0 and not self._meets(start, end, place, singularity) else 1), 1
         points = [Gaussian.near(foot + direction.sgn() * size * turn, grid) for turn in turns]
         return [Vertex(point, point.ball(), "") for point in points]
 
@@ -115,11 +119,7 @@ class Chart:
         result = [path[0]]
         for place, (start, end) in enumerate(pairwise(path)):
             for position, singularity in self._passed(start, end):
-                distance = abs(position.imag * (end.position - start.position))
-                if (
-                    self._are_close(distance, start.position, singularity.position)
-                    and singularity.exact not in harmless
-                ):
+                if self._meets(start, end, position, singularity) and singularity.exact not in harmless:
                     raise Unclear(self.blocked(path, place, singularity), singularity.exact)
                 result += self._detour(start, end, position, singularity)
             result.append(end)

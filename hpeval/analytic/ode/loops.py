@@ -1,0 +1,49 @@
+"""Loops round the singular points, for monodromy."""
+
+from flint import acb
+
+from hpeval.analytic.evaluator import Evaluator
+from hpeval.analytic.ode.equation import Equation, Singularity
+from hpeval.analytic.ode.numbers import Gaussian, Point, as_ball, as_point, log2, numeric
+from hpeval.analytic.ode.vertices import Chart, Unclear, Vertex
+from hpeval.bigint.arb import arb_precision
+from hpeval.syntax import Expr
+
+_BITS = 512
+
+
+def _loop(chart: Chart, base: Vertex, singularity: Singularity) -> tuple[Point, ...]:
+    centre, is_base = singularity.position, singularity.exact == base.point
+    distances = [chart.radius(centre, singularity), None if is_base else abs(base.position - centre).mid()]
+    size = min((distance for distance in distances if distance is not None), default=acb(1).real) / 3
+    spoke = size if is_base else size * (base.position - centre).sgn()
+    corners = [
+        Gaussian.near(centre + spoke * acb(0, 1) ** j, int(log2(size)) - _BITS * 3 // 4) for j in range(4)
+    ]
+    everything = [each.exact for each in chart.singularities]
+    way = [
+        vertex.point
+        for vertex in chart.cleared([base, Vertex(corners[0], corners[0].ball(), "")], everything)
+    ]
+    return (*way, *corners[1:], *reversed(way))
+
+
+def loops(
+    evaluator: Evaluator, equation: Equation, base: Expr
+) -> list[tuple[Singularity, tuple[Point, ...]]]:
+    """For each singular point, the path from the base straight to it, once round it anticlockwise, and back.
+
+    On the way out it turns left to pass any other singular point that is in line, and comes back the same way.
+    """
+    point, singularities = as_point(base), equation.singularities(evaluator, _BITS)
+    position = numeric(evaluator, point, _BITS)
+    with arb_precision(_BITS):
+        chart = Chart(singularities)
+        try:
+            vertex = chart.vertex(point, as_ball(position), str(base))
+            ordered = sorted(
+                singularities, key=lambda each: (float(each.position.real), float(each.position.imag))
+            )
+            return [(singularity, _loop(chart, vertex, singularity)) for singularity in ordered]
+        except Unclear as unclear:
+            raise unclear.error from None
