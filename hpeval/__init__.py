@@ -8,10 +8,21 @@ from hpeval.errors import HpevalError, InputError, ResourceError, UnsupportedErr
 if TYPE_CHECKING:
     from hpeval.api.compute import compute
     from hpeval.api.dfinite import DFinite
+    from hpeval.api.matrices import monodromy, transition_matrix
     from hpeval.api.precursive import PRecursive
     from hpeval.api.value import Value
 
 __version__ = "0.1.0"
+
+# The module in hpeval.api of each name that is imported on first use, to keep start-up quick.
+_HOMES = {
+    "DFinite": "dfinite",
+    "PRecursive": "precursive",
+    "Value": "value",
+    "compute": "compute",
+    "monodromy": "matrices",
+    "transition_matrix": "matrices",
+}
 __all__ = [
     "DFinite",
     "HpevalError",
@@ -22,11 +33,16 @@ __all__ = [
     "Value",
     "VerificationError",
     "compute",
+    "monodromy",
+    "transition_matrix",
 ]
 
 
 def __getattr__(name: str) -> Any:
-    """Import a public name from its module in hpeval.api on first use, to keep start-up quick."""
-    if name not in __all__:
+    if name not in _HOMES:
         raise AttributeError(f"module 'hpeval' has no attribute {name!r}")
-    return getattr(import_module(f"hpeval.api.{name.lower()}"), name)
+    return getattr(import_module(f"hpeval.api.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

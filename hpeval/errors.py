@@ -31,6 +31,25 @@ class ResourceError(HpevalError):
     exit_status = 4
 
 
+def as_error(failure: Exception) -> HpevalError:
+    """What to tell the user about any failure."""
+    match failure:
+        case HpevalError():
+            return failure
+        case MemoryError():
+            return ResourceError("memory ran out. Ask for less.")
+        case OSError():
+            return ResourceError(f"the system refused: {failure}.")
+        case RecursionError():
+            return UnsupportedError(
+                "the input is nested past the limit of this command. Write it in a flatter form."
+            )
+    return UnsupportedError(
+        f"hpeval failed on this input ({type(failure).__name__}: {str(failure)[:200]}). This is a bug: "
+        "please report it, with the output of the same command under HPEVAL_DEBUG=1."
+    )
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A sentence that names the known word nearest to a misspelt one, with a space before it; or nothing."""
     from difflib import get_close_matches

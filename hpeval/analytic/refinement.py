@@ -126,9 +126,13 @@ def probed_precision(evaluator: Evaluator, enclose: Enclose, form: Format) -> in
     return precision + _step(value, precision, form, _missing_bits(value, form, GUARD_BITS[0]))
 
 
+def _may_be_zero(value: Enclosure) -> bool:
+    return not value.is_zero and not any(part.sign for part in _parts(value))
+
+
 def _is_wild(value: Enclosure) -> bool:
     """Whether the ball shows nothing of the value. Its width may then overstate the loss by any amount."""
-    return not value.is_zero and value.magnitude > 0 and not any(part.sign for part in _parts(value))
+    return _may_be_zero(value) and value.magnitude > 0
 
 
 def _step(value: Enclosure, precision: int, form: Format, missing: int) -> int:
@@ -150,19 +154,25 @@ def _attempt(
 ) -> tuple[int, Enclosure, tuple[Numeral, ...] | None]:
     """Run at the first precision from this one on where every operation is defined; with a guard, convert too."""
     started = monotonic()
+
+    def may_go_on() -> bool:
+        is_slow = precision > _BLIND_BITS[0] and monotonic() - started > _BLIND_SECONDS
+        return not is_slow and precision <= _BLIND_BITS[1]
+
     while True:
         require_feasible(precision, evaluator)
         evaluator.known.clear()
         try:
             task = enclose(evaluator, precision)
             roots = [task] if guard is None else [task, conversion(task, form, guard)]
-            results = evaluator.runner.run(*roots, known=evaluator.known)
-            return precision, results[0], None if guard is None else results[1]
+            value, *result = evaluator.runner.run(*roots, known=evaluator.known)
+            # Zero has no significant digits, so it is the answer only when a longer search finds nothing else.
+            if not (form.significant and guard == GUARD_BITS[-1] and _may_be_zero(value) and may_go_on()):
+                return precision, value, next(iter(result), None)
         except Indeterminate as reason:
-            is_slow = precision > _BLIND_BITS[0] and monotonic() - started > _BLIND_SECONDS
-            if is_slow or precision > _BLIND_BITS[1]:
+            if not may_go_on():
                 raise UnsupportedError(
                     f"{reason}, even at {precision * 3 // 10:,} digits. If it is exactly so, the value is "
                     "undefined; otherwise write the expression so that less cancels."
                 ) from None
-            precision *= 3
+        precision *= 3

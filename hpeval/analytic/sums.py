@@ -117,9 +117,19 @@ def _segments(
         leading = _value_at(index, atoms, first)
         if leading == ZERO or fraction[0] == 0:
             continue
+        if end is not None and p == q and fraction[1].degree() == 0:
+            yield leading * _polynomial_sum(fraction[0] / fraction[1][0], first, end)
+            continue
         if end is None:
             _require_geometric_convergence(p, q, is_alone)
         yield leading * Series(*_integral(*fraction), p, q, first, end)
+
+
+def _polynomial_sum(polynomial: fmpq_poly, start: int, stop: int) -> fmpq:
+    """By the Bernoulli polynomials, for which B(n+1, k+1) - B(n+1, k) = (n+1) k^n."""
+    terms = (c / n * fmpq_poly.bernoulli_poly(n) for n, c in enumerate(polynomial.coeffs(), 1) if c)
+    antidifference = sum(terms, fmpq_poly())
+    return antidifference(stop) - antidifference(start)
 
 
 def _value_at(index: str, atoms: Atoms, k: int) -> Expr:
@@ -139,8 +149,11 @@ def _require_geometric_convergence(p: Polynomial, q: Polynomial, is_alone: bool)
     if len(p) < len(q) or (len(p) == len(q) and limit <= _SLOWEST_RATIO):
         return
     if is_alone and (len(p) > len(q) or limit > 1):
-        size = "infinity" if len(p) > len(q) else str(limit)[:40]
-        raise InputError(f"the sum diverges: the ratio of successive terms tends to {size} in size.")
+        size = "infinity" if len(p) > len(q) else limit if limit.height_bits() < 64 else "more than 1"
+        raise InputError(
+            f"the sum diverges: the ratio of successive terms tends to {size} in size. "
+            "Give it a finite upper bound, or change its term."
+        )
     raise NotHypergeometric
 
 

@@ -17,12 +17,16 @@ from hpeval.syntax import Expr, to_expr
 
 @dataclass(frozen=True)
 class Problem:
-    """`expr`, if there is one, uses built-in names only; `recipe` is the one that the user named."""
+    """`expr`, if there is one, uses built-in names only; `recipe` is the one that the user named.
+
+    `second` is another way to the same value, for `--verify`, where there is no expression to derive one from.
+    """
 
     title: str
     enclose: Enclose
     expr: Expr | None = None
     recipe: Recipe | None = None
+    second: Enclose | None = None
 
     @staticmethod
     def of(value: object) -> "Problem":

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 import click
 
 from hpeval import __version__
-from hpeval.errors import HpevalError, ResourceError, UnsupportedError, suggestion
+from hpeval.errors import ResourceError, as_error, suggestion
 
 # Each is the `command` of the module of its name, imported only when it is used.
 COMMANDS = (
@@ -45,27 +45,9 @@ class _Program(click.Group):
         except Exception as failure:
             if os.environ.get("HPEVAL_DEBUG"):
                 raise
-            error = _as_error(failure)
+            error = as_error(failure)
             click.echo(f"Error: {error}", err=True)
             ctx.exit(error.exit_status)
-
-
-def _as_error(failure: Exception) -> HpevalError:
-    match failure:
-        case HpevalError():
-            return failure
-        case MemoryError():
-            return ResourceError("memory ran out. Ask for less.")
-        case OSError():
-            return ResourceError(f"the system refused: {failure}.")
-        case RecursionError():
-            return UnsupportedError(
-                "the input is nested past the limit of this command. Write it in a flatter form."
-            )
-    return UnsupportedError(
-        f"hpeval failed on this input ({type(failure).__name__}: {str(failure)[:200]}). This is a bug: "
-        "please report it, with the output of the same command under HPEVAL_DEBUG=1."
-    )
 
 
 def _print_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:

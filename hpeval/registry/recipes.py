@@ -2,11 +2,11 @@
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from hpeval.errors import HpevalError, InputError, UnsupportedError
-from hpeval.syntax import Call, Expr, Text, children, free_symbols, substitute, to_expr
+from hpeval.syntax import Call, Expr, Text, children, free_symbols, parse_equations, substitute, to_expr
 from hpeval.syntax.files import check_keys, read_toml
 
 FORMAT_VERSION = 1
@@ -54,6 +54,8 @@ def expand(expr: Expr, meaning: Callable[[str], Expr | None]) -> Expr:
     def written_out(expr: Expr, path: tuple[str, ...]) -> Expr:
         if len(path) > MAX_EXPANDED_DEPTH:
             raise _too_large()
+        if isinstance(expr, Call) and expr.name in _EQUATION_KINDS:
+            expr = _with_initial_values(expr, lambda value: written_out(value, path))
         for name in sorted(free_symbols(expr)):
             if name in path:
                 raise InputError(f"{name} is defined in terms of itself: {' -> '.join((*path, name))}.")
@@ -64,6 +66,14 @@ def expand(expr: Expr, meaning: Callable[[str], Expr | None]) -> Expr:
         return result
 
     return written_out(expr, ())
+
+
+def _with_initial_values(entry: Call, change: Callable[[Expr], Expr]) -> Call:
+    equation, ini, at = entry.args
+    assert isinstance(ini, Text)
+    given = parse_equations(ini.text)
+    changed = [replace(value, right=change(value.right)) for value in given]
+    return entry if changed == given else Call(entry.name, (equation, Text(", ".join(map(str, changed))), at))
 
 
 def _require_moderate_size(expr: Expr) -> None:

@@ -47,7 +47,8 @@ def leaf(method: str, shape: Shape, start: int, stop: int) -> list[Ball]:
         (_in_flint, _FLINT_BLOCK_BITS) if method == "flint" else (_in_kernel, _KERNEL_BLOCK_BITS)
     )
     bits, size = shape.bits_per_step(max(abs(start), abs(stop))), 1
-    while 2 * size * bits <= block_bits and 2 * size * _LEAST_BLOCKS <= stop - start:
+    degree = max(map(len, shape.polynomials))
+    while 2 * size * max(bits, 4 * degree) <= block_bits and 2 * size * _LEAST_BLOCKS <= stop - start:
         size *= 2
     count, rest = divmod(stop - start, size)
     product = multiply(shape, start, size, count)

@@ -12,6 +12,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 from math import log2
 from typing import Any, TypeAlias
 
@@ -68,8 +69,11 @@ class Shape:
 
     @cached_property
     def _majorant(self) -> fmpz_poly:
-        length = max(map(len, self.polynomials))
-        return fmpz_poly([max(abs(p[i]) for p in self.polynomials if i < len(p)) for i in range(length)])
+        """Bounds the entries that multiply each other. A series' weights enter each term only once."""
+        growing = (
+            [self.polynomials[0], self.polynomials[self.numerator]] if self.numerator else self.polynomials
+        )
+        return fmpz_poly([max(map(abs, column)) for column in zip_longest(*growing, fillvalue=0)])
 
     def bits_per_step(self, n: int) -> float:
         """About how much longer the entries get at step n."""

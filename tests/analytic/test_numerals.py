@@ -31,6 +31,7 @@ from hpeval.bigint.ball import Ball
         ("1/1000", {"digits": 2, "significant": True}, "1.0e-3"),
         ("999/1000", {"digits": 2, "significant": True}, "9.9e-1"),
         ("(1 + pi/10^90) - 1", {"digits": 3, "significant": True}, "3.14e-90"),
+        ("(1 + pi/10^9000) - 1", {"digits": 3, "significant": True}, "3.14e-9000"),
         ("256*pi", {"digits": 3, "significant": True, "base": 16}, "3.24p8"),
         ("0", {"digits": 3, "significant": True}, "0.00"),
     ],
@@ -49,7 +50,8 @@ def test_text(text, options, expected):
         ("e - e", True, "0.00"),
     ],
 )
-def test_a_boundary_is_printed_and_marked(text, significant, expected):
+def test_a_boundary_is_printed_and_marked(text, significant, expected, monkeypatch):
+    monkeypatch.setattr("hpeval.analytic.refinement._BLIND_SECONDS", 0)
     value = compute(text, 3, significant=significant)
     assert str(value) == expected
     assert int(value.boundary.removeprefix("1e")) < -4000

@@ -45,6 +45,7 @@ SUMS = [
     ("sum(0.999^k/k, k, 1, oo)", lambda: arb(1000).log()),
     ("sum(1/(k - 10^20)!, k, 10^20, oo)", arb.const_e),
     ("sum(1/k, k, 1, 200000)", lambda: arb(200001).digamma() + arb.const_euler()),
+    ("sum(k^2, k, 1, 10^12)/7", lambda: arb(10**12 * (10**12 + 1) * (2 * 10**12 + 1)) / 42),
     ("sum(1/k!, k, 0, 10^30)", arb.const_e),
     ("sum(sqrt(k), k, 1, 5)", lambda: sum(arb(k).sqrt() for k in range(1, 6))),
     (

@@ -27,6 +27,12 @@ def test_a_users_recipe_does_not_change_built_in_formulas(folder, truncated):
     assert str(compute("gauss", 20)) == truncated(lambda: 1 / arb(2).sqrt().agm(), 20)
 
 
+def test_initial_values_may_use_other_entries(tmp_path, truncated):
+    entry = """g = {ode = "y' = y", ini = "y(0)=c", at = "c"}"""
+    (tmp_path / "g.toml").write_text(f'name = "a"\nvalue = "g"\n[where]\nc = "1/3"\n{entry}')
+    assert str(compute(tmp_path / "g.toml", 30)) == truncated(lambda: (arb(1) / 3).exp() / 3, 30)
+
+
 def test_a_broken_file_spoils_only_its_own_name(folder):
     (folder / "bad.toml").write_text('name = "bad"\nvalue = "1 +"')
     assert str(compute("cosh1", 2)) == "1.54"
