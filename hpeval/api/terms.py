@@ -9,7 +9,8 @@ is then known from its numerator and denominator modulo M g.
 from collections.abc import Sequence
 from math import gcd, lcm, prod
 
-from flint import fmpq, fmpq_poly, fmpz_poly
+import gmpy2
+from flint import fmpq, fmpq_poly, fmpz, fmpz_poly, nmod_poly
 from gmpy2 import mpq, mpz
 
 from hpeval.bigint.ball import Ball
@@ -17,6 +18,7 @@ from hpeval.bigint.newton import quotient
 from hpeval.bigint.product import multiply, sums_of_products
 from hpeval.core.constants import Constant
 from hpeval.core.modular import modular_product, table_length
+from hpeval.core.solving.radicals import prime_factors
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.splitting.recurrence import MatrixRecurrence
 from hpeval.splitting.resources import require_memory
@@ -24,7 +26,8 @@ from hpeval.splitting.runner import Runner, peak_memory
 from hpeval.splitting.tasks import Task, in_order, product_seconds
 from hpeval.splitting.tree import MAX_TREE_BITS, Product, matrix_product, range_bits
 
-MAX_EXTRA_BITS = 2**15  # By which the modulus may grow, to make up for divisions by its factors.
+MAX_EXACT_BITS = 2**33  # Of the exact product, which is the last resort for a residue.
+MAX_EXTRA_BITS = 2**13  # By which the modulus may grow, to make up for divisions by its factors.
 
 _BYTES_PER_RESIDUE = 120  # Besides its own bits.
 _MEASURED_BITS = 2**16  # A power this long shows how fast the terms grow.
@@ -150,11 +153,14 @@ def modular_term(
             return residue(value, modulus)
     matrix, (numerators, denominator) = companion(polynomials), _cleared(window)
     exact_bits = range_bits(MatrixRecurrence(matrix, polynomials[-1]).shape, first, last)
-    working = modulus
-    while (bits := table_length(matrix, last - first, working) * working.bit_length()) < exact_bits / 8 and (
-        working.bit_length() <= modulus.bit_length() + MAX_EXTRA_BITS
-    ):
-        require_memory(bits + table_length(matrix, last - first, working) * _BYTES_PER_RESIDUE)
+    lost = _lost_powers(polynomials[-1], first, last, modulus)
+    extra_bits = sum(count * prime.bit_length() for prime, count in lost)
+    working = modulus * prod(prime**count for prime, count in lost) if extra_bits <= MAX_EXTRA_BITS else 0
+    while working and working.bit_length() <= modulus.bit_length() + MAX_EXTRA_BITS:
+        length = table_length(matrix, last - first, working)
+        if length * working.bit_length() > exact_bits:
+            break
+        require_memory(length * (_BYTES_PER_RESIDUE + 2 * working.bit_length()))
         bottom = denominator * modular_product([[polynomials[-1]]], first, last, working)[0][0] % working
         if working % (modulus * (common := gcd(bottom, working))):
             working = modulus * common**2
@@ -162,9 +168,21 @@ def modular_term(
         top = sum(map(prod, zip(modular_product(matrix, first, last, working)[-1], numerators))) % working
         shared = gcd(top, common)
         return _modular_quotient(top // shared, bottom // shared, modulus)
-    if exact_bits > MAX_TREE_BITS:
+    if exact_bits > MAX_EXACT_BITS and working != modulus:
         raise UnsupportedError(
             "the recurrence divides too often by a factor of the modulus to go this far. Choose a modulus whose "
             "prime factors are larger, or an earlier term."
         )
     return residue(advanced(polynomials, window, first, last, range(len(window))[-1:], runner)[0], modulus)
+
+
+def _lost_powers(denominator: fmpz_poly, first: int, last: int, modulus: int) -> list[tuple[int, int]]:
+    """An estimate of g, as primes and exponents. A simple root modulo p gives about one p in p - 1 steps."""
+    content, factors = denominator.factor()
+    lost, steps = [], last - first
+    for prime in (int(prime) for prime, _ in prime_factors(fmpz(modulus)) if prime < min(steps, 2**62)):
+        if gmpy2.is_prime(prime):
+            roots = sum(times * len(nmod_poly(factor.coeffs(), prime).roots()) for factor, times in factors)
+            each = steps // (prime - 1) + steps.bit_length() // prime.bit_length()
+            lost.append((prime, roots * each + steps * int(gmpy2.remove(int(content), prime)[1])))
+    return lost

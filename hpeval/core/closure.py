@@ -83,7 +83,7 @@ def scalar_equation(algebra: OreAlgebra, matrix: Sequence[Sequence[Any]]) -> tup
         columns = [[vector.get(i, field.zero) for vector in vectors[:-1]] for i in range(size)]
         if not nullspace(columns):
             targets = [[vectors[-1].get(i, field.zero) for i in range(size)]]
-            targets += [[int(i == j) for i in range(size)] for j in range(size)]
+            targets += [[field(int(i == j)) for i in range(size)] for j in range(size)]
             last, *others = (algebra(solve(columns, target)) for target in targets)
             return (algebra.gen() ** size - last).normalize(), others
     raise UnsupportedError(

@@ -19,6 +19,7 @@ from hpeval.core.holonomic import Holonomic, Terms, renamed, simplified
 from hpeval.core.initial import read_initial
 from hpeval.core.operator import Operator
 from hpeval.core.recurrence import Recurrence, brief, evaluator, weighted_sum
+from hpeval.core.solving.radicals import radicals_in, reduced
 from hpeval.core.terms import Undefined
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import ZERO, Expr, parse_count, to_expr
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from hpeval.core.dfinite import DFinite
 
 MAX_STEPS = 10**6  # Taken one at a time, for one term.
+MAX_SYMBOLIC_STEPS = 10**4
 
 _REMEMBERED_TERMS = 1000
 
@@ -152,10 +154,23 @@ class PRecursive(Holonomic):
     def _advance(self, window: Window, first: int, last: int) -> Window:
         if not any(window):
             return window
-        _within_reach(last - first)
+        names = frozenset().union(*(value.symbols() for value in self.operator.coefficients()))
+        if names and names == set(radicals_in(*self.operator.coefficients())):
+            return self._powered(window, last - first)
+        _within_reach(last - first, MAX_SYMBOLIC_STEPS if names - {self.variable} else MAX_STEPS)
         for index in range(first + self._order, last + self._order):
             window = [*window[1:], self._next(index, window)]
         return window
+
+    def _powered(self, window: Window, steps: int) -> Window:
+        """With constant coefficients, by a power of the shift modulo the operator."""
+        _within_reach(steps)
+        shift, power = self.operator.algebra.gen(), self.operator.algebra(1)
+        for bit in f"{steps:b}":
+            square = shift ** int(bit) * power * power % self.operator
+            power = square.algebra([reduced(value) for value in square.coefficients()])
+        rows = ((shift**j * power % self.operator).coefficients() for j in range(self._order))
+        return [plain(sum(weight * value for weight, value in zip(row, window))) for row in rows]
 
     def _window(self, stop: int, advance: Advance) -> Window:
         """The terms just before `stop`. Between the breaks it goes by `advance`."""
@@ -291,8 +306,8 @@ class PRecursive(Holonomic):
         return DFinite.from_coefficients(self, variable)
 
 
-def _within_reach(steps: int) -> None:
-    if steps > MAX_STEPS:
+def _within_reach(steps: int, limit: int = MAX_STEPS) -> None:
+    if steps > limit:
         raise UnsupportedError(
-            f"this needs terms one at a time, and more than the limit of {MAX_STEPS:,}. Ask for less."
+            f"this needs terms one at a time, and more than the limit of {limit:,}. Ask for less."
         )
