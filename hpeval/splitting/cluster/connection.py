@@ -14,11 +14,10 @@ from distributed import Client
 
 from hpeval.errors import InputError, ResourceError
 from hpeval.splitting.build import build
-from hpeval.splitting.cluster.security import Tls
+from hpeval.splitting.cluster.security import DEFAULT_PORT, Tls
 
 PATIENCE_VARIABLE = "HPEVAL_PATIENCE"
 DEFAULT_PATIENCE = 60
-DEFAULT_PORT = 8786
 
 _LONGEST_CONNECT_SECONDS, _CLOSE_SECONDS = 10, 3
 _ADDRESS = re.compile(r"(?:(tcp|tls)://)?([\w.-]+|\[[\w:.%]+\])(?::(\d{1,5}))?/?")

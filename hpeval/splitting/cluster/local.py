@@ -101,7 +101,8 @@ def _serve(workers: int, threads: int, scratch: str) -> None:
 
     async def serve() -> None:
         # Any one worker may get the root of the tree, so each may use all the memory.
-        async with Nodes(workers, threads, available_memory()).running(scratch) as scheduler:
+        nodes = Nodes(workers, threads, available_memory())
+        async with nodes.scheduler(scratch) as scheduler, nodes.workers_for(scheduler):
             print(scheduler.address, flush=True)
             await scheduler.finished()
 

@@ -6,6 +6,7 @@ import os
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
+from typing import Any
 
 import dask
 from distributed import Nanny, Scheduler
@@ -38,18 +39,24 @@ class Nodes:
     tls: Tls = Tls()  # noqa: RUF009 (it is frozen)
     insecure: bool = False
 
-    @asynccontextmanager
-    async def running(self, scratch: str) -> AsyncIterator[Scheduler]:
-        """The scheduler, once all its workers have joined. They spill into the folder `scratch`."""
+    def security(self) -> Any:
+        """Dask's Security, or None for plain TCP. Raises if these nodes would be open to strangers."""
         security = self.tls.security("scheduler", "worker", "client")
-        dashboard = self.dashboard or _ANY_LOOPBACK_PORT
-        require_safe(self.host, dashboard, security is not None, self.insecure)
+        require_safe(self.host, self.dashboard or _ANY_LOOPBACK_PORT, security is not None, self.insecure)
+        return security
+
+    def _listening(self) -> dict[str, Any]:
+        security = self.security()
+        return dict(host=self.host, security=security, protocol="tls" if security else "tcp")
+
+    @asynccontextmanager
+    async def scheduler(self, scratch: str) -> AsyncIterator[Scheduler]:
+        """This changes Dask's settings for the process. Workers will spill into the folder `scratch`."""
         dask.config.set(_SETTINGS | {"temporary-directory": scratch})
-        common = dict(host=self.host, security=security, protocol="tls" if security else "tcp")
-        nannies: list[Nanny] = []
+        dashboard, listening = self.dashboard or _ANY_LOOPBACK_PORT, self._listening()
         try:
             scheduler = await Scheduler(
-                port=self.port, dashboard=bool(self.dashboard), dashboard_address=dashboard, **common
+                port=self.port, dashboard=bool(self.dashboard), dashboard_address=dashboard, **listening
             )
         except (OSError, RuntimeError, ValueError) as error:
             raise ResourceError(
@@ -57,21 +64,28 @@ class Nodes:
                 f"({error.__cause__ or error}). Choose another --host, --port or --dashboard."
             ) from None
         try:
-            nannies += (
-                Nanny(
-                    scheduler.address,
-                    name=f"local-{number}",
-                    nthreads=self.threads,
-                    memory_limit=self.memory,
-                    dashboard=False,
-                    dashboard_address=_ANY_LOOPBACK_PORT,
-                    silence_logs=logging.INFO if os.environ.get("HPEVAL_DEBUG") else logging.CRITICAL,
-                    **common,
-                )
-                for number in range(self.workers)
-            )
-            await asyncio.gather(*(nanny.start() for nanny in nannies))
             yield scheduler
         finally:
-            await asyncio.gather(*(nanny.close(_CLOSE_SECONDS) for nanny in nannies), return_exceptions=True)
             await scheduler.close()
+
+    @asynccontextmanager
+    async def workers_for(self, scheduler: Scheduler) -> AsyncIterator[None]:
+        """Entered once all have joined."""
+        nannies = [
+            Nanny(
+                scheduler.address,
+                name=f"local-{number}",
+                nthreads=self.threads,
+                memory_limit=self.memory,
+                dashboard=False,
+                dashboard_address=_ANY_LOOPBACK_PORT,
+                silence_logs=logging.INFO if os.environ.get("HPEVAL_DEBUG") else logging.CRITICAL,
+                **self._listening(),
+            )
+            for number in range(self.workers)
+        ]
+        try:
+            await asyncio.gather(*(nanny.start() for nanny in nannies))
+            yield
+        finally:
+            await asyncio.gather(*(nanny.close(_CLOSE_SECONDS) for nanny in nannies), return_exceptions=True)

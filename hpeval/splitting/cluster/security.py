@@ -7,6 +7,8 @@ from typing import Any
 from hpeval.errors import InputError
 
 LOOPBACK = "127.0.0.1"
+DEFAULT_PORT = 8786
+DASHBOARD = f"{LOOPBACK}:8787"
 
 
 @dataclass(frozen=True)
@@ -60,5 +62,5 @@ def require_safe(host: str, dashboard: str, has_tls: bool, insecure: bool) -> No
     if not all(is_loopback(address.rpartition(":")[0]) for address in dashboard.split(",")):
         raise InputError(
             f"the dashboard asks for no certificate, and {dashboard} is not on loopback.\n"
-            f"Use --dashboard {LOOPBACK}:8787 with an SSH tunnel; or, on a network that you trust, --insecure."
+            f"Use --dashboard {DASHBOARD} with an SSH tunnel; or, on a network that you trust, --insecure."
         )

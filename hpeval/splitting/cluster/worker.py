@@ -8,10 +8,7 @@ from typing import Any
 
 from distributed import get_worker
 
-from hpeval.bigint.product import release_scratch, use_threads
-from hpeval.errors import ResourceError
-from hpeval.splitting.build import build
-from hpeval.splitting.cluster.connection import other_build, worker_title
+from hpeval.splitting.cluster.crew import working
 from hpeval.splitting.cluster.parcel import Parcel
 from hpeval.splitting.codec import field_values, is_record, record
 from hpeval.splitting.tasks import Task
@@ -43,25 +40,14 @@ def instructions(task: Task) -> bytes:
 
 
 def perform(client_build: str, instructions: bytes, *inputs: Parcel) -> Parcel:
-    worker = get_worker()
-    if client_build != build():  # It joined after the client looked.
-        raise other_build(worker_title(worker.name, worker.address), f"hpeval {build()}", client_build)
-
     def filled(value: Any) -> Any:
         if isinstance(value, _Input):
             return inputs[value.place].value
         return tuple(map(filled, value)) if type(value) is tuple else value
 
-    key, function, arguments = pickle.loads(instructions)
-    started = perf_counter()
-    try:
-        with use_threads(worker.state.nthreads):
-            result = function(*filled(arguments))
-    except MemoryError:
-        raise ResourceError(
-            f"memory ran out on {worker_title(worker.name, worker.address)}. Ask for less, or use larger workers."
-        ) from None
-    finally:
-        release_scratch()
-    worker.log_event(TIMINGS, (key, perf_counter() - started))
+    with working(client_build):
+        key, function, arguments = pickle.loads(instructions)
+        started = perf_counter()
+        result = function(*filled(arguments))
+    get_worker().log_event(TIMINGS, (key, perf_counter() - started))
     return Parcel(result)
