@@ -1,0 +1,101 @@
+"""Run the jobs of a batch on one runner: the longest first, and as many at once as fit."""
+
+import json
+from collections.abc import Iterator, Sequence
+from copy import copy
+from dataclasses import dataclass, field
+from pathlib import Path
+from queue import SimpleQueue
+from threading import Thread
+from typing import Any
+
+from hpeval.api.report import report
+from hpeval.api.verification import solve_and_verify
+from hpeval.atomic import require_writable, write_atomically
+from hpeval.jobs.admission import estimated_memory, is_admitted
+from hpeval.jobs.batch_file import Job
+from hpeval.jobs.identity import checksum, job_id
+from hpeval.jobs.sharing import SharedParts
+from hpeval.splitting.runner import Observer, Runner
+
+_DETAILS = ("last_digits", "proven", "boundary", "seconds", "sha256")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`status` is done, skipped or failed. `details` come from the job's report."""
+
+    job: Job
+    status: str
+    details: dict[str, Any] = field(default_factory=dict)
+    error: Exception | None = None
+
+
+def run_batch(jobs: Sequence[Job], runner: Runner, force: bool = False) -> Iterator[Outcome]:
+    """Each job's outcome, as it ends. Only the loss of the cluster itself stops the batch."""
+    waiting: list[tuple[Job, float]] = []
+    for job in sorted(jobs, key=lambda job: -job.form.bits):
+        if not force and (details := _earlier_details(job)):
+            yield Outcome(job, "skipped", details)
+            continue
+        try:
+            waiting.append((job, estimated_memory(job.problem, job.form)))
+        except Exception as error:
+            yield Outcome(job, "failed", error=error)
+    shared = SharedParts([job for job, _ in waiting])
+    running: dict[int, float] = {}
+    outcomes: SimpleQueue[Outcome] = SimpleQueue()
+
+    def work(job: Job) -> None:
+        try:
+            outcomes.put(Outcome(job, "done", _run(job, runner, shared)))
+        except Exception as error:
+            outcomes.put(Outcome(job, "failed", error=error.with_traceback(None)))
+
+    while waiting or running:
+        capacity = runner.capacity()
+        while waiting and is_admitted(waiting[0][1], running.values(), *capacity):
+            job, running[id(job)] = waiting.pop(0)
+            Thread(target=work, args=(job,), daemon=True).start()
+        outcome = outcomes.get()
+        del running[id(outcome.job)]
+        if outcome.error:
+            runner.capacity()  # This raises if the cause was the scheduler.
+        yield outcome
+
+
+def _run(job: Job, runner: Runner, shared: SharedParts) -> dict[str, Any]:
+    if job.output:
+        require_writable(job.output, job.form.digits)
+    runner = copy(runner)
+    runner.observer = Observer()
+    problem, checks = shared.applied_to(job.problem), []
+    if job.verify:
+        value, check = solve_and_verify(problem, job.form, runner)
+        checks.append(check.to_json())
+    else:
+        value = problem.solve(job.form, runner)
+    record = report(problem, value, checks) | {"job": job_id(problem.expr, job.form)}
+    details = {key: record[key] for key in _DETAILS}
+    if not job.output:
+        return details | {"value": str(value)}
+    value.write(job.output)
+    if job.output.is_file():
+        write_atomically(f"{job.output}.json", [json.dumps(record, indent=2).encode(), b"\n"])
+    return details
+
+
+def _earlier_details(job: Job) -> dict[str, Any] | None:
+    """Those of the report beside the output, if it is of this very job and the output is intact."""
+    if not job.output:
+        return None
+    try:
+        record = json.loads(Path(f"{job.output}.json").read_bytes())
+        is_same = record["job"] == job_id(job.problem.expr, job.form) and (record["checks"] or not job.verify)
+        return (
+            {key: record[key] for key in _DETAILS}
+            if is_same and record["sha256"] == checksum(job.output)
+            else None
+        )
+    except (OSError, ValueError, KeyError, TypeError):
+        return None

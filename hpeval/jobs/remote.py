@@ -1,0 +1,88 @@
+"""A client of the service. It needs only the scheduler's address: the digits come over the connection."""
+
+from collections.abc import Iterator
+from hashlib import sha256
+from time import sleep
+from typing import Any
+
+from distributed import Client
+
+from hpeval.analytic.numerals import Format
+from hpeval.api.problem import Problem
+from hpeval.errors import HpevalError, InputError, ResourceError, UnsupportedError
+from hpeval.jobs.admission import estimated_memory
+from hpeval.jobs.service import HANDLER
+from hpeval.jobs.store import ACTIVE_STATES, Record
+from hpeval.splitting.cluster.connection import ask
+from hpeval.splitting.cluster.watch import Watch
+
+_POLL_SECONDS = 0.25
+
+
+def _error(exit_status: int | None, message: str | None) -> HpevalError:
+    kinds = (kind for kind in (InputError, UnsupportedError) if kind.exit_status == exit_status)
+    return next(kinds, ResourceError)(message)
+
+
+class RemoteService:
+    def __init__(self, client: Client) -> None:
+        def has_handler(
+            dask_scheduler: Any, name: str = HANDLER
+        ) -> bool:  # Nested, so that it is sent whole.
+            return name in dask_scheduler.handlers
+
+        if not ask(client, client.run_on_scheduler, has_handler):
+            raise InputError(
+                "this is a plain Dask scheduler, which keeps no jobs. Start a service with hpeval cluster up, "
+                "or use hpeval compute --scheduler."
+            )
+        self.client = client
+
+    def submit(self, problem: Problem, form: Format) -> Record:
+        request = Record.of(problem, form, estimated_memory(problem, form))
+        return Record.from_json(self._call("submit", request=request.to_json()))
+
+    def records(self) -> list[Record]:
+        return list(map(Record.from_json, self._call("list")))
+
+    def record(self, job: str) -> Record:
+        return Record.from_json(self._call("find", job=job))
+
+    def cancel(self, job: str) -> Record:
+        return Record.from_json(self._call("cancel", job=job))
+
+    def stop(self) -> None:
+        self._call("stop")
+
+    def finished(self, job: str) -> Record:
+        """Wait until the job is done. If it fails or is cancelled, that is raised."""
+        watch = Watch(self.client)
+        while (record := Record.from_json(self._call("checked", job=job))).state in ACTIVE_STATES:
+            watch.check()
+            sleep(_POLL_SECONDS)
+        if record.state == "cancelled":
+            raise InputError(f"job {record.id} was cancelled. Submit it again, and it resumes.")
+        if record.state == "failed":
+            raise _error(record.exit_status, f"job {record.id} failed: {record.error}")
+        return record
+
+    def chunks(self, record: Record) -> Iterator[bytes]:
+        """A finished job's text. If its checksum is wrong, the end of the iteration raises."""
+        digest, offset = sha256(), 0
+        while chunk := self._call("read", job=record.id, offset=offset):
+            digest.update(chunk)
+            offset += len(chunk)
+            yield chunk
+        if digest.hexdigest() != record.report["sha256"]:
+            raise ResourceError(
+                f"the digits were damaged on the way. Type again: hpeval cluster fetch {record.id}"
+            )
+
+    def _call(self, action: str, **arguments: Any) -> Any:
+        async def request() -> Any:
+            return await getattr(self.client.scheduler, HANDLER)(action=action, **arguments)
+
+        reply = ask(self.client, request)
+        if "refusal" in reply:
+            raise _error(*reply["refusal"])
+        return reply["answer"]

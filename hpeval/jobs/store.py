@@ -1,0 +1,141 @@
+"""The service's jobs and results on disk.
+
+store.json         the format's version
+ID/job.json        the request, its state, and once it is done its report, with the digits' SHA-256
+ID/digits.txt      the text that `compute` prints
+ID/checkpoints/    until the job is done
+"""
+
+import fcntl
+import json
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from time import time
+from typing import Any
+
+from hpeval.analytic.numerals import Format
+from hpeval.api.problem import Problem
+from hpeval.atomic import write_atomically
+from hpeval.errors import InputError, ResourceError, UnsupportedError
+from hpeval.jobs.identity import checksum, job_id
+from hpeval.splitting.codec import decode, encode
+
+STORE_VERSION = 1
+ACTIVE_STATES = ("queued", "running")  # The others are done, failed and cancelled.
+
+_log = logging.getLogger("hpeval")
+
+
+@dataclass
+class Record:
+    """A job. `expression` is its tree in the codec's form, with the user's recipes written out."""
+
+    id: str
+    input: str
+    expression: Any
+    digits: int
+    base: int
+    significant: bool
+    memory: float
+    submitted: float = field(default_factory=time)
+    state: str = "queued"
+    progress: float = 0
+    report: dict[str, Any] = field(default_factory=dict)
+    error: str | None = None
+    exit_status: int | None = None
+    version: int = STORE_VERSION
+
+    @staticmethod
+    def of(problem: Problem, form: Format, memory: float) -> "Record":
+        skeleton, buffers = encode(problem.expr)
+        expression = [skeleton, [buffer.hex() for buffer in buffers]]
+        return Record(job_id(problem.expr, form), problem.title, expression, **asdict(form), memory=memory)
+
+    @staticmethod
+    def from_json(text: str | bytes) -> "Record":
+        """Raises ValueError unless the text is a record of this version, whose id fits its request."""
+        try:
+            record = Record(**json.loads(text))
+            if record.version == STORE_VERSION and record.id == job_id(record.problem.expr, record.form):
+                return record
+        except (TypeError, UnsupportedError):
+            pass
+        raise ValueError("not a job of this version")
+
+    def to_json(self) -> str:
+        return json.dumps(vars(self))
+
+    @property
+    def form(self) -> Format:
+        return Format(self.digits, self.base, self.significant)
+
+    @property
+    def problem(self) -> Problem:
+        skeleton, buffers = self.expression
+        problem = Problem.of_expression(decode(skeleton, list(map(bytes.fromhex, buffers))))
+        return Problem(self.input, problem.enclose, problem.expr)
+
+    def extends(self, other: "Record") -> bool:
+        """Whether this job's digits are proven, and begin with the other's."""
+        same = all(getattr(self, key) == getattr(other, key) for key in ("expression", "base", "significant"))
+        return same and self.state == "done" and self.report["proven"] and self.digits > other.digits
+
+
+@dataclass(frozen=True)
+class Store:
+    folder: Path
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Make the store if it is new, and keep any other service out of it."""
+        marker = self.folder / "store.json"
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            if not marker.exists():
+                write_atomically(marker, [json.dumps({"version": STORE_VERSION}).encode(), b"\n"])
+            version = json.loads(marker.read_bytes())["version"]
+            lock = (self.folder / "lock").open("w")
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            raise InputError(
+                f"cannot use {self.folder} as a store ({error}). Choose another --store."
+            ) from None
+        with lock:
+            if version != STORE_VERSION:
+                raise UnsupportedError(
+                    f"the store {self.folder} has version {version}, and this hpeval reads {STORE_VERSION}. "
+                    "Upgrade hpeval, or choose another --store."
+                )
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise ResourceError(
+                    f"another service is using the store {self.folder}. Stop it, or choose another --store."
+                ) from None
+            yield
+
+    def records(self) -> Iterator[Record]:
+        for path in self.folder.glob("*/job.json"):
+            try:
+                yield Record.from_json(path.read_bytes())
+            except (OSError, ValueError):
+                _log.warning("Warning: %s is damaged, and is passed over. Submit its job again.", path)
+
+    def read(self, job: str) -> Record:
+        return Record.from_json((self.folder / job / "job.json").read_bytes())
+
+    def write(self, record: Record) -> None:
+        (self.folder / record.id).mkdir(exist_ok=True)
+        write_atomically(self.folder / record.id / "job.json", [record.to_json().encode(), b"\n"])
+
+    def digits(self, job: str) -> Path:
+        return self.folder / job / "digits.txt"
+
+    def checkpoints(self, job: str) -> Path:
+        return self.folder / job / "checkpoints"
+
+    def has_digits(self, record: Record) -> bool:
+        """Whether the job is done, and its digits are still those that were written."""
+        return record.state == "done" and checksum(self.digits(record.id)) == record.report["sha256"]

@@ -1,0 +1,196 @@
+"""A real service over TLS, with its clients in this process."""
+
+import json
+import socket
+import ssl
+import time
+
+import psutil
+import pytest
+from flint import arb
+
+from hpeval.jobs.store import Store
+from hpeval.splitting.cluster.local import local_cluster
+from hpeval.splitting.cluster.security import is_loopback
+
+LONG_JOB = "zeta(3)", "--digits", 2_000_000
+
+
+@pytest.fixture(scope="module")
+def store(tmp_path_factory):
+    return tmp_path_factory.mktemp("store")
+
+
+@pytest.fixture(scope="module")
+def up(service, store, keys):
+    with service(store, "--threads", 1, *keys("scheduler")) as started:
+        yield started
+
+
+@pytest.fixture
+def cluster(cli, up, keys):
+    return lambda *args: cli("cluster", *args, "--scheduler", up[0], *keys("client"))
+
+
+def answer(result):
+    assert result.exit_code == 0, result.stderr
+    return json.loads(result.stdout)
+
+
+def wait_for_a_checkpoint(store, job):
+    deadline = time.monotonic() + 300
+    while not (found := list((store / job).glob("checkpoints/*.checkpoint"))):
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+    return found
+
+
+def test_submit_fetch_and_the_store(cluster, store, tmp_path, truncated):
+    job = cluster("submit", "-pi", "--digits", 50_000).stdout.strip()
+    assert cluster("fetch", job).stdout == truncated(lambda: -arb.pi(), 50_000) + "\n"
+    assert answer(cluster("status", job[:8], "--json"))["state"] == "done"
+    assert job in cluster("status").stdout
+
+    again, shorter = (
+        answer(cluster("submit", "-pi", "--digits", digits, "--json")) for digits in ("50k", 777)
+    )
+    assert (again["id"], again["state"], shorter["state"]) == (job, "done", "done")
+    (store / shorter["id"] / "digits.txt").write_text("3.15\n")
+    assert cluster("fetch", shorter["id"], "-o", tmp_path / "pi.txt").stdout == ""
+    assert (tmp_path / "pi.txt").read_text() == truncated(lambda: -arb.pi(), 777) + "\n"
+
+
+def test_a_recipe_that_only_the_client_has(cluster, tmp_path, truncated):
+    (recipe := tmp_path / "mine.toml").write_text(
+        """name = "mine"\nvalue = "g + 7^-3000"\n[where]\ng = { ode = "y' = y", ini = "y(0)=1", at = "1/3" }"""
+    )
+    job = cluster("submit", recipe, "--digits", 3000).stdout.strip()
+    recipe.unlink()
+    expected = truncated(lambda: (arb(1) / 3).exp() + arb(7) ** -3000, 3000)
+    assert answer(cluster("fetch", job, "--json"))["value"] == expected
+
+
+def test_cancel_keeps_finished_work(cluster, store, up):
+    job = cluster("submit", *LONG_JOB).stdout.strip()
+    kept = wait_for_a_checkpoint(store, job)
+    assert answer(cluster("cancel", job, "--json"))["state"] == "cancelled"
+    assert not [child for child in up[1].children() if "hpeval.jobs.driver" in child.cmdline()]
+    assert all(path.exists() for path in kept)
+    result = cluster("fetch", job)
+    assert (result.exit_code, result.stdout) == (2, "")
+
+
+def test_bad_requests(cluster):
+    assert cluster("submit", "sum(2^k, k, 0, oo)").exit_code == 2
+    for action in ("status", "fetch", "cancel"):
+        assert "no job has the id" in cluster(action, "../nothing").stderr
+
+
+def test_a_failed_job_has_its_own_exit_status(cluster, store):
+    job = cluster("submit", "e", "--digits", 10).stdout.strip()
+    cluster("fetch", job)
+    (store / job / "digits.txt").unlink()
+    (store / job / "checkpoints").touch()
+    result = cluster("fetch", job)
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert "failed: cannot make the checkpoint folder" in result.stderr
+
+
+def test_a_batch_on_the_cluster(cli, up, keys, tmp_path, truncated):
+    jobs = (f'[[job]]\nvalue = "pi^{n}"\ndigits = "3e5"\noutput = "{n}.txt"\n' for n in (1, 2, 3))
+    (tmp_path / "jobs.toml").write_text("".join(jobs))
+    assert cli("batch", tmp_path / "jobs.toml", "--scheduler", up[0], *keys("client")).exit_code == 0
+    assert (tmp_path / "3.txt").read_text() == truncated(lambda: arb.pi() ** 3, 300_000) + "\n"
+
+
+def test_strangers_are_turned_away(cli, up, keys, monkeypatch):
+    monkeypatch.setenv("HPEVAL_PATIENCE", "1")
+    assert cli("cluster", "status", "--scheduler", up[0], *keys("stranger")).exit_code == 4
+    assert cli("cluster", "status", "--scheduler", up[0].replace("tls", "tcp")).exit_code == 4
+
+    def greeting(with_certificate):
+        context = ssl.create_default_context(cafile=keys.folder / "ca.pem")
+        context.check_hostname = False
+        if with_certificate:
+            context.load_cert_chain(keys.folder / "client.pem", keys.folder / "client.key")
+        address = "127.0.0.1", int(up[0].rpartition(":")[2])
+        try:
+            with context.wrap_socket(socket.create_connection(address, timeout=60)) as connection:
+                return connection.recv(1)
+        except (ssl.SSLError, ConnectionError):
+            return b""
+
+    assert greeting(with_certificate=True)
+    assert not greeting(with_certificate=False)
+
+
+def test_everything_listens_on_loopback(up):
+    sockets = [socket for process in (up[1], *up[1].children()) for socket in process.net_connections()]
+    assert {socket.laddr.ip for socket in sockets if socket.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        ("--host", "0.0.0.0"),
+        ("--host", ""),
+        ("--host", "head.invalid"),
+        ("--dashboard", ":8787"),
+        ("--dashboard", "8787"),
+    ],
+)
+def test_other_addresses_need_tls_or_insecure(cli, tmp_path, monkeypatch, options):
+    monkeypatch.setattr(Store, "locked", lambda _: pytest.fail("the service went on to start"))
+    result = cli("cluster", "up", "--store", tmp_path, *options)
+    assert result.exit_code == 2
+    assert "--insecure" in result.stderr
+
+
+def test_loopback_is_judged_strictly():
+    assert all(map(is_loopback, ("127.0.0.1", "127.8.0.3", "::1", "[::1]", "localhost")))
+    assert not any(map(is_loopback, ("", "::", "0", "127.0.0.1.invalid", "localhost.invalid")))
+
+
+@pytest.mark.usefixtures("up")
+def test_a_store_serves_one_service_of_its_version(cli, store, tmp_path):
+    options = "--port", 0, "--dashboard", "127.0.0.1:0", "--workers", 0
+    assert "another service" in cli("cluster", "up", "--store", store, *options).stderr
+    (tmp_path / "store.json").write_text('{"version": 2}')
+    assert cli("cluster", "up", "--store", tmp_path, *options).exit_code == 3
+
+
+@pytest.mark.slow
+def test_jobs_outlive_a_killed_driver_and_a_killed_service(cli, service, tmp_path, truncated):
+    with service(tmp_path) as (address, process):
+        short, long = (
+            cli("cluster", "submit", *job, "--scheduler", address).stdout.strip()
+            for job in (("e",), LONG_JOB)
+        )
+        wait_for_a_checkpoint(tmp_path, long)
+        family = process.children(recursive=True)
+        process.kill()
+        assert all(member.status() == "zombie" for member in psutil.wait_procs(family, 30)[1])
+    written = (tmp_path / short / "digits.txt").stat().st_mtime_ns
+    with service(tmp_path, "--workers", 2) as (address, process):
+        while not (
+            drivers := [child for child in process.children() if "hpeval.jobs.driver" in child.cmdline()]
+        ):
+            time.sleep(0.05)
+        drivers[0].kill()
+        texts = [cli("cluster", "fetch", job, "--scheduler", address).stdout for job in (short, long)]
+        assert texts == [
+            truncated(arb.const_e, 50) + "\n",
+            truncated(lambda: arb(3).zeta(), 2_000_000) + "\n",
+        ]
+        assert (tmp_path / short / "digits.txt").stat().st_mtime_ns == written
+        assert cli("cluster", "down", "--scheduler", address).exit_code == 0
+        assert process.wait(60) == 0
+
+
+@pytest.mark.slow
+def test_a_plain_scheduler_is_not_a_service(cli):
+    with local_cluster(0, 1) as client:
+        assert (
+            "plain Dask scheduler"
+            in cli("cluster", "status", "--scheduler", client().scheduler.address).stderr
+        )
