@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hpeval.core.algebra import OreAlgebra
 from hpeval.core.equation import read_equation
@@ -16,7 +16,7 @@ from hpeval.core.solving.series import particular_series
 from hpeval.core.summation.closed_form import particular_solution
 from hpeval.core.summation.factors import dalembertian_solutions, nested_particular
 from hpeval.core.summation.petkovsek import hypergeometric_solutions
-from hpeval.core.terms import NotHypergeometric, Reader, Region, factored, to_formula
+from hpeval.core.terms import Kernel, NotHypergeometric, Reader, Region, factored, to_formula
 from hpeval.core.terms.form import finite_rising
 from hpeval.errors import UnsupportedError
 from hpeval.syntax import ZERO, Call, Expr, Symbol, free_symbols, map_children, parse_equation, to_latex, walk
@@ -129,6 +129,8 @@ def _solve(operator: Operator, rhs: Expr, kind: str, terms: int) -> Basis:
     x, order = operator.algebra.generator.variable, operator.order()
     try:
         form = Reader(Region.beyond(x)).form(rhs)
+        if kind in ("polynomial", "rational") and form.terms.keys() - {Kernel()}:
+            return replace(_solve(operator, ZERO, kind, terms), particular=None)
         side = None if kind in ("hypergeometric", "dalembertian") else form.as_rational()
     except NotHypergeometric:
         wanted = "a sum of hypergeometric terms" if kind in ("hypergeometric", "dalembertian") else "rational"

@@ -204,12 +204,12 @@ def _weights(
 
 
 def _conditions(formula: Expr, variable: str) -> tuple[str, ...]:
-    """That the divisors in the parameters alone are not zero."""
+    """That the divisors with parameters are not zero."""
     divisors = (
-        node.base
+        node.base.base if isinstance(node.base, Pow) else node.base
         for node in walk(formula)
         if isinstance(node, Pow) and isinstance(node.exponent, Number) and node.exponent.value < 0
         if not any(isinstance(part, Call) for part in walk(node.base))
     )
-    generic = (d for d in divisors if free_symbols(d) - CONSTANTS and variable not in free_symbols(d))
+    generic = (d for d in divisors if free_symbols(d) - CONSTANTS - {variable})
     return tuple(dict.fromkeys(f"{divisor} != 0" for divisor in generic))

@@ -6,13 +6,13 @@ h(n) times the sum of v(k)/h(k+1), for the solutions v of M: the d'Alembertian s
 
 from hpeval.core.operator import Operator
 from hpeval.core.solving.indicial import standard_form
-from hpeval.core.solving.polynomials import symbol
 from hpeval.core.solving.radicals import reduced
 from hpeval.core.summation.closed_form import particular_solution
 from hpeval.core.summation.gosper import antidifference
 from hpeval.core.summation.petkovsek import find_solutions, hypergeometric_solutions
 from hpeval.core.summation.recurrences import applied, recurrence, term_ratio
 from hpeval.core.terms import Form, Region, to_formula
+from hpeval.core.terms.layout import fresh_index
 from hpeval.syntax import Expr, Symbol, add, call, free_symbols, substitute
 
 Chain = tuple[Form, ...]  # (a, b, c) is a(n) * sum(b(k) * sum(c(j), j < k), k < n).
@@ -86,14 +86,10 @@ def _nested(chain: Chain, n: str) -> Expr:
         region.avoid_zeros(value.denom())
     start = region.horizon(n)
     formulas = [to_formula(form, n, start) for form in chain]
-    taken = frozenset().union(*map(free_symbols, formulas))
-    indices = [
-        name
-        for name in ("k", "j", *(f"k{j}" for j in range(1, len(chain) + len(taken))))
-        if name not in taken
-    ]
+    taken = {n}.union(*map(free_symbols, formulas))
     formula = formulas.pop()
     while formulas:
-        index = symbol(indices[len(formulas) - 1]).to_expr()
+        index = Symbol(fresh_index(taken))
+        taken.add(index.name)
         formula = formulas.pop() * call("sum", substitute(formula, {n: index}), index, start, Symbol(n) - 1)
     return formula

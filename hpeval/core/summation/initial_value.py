@@ -1,27 +1,36 @@
 """The solution of a typed equation with initial values.
 
 A recurrence gets its hypergeometric closed form. A differential equation gets one if the solution is a sum of
-rational functions times exp(z x), where z is a root of the characteristic polynomial at infinity.
+rational functions times exp(z x), where z is a root of the characteristic polynomial at infinity; or if
+the equation has order 1.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
+from math import factorial
 
 from hpeval.core.constants import Constant, exact
+from hpeval.core.dfinite import DFinite
 from hpeval.core.equation import LinearEquation, read_equation
 from hpeval.core.field import RationalFunction, rational
 from hpeval.core.initial import InitialValues, read_initial
 from hpeval.core.operator import Operator
+from hpeval.core.precursive import PRecursive
 from hpeval.core.recurrence import Recurrence
 from hpeval.core.solving import parametrised_solutions
+from hpeval.core.solving.first_order import hyperexponential
+from hpeval.core.solving.indicial import EXPONENT, indicial_polynomial
 from hpeval.core.solving.polynomials import coefficient, factors, symbol
 from hpeval.core.solving.radicals import radical_nullspace, reduced, roots
 from hpeval.core.summation.closed_form import NONE_FOUND, solve_recurrence, within_reach
 from hpeval.core.summation.conjugates import ROOT
 from hpeval.core.summation.result import Result
-from hpeval.core.terms import NotHypergeometric, Reader, Region, expanded, factored
-from hpeval.errors import InputError
-from hpeval.syntax import ZERO, Expr, add, call
+from hpeval.core.summation.sums import summation
+from hpeval.core.terms import expanded, factored
+from hpeval.core.terms.layout import fresh_index
+from hpeval.errors import UnsupportedError
+from hpeval.syntax import ZERO, Derivative, Equation, Expr, Symbol, add, call, free_symbols, substitute
 
 Exponential = tuple[RationalFunction, RationalFunction]  # (z, R) is R(x) exp(z (x - point)).
 
@@ -29,8 +38,11 @@ Exponential = tuple[RationalFunction, RationalFunction]  # (z, R) is R(x) exp(z 
 def solve_initial_value(text: str, ini: str) -> Result:
     equation = read_equation(text)
     initial = read_initial(ini, equation)
-    if equation.kind == "D":
-        return _function(equation, initial)
+    result = _function(equation, initial) if equation.kind == "D" else _sequence(equation, initial)
+    return replace(result, name=initial.unknown)
+
+
+def _sequence(equation: LinearEquation, initial: InitialValues) -> Result:
     rule, first = Recurrence.typed(equation, initial)[0], min(initial.values, default=0)
     terms: list[Constant] = []
 
@@ -42,43 +54,76 @@ def solve_initial_value(text: str, ini: str) -> Result:
     within_reach(last := max([first + len(equation.coefficients), *initial.values]))
     within_reach(-first)
     term(last)  # Names a missing or contradictory value.
-    return solve_recurrence(equation.variable, equation.coefficients, equation.rhs, term, first, first)
+    result = solve_recurrence(equation.variable, equation.coefficients, equation.rhs, term, first, first)
+    if result.remarks == (NONE_FOUND,):
+        with suppress(UnsupportedError):
+            other = _by_summation(equation, first, term(first)) or _by_closure(equation, initial, term)
+            if other.closed_form is not None:
+                start = max(first, other.valid_from or 0, result.valid_from or 0)
+                return replace(result, closed_form=other.closed_form, valid_from=start, remarks=())
+    return result
+
+
+def _by_summation(equation: LinearEquation, first: int, value: Constant) -> Result | None:
+    """For u(n+1) - u(n) = f(n), which may have a closed form in the functions of f."""
+    n, coefficients = Symbol(equation.variable), equation.operator().coefficients()
+    if len(coefficients) != 2 or coefficients[0] + coefficients[1] or first < 0:
+        return None
+    step = equation.rhs / coefficients[1].to_expr()
+    index = fresh_index(free_symbols(step) | {n.name})
+    result = summation(substitute(step, {n.name: Symbol(index)}), index, first, n - 1, n.name)
+    return (
+        None
+        if result.closed_form is None
+        else replace(result, closed_form=result.closed_form + factored(rational(value)))
+    )
+
+
+def _by_closure(equation: LinearEquation, initial: InitialValues, term: Callable[[int], Constant]) -> Result:
+    """From a homogeneous recurrence of higher order."""
+    sequence = PRecursive(equation, initial.values)
+    coefficients = [c.to_expr() for c in sequence.operator.coefficients()]
+    return solve_recurrence(equation.variable, coefficients, ZERO, term, sequence.valid_from, sequence.start)
 
 
 def _function(equation: LinearEquation, initial: InitialValues) -> Result:
-    operator, x, point = equation.operator(), equation.variable, exact(initial.point)
-    orders = range(operator.order())
-    result = Result(
-        x, tuple(map(factored, operator.coefficients())), equation.rhs, True, remarks=(NONE_FOUND,)
-    )
-    if not all(c.denom().substitute({x: point}) for c in operator.monic().coefficients()):
-        raise InputError(
-            f"{initial.point} is a singular point. Give values at another, or ask for --kind series."
+    x, point, typed = equation.variable, exact(initial.point), equation.operator().coefficients()
+    given = (
+        Equation(
+            Derivative(initial.unknown, j, initial.point) if j else call(initial.unknown, initial.point),
+            value,
         )
-    if set(initial.values) != set(orders):
-        wanted = ", ".join(f"{initial.unknown}{chr(39) * j}({initial.point})" for j in orders)
-        raise InputError(f"an equation of order {len(orders)} needs exactly the initial values {wanted}.")
-    if initial.point == ZERO:
-        result = replace(result, initial_values=tuple(sorted(initial.values.items())))
-    try:
-        side = Reader(Region(x)).form(equation.rhs).as_rational()
-        particular = next((u / c for u, (c,) in parametrised_solutions(operator, [side], True) if c), None)
-        if particular is None:
-            return result
-        solutions = [*_exponentials(operator), (rational(0), particular)]
-        columns = [list(_derivatives(solution, x, point, len(orders))) for solution in solutions]
-    except (NotHypergeometric, ZeroDivisionError):
-        return result
-    rows = [
-        [*(column[j] for column in columns[:-1]), columns[-1][j] - exact(initial.values[j])] for j in orders
+        for j, value in initial.values.items()
+    )
+    function = DFinite(equation, ", ".join(map(str, given)))
+    values = tuple(sorted(initial.values.items())) if initial.point == ZERO else ()
+    closed = _combination(function, point)
+    if closed is None and function.operator.order() == 1:
+        lower, upper = function.operator.coefficients()
+        if (shape := hyperexponential(-lower / upper, x, point)) is not None:
+            closed = factored(rational(function.series(1)[0]), (shape,))
+    remarks = (NONE_FOUND,) if closed is None else ()
+    return Result(
+        x, tuple(map(factored, typed)), equation.rhs, True, closed, initial_values=values, remarks=remarks
+    )
+
+
+def _combination(function: DFinite, point: RationalFunction) -> Expr | None:
+    """Two power series solutions are equal if they agree up to the greatest integer exponent."""
+    operator, x = function.operator, function.variable
+    count = max([0, *indicial_polynomial(operator, point).integer_roots(EXPONENT)]) + 1
+    solutions = [
+        (z, factor) for z, factor in _exponentials(operator) if factor.denom().substitute({x: point})
     ]
-    kernel = radical_nullspace(rows, len(columns))
+    columns = [list(_derivatives(solution, x, point, count)) for solution in solutions]
+    columns.append([-rational(c) * factorial(j) for j, c in enumerate(function.series(count))])
+    kernel = radical_nullspace(list(zip(*columns)), len(columns))
     if not kernel or not kernel[-1][-1]:
-        return result
+        return None
     totals: dict[RationalFunction, RationalFunction] = {}
     for (z, factor), weight in zip(solutions, kernel[-1]):
         totals[z] = reduced(factor * weight / kernel[-1][-1] + totals.get(z, 0))
-    return replace(result, closed_form=_formula(totals, symbol(x) - point), remarks=())
+    return _formula(totals, symbol(x) - point)
 
 
 def _exponentials(operator: Operator) -> Iterator[Exponential]:

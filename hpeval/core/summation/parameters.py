@@ -12,6 +12,7 @@ from itertools import product
 
 from hpeval.core.field import NotRational, RationalFunction, rational
 from hpeval.core.solving.polynomials import coefficient, symbol
+from hpeval.core.summation.asymptotics import Divergent
 from hpeval.core.summation.definite import DefiniteSum
 from hpeval.core.summation.result import Result
 from hpeval.core.summation.series import Series
@@ -166,7 +167,9 @@ def _tidy(expr: Expr) -> Expr:
         case Call("binomial", (top, bottom)) if (
             (a := _linear(top)) and (b := _linear(bottom)) and _is_natural(a)
         ):
-            return call("binomial", top, min(bottom, expanded(a - b), key=lambda lower: len(str(lower))))
+            return call(
+                "binomial", top, min(expanded(a - b), bottom, key=lambda lower: str(lower).count("-"))
+            )
     return expr
 
 
@@ -196,7 +199,12 @@ def _moved(
         chosen = variable if variable in units else next(iter(units), "")
         shifted = substitute(shifted, {chosen: Symbol(chosen) + Symbol(_LENGTH) - length})
         own, back, length, is_same = _LENGTH, length, Symbol(_LENGTH), is_same and chosen == variable
-    inner = DefiniteSum(shifted, index, ZERO, length, own).result()
+    try:
+        inner = DefiniteSum(shifted, index, ZERO, length, own).result()
+    except Divergent:
+        raise
+    except Undefined:
+        raise NotHypergeometric("the moved term is not defined for generic parameters.") from None
 
     def restored(expr: Expr) -> Expr:
         return _tidy(substitute(expr, {own: back, index: Symbol(index) - low}))

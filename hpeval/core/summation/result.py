@@ -24,14 +24,15 @@ class Result:
     certificate: Expr | str | None = None
     assumptions: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
+    name: str | None = None
 
     @property
     def unknown(self) -> str:
-        """A letter for the sequence or function that no formula uses."""
+        """The user's `name` for the sequence or function, or else a letter that no formula uses."""
         formulas = [*self.coefficients, self.rhs, self.closed_form or ZERO, Symbol(self.variable)]
         taken = frozenset().union(*map(free_symbols, formulas))
         letters = "yfgw" if self.differential else "usvw"
-        return next((letter for letter in letters if letter not in taken), "unknown")
+        return self.name or next((letter for letter in letters if letter not in taken), "unknown")
 
     def left_side(self) -> Expr:
         terms = [c * self._unknown_at(j) for j, c in enumerate(self.coefficients) if c != ZERO]

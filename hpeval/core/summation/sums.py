@@ -9,6 +9,7 @@ from hpeval.core.summation.parameters import with_parameters
 from hpeval.core.summation.result import Result
 from hpeval.core.summation.series import Series, bounds, has_sum
 from hpeval.core.terms import NotHypergeometric, Reader, Region, value_at
+from hpeval.core.terms.layout import fresh_index
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import (
     CONSTANTS,
@@ -44,9 +45,7 @@ def summation(
         raise InputError(f"a range runs upwards, from -oo or to oo. Type, for example, --over {index}=0..oo.")
     symbols = (free_symbols(term) - {index} | in_bounds) - CONSTANTS
     if index in CONSTANTS:
-        fresh = next(
-            name for name in ("k", "j", *(f"k{j}" for j in range(len(symbols) + 1))) if name not in symbols
-        )
+        fresh = fresh_index(symbols)
         term, index = substitute(term, {index: Symbol(fresh)}), fresh
     if variable is None and given and not in_bounds - CONSTANTS and symbols.isdisjoint(("n", *_CONTINUOUS)):
         with suppress(UnsupportedError):

@@ -1,5 +1,8 @@
 """Rational functions laid out for reading: factored, with n first and minus signs last."""
 
+from collections.abc import Collection
+from itertools import chain, count
+
 from hpeval.core.field import Field, RationalFunction
 from hpeval.core.solving.polynomials import canonical, coefficient, symbol
 from hpeval.core.solving.radicals import radicals_in
@@ -16,8 +19,8 @@ def factored(value: RationalFunction, above: tuple[Expr, ...] = (), below: tuple
     names = sorted(value.symbols(), key=lambda name: (name not in _LEADING, not name.isidentifier(), name))
     content, powers = Field(names)(value).factor()
     powers.sort(key=lambda item: (len(item[0].numerator), item[0].numerator.total_degree(), str(item[0])))
-    top = [expanded(prime) ** count for prime, count in powers if count > 0]
-    bottom = [expanded(prime) ** count for prime, count in powers if count < 0]
+    top = [expanded(prime) ** times for prime, times in powers if times > 0]
+    bottom = [expanded(prime) ** times for prime, times in powers if times < 0]
     return mul(content, *top, *above, *bottom, *below)
 
 
@@ -33,3 +36,8 @@ def expanded(value: RationalFunction) -> Expr:
     terms.sort(key=lambda term: (term.is_number(), not term.symbols() & _LEADING))
     terms.sort(key=lambda term: term.numerator.leading_coefficient() < 0)
     return add(*(term.to_expr() for term in terms))
+
+
+def fresh_index(taken: Collection[str]) -> str:
+    """A letter for a bound index."""
+    return next(name for name in chain("kj", (f"k{j}" for j in count(1))) if name not in taken)

@@ -7,7 +7,7 @@ taken into the factorials, and triples a!/(b! (a-b)!) become binomials.
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, product
 from math import gcd
 
 from flint import fmpq
@@ -25,11 +25,12 @@ from hpeval.core.terms.form import (
     finite_rising,
     rising,
 )
-from hpeval.core.terms.layout import expanded, factored
+from hpeval.core.terms.layout import expanded, factored, fresh_index
 from hpeval.core.terms.reader import Reader, value_at
 from hpeval.core.terms.region import Region
 from hpeval.syntax import Call, Expr, Symbol, add, call, free_symbols, power
 
+_MOVES = ((1, 1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0))
 _ANY_NUMBER = 1009  # Stands for the radicals when degrees are counted.
 
 
@@ -92,7 +93,7 @@ class _Term:
         for factor, count in sorted(kernel.risings, key=lambda item: str(item[0].start)):
             term.variable = factor.direction[0][0]
             if factor.is_product:
-                index = next(name for name in ("j", "k", "j1") if name not in factor.start.symbols())
+                index = fresh_index(factor.start.symbols())
                 body = factor.start.substitute({term.variable: symbol(index)}).to_expr()
                 term.others.append(
                     (call("product", body, Symbol(index), 0, Symbol(term.variable) - 1), count)
@@ -183,16 +184,17 @@ class _Term:
         return False
 
     def _absorb_rising(self) -> bool:
+        """Either end of a rising factorial may move by one, or both."""
         for (start, count), times in self.risings.items():
             sign = 1 if times > 0 else -1
-            for step in (1, -1) if times else ():
+            for low, high in _MOVES if times else ():
                 value = reduced(
-                    self.value * (finite_rising(start, step) / finite_rising(start + count, step)) ** sign
+                    self.value * (finite_rising(start, low) / finite_rising(start + count, high)) ** sign
                 )
                 if _size(value) < _size(self.value):
                     self.value = value
                     self.risings[start, count] -= sign
-                    self.risings[start + step, count] += sign
+                    self.risings[start + low, count + high - low] += sign
                     return True
         return False
 
@@ -239,20 +241,25 @@ class _Term:
 
     def _binomial_of_rising(self) -> bool:
         """(a)_n/n! is binomial(n+a-1, n), or (-1)^n binomial(-a, n)."""
-        for (start, count), times in self.risings.items():
+        for ((start, count), times), (argument, below) in product(self.risings.items(), self.gammas.items()):
+            offset, gap = (count - symbol(self.variable)).as_integer(), (count + 1 - argument).as_integer()
             if (
-                times > 0
-                and self.gammas[count + 1] < 0
-                and not start.is_number()
-                and count == symbol(self.variable)
+                times <= 0
+                or below >= 0
+                or start.is_number()
+                or offset is None
+                or gap not in (0, 1)
+                or gap is None
             ):
-                top = start + count - 1
-                if (start - constant_part(start)).numerator.leading_coefficient() < 0:
-                    top, self.base = -start, -self.base
-                self.others.append((call("binomial", expanded(top), count.to_expr()), 1))
-                self.risings[start, count] -= 1
-                self.gammas[count + 1] += 1
-                return True
+                continue
+            self.value *= finite_rising(argument, gap)
+            top = start + count - 1
+            if (start - constant_part(start)).numerator.leading_coefficient() < 0:
+                top, self.base, self.value = -start, -self.base, self.value * (-1) ** (offset % 2)
+            self.others.append((call("binomial", expanded(top), expanded(count)), 1))
+            self.risings[start, count] -= 1
+            self.gammas[argument] += 1
+            return True
         return False
 
     def _powers(self) -> list[tuple[Expr, int]]:
@@ -276,7 +283,7 @@ class _Term:
         for factor, count in [*self._powers(), *self.others]:
             powers[factor] += count
         for (start, length), count in self.risings.items():
-            powers[call("pochhammer", expanded(start), length.to_expr())] += count
+            powers[call("pochhammer", expanded(start), expanded(length))] += count
         for argument, count in self.gammas.items():
             is_shifted = constant_part(argument) > 0 or argument.symbols() == {self.variable}
             if (

@@ -6,6 +6,7 @@ import mpmath
 import pytest
 import sympy
 
+from hpeval.core.proving import prove
 from hpeval.core.telescoping import definite_integral, definite_sum, derivative_of, equation_of
 from hpeval.core.telescoping.progress import listening
 from hpeval.errors import InputError, UnsupportedError
@@ -311,6 +312,26 @@ def test_random_sums_against_direct_summation(seed):
 def test_refusals(find, term, over, error, message):
     with pytest.raises(error, match=message):
         find(term, over)
+
+
+@pytest.mark.parametrize(
+    "identity",
+    [
+        "besselj(0,x)^2 + 2*sum(besselj(k,x)^2, k, 1, oo) = 1",
+        "sum(besselj(k,x)^2, k, -oo, oo) = 1",
+        "integral(exp(x*cos(t)), t, 0, pi) = pi*besseli(0,x)",
+        "hyp2f1(1,1,2,-x)*x = log(1+x)",
+        "sum(q^(k^2)/(qpochhammer(q,q,k)*qpochhammer(q,q,n-k)), k, 0, n)"
+        " = sum((-1)^k*q^(k*(5*k-1)/2)/(qpochhammer(q,q,n-k)*qpochhammer(q,q,n+k)), k, -n, n)",
+    ],
+)
+def test_true_identities_are_proven(identity):
+    assert prove(identity).holds
+
+
+def test_an_integral_with_a_corner_is_not_taken_for_the_smooth_solution():
+    with pytest.raises(UnsupportedError):
+        prove("integral(exp(-t^2 - x^2/t^2), t, 0, oo) = sqrt(pi)*cosh(2*x)/2")
 
 
 def test_a_search_reports_each_order():

@@ -1,0 +1,38 @@
+from math import comb
+
+import pytest
+from flint import arb
+
+from hpeval.api.definite import solution_of
+from hpeval.bigint.arb import arb_precision
+from hpeval.core.telescoping import definite_integral, definite_sum
+from hpeval.errors import InputError
+
+
+def test_a_nested_sum_gives_its_far_terms():
+    result = definite_sum("binomial(n,k)*binomial(n+k,k)*sum(binomial(k,j)^3, j, 0, k)", "k", 0, "n")
+    assert solution_of(result)[500] == sum((comb(500, k) * comb(500 + k, k)) ** 2 for k in range(501))
+
+
+def test_a_closed_form_gives_its_terms():
+    assert solution_of(definite_sum("fibonacci(k)", "k", 0, "n"))[:6] == [0, 1, 2, 4, 7, 12]
+
+
+@pytest.mark.parametrize(
+    ("integrand", "first", "last", "expected"),
+    [
+        ("exp(x*cos(t))", 0, "pi", lambda: arb.pi() * arb(2).bessel_i(0)),
+        ("exp(-t^2)", 0, "x", lambda: arb.pi().sqrt() * arb(2).erf() / 2),
+    ],
+)
+def test_an_integral_gives_its_digits(integrand, first, last, expected):
+    value = solution_of(definite_integral(integrand, "t", first, last, "x")).evaluate(2, digits=300)
+    with arb_precision(1200):
+        assert abs(value.ball - expected()) < arb(10) ** -300
+
+
+def test_missing_initial_values_are_asked_for():
+    result = definite_integral("exp(-x*t)*besselj(0,t)", "t", 0, "oo", "x")
+    with pytest.raises(InputError, match="ini="):
+        solution_of(result)
+    assert str(solution_of(result, ini="y(3/4) = 4/5").evaluate("12/5", digits=6)) == "0.384615"  # 5/13

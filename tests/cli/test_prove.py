@@ -1,0 +1,27 @@
+import json
+
+import pytest
+
+
+def test_a_proof_in_latex(cli):
+    done = cli("prove", "sum(binomial(n,k), k, 0, n) = 2^n", "--latex")
+    assert done.exit_code == 0 and "certificate" in done.stdout and r"\binom{n}{k}" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("identity", "counterexample"),
+    [
+        ("sin(x) = x - x^3/6", "x = 1/3"),
+        ("sqrt(x^2) = x", "x = -1/3"),
+        ("sin(n) = n", "n = 1"),
+        ("catalan = euler", None),
+    ],
+)
+def test_balls_refute(cli, identity, counterexample):
+    done = cli("prove", identity, "--json")
+    assert done.exit_code == 1 and json.loads(done.stdout)["counterexample"] == counterexample
+
+
+def test_numerical_agreement_is_no_proof(cli):
+    done = cli("prove", "4*atan(1/5) - atan(1/239) = pi/4 + exp(-1000)")
+    assert (done.exit_code, done.stdout) == (3, "")

@@ -1,0 +1,80 @@
+import pytest
+import sympy
+
+from hpeval.core.proving import prove
+from hpeval.errors import InputError, UnsupportedError
+
+
+@pytest.mark.parametrize(
+    "identity",
+    [
+        "sum(binomial(n,k)^3, k, 0, n) = sum(binomial(n,k)^2*binomial(2*k,n), k, 0, n)",
+        "sum(k^3, k, 1, n) = sum(k, k, 1, n)^2",
+        "sum(binomial(n-k,k), k, 0, n) = fibonacci(n+1)",
+        "sum((-1)^(k-1)*binomial(n,k)/k, k, 1, n) = harmonic(n)",
+        "sum(binomial(a,k)*binomial(b,n-k), k, 0, n) = binomial(a+b,n)",
+        "(n+1)*sum(binomial(n,k)/(k+1), k, 0, n) = 2^(n+1) - 1",
+        "fibonacci(n+2)*fibonacci(n) - fibonacci(n+1)^2 = (-1)^(n+1)",
+        "fibonacci(m+n) = fibonacci(m)*fibonacci(n+1) + fibonacci(m-1)*fibonacci(n)",
+        "sum(qbinomial(n,k,q)*q^(k*(k-1)/2)*z^k, k, 0, n) = qpochhammer(-z,q,n)",
+        "sin(x)^2 + cos(x)^2 = 1",
+        "1 + tan(x)^2 = 1/cos(x)^2",
+        "hyp1f1(a,b,x) = exp(x)*hyp1f1(b-a,b,-x)",
+        "sum(1/k^2, k, 1, oo) = pi^2/6",
+    ],
+)
+def test_true_identities(identity):
+    proof = prove(identity)
+    assert proof.holds and not proof.assumptions
+
+
+@pytest.mark.parametrize(
+    ("identity", "counterexample"),
+    [
+        ("sum(binomial(n,k), k, 0, 40) = 2^n", "n = 41"),
+        ("sum(binomial(n,k)^2, k, 0, n) = binomial(2*n,n) + binomial(n,25)", "n = 25"),
+        ("sum((-1)^k*binomial(n,k), k, 0, n) = 0", "n = 0"),
+        ("sum(binomial(30,k)*k, k, 0, n) = sum(binomial(30,k)*k, k, 0, n) + 1/(n-60)!", "n = 60"),
+        ("fibonacci(n+1) = sum(binomial(n-k,k), k, 0, n) - binomial(n,17)*fibonacci(n)", "n = 17"),
+        ("binomial(n,m+10) = 0", "n = 10, m = 0"),
+        ("(a+b)^2 = a^2 + b^2", "a = 1, b = 1"),
+    ],
+)
+def test_the_first_counterexample(identity, counterexample):
+    proof = prove(identity)
+    assert not proof.holds and proof.to_json()["counterexample"] == counterexample
+
+
+def test_functions_that_agree_to_a_high_order_differ():
+    assert not prove("sin(x)^2 + cos(x)^2 = 1 + x^20").holds
+
+
+def test_the_wz_certificate_can_be_checked():
+    n, k = sympy.symbols("n k")
+    f = sympy.binomial(n, k) ** 2 / sympy.binomial(2 * n, n)
+    g = f * sympy.sympify(str(prove("sum(binomial(n,k)^2, k, 0, n) = binomial(2*n,n)").certificate))
+    assert (f.subs(n, n + 1) - f - g.subs(k, k + 1) + g).subs({n: 7, k: 3}) == 0
+
+
+def test_where_a_proof_starts():
+    assert prove("sum((-1)^k*binomial(n,k), k, 0, n) = 0", first=1).valid_from == 1
+    assert prove("sum(1/(k*(k+1)), k, 1, n-1) = 1 - 1/n").valid_from == 1
+
+
+def test_conditions_on_other_integers_are_listed():
+    proof = prove("sum(binomial(n,k)*binomial(k,m), k, 0, n) = 2^(n-m)*binomial(n,m)")
+    assert proof.holds and "n - m >= 0" in proof.assumptions
+
+
+@pytest.mark.parametrize(
+    ("identity", "error"),
+    [
+        ("n + 1", InputError),
+        ("1 = 1 = 1", InputError),
+        ("1/(n-n) = 1", InputError),
+        ("catalan = euler", UnsupportedError),
+    ],
+)
+def test_refusals(identity, error):
+    with pytest.raises(error):
+        prove(identity)
