@@ -7,9 +7,9 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from hpeval.analytic.evaluator import Evaluator
-from hpeval.analytic.ode.initial import InitialValueProblem, SeriesProblem
+from hpeval.analytic.ode.initial import InitialValueProblem, SeriesProblem, constant_expr
 from hpeval.analytic.ode.numbers import simplified
-from hpeval.analytic.ode.reading import constant_expr, differential_equation, read_local_problem, read_problem
+from hpeval.analytic.ode.reading import differential_equation, read_local_problem, read_problem
 from hpeval.analytic.ode.solution import Continuation
 from hpeval.api.problem import Problem
 from hpeval.errors import InputError
@@ -88,7 +88,7 @@ class Evaluation:
         """Its second route has one more vertex on each segment, and so other series."""
         vertices = [vertex for a, b in pairwise(self.path) for vertex in (a + (b - a) * 37 / 97, b) if a != b]
         second = replace(self, path=(self.path[0], *vertices))
-        return Problem(f"{self.problem.unknown}({self.path[-1]})", self.enclose)
+        return Problem(f"{self.problem.unknown}({self.path[-1]})", self.enclose, second=second.enclose)
 
     def plot(self, file: str | os.PathLike[str]) -> None:
         from hpeval.analytic.ode.plot import plot

@@ -140,6 +140,10 @@ class Route:
         if recipe and recipe.check:
             check = Problem.of_expression(_resolved_check(problem))
             return Route(check, "independent", f"the check formula of {recipe.name}")
+        if problem.second:
+            return Route(
+                Problem(problem.title, problem.second), "partial", "continuation through other points"
+            )
         expr = problem.expr and rewriting.rewrite(problem.expr)
         if not (expr and (rewriting.checked or rewriting.moved)):
             return Route.repeating(problem)

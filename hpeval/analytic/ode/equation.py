@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from math import lcm
@@ -30,6 +30,8 @@ from hpeval.syntax import Expr
 
 MAX_ORDER = 200
 
+_MOST_REMEMBERED = 256
+
 
 @dataclass(frozen=True, eq=False)
 class Singularity:
@@ -43,7 +45,7 @@ class Singularity:
 
 
 class Equation:
-    """The sum of coefficients[k] times the k-th derivative is zero. `memo` keeps what is derived from it."""
+    """The sum of coefficients[k] times the k-th derivative is zero."""
 
     def __init__(self, coefficients: Sequence[Polynomial], constants: Sequence[Expr]) -> None:
         polynomials, self.ring, self.constants = list(coefficients), coefficients[0].context(), constants
@@ -60,7 +62,15 @@ class Equation:
         scale = lcm(*(int(c.q) for polynomial in polynomials for c in polynomial.coeffs()))
         self.coefficients = [polynomial * scale for polynomial in polynomials]
         self.order = len(polynomials) - 1
-        self.memo: dict[Any, Any] = {}
+        self._memo: dict[Hashable, Any] = {}
+
+    def remembered(self, key: Hashable, derive: Callable[[], Any]) -> Any:
+        """What is derived from the equation and holds at every precision, such as a local basis or a route."""
+        if (value := self._memo.get(key)) is None:
+            if len(self._memo) > _MOST_REMEMBERED:
+                self._memo.clear()
+            self._memo[key] = value = derive()
+        return value
 
     @staticmethod
     def of(coefficients: Sequence[Expr], variable: str = "x") -> Equation:

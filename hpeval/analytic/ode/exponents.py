@@ -293,9 +293,7 @@ class LocalBasis:
 
 
 def local_basis(evaluator: Evaluator, equation: Equation, point: Exact) -> LocalBasis:
-    if point not in equation.memo:
-        equation.memo[point] = LocalBasis(evaluator, equation, point)
-    return equation.memo[point]
+    return equation.remembered(point, lambda: LocalBasis(evaluator, equation, point))
 
 
 def ordinary_families(order: int, wanted: Sequence[int], stride: int) -> list[tuple[Family, list[int]]]:

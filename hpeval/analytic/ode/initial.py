@@ -7,23 +7,29 @@ At a singular point that also finds which of them are free, and the solution mea
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from math import factorial, perm
+from typing import Any
 
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.ode.equation import Equation
 from hpeval.analytic.ode.exponents import power_text
-from hpeval.analytic.ode.forcing import is_analytic, without_poles
 from hpeval.analytic.ode.numbers import simplified
 from hpeval.analytic.ode.polynomials import I, Polynomial, X, as_expression, as_polynomials
 from hpeval.analytic.ode.solution import DECISION_BITS, Continuation, anywhere, is_nonzero
 from hpeval.core.equation import LinearEquation
+from hpeval.core.field import RationalFunction
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import ONE, ZERO, Expr, Symbol, add, substitute
+from hpeval.syntax import ONE, ZERO, Expr, Symbol, add, as_expr
 
 MAX_INITIAL_TERMS = 2000
 
 Form = dict[Expr, Expr]  # A linear combination of the given values, which keeps expressions small.
+
+
+def constant_expr(value: Any) -> Expr:
+    """An exact constant of the core as an expression."""
+    return value.to_expr() if isinstance(value, RationalFunction) else as_expr(value)
 
 
 def _combined(parts: Sequence[tuple[Expr, Form]]) -> Form:
@@ -68,7 +74,6 @@ class InitialValueProblem:
     """`given` has the solution's derivatives at `point`, by their order."""
 
     def __init__(self, equation: LinearEquation, point: Expr, given: Mapping[int, Expr]) -> None:
-        equation = without_poles(equation, point)
         self.unknown, self.variable, self.point, self.given = (
             equation.unknown,
             equation.variable,
@@ -80,17 +85,17 @@ class InitialValueProblem:
         )
         self.own = Equation(self.polynomials, self.constants)
         self.is_homogeneous = simplified(equation.rhs) == ZERO
-        self._forcing = [as_expression(multiplier, Symbol(self.variable), self.constants) * equation.rhs]
+        self._forcing = as_expression(multiplier, Symbol(self.variable), self.constants) * equation.rhs
         self._taylor: list[Form] = []
 
     @cached_property
     def equation(self) -> Equation:
         if self.is_homogeneous:
             return self.own
-        from hpeval.core.telescoping import equation_of
+        from hpeval.core.formulas import differential_equation_of
 
         own = [as_expression(p, Symbol(self.variable), self.constants) for p in self.polynomials]
-        other = equation_of(self._forcing[0], self.variable, discrete=False).coefficients
+        other = [c.to_expr() for c in differential_equation_of(self._forcing, self.variable).coefficients()]
         polynomials, constants = as_polynomials([*own, *other], self.variable)
         relation = polynomials[0].context().gen(I) ** 2 + 1
         return Equation(
@@ -105,11 +110,7 @@ class InitialValueProblem:
     def start(self, evaluator: Evaluator, continuation: Continuation, precision: int) -> list[Expr]:
         """The solution's coefficients at the path's first point."""
         places = _powers(evaluator, continuation, precision)
-        if not is_analytic(self._forcing[0], self.variable, self.point, partial(_is_nonzero, evaluator)):
-            raise UnsupportedError(
-                f"the right side is not plainly a power series at {self.point}. Give initial values at another "
-                "point, or give a homogeneous equation with --local."
-            )
+        self._right(0)  # This checks that f is a power series.
         if all(n is None for n in places):
             raise self._no_series()
         self._coefficient(evaluator, max(self.given, default=0))  # This checks the given values.
@@ -136,15 +137,16 @@ class InitialValueProblem:
                 polynomial = polynomial.derivative(X) / (j + 1)
         return terms
 
+    @cached_property
+    def _source(self) -> Callable[[int], Any]:
+        from hpeval.core.constants import exact, plain
+        from hpeval.core.taylor import taylor_source
+
+        return taylor_source(self._forcing, self.variable, plain(exact(self.point)))
+
     def _right(self, power: int) -> Form:
         """The Taylor coefficient of f."""
-        if self.is_homogeneous or power < 0:
-            return {}
-        from hpeval.core.telescoping import derivative_of
-
-        while len(self._forcing) <= power:
-            self._forcing.append(derivative_of(self._forcing[-1], self.variable))
-        return _form(substitute(self._forcing[power], {self.variable: self.point}) / factorial(power))
+        return {} if self.is_homogeneous else _form(constant_expr(self._source(power)))
 
     def _next(self, evaluator: Evaluator, n: int) -> Form:
         """Compare the lowest power in which c[n] can occur: weight * c[n] = rest."""

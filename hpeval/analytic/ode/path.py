@@ -185,11 +185,9 @@ def find_route(
     equation: Equation,
     path: Sequence[Point],
     precision: int,
-    may_pass: Callable[[Exact], bool] = lambda _: False,
+    may_pass: Callable[[Exact], bool],
 ) -> Route:
     """The steps along a path. It is led round each apparent singular point that `may_pass`."""
-    if (key := tuple(path)) in equation.memo:
-        return equation.memo[key]
     named = [(as_point(vertex) if isinstance(vertex, Expr) else vertex, str(vertex)[:60]) for vertex in path]
     named = [named[0], *(later for earlier, later in pairwise(named) if later[0] != earlier[0])]
     heights = [point.height_bits if isinstance(point, Gaussian) else precision // 4 for point, _ in named]
@@ -197,8 +195,7 @@ def find_route(
     harmless: set[Exact] = set()
     while True:
         try:
-            equation.memo[key] = _route(evaluator, equation, named, bits, harmless)
-            return equation.memo[key]
+            return _route(evaluator, equation, named, bits, harmless)
         except Unclear as unclear:
             suspect = unclear.obstacle
             if suspect is not None and may_pass(suspect) and _is_apparent(evaluator, equation, suspect):

@@ -6,11 +6,10 @@ from typing import Any
 
 from hpeval.analytic.ode.initial import InitialValueProblem, LocalProblem
 from hpeval.core.equation import LinearEquation, from_operator, read_equation
-from hpeval.core.field import RationalFunction
 from hpeval.core.initial import read_initial
 from hpeval.core.operator import Operator
 from hpeval.errors import InputError
-from hpeval.syntax import Expr, Symbol, as_expr, free_symbols, parse_list, substitute, to_expr
+from hpeval.syntax import Expr, Symbol, free_symbols, parse_list, substitute, to_expr
 
 Resolve = Callable[[Expr], Expr]  # Writes out the names of constants, or refuses them.
 
@@ -20,11 +19,6 @@ _PARAMETER_LETTERS = tuple("abckmn")
 
 def _as_written(expr: Expr) -> Expr:
     return expr
-
-
-def constant_expr(value: Any) -> Expr:
-    """An exact constant of the core as an expression."""
-    return value.to_expr() if isinstance(value, RationalFunction) else as_expr(value)
 
 
 def differential_equation(source: Any, resolve: Resolve) -> LinearEquation:

@@ -46,7 +46,9 @@ class Continuation:
     method: Method = None
 
     def route(self, evaluator: Evaluator, precision: int) -> Route:
-        return find_route(evaluator, self.equation, self.path, precision, self.may_pass)
+        return self.equation.remembered(
+            self.path, lambda: find_route(evaluator, self.equation, self.path, precision, self.may_pass)
+        )
 
     def basis(self, evaluator: Evaluator, vertex: Vertex) -> LocalBasis | None:
         """The local basis at a singular vertex."""

@@ -85,7 +85,8 @@ class Convergence:
         sign = exponent.compare_real_part(0 if point == self.z else -1)
         return None if sign is None else sign <= 0
 
-    def prove(self) -> None:
+    def prove(self) -> bool:
+        """True, or else an error."""
         position = numeric(self.evaluator, self.z, DECISION_BITS)
         singularities = [
             s for s in self.equation.singularities(self.evaluator, DECISION_BITS) if s.exact != ORIGIN
@@ -97,6 +98,7 @@ class Convergence:
         doubts = [self._doubt(s, place) for s in singularities if (place := self._place(s, size)) <= 0]
         if reason := next(filter(None, doubts), None):
             raise UndecidedSum.because(reason)
+        return True
 
     def _doubt(self, singularity: Singularity, place: int) -> str | None:
         """Why the point may spoil convergence, if it may. Raises if it does."""

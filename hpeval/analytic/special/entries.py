@@ -4,8 +4,9 @@ from functools import lru_cache
 from typing import Any
 
 from hpeval.analytic.evaluator import Evaluator
+from hpeval.analytic.ode.initial import constant_expr
 from hpeval.analytic.ode.numbers import simplified
-from hpeval.analytic.ode.reading import constant_expr, read_problem
+from hpeval.analytic.ode.reading import read_problem
 from hpeval.analytic.special.generating import Tail, sum_of_sequence
 from hpeval.core.precursive import PRecursive
 from hpeval.splitting.tasks import Task

@@ -93,9 +93,8 @@ class _PowerSeries:
         self, evaluator: Evaluator, z: Expr, precision: int, is_on_unit_circle: bool = False
     ) -> Task[Any]:
         start = self._start(evaluator)
-        if ("converges", z) not in self.equation.memo:
-            Convergence(evaluator, self.equation, start, z, is_on_unit_circle).prove()
-            self.equation.memo["converges", z] = True
+        convergence = Convergence(evaluator, self.equation, start, z, is_on_unit_circle)
+        self.equation.remembered(("converges", z), convergence.prove)
         is_real = self.equation.is_real(evaluator) and are_real(evaluator, [z, *self.values], precision)
         return Continuation(self.equation, (ZERO, z), anywhere).value(
             evaluator, start, precision, True, is_real

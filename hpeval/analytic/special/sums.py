@@ -17,8 +17,7 @@ from hpeval.analytic.special.convergence import DivergentSum, UndecidedSum
 from hpeval.analytic.special.generating import Tail, sum_of_sequence
 from hpeval.analytic.special.geometric import geometric_parts, is_on_unit_circle, is_real_term, ratio_expr
 from hpeval.bigint import ball
-from hpeval.core.telescoping import equation_of
-from hpeval.errors import UnsupportedError
+from hpeval.core.formulas import recurrence_of
 from hpeval.splitting import arithmetic
 from hpeval.splitting.tasks import Task
 from hpeval.syntax import (
@@ -34,7 +33,6 @@ from hpeval.syntax import (
     add,
     call,
     free_symbols,
-    map_children,
     mul,
     substitute,
 )
@@ -92,7 +90,6 @@ class _Summer:
             return call("sum", term, self.index, self.first, stop - 1)
 
         coefficients, valid_from = _recurrence(rest, name)
-        valid_from = self.first if valid_from is None else valid_from
         tail = Tail(coefficients, name, self.first, valid_from, lambda k: substitute(rest, {name: k}), head)
         return sum_of_sequence(self.evaluator, tail, z, self.precision, is_unit)
 
@@ -124,35 +121,10 @@ class _Summer:
 
 
 @lru_cache(maxsize=32)
-def _recurrence(term: Expr, index: str) -> tuple[list[Expr], int | None]:
-    """The coefficients and the first index of a recurrence. It is found with a letter for each irrational constant."""
-    letters: dict[Expr, str] = {}
-
-    def abstracted(expr: Expr) -> Expr:
-        if isinstance(expr, Call | Pow) and free_symbols(expr) <= constants:
-            value = simplified(expr)
-            return (
-                value
-                if isinstance(value, Number)
-                else Symbol(letters.setdefault(expr, f"value{len(letters)}"))
-            )
-        return map_children(expr, abstracted)
-
-    constants = free_symbols(term) - {index}
-    try:
-        result = equation_of(term, index, discrete=True)
-    except UnsupportedError as error:
-        lettered = abstracted(term)
-        try:
-            result = equation_of(lettered, index, discrete=True)
-        except UnsupportedError:
-            raise error from None
-    if result.assumptions:
-        raise UnsupportedError(
-            f"the recurrence of {term} is proven only if {result.assumptions[0]}. Simplify the term."
-        )
-    meanings = {letter: expr for expr, letter in letters.items()}
-    return [substitute(coefficient, meanings) for coefficient in result.coefficients], result.valid_from
+def _recurrence(term: Expr, index: str) -> tuple[list[Expr], int]:
+    """The coefficients of a recurrence, and the index from which it holds."""
+    operator, valid_from = recurrence_of(term, index)
+    return [coefficient.to_expr() for coefficient in operator.coefficients()], valid_from
 
 
 def _exponent(factor: Expr, index: Symbol) -> Expr | None:

@@ -33,9 +33,10 @@ def point(real, imag=0):
 
 
 @pytest.mark.parametrize("name", ONE_ARGUMENT)
-def test_functions_of_one_argument(agrees, name):
+@pytest.mark.parametrize("directions", [DIRECTIONS[1:6:2], pytest.param(DIRECTIONS, marks=pytest.mark.slow)])
+def test_functions_of_one_argument(agrees, name, directions):
     for size in (fmpq(7, 3), 25 if name.startswith("erf") else 400):
-        for real, imag in DIRECTIONS:
+        for real, imag in directions:
             text, z = point(size * real, size * imag)
             assert agrees(f"{name}{text}", lambda z=z: ONE_ARGUMENT[name](z())), text
 
