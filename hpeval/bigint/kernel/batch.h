@@ -11,6 +11,7 @@ typedef struct { size_t bits; int sign; } Wrap; /* The modulus 2^bits + sign. */
 
 /* The transforms for one instruction set. */
 typedef struct {
+    const char *name;
     const Method *ntt, *fft; /* The second may be NULL. */
     size_t least_limbs;      /* GMP is faster when an operand is shorter. */
 } Variant;

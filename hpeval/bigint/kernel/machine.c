@@ -121,6 +121,9 @@ static Block *new_block(size_t bytes) {
 }
 
 void *scratch_take(size_t bytes) {
+#ifdef __SANITIZE_ADDRESS__ /* So that the sanitizer sees every overrun. */
+    return malloc(bytes + !bytes);
+#endif
     bool is_exclusive = bytes >= HUGE_BLOCK && allowed_threads > 1;
     if (is_exclusive) {
         busy_threads--;
@@ -137,6 +140,9 @@ void *scratch_take(size_t bytes) {
 }
 
 void scratch_return(void *memory) {
+#ifdef __SANITIZE_ADDRESS__
+    free(memory), memory = NULL;
+#endif
     if (!memory) return;
     Block *block = (Block *)((char *)memory - HEADER_BYTES);
     bool was_exclusive = block->is_exclusive;

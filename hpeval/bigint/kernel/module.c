@@ -141,6 +141,17 @@ static PyObject *py_release_scratch(PyObject *module, PyObject *unused) {
     Py_RETURN_NONE;
 }
 
+static PyObject *py_variants(PyObject *module, PyObject *unused) {
+    size_t count = 0;
+    while (supported_variant(count)) count++;
+    PyObject *names = PyTuple_New(count), *name;
+    for (size_t k = 0; names && k < count; k++) {
+        if ((name = PyUnicode_FromString(supported_variant(k)->name))) PyTuple_SET_ITEM(names, k, name);
+        else Py_CLEAR(names);
+    }
+    return names;
+}
+
 static PyObject *py_select(PyObject *module, PyObject *args) {
     const char *name;
     return PyArg_ParseTuple(args, "s", &name) ? PyBool_FromLong(select_variant(name)) : NULL;
@@ -153,6 +164,7 @@ static PyMethodDef methods[] = {
     {"leaf", py_leaf, METH_VARARGS, NULL},
     {"set_threads", py_set_threads, METH_VARARGS, NULL},
     {"release_scratch", py_release_scratch, METH_NOARGS, NULL},
+    {"variants", py_variants, METH_NOARGS, NULL},
     {"select", py_select, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };

@@ -9,7 +9,7 @@ static size_t product_length(const Term *term) { return length(&term->a) + lengt
 
 /* The more terms share the transforms, the sooner they pay. */
 static bool suits_transform(const Term *term, size_t count) {
-    size_t least = active_variant ? active_variant->least_limbs * (count >= 8 ? 2 : 3) / 3 : SIZE_MAX;
+    size_t least = active_variant ? active_variant->least_limbs * (count >= 8 ? 2 : count >= 3 ? 3 : 4) / 4 : SIZE_MAX;
     return smaller(length(&term->a), length(&term->b)) >= least;
 }
 

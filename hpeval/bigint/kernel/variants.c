@@ -4,19 +4,22 @@
 
 #include "product.h"
 
-static const Variant *supported_variant(const char *name) {
-    static const Variant portable = {&ntt_portable, NULL, 1500};
+const Variant *supported_variant(size_t place) {
+    static const Variant variants[] = {
+        {"portable", &ntt_portable, NULL, 1500},
 #ifdef __x86_64__
-    static const Variant avx2 = {&ntt_avx2, &fft_avx2, 150}, avx2_ntt = {&ntt_avx2, NULL, 150};
-    static const Variant avx512 = {&ntt_avx512, &fft_avx2, 150}, avx512_ntt = {&ntt_avx512, NULL, 150};
-    bool has_avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi2");
-    bool has_avx512 = has_avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq");
-    if (has_avx512 && !strcmp(name, "avx512")) return &avx512;
-    if (has_avx512 && !strcmp(name, "avx512-ntt")) return &avx512_ntt;
-    if (has_avx2 && !strcmp(name, "avx2")) return &avx2;
-    if (has_avx2 && !strcmp(name, "avx2-ntt")) return &avx2_ntt;
+        {"avx2-ntt", &ntt_avx2, NULL, 1000},
+        {"avx2", &ntt_avx2, &fft_avx2, 240},
+        {"avx512-ntt", &ntt_avx512, NULL, 400},
+        {"avx512", &ntt_avx512, &fft_avx2, 240},
 #endif
-    return strcmp(name, "portable") ? NULL : &portable;
+    };
+    size_t count = 1;
+#ifdef __x86_64__
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi2"))
+        count = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") ? 5 : 3;
+#endif
+    return place < count ? &variants[place] : NULL;
 }
 
 /* One product, which is checked like any other. This finds a compiler that broke the arithmetic. */
@@ -30,8 +33,9 @@ static bool works(const Variant *variant) {
 }
 
 bool select_variant(const char *name) {
-    const Variant *variant = supported_variant(name);
-    bool is_sound = variant && works(&(Variant){variant->ntt, NULL, 0}) && (!variant->fft || works(variant));
+    const Variant *variant;
+    for (size_t place = 0; (variant = supported_variant(place)) && strcmp(variant->name, name);) place++;
+    bool is_sound = variant && works(&(Variant){.ntt = variant->ntt}) && (!variant->fft || works(variant));
     active_variant = is_sound ? variant : NULL;
     return is_sound;
 }

@@ -2,10 +2,12 @@
 #ifndef HPEVAL_VARIANTS_H
 #define HPEVAL_VARIANTS_H
 
-#include <stdbool.h>
+#include "batch.h"
 
-/* Use "avx512", "avx2" or "portable" from now on; with "-ntt" after it, leave out the complex transform. If the
- * processor lacks it or it fails its self-test, leave all to GMP and return false. */
+/* The variants that this processor can run, and then NULL. */
+const Variant *supported_variant(size_t place);
+
+/* Use a variant from now on. If it is not supported or fails its self-test, leave all to GMP and return false. */
 bool select_variant(const char *name);
 
 #endif
