@@ -100,7 +100,7 @@ class _Term:
                 )
             else:
                 term.risings[factor.start, factor.count()] = count
-        for prime, count in value.factor()[1]:
+        for prime, count in sorted(value.factor()[1], key=lambda item: min(item[0].symbols())):
             name = min(prime.symbols())
             if (argument := gamma_argument(name)) and prime == symbol(name):
                 term.gammas[value_at(argument).as_rational()] += count
@@ -254,7 +254,7 @@ class _Term:
                 continue
             self.value *= finite_rising(argument, gap)
             top = start + count - 1
-            if (start - constant_part(start)).numerator.leading_coefficient() < 0:
+            if max((start - constant_part(start)).numerator.coeffs()) < 0:
                 top, self.base, self.value = -start, -self.base, self.value * (-1) ** (offset % 2)
             self.others.append((call("binomial", expanded(top), expanded(count)), 1))
             self.risings[start, count] -= 1

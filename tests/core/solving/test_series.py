@@ -1,3 +1,4 @@
+import mpmath
 import pytest
 import sympy
 
@@ -6,15 +7,20 @@ from hpeval.core.field import rational
 from hpeval.core.solving import series_solutions
 from hpeval.core.solving.series import particular_series
 
-X = sympy.Symbol("x", positive=True)
+X, POINT = sympy.Symbol("x"), mpmath.mpf(2) ** -20
 
 
-def read(formula):
-    return sympy.sympify(str(formula), locals={"x": X, "i": sympy.I})
+def function(formula):
+    return sympy.lambdify(X, sympy.sympify(str(formula), locals={"i": sympy.I}), "mpmath")
 
 
-def image(operator, series):
-    return sum(read(c) * read(series).diff(X, j) for j, c in enumerate(operator.coefficients()))
+def residual(operator, series, rhs=0):
+    with mpmath.workdps(100):
+        derivatives = mpmath.diffs(function(series), POINT, operator.order())
+        return abs(
+            sum(function(c)(POINT) * d for c, d in zip(operator.coefficients(), derivatives))
+            - function(rhs)(POINT)
+        )
 
 
 @pytest.mark.parametrize(
@@ -32,18 +38,13 @@ def test_series_leave_a_small_residual(text, count):
     operator = OreAlgebra("Dx")(text)
     basis = series_solutions(operator, 10)
     assert len(set(basis)) == count
-    for series in basis:
-        assert (
-            abs(image(operator, series).subs(X, sympy.Rational(1, 10**6)).evalf(20))
-            < 1e-30
-            < abs(read(series).subs(X, 2))
-        )
+    assert all(residual(operator, series) < 1e-30 < abs(function(series)(2)) for series in basis)
 
 
 def test_a_particular_series():
     operator = OreAlgebra("Dx")("2*Dx - 2")
     series = particular_series(operator, rational("1/(x - x^2)"), 10)
-    assert abs((image(operator, series) - 1 / (X - X**2)).subs(X, sympy.Rational(1, 10**6)).evalf(20)) < 1e-40
+    assert residual(operator, series, "1/(x - x^2)") < 1e-40
 
 
 def test_the_harmonic_numbers_at_infinity():

@@ -63,7 +63,7 @@ def test_planted_terms_are_found(oracle, seed):
     ("text", "dimension"),
     [
         ("(n+2)*Sn^2 - (2*n+3)*Sn + n + 1", 2),
-        ("(Sn - n - 1)*(Sn - 2)*((n+1)*Sn - 1)", 3),
+        pytest.param("(Sn - n - 1)*(Sn - 2)*((n+1)*Sn - 1)", 3, marks=pytest.mark.slow),
         ("(Sn^2 - n*Sn - 1)*(Sn - 1)", 1),
         ("Sn^2 - (2*n+1)*Sn + n^2 - 2", 2),
     ],

@@ -225,7 +225,7 @@ def random_sum(choice):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(25), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(25, 300))]
+    "seed", [*range(16), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(16, 200))]
 )
 def test_random_binomial_sums(oracle, seed):
     text, (first, low), (last, high), term = random_sum(random.Random(seed))

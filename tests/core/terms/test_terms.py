@@ -22,7 +22,7 @@ def number(formula, n):
 @pytest.mark.parametrize(
     "text",
     [
-        "binomial(-3,n) + binomial(2,n) + binomial(a,n)",
+        "binomial(-n-1,n) + binomial(2,n) + binomial(a,n)",
         "binomial(n,a)",
         "pochhammer(-5,n) + pochhammer(a,-n) + 1/(2-n)!",
         "harmonic(n) + fibonacci(-n) + zeta(2*n) + zeta(-n)",
