@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from math import factorial
 from typing import Any, Self
 
@@ -16,7 +17,7 @@ from flint import fmpq
 from hpeval.core.algebraic import ROOT, Branch, algebraic_equation, composition
 from hpeval.core.constants import Constant, exact, is_zero, plain
 from hpeval.core.equation import LinearEquation, from_operator, read_algebraic, read_equation
-from hpeval.core.field import RationalFunction, rational
+from hpeval.core.field import NotRational, RationalFunction, rational
 from hpeval.core.formulas import differential_equation_of
 from hpeval.core.holonomic import Holonomic, Terms, renamed, simplified
 from hpeval.core.initial import read_initial
@@ -28,7 +29,7 @@ from hpeval.core.solving.polynomials import common_denominator, symbol
 from hpeval.core.solving.radicals import reduced
 from hpeval.core.taylor import series_composition, series_product, taylor_source
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import ZERO, Expr, free_symbols, parse_count, to_expr
+from hpeval.syntax import CONSTANTS, ZERO, Expr, free_symbols, parse_count, to_expr
 
 _GUESSED_TERMS = (16, 60, 200)
 
@@ -97,7 +98,10 @@ class DFinite(Holonomic):
         )
         source = taylor_source(expr, variable, center)
         source(0)
-        return cls.assemble(differential_equation_of(expr, variable), center, source)
+        function = cls.assemble(differential_equation_of(expr, variable), center, source)
+        with suppress(NotRational):
+            function._polynomial = (symbol(ROOT) - rational(expr)).numer()
+        return function
 
     @classmethod
     def from_algebraic(cls, equation: str, ini: Any = None) -> Self:
@@ -233,7 +237,8 @@ class DFinite(Holonomic):
     def compose(self, inner: Any) -> Self:
         """f(g), for an algebraic g whose value at its own point is f's point. A formula is taken at 0."""
         if not isinstance(inner, DFinite):
-            inner = self.from_expression(inner, self.variable)
+            names = free_symbols(to_expr(inner)) - CONSTANTS
+            inner = self.from_expression(inner, min(names) if len(names) == 1 else self.variable)
         if not is_zero((center := inner.taylor(1)[0]) - self.point):
             raise UnsupportedError(
                 f"the inner function starts at {center}, but the outer is given at {self.point}. Give it at {center}."

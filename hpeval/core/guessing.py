@@ -8,7 +8,6 @@ is accepted if some equations beyond those that determine it hold as well, and n
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from math import perm
 from typing import Any
 
@@ -105,9 +104,12 @@ def _least_columns(data: _Data, order: int, most: int) -> tuple[int, int] | None
     if (free := next((k for k in range(count) if k >= rank or not echelon[k, k]), None)) is None:
         return None
     involved = [columns[k] for k in range(free) if echelon[k, free]] + [columns[free]]
-    checks = sum(map(any, zip(*involved))) + rows - used - (len(involved) - 1)
-    if len(involved) == 1:  # It says that the terms vanish, as they do from here on.
-        checks = rows
+    telling = [k for k, row in enumerate(zip(*involved)) if any(row)]
+    checks = len(telling) + rows - used - (len(involved) - 1)
+    if (
+        2 * max(telling, default=0) < used
+    ):  # It says that the terms end, and a long run of zeros confirms that.
+        checks += used - max(telling, default=-1) - 1
     return (free + 1, min(checks, rows - free)) if checks >= SPARE_EQUATIONS else None
 
 
@@ -121,24 +123,31 @@ def find_relation(
     is_numeric = not any(isinstance(term, RationalFunction) for term in terms)
     data = _Data(terms, kind, first, _flint_product(fmpq_poly) if is_numeric else series_product)
     for order, (count, spare) in _shapes(residues, thorough):
-        if polynomials := _solved(data, order, count, variable, is_numeric):
+        polynomials = _solved(data, order, count, variable, is_numeric)
+        indices = range(first, first + data.length(order))
+        if polynomials and (kind != "recurrence" or _is_confirmed(polynomials, variable, indices)):
             return Relation(polynomials, spare)
     return None
 
 
 def _shapes(residues: _Data, thorough: bool) -> Iterator[tuple[int, tuple[int, int]]]:
     """An equation shows at higher orders too, so a large one is sought at some orders only, and then below."""
-    for order in range(1, MAX_GUESSED_ORDER + 1):
-        if found := _least_columns(residues, order, _FEW_UNKNOWNS):
+    has_more = thorough and len(residues.terms) > _FEW_UNKNOWNS
+    searches = [(order, _FEW_UNKNOWNS) for order in range(1, MAX_GUESSED_ORDER + 1)]
+    for order, most in searches + [(order, MAX_UNKNOWNS) for order in _SAMPLED_ORDERS if has_more]:
+        if found := _least_columns(residues, order, most):
+            is_large = has_more and found[0] > _FEW_UNKNOWNS // 4
+            while is_large and order > 1 and (lower := _least_columns(residues, order - 1, MAX_UNKNOWNS)):
+                order, found = order - 1, lower
             yield order, found
-    for below, order in (
-        pairwise((0, *_SAMPLED_ORDERS)) if thorough and len(residues.terms) > _FEW_UNKNOWNS else ()
-    ):
-        if _least_columns(residues, order, MAX_UNKNOWNS):
-            for lower in range(below + 1, order + 1):
-                if found := _least_columns(residues, lower, MAX_UNKNOWNS):
-                    yield lower, found
-            return
+            if is_large:
+                return
+
+
+def _is_confirmed(polynomials: list[RationalFunction], variable: str, indices: range) -> bool:
+    """A recurrence says nothing where all its coefficients vanish, so half of the terms must come after that."""
+    zeros = set(indices).intersection(*(value.integer_roots(variable) for value in polynomials if value))
+    return not zeros or max(zeros) < indices[len(indices) // 2]
 
 
 def _solved(
@@ -154,8 +163,8 @@ def _solved(
     polynomials = [
         sum((c * x**i for i, c in enumerate(weights[j :: order + 1])), rational(0)) for j in range(order + 1)
     ]
-    while not polynomials[-1]:
-        polynomials.pop()
+    if not polynomials[-1]:
+        return None  # It has a lower order, at which it failed on the last terms.
     is_negative = polynomials[-1].numerator.leading_coefficient() < 0
     return [-value if is_negative else value for value in polynomials]
 

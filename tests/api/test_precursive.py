@@ -1,0 +1,154 @@
+import random
+from fractions import Fraction
+from math import comb, factorial
+
+import gmpy2
+import pytest
+
+from hpeval import InputError, PRecursive, UnsupportedError
+
+formula = PRecursive.from_expression
+
+
+def fibonacci():
+    return PRecursive("u(n+2) = u(n+1) + u(n)", ini="u(0)=0, u(1)=1")
+
+
+def catalan():
+    return PRecursive("(n+2)*u(n+1) = (4*n+2)*u(n)", ini="u(0)=1")
+
+
+def random_sequence(choice, count):
+    """A sequence with a right side, and its terms by direct computation."""
+    order, start = choice.randint(1, 2), choice.randint(-2, 2)
+    rows = [(choice.randint(1, 3), choice.randint(7, 9)) for _ in range(order + 1)]
+    text, right = choice.choice(
+        [
+            ("0", lambda n: 0),
+            ("n*(-2)^n", lambda n: n * Fraction(-2) ** n),
+            ("1/(n+3)", lambda n: Fraction(1, n + 3)),
+        ]
+    )
+    terms = {start + j: Fraction(choice.randint(-5, 5), 3) for j in range(order)}
+    left = " + ".join(f"({a}*n + {b})*u(n+{j})" for j, (a, b) in enumerate(rows))
+    sequence = PRecursive(f"{left} = {text}", ini=dict(terms))
+    for n in range(start, count):
+        *lower, leading = (a * n + b for a, b in rows)
+        terms[n + order] = (right(n) - sum(c * terms[n + j] for j, c in enumerate(lower))) / leading
+    return sequence, terms
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_terms_by_every_route(seed):
+    u, terms = random_sequence(random.Random(seed), 420)
+    assert u[:20] == [terms[n] for n in range(u.start, 20)] and u[419] == terms[419]
+    value, prime = terms[419], 10**9 + 7
+    assert u.term(419, mod=prime) == value.numerator * pow(value.denominator, -1, prime) % prime
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_closure(seed):
+    choice = random.Random(seed)
+    (u, a), (v, b) = random_sequence(choice, 90), random_sequence(choice, 90)
+    assert (u + v)[2:40] == [a[n] + b[n] for n in range(2, 40)]
+    assert (u * v)[2:40] == [a[n] * b[n] for n in range(2, 40)]
+    assert (u**2 - 3)[2:40] == [a[n] ** 2 - 3 for n in range(2, 40)]
+    assert u.shift(-1)[3:40] == [a[n - 1] for n in range(3, 40)]
+    assert u.subsequence(3, 2)[:25] == [a[3 * n + 2] for n in range(25)]
+    assert u.partial_sums()[30] == sum(a[n] for n in range(u.start, 31))
+    assert u + v - v == u and u + formula("binomial(n,25)*binomial(25,n)") != u
+
+
+def test_far_terms():
+    assert fibonacci()[10**5] == gmpy2.fib(10**5) and len(str(fibonacci()[10**5])) == 20899
+    assert catalan().term("2e4", threads=2) == comb(40000, 20000) // 20001
+    assert PRecursive("u(n+2) = u(n+1) - u(n)", ini="1, 3")[6 * 10**50 + 2] == 2
+    assert PRecursive("u(n+1) = u(n)/2 + n", ini="1")[3000] == 5996 + Fraction(5, 2**3000)
+
+
+@pytest.mark.parametrize("modulus", [1, 1000, 2**64, 7, 1009, 1009**2 * 6, 4001, 10**9 + 7])
+@pytest.mark.parametrize("index", [1008, 1009, 30000])
+def test_residues_where_the_denominator_is_not_invertible(modulus, index):
+    assert catalan().term(index, mod=modulus) == gmpy2.comb(2 * index, index) // (index + 1) % modulus
+
+
+def test_far_residues():
+    assert PRecursive("u(n+1) = (n+1)*u(n)", ini="1").term(10**7 + 18, mod=10**7 + 19) == 10**7 + 18
+    assert fibonacci().term(1500 * 10**90 + 20, mod=1000) == 765  # The period modulo 1000 is 1500.
+    assert (
+        PRecursive("u(n+1) = 2*u(n) + n", ini="0").term(10**18, mod=97)
+        == (pow(2, 10**18, 97) - 10**18 - 1) % 97
+    )
+    with pytest.raises(InputError, match="denominator"):
+        PRecursive("u(n+1) = u(n) + 1/(n+1)", ini="0").term(5000, mod=7)
+
+
+def test_singular_indices():
+    u = PRecursive("(n-300)*u(n+1) = u(n)", ini="u(0)=0, u(301)=6")
+    assert (u[300], u[301], u[700]) == (0, 6, Fraction(6, factorial(399)))
+    assert u != 0 and (u * 2)[302] == 12 and u.generating_function().series(303)[-2:] == [6, 6]
+    assert PRecursive("(n-3)*u(n+1) = (n-3)*u(n)", ini="u(0)=1, u(4)=2")[:6] == [1, 1, 1, 1, 2, 2]
+    assert PRecursive("u(n+1) = u(n) + 1/(n-1)", ini="u(0)=0, u(2)=5")[:5] == [0, -1, 5, 6, Fraction(13, 2)]
+
+
+@pytest.mark.parametrize(
+    ("equation", "ini", "message"),
+    [
+        ("(n-3)*u(n+1) = u(n)", "u(0)=0", r"u\(4\) is missing"),
+        ("(n-3)*u(n+1) = u(n)", "u(0)=1, u(4)=1", r"no value of u\(4\)"),
+        ("(n-500)*u(n+1) = (n-500)*u(n)", "u(0)=1", r"u\(501\) is missing"),
+        ("a(n) = a(n-1)/(n-2)", "a(0)=1", r"a\(2\) is missing"),
+        ("u(n+2) = u(n)", "u(5)=1", r"u\(6\) is missing"),
+        ("u(n+1) = u(n) + 1", "u(0)=0, u(9000)=1", r"u\(9000\) = 9000"),
+        ("u(n+1) = u(n)", "u(700)=1", "starts at index 700"),
+    ],
+)
+def test_errors_name_the_index(equation, ini, message):
+    with pytest.raises(InputError, match=message):
+        PRecursive(equation, ini=ini)[600]
+
+
+def test_identities():
+    f, c = fibonacci(), catalan()
+    assert f.shift(2) * f - f.shift(1) ** 2 == "(-1)^(n+1)"
+    assert f.partial_sums() == f.shift(2) - 1 and f == "(golden^n - (1 - golden)^n)/sqrt(5)"
+    assert c.cauchy_product(c) == c.shift(1) and c == "binomial(2*n,n)/(n+1)"
+    assert formula("harmonic(n)").partial_sums() == "(n+1)*harmonic(n) - n"
+    assert f != c and f != 0 and f != object()
+
+
+def test_mehler_formula():
+    from hpeval import DFinite
+
+    product = formula("hermite(n,x)") * formula("hermite(n,y)/n!")
+    right = DFinite.from_expression("exp(4*z*(x*y - z*(x^2 + y^2))/(1 - 4*z^2))/sqrt(1 - 4*z^2)", "z")
+    assert product.generating_function("z") == right
+
+
+def test_constants_and_parameters():
+    assert PRecursive("u(n+1) = (1+i)*u(n)", ini="1")[4000] == 2**2000
+    assert str(PRecursive("u(n+1) = -u(n)", ini="pi")[5001]) == "-pi"
+    assert PRecursive("u(n+1) = (n+a)*u(n)", ini="1") == "pochhammer(a,n)"
+    assert formula("log(6)") != "log(5)"
+    for left, right in [("log(6)", "log(2) + log(3)"), ("sin(n)^2 + cos(n)^2", "1")]:
+        try:
+            assert formula(left) == right
+        except UnsupportedError as error:
+            assert "cannot decide" in str(error)
+    with pytest.raises(UnsupportedError, match="cannot decide"):
+        PRecursive("(n - log(4)/log(2))*u(n+1) = u(n)", ini="0")
+
+
+def test_formulas_start_where_they_are_defined():
+    assert formula("1/(n-2)").start == 3 and formula("binomial(4,n)")[:7] == [1, 4, 6, 4, 1, 0, 0]
+    assert formula("sum(binomial(n,k)^3, k, 0, n)")[30] == sum(comb(30, k) ** 3 for k in range(31))
+
+
+def test_limits():
+    for ask in (
+        lambda: fibonacci()[10**30],
+        lambda: catalan()[10**15],
+        lambda: catalan().term(10**12, mod=10),
+    ):
+        with pytest.raises(UnsupportedError):
+            ask()

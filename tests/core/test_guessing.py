@@ -1,0 +1,55 @@
+import random
+from fractions import Fraction
+from math import comb, factorial, isqrt
+
+import pytest
+import sympy
+
+from hpeval.core import OreAlgebra, guess
+from hpeval.errors import UnsupportedError
+
+S = OreAlgebra("Sn")
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_random_recurrence_is_found_again(seed):
+    choice = random.Random(seed)
+    order, degree = choice.randint(1, 4), choice.randint(0, 3)
+    rows = [[choice.randint(1, 9) for _ in range(degree + 1)] for _ in range(order + 1)]
+    terms = [Fraction(choice.randint(1, 99)) for _ in range(order)]
+    for n in range((order + 1) * (degree + 1) + 3):
+        *lower, leading = (sum(c * n**i for i, c in enumerate(row)) for row in rows)
+        terms.append(-sum(c * value for c, value in zip(lower, terms[n:])) / leading)
+    expected = S([" + ".join(f"{c}*n^{i}" for i, c in enumerate(row)) for row in rows])
+    assert guess(terms) == expected.normalize()
+
+
+def test_a_large_recurrence():
+    assert guess([sum(comb(n, k) ** 9 for k in range(n + 1)) for n in range(260)]).order() == 5
+
+
+def test_a_differential_equation():
+    terms = [Fraction(1, factorial(n) ** 2) for n in range(12)]
+    assert guess(terms, "Dx") == OreAlgebra("Dx")("x*Dx^2 + Dx - 1")
+
+
+def test_terms_with_a_parameter():
+    terms = [str(sympy.hermite(n, sympy.Symbol("z"))) for n in range(12)]
+    assert guess(terms) == OreAlgebra("Sn", parameters="z")("Sn^2 - 2*z*Sn + 2*n + 2")
+
+
+@pytest.mark.parametrize(
+    "terms",
+    [
+        [],
+        [1, 2, 5],
+        [1, 1, 2, 5, 14],
+        [int(sympy.isprime(n)) for n in range(60)],
+        [int(isqrt(n) ** 2 == n) for n in range(60)],
+        [int(sympy.bell(n)) for n in range(40)],
+        [2**n for n in range(30)] + [7],
+    ],
+)
+def test_nothing_is_guessed_without_evidence(terms):
+    with pytest.raises(UnsupportedError, match="more terms"):
+        guess(terms)
