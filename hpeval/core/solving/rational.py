@@ -5,6 +5,7 @@ and the last one of the leading coefficient. Liouville, for derivatives and for 
 a pole is a root of the indicial polynomial there, unless the right side decides it.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -33,13 +34,14 @@ def parametrised_solutions(
     """
     operator, sides = standard_form(operator), list(map(rational, right_sides))
     generator = operator.algebra.generator
-    cleared = primitive([*sides, *operator.coefficients()])
-    scaled, coefficients = cleared[: len(sides)], cleared[len(sides) :]
+    coefficients = primitive(operator.coefficients())
+    scaled = [side * coefficients[-1] / operator.leading_coefficient() for side in sides]
+    poles = common_denominator(map(reduced, scaled) if radicals else scaled)
     if generator.kind == "D":
-        poles = [prime for prime, _ in factors(coefficients[-1], generator.variable)]
-        denominator = product(_pole(prime, coefficients, scaled, generator) for prime in poles)
+        primes = [prime for prime, _ in factors(coefficients[-1] * poles, generator.variable)]
+        denominator = product(_pole(prime, coefficients, scaled, generator) for prime in primes)
     else:
-        denominator = shift_denominator([_norm(c) if radicals else c for c in coefficients], generator)
+        denominator = shift_denominator([_norm(c) if radicals else c for c in coefficients], generator, poles)
         if generator.kind == "Q":
             denominator *= _pole(symbol(generator.variable), coefficients, scaled, generator)
     solutions = parametrised_polynomial_solutions(operator / denominator, sides, radicals)
@@ -62,15 +64,34 @@ def _pole(
     return prime ** -min([0, *integer_exponents(indicial, generator), *forced])
 
 
-def shift_denominator(coefficients: list[RationalFunction], generator: Generator) -> RationalFunction:
-    """A multiple of the denominators of solutions, for polynomial coefficients and right sides."""
+def shift_denominator(
+    coefficients: list[RationalFunction], generator: Generator, poles: Any = 1
+) -> RationalFunction:
+    """A multiple of the denominators of solutions, for polynomial coefficients and right sides over `poles`."""
     present = [k for k, c in enumerate(coefficients) if c]
-    ends = [generator.sigma(coefficients[k], -k) for k in (present[0], present[-1])]
+    ends = [
+        generator.sigma(value, -k)
+        for k in (present[0], present[-1])
+        for value in (coefficients[k], rational(poles))
+    ]
     denominator = coefficients[-1].field.one
     for orbit in orbits(ends, generator):
-        trailing, leading = orbit.counts
-        for h in orbit.span(min(trailing), max(leading)) if trailing and leading else ():
-            before = sum(count for j, count in trailing.items() if j <= h)
-            after = sum(count for j, count in leading.items() if j >= h)
-            denominator *= generator.sigma(orbit.prime, h) ** min(before, after)
+        trailing, trailing_poles, leading, leading_poles = orbit.counts
+        if (starts := trailing | trailing_poles) and (stops := leading | leading_poles):
+            places = orbit.span(min(starts), max(stops))
+            before, after = (
+                _orders(places, trailing, trailing_poles),
+                _orders(places[::-1], leading, leading_poles),
+            )
+            denominator *= product(
+                generator.sigma(orbit.prime, h) ** min(before[h], after[h]) for h in places
+            )
     return denominator
+
+
+def _orders(places: range, zeros: Counter[int], poles: Counter[int]) -> dict[int, int]:
+    """Solving for one end of the equation: a pole is inherited or the right side's, and grows by that end's zero."""
+    orders, order = {}, 0
+    for h in places:
+        orders[h] = order = max(order, poles[h]) + zeros[h]
+    return orders

@@ -100,6 +100,8 @@ class _Expansion:
     def _term(self, value: RationalFunction, exponent: RationalFunction, logs: int) -> Expr:
         x = Symbol(self.variable)
         powers = [call("log", x) ** logs] * bool(logs) + [x ** exponent.to_expr()] * bool(exponent)
+        if not (exponent.is_number() and exponent.as_number() < 0):
+            powers.reverse()
         below = [prime.to_expr() ** -count for prime, count in value.denom().factor()[1]]
         return mul(value.numer().to_expr(factored=True), 1 / value.denom().factor()[0], *powers, *below)
 

@@ -143,6 +143,8 @@ def _lowered(start: int, first: int, holds: Callable[[int], bool]) -> int:
 
 def particular_solution(operator: Operator, rhs: Form) -> Form | None:
     """A sum of hypergeometric terms that the operator maps to the right side, if there is one."""
+    if operator.order() == 0:
+        return rhs / operator.leading_coefficient()
     n, terms = operator.algebra.generator.variable, []
     for kernel, value in rhs:
         solutions = parametrised_solutions(twisted(operator, kernel.ratio(n)), [value], radicals=True)

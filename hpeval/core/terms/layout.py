@@ -9,6 +9,7 @@ from hpeval.core.solving.radicals import radicals_in
 from hpeval.syntax import Expr, add, children, mul
 from hpeval.syntax.printer import split_sign
 
+_LONGEST_FACTORED = 1000  # Terms. A longer numerator is slow to factor, and no easier to read for it.
 _LEADING = frozenset({"n"})  # Written before other symbols.
 
 
@@ -17,7 +18,10 @@ def factored(value: RationalFunction, above: tuple[Expr, ...] = (), below: tuple
     if not value:
         return mul(0)
     names = sorted(value.symbols(), key=lambda name: (name not in _LEADING, not name.isidentifier(), name))
-    content, powers = Field(names)(value).factor()
+    value = Field(names)(value)
+    if len(value.numerator) > _LONGEST_FACTORED:
+        return factored(1 / value.denom(), (value.numer().to_expr(), *above), below)
+    content, powers = value.factor()
     powers.sort(key=lambda item: (len(item[0].numerator), item[0].numerator.total_degree(), str(item[0])))
     top = [expanded(prime) ** times for prime, times in powers if times > 0]
     bottom = [expanded(prime) ** times for prime, times in powers if times < 0]

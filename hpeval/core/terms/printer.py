@@ -29,6 +29,7 @@ from hpeval.core.terms.layout import expanded, factored, fresh_index
 from hpeval.core.terms.reader import Reader, value_at
 from hpeval.core.terms.region import Region
 from hpeval.syntax import Call, Expr, Symbol, add, call, free_symbols, power
+from hpeval.syntax.printer import split_sign
 
 _MOVES = ((1, 1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0))
 _ANY_NUMBER = 1009  # Stands for the radicals when degrees are counted.
@@ -52,7 +53,7 @@ def to_formula(form: Form, variable: str = "n", first: int = 0) -> Expr:
         for kernel, value in form
         for part in _by_gammas(value)
     ]
-    terms.sort(key=lambda term: (variable not in free_symbols(term), str(term).startswith("-"), str(term)))
+    terms.sort(key=lambda term: (split_sign(term)[0], variable not in free_symbols(term), str(term)))
     return add(*terms)
 
 
@@ -268,8 +269,8 @@ class _Term:
         parts = [(self.base, 1)]
         if self.base.denominator != 1 and not radicals_in(self.base):
             parts = [(self.base.numer(), 1), (self.base.denom(), -1)]
-            if parts[0][0] == -1 and len(self.base.denominator) > 1:
-                parts = [(-self.base.denom(), -1)]
+            if max(self.base.numerator.coeffs()) < 0 and min(self.base.denominator.coeffs()) < 0:
+                parts = [(-base, sign) for base, sign in parts]
         for base, sign in (part for part in parts if part[0] != 1):
             offset = 0
             for step in (1, -1):
@@ -284,7 +285,9 @@ class _Term:
             powers[factor] += count
         for (start, length), count in self.risings.items():
             powers[call("pochhammer", expanded(start), expanded(length))] += count
-        for argument, count in self.gammas.items():
+        for argument, count in sorted(
+            self.gammas.items(), key=lambda item: (len(item[0].symbols()), str(expanded(item[0])))
+        ):
             is_shifted = constant_part(argument) > 0 or argument.symbols() == {self.variable}
             if (
                 is_shifted
@@ -301,4 +304,4 @@ class _Term:
 
 def _weight(value: RationalFunction) -> tuple[int, int]:
     content = fmpq(value.numerator.content(), value.denominator.content())
-    return _size(value) + len(value.numerator), int(abs(content.p * content.q))
+    return _size(value) + len(value.numerator) + len(radicals_in(value)), int(abs(content.p * content.q))

@@ -32,6 +32,9 @@ def direct(oracle, term, first, last):
         ("(k+1)! - k!", 0, "n", "(n+1)! - 1", 0),
         ("2^k + k", 0, "n", ..., 0),
         ("(3*k)!/(k!*(k+1)!*(k+2)!*27^k)", 0, "n", ..., 0),
+        pytest.param(
+            "2^k/(k+1) - 2^(k+99)/(k+100) + 1/((k+1)*(k+100))", 0, "n", ..., 0, marks=pytest.mark.slow
+        ),
         ("1/k!", 1, "n", None, 0),
         ("binomial(n,k)", 0, "n", "2^n", 0),
         ("binomial(n,k)^2", 0, "n", "binomial(2*n,n)", 0),
@@ -80,7 +83,7 @@ def test_sums_agree_with_direct_summation(oracle, term, first, last, closed_form
 @pytest.mark.parametrize(
     ("term", "closed_form"),
     [
-        ("(-1)^k*binomial(a+b,a+k)*binomial(a+n,n+k)*binomial(b+n,b+k)", "(n+a+b)!/(b!*a!*n!)"),
+        ("(-1)^k*binomial(a+b,a+k)*binomial(a+n,n+k)*binomial(b+n,b+k)", "(n+a+b)!/(a!*b!*n!)"),
         ("n!/(k!*(n-k)!)", "2^n"),
         ("binomial(n,k)/(k+1)", "2^(n+1)/(n+1) - 1/(n+1)"),
     ],
