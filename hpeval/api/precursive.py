@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from flint import fmpz_poly
 
-from hpeval.api.terms import advanced, modular_term, residue, to_flint
+from hpeval.api.residues import modular_term, residue
+from hpeval.api.terms import advanced, to_flint
 from hpeval.core import precursive
 from hpeval.core.constants import plain, public
 from hpeval.core.precursive import Window

@@ -2,34 +2,25 @@
 
 The window v(n) = (u(n), ..., u(n + r - 1)) moves by v(n + 1) = A(n) v(n) / p[r](n). Exactly, the steps are multiplied
 by the product tree; with constant coefficients, S^n is reduced modulo the characteristic polynomial instead.
-Modulo M, let g be the part of the product of the denominators that consists of primes of M: a quotient modulo M
-is then known from its numerator and denominator modulo M g.
 """
 
 from collections.abc import Sequence
-from math import gcd, lcm, prod
+from math import lcm
 
-import gmpy2
-from flint import fmpq, fmpq_poly, fmpz, fmpz_poly, nmod_poly
+from flint import fmpq, fmpq_poly, fmpz_poly
 from gmpy2 import mpq, mpz
 
 from hpeval.bigint.ball import Ball
 from hpeval.bigint.newton import quotient
 from hpeval.bigint.product import multiply, sums_of_products
 from hpeval.core.constants import Constant
-from hpeval.core.modular import modular_product, table_length
-from hpeval.core.solving.radicals import prime_factors
-from hpeval.errors import InputError, UnsupportedError
+from hpeval.errors import UnsupportedError
 from hpeval.splitting.recurrence import MatrixRecurrence
 from hpeval.splitting.resources import require_memory
 from hpeval.splitting.runner import Runner, peak_memory
 from hpeval.splitting.tasks import Task, in_order, product_seconds
-from hpeval.splitting.tree import MAX_TREE_BITS, Product, matrix_product, range_bits
+from hpeval.splitting.tree import MAX_TREE_BITS, Product, matrix_product
 
-MAX_EXACT_BITS = 2**33  # Of the exact product, which is the last resort for a residue.
-MAX_EXTRA_BITS = 2**13  # By which the modulus may grow, to make up for divisions by its factors.
-
-_BYTES_PER_RESIDUE = 120  # Besides its own bits.
 _MEASURED_BITS = 2**16  # A power this long shows how fast the terms grow.
 _PEAK_OVER_TERM = 12
 
@@ -56,7 +47,7 @@ def advanced(
     wanted = [(i, j) for i in rows for j, value in enumerate(window) if value]
     product = matrix_product(recurrence, first, last, wanted=wanted)
     if all(isinstance(value, fmpq) for value in window):
-        numerators, denominator = _cleared(window)
+        numerators, denominator = cleared(window)
         return _run([_applied_task(product, i, numerators, denominator) for i in rows], runner)
     entries = _run(
         [_applied_task(product, i, [int(k == j) for k in range(len(window))], 1) for i, j in wanted], runner
@@ -77,7 +68,7 @@ def _run(tasks: list[Task], runner: Runner) -> list[Constant]:
     return list(runner.run(*tasks))
 
 
-def _cleared(window: Sequence[fmpq]) -> tuple[list[int], int]:
+def cleared(window: Sequence[fmpq]) -> tuple[list[int], int]:
     denominator = lcm(*(int(value.q) for value in window))
     return [int((value * denominator).p) for value in window], denominator
 
@@ -121,68 +112,3 @@ def _powers_of_shift(polynomials: Sequence[fmpz_poly], steps: int, rows: range) 
             require_memory(_PEAK_OVER_TERM * len(polynomials) * final / 8)
         power = (power * power).left_shift(int(bit)) % characteristic
     return [power.left_shift(row) % characteristic for row in rows]
-
-
-def residue(value: Constant, modulus: int) -> mpz:
-    """A rational number modulo M."""
-    if not isinstance(value := to_flint(value), fmpq):
-        raise UnsupportedError(f"only rational numbers have residues, and {value} is none.")
-    return _modular_quotient(int(value.p % modulus), int(value.q % modulus), modulus)
-
-
-def _modular_quotient(top: int, bottom: int, modulus: int) -> mpz:
-    if (common := gcd(bottom, modulus)) != 1:
-        raise InputError(
-            f"the term is a fraction whose denominator shares the factor {common} with the modulus, so it has no "
-            "residue. Choose another modulus."
-        )
-    return mpz(top * pow(bottom, -1, modulus) % modulus)
-
-
-def modular_term(
-    polynomials: Sequence[fmpz_poly],
-    window: Sequence[Constant],
-    first: int,
-    last: int,
-    modulus: int,
-    runner: Runner,
-) -> mpz:
-    """The last row of v(last) modulo M."""
-    for value in window:
-        if not isinstance(value, fmpq):
-            return residue(value, modulus)
-    matrix, (numerators, denominator) = companion(polynomials), _cleared(window)
-    exact_bits = range_bits(MatrixRecurrence(matrix, polynomials[-1]).shape, first, last)
-    lost = _lost_powers(polynomials[-1], first, last, modulus)
-    extra_bits = sum(count * prime.bit_length() for prime, count in lost)
-    working = modulus * prod(prime**count for prime, count in lost) if extra_bits <= MAX_EXTRA_BITS else 0
-    while working and working.bit_length() <= modulus.bit_length() + MAX_EXTRA_BITS:
-        length = table_length(matrix, last - first, working)
-        if length * working.bit_length() > exact_bits:
-            break
-        require_memory(length * (_BYTES_PER_RESIDUE + 2 * working.bit_length()))
-        bottom = denominator * modular_product([[polynomials[-1]]], first, last, working)[0][0] % working
-        if working % (modulus * (common := gcd(bottom, working))):
-            working = modulus * common**2
-            continue
-        top = sum(map(prod, zip(modular_product(matrix, first, last, working)[-1], numerators))) % working
-        shared = gcd(top, common)
-        return _modular_quotient(top // shared, bottom // shared, modulus)
-    if exact_bits > MAX_EXACT_BITS and working != modulus:
-        raise UnsupportedError(
-            "the recurrence divides too often by a factor of the modulus to go this far. Choose a modulus whose "
-            "prime factors are larger, or an earlier term."
-        )
-    return residue(advanced(polynomials, window, first, last, range(len(window))[-1:], runner)[0], modulus)
-
-
-def _lost_powers(denominator: fmpz_poly, first: int, last: int, modulus: int) -> list[tuple[int, int]]:
-    """An estimate of g, as primes and exponents. A simple root modulo p gives about one p in p - 1 steps."""
-    content, factors = denominator.factor()
-    lost, steps = [], last - first
-    for prime in (int(prime) for prime, _ in prime_factors(fmpz(modulus)) if prime < min(steps, 2**62)):
-        if gmpy2.is_prime(prime):
-            roots = sum(times * len(nmod_poly(factor.coeffs(), prime).roots()) for factor, times in factors)
-            each = steps // (prime - 1) + steps.bit_length() // prime.bit_length()
-            lost.append((prime, roots * each + steps * int(gmpy2.remove(int(content), prime)[1])))
-    return lost

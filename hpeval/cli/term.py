@@ -93,7 +93,7 @@ def command(
 
 def _listed(sequence: "PRecursive", first: int, stop: int, modulus: int | None) -> Iterator[str]:
     """All are held until the last is known, since an error must leave the output empty."""
-    from hpeval.api.terms import residue
+    from hpeval.api.residues import residue
     from hpeval.core.constants import public
     from hpeval.splitting.resources import require_memory
 

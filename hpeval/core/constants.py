@@ -12,8 +12,9 @@ from gmpy2 import mpq, mpz
 
 from hpeval.bigint.arb import arb_precision
 from hpeval.core.field import RationalFunction, rational
-from hpeval.core.solving.radicals import reduced
-from hpeval.core.terms import value_at
+from hpeval.core.solving.polynomials import symbol
+from hpeval.core.solving.radicals import prime_factors, reduced
+from hpeval.core.terms import Undefined, value_at
 from hpeval.core.terms.constants import is_decisive
 from hpeval.errors import UnsupportedError
 from hpeval.syntax import BINDERS, CONSTANTS, PI, Call, Expr, Number, call, free_symbols, parse, walk
@@ -22,13 +23,43 @@ Constant = Any  # An fmpq wherever that is enough, since it is much quicker; els
 
 _DECISION_BITS = 2048
 _GOLDEN = parse("(1 + sqrt(5))/2")
+_COSINES = (
+    "1",
+    "(sqrt(6) + sqrt(2))/4",
+    "sqrt(3)/2",
+    "sqrt(2)/2",
+    "1/2",
+    "(sqrt(6) - sqrt(2))/4",
+    "0",
+)  # Of k pi/12.
 
 
 def exact(expr: Expr, point: Mapping[str, int] | None = None) -> RationalFunction:
     if isinstance(expr, Number):
         return rational(expr)
     value = value_at(expr, point).as_rational()
-    return reduced(value.substitute({"golden": exact(_GOLDEN)})) if "golden" in value.symbols() else value
+    known = {name: image for name in value.symbols() if (image := _known_value(name)) is not None}
+    try:
+        return reduced(value.substitute(known)) if known else value
+    except ZeroDivisionError:
+        raise Undefined(f"{expr} divides by zero.") from None
+
+
+def _known_value(name: str) -> RationalFunction | None:
+    """A symbol in terms of simpler ones."""
+    match parse(name) if name.startswith(("log(", "sin(", "cos(")) else name:
+        case "golden":
+            return exact(_GOLDEN)
+        case Call("log", (Number(number),)) if number > 0:
+            parts = [
+                (p, sign * k) for n, sign in ((number.p, 1), (number.q, -1)) for p, k in prime_factors(n)
+            ]
+            return sum((symbol(f"log({prime})") * count for prime, count in parts), rational(0))
+        case Call("sin" | "cos" as function, (angle,)):
+            if (steps := (12 * exact(angle / PI) - (6 if function == "sin" else 0)).as_integer()) is not None:
+                steps = min(steps % 24, -steps % 24)
+                return exact(parse(_COSINES[min(steps, 12 - steps)])) * (1 if steps <= 6 else -1)
+    return None
 
 
 def plain(value: Any) -> Constant:

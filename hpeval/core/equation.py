@@ -1,11 +1,12 @@
 """A linear equation as a user types it: a differential equation, a recurrence, or an operator."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hpeval.core.algebra import OreAlgebra
 from hpeval.core.field import Field, RationalFunction, rational
 from hpeval.core.operator import MAX_ORDER, Operator
+from hpeval.core.pasted import split_definition
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import (
     CONSTANTS,
@@ -39,7 +40,8 @@ _PARAMETER_LETTERS = "abcdjklmnpq"
 class LinearEquation:
     """The sum of coefficients[j] * u(n + j) is `rhs` (kind "S"); or of the j-th derivatives (kind "D").
 
-    Nothing is cancelled, since it matters where a coefficient vanishes. The typed variable is n + `offset`.
+    Nothing is cancelled, since it matters where a coefficient vanishes. The text may also have stated the `first`
+    n for which a recurrence holds, and initial values.
     """
 
     kind: str
@@ -47,7 +49,8 @@ class LinearEquation:
     variable: str
     coefficients: tuple[Expr, ...]
     rhs: Expr = ZERO
-    offset: int = 0
+    first: int | None = None
+    ini: str = ""
     is_named: bool = True  # An operator does not name its unknown.
 
     def operator(self) -> Operator:
@@ -61,20 +64,21 @@ def read_equation(text: str, kind: str | None = None, parameters: bool = True) -
     """`kind` demands "D" or "S". Without `parameters`, any one letter beside y'' is taken for the variable."""
     if not isinstance(text, str):
         raise InputError(f'an equation is text, such as "{_EXAMPLES[kind or "S"]}".')
-    equation = parse_equation(text)
+    pasted = split_definition(text)
+    equation = parse_equation(pasted.equation)
     expr = equation.left if equation.right == ZERO else equation.left - equation.right
     generators = sorted(name for name in free_symbols(expr) if _GENERATOR.fullmatch(name))
     if equation.unknown is None and len(generators) == 1:
-        result = _from_operator(expr, generators[0])
+        result = replace(_from_operator(expr, generators[0]), first=pasted.first)
     elif equation.unknown is None:
         raise InputError(f'{text} has no unknown function. Write it as in "{_EXAMPLES[kind or "S"]}".')
     else:
-        result = _from_unknown(expr, equation.unknown, kind, parameters)
+        result = _from_unknown(expr, equation.unknown, kind, parameters, pasted.first)
     if kind not in (None, result.kind):
         raise InputError(
             f'{text} is a {_TITLES[result.kind]}, not a {_TITLES[str(kind)]} such as "{_EXAMPLES[str(kind)]}".'
         )
-    return result
+    return replace(result, ini=pasted.ini)
 
 
 def read_algebraic(text: str) -> tuple[RationalFunction, LinearEquation]:
@@ -152,7 +156,9 @@ def _rational_in(expr: Expr, variable: str) -> RationalFunction:
     return value
 
 
-def _from_unknown(expr: Expr, unknown: str, kind: str | None, parameters: bool) -> LinearEquation:
+def _from_unknown(
+    expr: Expr, unknown: str, kind: str | None, parameters: bool, first: int | None
+) -> LinearEquation:
     for node in walk(expr):
         if isinstance(node, Call | Derivative) and node.name != unknown and node.name not in FUNCTIONS:
             raise InputError(
@@ -179,7 +185,9 @@ def _from_unknown(expr: Expr, unknown: str, kind: str | None, parameters: bool) 
     moved = {variable: Symbol(name) - lowest}
     gathered = _gathered(parts, {node: shift - lowest for node, shift in shifts.items()})
     coefficients = tuple(substitute(coefficient, moved) for coefficient in gathered)
-    return LinearEquation("S", unknown, name, coefficients, substitute(rhs, moved), -lowest)
+    return LinearEquation(
+        "S", unknown, name, coefficients, substitute(rhs, moved), None if first is None else first + lowest
+    )
 
 
 def _linear_parts(expr: Expr, unknown: str) -> dict[Expr, Expr]:

@@ -1,15 +1,17 @@
 """Equations for formulas. A sum of polynomials times powers gets a recurrence with constant coefficients."""
 
+from contextlib import suppress
 from functools import reduce
 
 from hpeval.core.algebra import OreAlgebra
 from hpeval.core.constants import exact, integer_zeros
 from hpeval.core.equation import LinearEquation
+from hpeval.core.field import Field, NotRational, RationalFunction
 from hpeval.core.operator import Operator
 from hpeval.core.solving.radicals import reduced
 from hpeval.core.terms import NotHypergeometric, Reader, Region
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import Add, Call, Expr, Mul, Number, Pow, Symbol, call, free_symbols, substitute
+from hpeval.syntax import ZERO, Add, Call, Expr, Mul, Number, Pow, Symbol, call, free_symbols, substitute
 
 
 def recurrence_of(expr: Expr, variable: str, first: int = 0) -> tuple[Operator, int]:
@@ -22,6 +24,26 @@ def recurrence_of(expr: Expr, variable: str, first: int = 0) -> tuple[Operator, 
         return operator.algebra([c.shift(variable, -first) for c in operator.coefficients()]), proven + first
     operator, proven = _hypergeometric_recurrence(expr, algebra) or _proven_equation(expr, variable, "S")
     return operator, max(proven, first)
+
+
+def right_side_recurrence(
+    multiplier: RationalFunction, rhs: Expr, variable: str, first: int
+) -> tuple[Operator, int, list[int]]:
+    """As `recurrence_of` for multiplier * rhs; but it need not hold across the poles, which come last."""
+    algebra, poles = OreAlgebra("S" + variable), integer_zeros(multiplier, variable)
+    if rhs == ZERO:
+        return algebra(1), first, poles
+    with suppress(NotRational):
+        value = Field([variable])(rhs)
+        if not value.is_polynomial(variable):
+            top, bottom = value.numer() * multiplier, value.denom()
+            coefficients = [-top.shift(variable) * bottom, top * bottom.shift(variable)]
+            return (
+                algebra.with_parameters(top.field.names)(coefficients),
+                first,
+                [*poles, *bottom.integer_roots(variable)],
+            )
+    return *recurrence_of(multiplier.to_expr() * rhs, variable, first), poles
 
 
 def differential_equation_of(expr: Expr, variable: str) -> Operator:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hpeval.core.equation import LinearEquation
+from hpeval.core.pasted import clauses, tidied
 from hpeval.errors import InputError
 from hpeval.syntax import (
     ZERO,
@@ -34,8 +35,14 @@ class InitialValues:
 
 def read_initial(ini: Any, equation: LinearEquation) -> InitialValues:
     """From text; or from a list or a dict of values, by index or by the order of the derivative at 0."""
+    if equation.ini:
+        if ini and not (isinstance(ini, str) and "=" in ini):
+            raise InputError(
+                f"the equation already has the values {equation.ini.strip()}. Give them in one place."
+            )
+        ini = f"{equation.ini}, {ini}" if ini else equation.ini
     if isinstance(ini, str) and "=" in ini:
-        initial = _from_equations(ini, equation)
+        initial = _from_equations(", ".join(clauses(tidied(ini))), equation)
     else:
         if isinstance(ini, str):
             ini = parse_list(ini.strip().removeprefix("[").removesuffix("]")) if ini.strip() else []
@@ -90,9 +97,7 @@ def _from_equations(text: str, equation: LinearEquation) -> InitialValues:
 def _assignments(text: str) -> Iterator[tuple[Expr, Expr]]:
     """u(0)=u(1)=1 gives both the last value."""
     pieces = re.split("=+", text)
-    is_link = [
-        0 < k < len(pieces) - 1 and not re.search(r"[,;\n]|\band\b", piece) for k, piece in enumerate(pieces)
-    ]
+    is_link = [0 < k < len(pieces) - 1 and not re.search(",", piece) for k, piece in enumerate(pieces)]
     text = "=".join(f"{piece}, {piece}" if link else piece for piece, link in zip(pieces, is_link))
     known: dict[Expr, Expr] = {}
     for item in reversed(parse_equations(text)):

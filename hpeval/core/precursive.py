@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, Self, TypeAlias, cast
 
 from hpeval.core.constants import Constant, exact, integer_zeros, is_zero, plain, public
 from hpeval.core.equation import LinearEquation, from_operator, read_equation
-from hpeval.core.formulas import recurrence_of
+from hpeval.core.formulas import recurrence_of, right_side_recurrence
 from hpeval.core.holonomic import Holonomic, Terms, renamed, simplified
 from hpeval.core.initial import read_initial
 from hpeval.core.operator import Operator
@@ -22,7 +22,7 @@ from hpeval.core.recurrence import Recurrence, brief, evaluator, weighted_sum
 from hpeval.core.solving.radicals import radicals_in, reduced
 from hpeval.core.terms import Undefined
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import ZERO, Expr, parse_count, to_expr
+from hpeval.syntax import Expr, parse_count, to_expr
 
 if TYPE_CHECKING:
     from hpeval.core.dfinite import DFinite
@@ -44,6 +44,8 @@ class PRecursive(Holonomic):
     """
 
     start: int
+    _gaps: set[int]  # The n past the proven start at which the operator need not hold.
+    _missing: dict[int, Callable[[int], Constant]]  # Terms that were not given, and what says so.
 
     def __init__(self, equation: str | Operator | LinearEquation, ini: Any = None) -> None:
         if not isinstance(equation, LinearEquation):
@@ -55,15 +57,18 @@ class PRecursive(Holonomic):
                 'a sequence needs a recurrence, such as "u(n+1) = 2*u(n)". For a function, use DFinite.'
             )
         rule, multiplier = Recurrence.typed(equation, read_initial(ini, equation))
-        operator, proven, name = rule.operator, rule.start, equation.variable
-        poles = [n for n in integer_zeros(multiplier, name) if n >= proven]
-        if equation.rhs != ZERO:
-            right, proven = recurrence_of(multiplier.to_expr() * equation.rhs, name, proven)
-            operator, proven = right * operator, max([proven, *(n + 1 for n in poles)])
-        breaks = [*rule.given, *(n + rule.operator.order() for n in poles)]
-        self._define(operator, rule.start, proven, rule.term, breaks)
-        self._poles = poles
-        self._window(max([*rule.given, rule.start + rule.operator.order() - 1]) + 1, self._advance)
+        name, order = equation.variable, rule.operator.order()
+        right, proven, poles = right_side_recurrence(multiplier, equation.rhs, name, rule.start)
+        operator = right * rule.operator
+        gaps = {n - j for n in poles for j in range(right.order() + 1) if n - j >= proven}
+        breaks = [*rule.given, *(n + operator.order() for n in gaps)]
+        self._define(operator, min(rule.given, default=rule.start), proven, rule.term, breaks)
+        self._gaps = gaps
+        singular = [*poles, *integer_zeros(rule.operator.leading_coefficient(), name)]
+        self._missing = {
+            n + order: rule.free for n in singular if n >= rule.start and n + order not in rule.given
+        }
+        self._window(max([*rule.given, rule.start + order - 1]) + 1, self._advance)
 
     @classmethod
     def assemble(
@@ -78,7 +83,11 @@ class PRecursive(Holonomic):
         self, operator: Operator, start: int, proven: int, source: Source, breaks: Iterable[int]
     ) -> None:
         self.operator, self.start, self._source = simplified(operator), start, source
-        self._order, self._proven, self._poles = self.operator.order(), max(proven, start), []
+        self._order, self._proven = self.operator.order(), max(proven, start)
+        self._gaps: set[int] = set()  # The n past `proven` at which the operator need not hold.
+        self._missing: dict[
+            int, Callable[[int], Constant]
+        ] = {}  # Terms that were not given, and what says so.
         singular = integer_zeros(self.operator.leading_coefficient(), self.variable)
         self._breaks = {
             m for m in (*breaks, *(n + self._order for n in singular)) if m >= self._proven + self._order
@@ -118,7 +127,7 @@ class PRecursive(Holonomic):
     @cached_property
     def valid_from(self) -> int:
         """The least n from which the operator annihilates the sequence."""
-        doubtful = sorted({*range(self.start, self._proven), *self._poles}, reverse=True)
+        doubtful = sorted({*range(self.start, self._proven), *self._gaps}, reverse=True)
         return next((n + 1 for n in doubtful if self.residual(n)), self.start)
 
     def residual(self, n: int) -> Constant:
@@ -174,6 +183,8 @@ class PRecursive(Holonomic):
 
     def _window(self, stop: int, advance: Advance) -> Window:
         """The terms just before `stop`. Between the breaks it goes by `advance`."""
+        if self.start + _REMEMBERED_TERMS < (missing := min(self._missing, default=stop)) < stop:
+            self._missing[missing](missing)
         reached = min(stop, self._proven + self._order)
         window = self._remembered(reached)
         for index in sorted(m for m in self._breaks if m < stop):
@@ -272,7 +283,7 @@ class PRecursive(Holonomic):
             [c.shift(self.variable, steps) for c in self.operator.coefficients()]
         )
         breaks, start = (m - steps for m in self._breaks), max(self.start, self.start - steps)
-        proven = max([self._proven, *(n + 1 for n in self._poles)]) - steps
+        proven = max([self._proven, *(n + 1 for n in self._gaps)]) - steps
         return self.assemble(operator, start, proven, lambda n, _: self.value(n + steps), breaks)
 
     def subsequence(self, stride: int, offset: int = 0) -> Self:

@@ -72,16 +72,18 @@ class Recurrence:
 
         given = {index: plain(exact(value)) for index, value in initial.values.items()}
         cleared = operator.algebra(multiplier) * operator
-        return Recurrence(cleared, right, given, min(given, default=0), initial.unknown), multiplier
+        start = min(given, default=equation.first or 0)
+        start = start if equation.first is None else max(start, equation.first)
+        return Recurrence(cleared, right, given, start, initial.unknown), multiplier
 
     def term(self, index: int, before: Sequence[Constant]) -> Constant:
         """`before` ends with the terms just before the index, as far as the recurrence needs them."""
         order = len(self._lower)
         n, given = index - order, self.given.get(index)
         if n < self.start:
-            return self._free(index, "it is an initial value")
+            return self.free(index, "it is an initial value")
         if (right := self.right(n)) is None:
-            return self._free(index, "the equation has a pole there")
+            return self.free(index, "the equation has a pole there")
         rest = right - weighted_sum(self._lower, n, before[len(before) - order :])
         if not (leading := self._leading(n)):
             if not is_zero(rest):
@@ -89,7 +91,7 @@ class Recurrence:
                     f"no value of {self.name(index)} fits: its coefficient vanishes, and the equation then reads "
                     f"0 = {brief(plain(rest))}. Correct the values before it, or start elsewhere."
                 )
-            return self._free(index, "the equation leaves it free")
+            return self.free(index)
         value = plain(rest / leading)
         if given is not None and not is_zero(given - value):
             raise InputError(
@@ -98,7 +100,8 @@ class Recurrence:
             )
         return value
 
-    def _free(self, index: int, reason: str) -> Constant:
+    def free(self, index: int, reason: str = "the equation leaves it free") -> Constant:
+        """A term that must be given."""
         try:
             return self.given[index]
         except KeyError:

@@ -1,6 +1,6 @@
 import random
 from fractions import Fraction
-from math import comb, factorial
+from math import comb, factorial, prod
 
 import gmpy2
 import pytest
@@ -72,6 +72,33 @@ def test_residues_where_the_denominator_is_not_invertible(modulus, index):
     assert catalan().term(index, mod=modulus) == gmpy2.comb(2 * index, index) // (index + 1) % modulus
 
 
+@pytest.mark.parametrize("seed", range(25))
+def test_residues_of_hypergeometric_terms(seed):
+    choice = random.Random(seed)
+    a, b, c, index = (
+        choice.randint(2, 5),
+        choice.randint(0, 7),
+        choice.randint(-6, 6) or 1,
+        choice.randint(300, 3000),
+    )
+    modulus = choice.choice([2**70, 3**5, 97, 101**2, 720720]) * choice.choice([1, 10**9 + 7])
+    expected = comb(a * index + b, index) * c**index
+    assert formula(f"binomial({a}*n + {b}, n)*({c})^n").term(index, mod=modulus) == expected % modulus
+
+
+def test_lucas_theorem():
+    digits, prime = (31, 400, 5, 77, 123), 1009
+    index = sum(digit * prime**k for k, digit in enumerate(digits))
+    assert formula("binomial(2*n,n)").term(index, mod=prime) == prod(comb(2 * d, d) for d in digits) % prime
+
+
+def test_residues_of_a_second_order_recurrence():
+    motzkin = PRecursive("(n+4)*u(n+2) = (2*n+5)*u(n+1) + 3*(n+1)*u(n)", ini="1, 1")
+    exact = motzkin[20000]
+    for modulus in (1000, 1009, 19997**2, 6 * 4001):
+        assert motzkin.term(20000, mod=modulus) == exact % modulus
+
+
 def test_far_residues():
     assert PRecursive("u(n+1) = (n+1)*u(n)", ini="1").term(10**7 + 18, mod=10**7 + 19) == 10**7 + 18
     assert fibonacci().term(1500 * 10**90 + 20, mod=1000) == 765  # The period modulo 1000 is 1500.
@@ -108,6 +135,26 @@ def test_errors_name_the_index(equation, ini, message):
         PRecursive(equation, ini=ini)[600]
 
 
+def test_a_far_pole():
+    u = PRecursive("u(n+1) = u(n) + 1/(n-2000)", ini="u(0)=0, u(2001)=0")
+    assert u[2000] == -sum(Fraction(1, k) for k in range(1, 2001)) == -u[4001] and u.valid_from == 2001
+    with pytest.raises(InputError, match=r"u\(1000000001\) is missing"):
+        PRecursive("(n - 10^9)*u(n+1) = u(n)", ini="1")[2 * 10**9]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a(0)=a(1)=1; a(n) = 2*a(n-1) for n >= 2.",
+        "a_{n+1} = 2a_n (n>0), with a_0 = 1 and a_1 = 1",
+        "a_n = 2 a_(n-1), n > 1, a_0=1, a_1=1",
+    ],
+)
+def test_definitions_as_they_are_pasted(text):
+    u = PRecursive(text)
+    assert u[:6] == [1, 1, 2, 4, 8, 16] and u[2000] == 2**1999 and u.valid_from == 1
+
+
 def test_identities():
     f, c = fibonacci(), catalan()
     assert f.shift(2) * f - f.shift(1) ** 2 == "(-1)^(n+1)"
@@ -130,13 +177,12 @@ def test_constants_and_parameters():
     assert str(PRecursive("u(n+1) = -u(n)", ini="pi")[5001]) == "-pi"
     assert PRecursive("u(n+1) = (n+a)*u(n)", ini="1") == "pochhammer(a,n)"
     assert formula("log(6)") != "log(5)"
-    for left, right in [("log(6)", "log(2) + log(3)"), ("sin(n)^2 + cos(n)^2", "1")]:
-        try:
-            assert formula(left) == right
-        except UnsupportedError as error:
-            assert "cannot decide" in str(error)
+    assert formula("log(6)") == "log(2) + log(3)"
+    assert PRecursive("u(n+1) = u(n) + sin(pi*n/3)^2", ini="0")[3002] == Fraction(6003, 4)
     with pytest.raises(UnsupportedError, match="cannot decide"):
-        PRecursive("(n - log(4)/log(2))*u(n+1) = u(n)", ini="0")
+        assert formula("atan(1/2) + atan(1/3)") == "pi/4"
+    with pytest.raises(UnsupportedError, match="cannot decide"):
+        PRecursive("(n - pi/atan(1))*u(n+1) = u(n)", ini="0")
 
 
 def test_formulas_start_where_they_are_defined():
@@ -148,7 +194,7 @@ def test_limits():
     for ask in (
         lambda: fibonacci()[10**30],
         lambda: catalan()[10**15],
-        lambda: catalan().term(10**12, mod=10),
+        lambda: (catalan() + 1).term(10**12, mod=10),
     ):
         with pytest.raises(UnsupportedError):
             ask()
