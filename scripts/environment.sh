@@ -5,7 +5,7 @@ root=$(cd "$(dirname "$0")/.." && pwd)
 prepare() {
     venv=$root/$1
     shift
-    stamp=$(cd "$root" && cat pyproject.toml setup.py hpeval/bigint/kernel/* | cksum)
+    stamp=$(cd "$root" && find pyproject.toml setup.py hpeval/bigint/kernel -type f -exec cat {} + | cksum)
     if [ "$(cat "$venv/stamp" 2>/dev/null)" != "$stamp" ]; then
         echo "Installing hpeval into $venv" >&2
         "${PYTHON:-python3}" -m venv "$venv"

@@ -9,6 +9,7 @@ from flint import acb, arb, ctx, fmpz
 from gmpy2 import mpz
 
 from hpeval.bigint.ball import Ball, ComplexBall, Enclosure, Indeterminate
+from hpeval.bigint.flint import to_fmpz, to_mpz
 
 _LOCK = RLock()
 
@@ -33,8 +34,8 @@ def to_arb(ball: Enclosure) -> Any:
     if isinstance(ball, ComplexBall):
         return acb(to_arb(ball.real), to_arb(ball.imag))
     exp = fmpz(ball.exp)
-    mid = arb((fmpz(int(ball.mid)), exp))
-    return arb(mid, arb((fmpz(int(ball.rad)), exp))) if ball.rad else mid
+    mid = arb((to_fmpz(ball.mid), exp))
+    return arb(mid, arb((to_fmpz(ball.rad), exp))) if ball.rad else mid
 
 
 def to_acb(ball: Enclosure) -> acb:
@@ -49,5 +50,5 @@ def from_arb(value: arb | acb) -> Any:
         real = from_arb(value.real)
         return real if value.imag.is_zero() else ComplexBall(real, from_arb(value.imag))
     (mid, exp), (rad, rad_exp) = value.mid().man_exp(), value.rad().man_exp()
-    ball = Ball(mpz(int(mid)), mpz(0), int(exp))
-    return ball.widened(Ball(mpz(0), mpz(int(rad)), int(rad_exp)))
+    ball = Ball(to_mpz(mid), mpz(0), int(exp))
+    return ball.widened(Ball(mpz(0), to_mpz(rad), int(rad_exp)))
