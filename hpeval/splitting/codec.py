@@ -8,16 +8,18 @@ import ctypes
 import dataclasses
 import sys
 from collections.abc import Sequence
+from functools import cache
 from importlib import import_module
 from typing import Any
 
 from flint import fmpq, fmpz
-from gmpy2 import mpz, xmpz
+from gmpy2 import mp_limbsize, mpz
 
 _LEAST_BUFFER_BITS = 2**12
+_LEAST_UNCOPIED_BYTES = 2**20  # Longer text comes back as a view of its buffer.
 _SEQUENCES = {"tuple": tuple, "list": list}
 _INTEGERS = {"int": int, "mpz": mpz, "fmpz": lambda number: fmpz(int(number))}
-_LIMBS_ARE_BYTES = sys.byteorder == "little"
+_LIMB_BYTES = mp_limbsize() // 8
 
 
 def encode(value: Any) -> tuple[Any, list[memoryview]]:
@@ -58,9 +60,10 @@ def decode(skeleton: Any, buffers: Sequence[Any]) -> Any:
         case [str(kind), str(digits)] if kind in _INTEGERS:
             return _INTEGERS[kind](mpz(digits, 16))
         case [str(kind), bool(is_negative), int(place)] if kind in _INTEGERS and 0 <= place < len(buffers):
-            return _INTEGERS[kind](_from_limbs(memoryview(buffers[place]), is_negative))
+            return _INTEGERS[kind](_from_limbs(memoryview(buffers[place]).cast("B"), is_negative))
         case ["bytes", int(place)] if 0 <= place < len(buffers):
-            return bytes(buffers[place])
+            view = memoryview(buffers[place])
+            return bytes(view) if view.nbytes < _LEAST_UNCOPIED_BYTES else view
         case ["fmpq", ["fmpz", *_] as top, ["fmpz", *_] as bottom] if divisor := decode(bottom, buffers):
             return fmpq(decode(top, buffers), divisor)
         case [str(kind), *items] if kind in _SEQUENCES:
@@ -104,22 +107,41 @@ def record(module: str, name: str, values: list[Any]) -> Any:
     return result
 
 
+class _GmpInteger(ctypes.Structure):
+    """GMP's mpz_t. In gmpy2's C interface it follows the object's header."""
+
+    _fields_ = (("allocated", ctypes.c_int), ("signed_size", ctypes.c_int), ("limbs", ctypes.c_void_p))
+
+
+def _memory(number: mpz) -> memoryview:
+    """The number's own limbs. GMP's export and import go byte by byte, and would be most of a transfer's cost."""
+    integer = _GmpInteger.from_address(id(number) + object.__basicsize__)
+    limbs: Any = (ctypes.c_char * (abs(integer.signed_size) * _LIMB_BYTES)).from_address(integer.limbs)
+    limbs.owner = number
+    return memoryview(limbs).cast("B")
+
+
+@cache
+def _limbs_are_bytes() -> bool:
+    """Whether this platform lays out an integer as `_memory` expects, least significant byte first."""
+    data = bytes(range(1, 4 * _LIMB_BYTES + 1))
+    number = -mpz.from_bytes(data, "little")
+    return (
+        _GmpInteger.from_address(id(number) + object.__basicsize__).signed_size == -4
+        and _memory(number) == data
+    )
+
+
 def _limbs(number: mpz) -> Any:
-    """The bytes of |number|. GMP's own export goes byte by byte, and takes several times as long as a copy."""
-    if not _LIMBS_ARE_BYTES:
-        return abs(number).to_bytes(-(-number.bit_length() // 8), "little")
-    copy = xmpz(number)
-    limbs: Any = (ctypes.c_char * (copy.num_limbs() * copy.limb_size)).from_address(copy.limbs_read())
-    limbs.owner = copy
-    return limbs
+    if _limbs_are_bytes():
+        return _memory(number).toreadonly()
+    return abs(number).to_bytes(-(-number.bit_length() // 8), "little")
 
 
 def _from_limbs(buffer: memoryview, is_negative: bool) -> mpz:
-    number = xmpz(0)
-    count, rest = divmod(buffer.nbytes, number.limb_size)
-    if rest or not count or not _LIMBS_ARE_BYTES:
-        return mpz.from_bytes(bytes(buffer), "little") * (-1 if is_negative else 1)
-    limbs = (ctypes.c_char * buffer.nbytes).from_address(number.limbs_write(count))
-    memoryview(limbs).cast("B")[:] = buffer.cast("B")
-    number.limbs_finish(-count if is_negative else count)
-    return mpz(number)
+    sign = mpz(-1 if is_negative else 1)
+    if len(buffer) % _LIMB_BYTES or not any(buffer[-_LIMB_BYTES:]) or not _limbs_are_bytes():
+        return sign * mpz.from_bytes(bytes(buffer), "little")
+    number = sign << 8 * len(buffer) - 1  # A new object of the right length, which nothing else has seen.
+    _memory(number)[:] = buffer
+    return number

@@ -16,7 +16,22 @@ def deployment():
 
 
 @pytest.fixture(scope="session")
-def running():
+def survivors():
+    """survivors(processes) waits for them to end, and lists those that do not. Orphans may stay zombies."""
+
+    def wait(processes):
+        for _ in range(600):
+            processes = psutil.wait_procs(processes, 0.1)[1]
+            with suppress(psutil.NoSuchProcess):
+                if all(process.status() == psutil.STATUS_ZOMBIE for process in processes):
+                    return []
+        return processes
+
+    return wait
+
+
+@pytest.fixture(scope="session")
+def running(survivors):
     """`with running(*command) as process` stops it afterwards, and checks that it left no process behind."""
 
     @contextmanager
@@ -33,7 +48,7 @@ def running():
                 with suppress(psutil.NoSuchProcess):
                     family += process.children(recursive=True)
                     process.terminate()
-                strays = [stray for stray in psutil.wait_procs(family, 60)[1] if stray.status() != "zombie"]
+                strays = survivors(family)
                 for stray in strays:
                     stray.kill()
                 assert not strays

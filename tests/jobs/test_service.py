@@ -160,7 +160,7 @@ def test_a_store_serves_one_service_of_its_version(cli, store, tmp_path):
 
 
 @pytest.mark.slow
-def test_jobs_outlive_a_killed_driver_and_a_killed_service(cli, service, tmp_path, truncated):
+def test_jobs_outlive_a_killed_driver_and_a_killed_service(cli, service, survivors, tmp_path, truncated):
     with service(tmp_path) as (address, process):
         short, long = (
             cli("cluster", "submit", *job, "--scheduler", address).stdout.strip()
@@ -169,7 +169,7 @@ def test_jobs_outlive_a_killed_driver_and_a_killed_service(cli, service, tmp_pat
         wait_for_a_checkpoint(tmp_path, long)
         family = process.children(recursive=True)
         process.kill()
-        assert all(member.status() == "zombie" for member in psutil.wait_procs(family, 30)[1])
+        assert not survivors(family)
     written = (tmp_path / short / "digits.txt").stat().st_mtime_ns
     with service(tmp_path, "--workers", 2) as (address, process):
         while not (

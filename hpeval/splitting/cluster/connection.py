@@ -1,5 +1,6 @@
 """Reach a scheduler, and never wait on it for ever."""
 
+import asyncio
 import logging
 import math
 import os
@@ -56,15 +57,14 @@ def connect(address: str, tls: Tls, is_direct: bool = False) -> Iterator[Client]
         )
     timeout = min(patience(), _LONGEST_CONNECT_SECONDS)
     try:
-        with warnings.catch_warnings(action="ignore"):  # Of versions, which `require_same_build` judges.
-            client = Client(
-                address,
-                security=security,
-                timeout=timeout,
-                set_as_default=False,
-                name="hpeval",
-                direct_to_workers=is_direct or None,
-            )
+        client = Client(
+            address,
+            security=security,
+            timeout=timeout,
+            set_as_default=False,
+            name="hpeval",
+            direct_to_workers=is_direct or None,
+        )
     except (OSError, ImportError, AssertionError) as error:
         raise ResourceError(
             f"cannot reach a scheduler at {address} ({error.__cause__ or error or 'no answer'}).\n"
@@ -88,22 +88,23 @@ def require_client(client: object) -> Client:
 def silence_dask() -> None:
     """For a program that reports each failure itself, and in a line."""
     if not os.environ.get("HPEVAL_DEBUG"):
+        warnings.filterwarnings("ignore", module="distributed")
         for name in ("distributed", "tornado", "asyncio", "bokeh"):
             logging.getLogger(name).setLevel(logging.CRITICAL + 1)
 
 
-def lost_scheduler() -> ResourceError:
+def _lost_scheduler() -> ResourceError:
     return ResourceError(f"the scheduler was lost, or does not answer. {RESUME}")
 
 
 def ask(client: Client, request: Callable[..., Any], *args: Any, **options: Any) -> Any:
     """The answer to a call that may be awaited, within the patience."""
     if client.status != "running":
-        raise lost_scheduler()
+        raise _lost_scheduler()
     try:
         return client.sync(request, *args, callback_timeout=patience(), **options)
     except (OSError, CancelledError):
-        raise lost_scheduler() from None
+        raise _lost_scheduler() from None
 
 
 def workers_of(client: Client) -> dict[str, dict[str, Any]]:
@@ -127,7 +128,9 @@ def require_same_build(client: Client) -> None:
 
     async def builds() -> dict[str, str]:
         found = {"the scheduler": await client.run_on_scheduler(installed)}
-        return found | await client.run(installed, on_error="ignore")
+        with suppress(TimeoutError):  # A worker that is slow to answer is still checked by each of its tasks.
+            found |= await asyncio.wait_for(client.run(installed, on_error="ignore"), patience() / 4)
+        return found
 
     for place, found in ask(client, builds).items():
         if found != f"hpeval {build()}":

@@ -12,7 +12,7 @@ from uuid import uuid4
 
 import dask.config
 from dask.utils import parse_bytes, parse_timedelta
-from distributed import Future, get_client, get_worker, wait
+from distributed import Future, Worker, get_client, get_worker, wait
 
 from hpeval.bigint.delegation import delegated_to
 from hpeval.bigint.product import release_scratch, use_threads
@@ -25,8 +25,9 @@ from hpeval.splitting.codec import size_in_bytes
 
 SHARE_PREFIX = "share"
 
-_BANDWIDTH, _LATENCY = "500MB", "40ms"  # Unless Dask's configuration has hpeval.bandwidth or hpeval.latency.
+_BANDWIDTH, _LATENCY = "400MB", "40ms"  # Unless Dask's configuration has hpeval.bandwidth or hpeval.latency.
 _PRIORITY = 100
+_SCRATCH_SECONDS = 2  # How long the kernel keeps its memory for the next task.
 _GRACE_SECONDS, _GRACE_TRANSFERS = 2, 10
 
 
@@ -43,6 +44,11 @@ def working(client_build: str, helpers: Sequence[str] | None = None) -> Iterator
     except MemoryError:
         raise ResourceError(f"memory ran out on {title}. Ask for less, or use larger workers.") from None
     finally:
+        worker.loop.add_callback(worker.loop.call_later, _SCRATCH_SECONDS, _release_if_idle, worker)
+
+
+def _release_if_idle(worker: Worker) -> None:
+    if not worker.state.executing_count:
         release_scratch()
 
 

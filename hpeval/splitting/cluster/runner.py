@@ -5,7 +5,6 @@ Only the wanted results come back, and checkpoints, one at a time. Dask computes
 held. It cannot do so for an input that the client sent, so then the run starts again from its checkpoints.
 """
 
-import warnings
 from collections.abc import Callable, Mapping
 from concurrent.futures import CancelledError
 from functools import partial
@@ -18,17 +17,17 @@ from dask.task_spec import Task as DaskTask
 from dask.task_spec import TaskRef
 from distributed import Client, Future, KilledWorker
 
-from hpeval.errors import ResourceError
+from hpeval.errors import HpevalError, ResourceError
 from hpeval.splitting.build import build
 from hpeval.splitting.checkpoints import save
-from hpeval.splitting.cluster.connection import RESUME, lost_scheduler, require_same_build, workers_of
+from hpeval.splitting.cluster.connection import RESUME, require_same_build, workers_of
 from hpeval.splitting.cluster.parcel import Parcel
 from hpeval.splitting.cluster.watch import POLL_SECONDS, Watch
 from hpeval.splitting.cluster.worker import TIMINGS, instructions, perform
 from hpeval.splitting.codec import size_in_bytes
 from hpeval.splitting.resources import available_memory, format_bytes, require_memory
 from hpeval.splitting.runner import Observer, Runner, is_tiny, peak_memory
-from hpeval.splitting.tasks import Task
+from hpeval.splitting.tasks import Task, fingerprint
 from hpeval.splitting.threads import ThreadRunner
 
 _LARGEST_INPUT_IN_A_GRAPH = 2**16  # Bytes. Larger ones are sent to a worker beforehand.
@@ -82,9 +81,10 @@ class ClusterRunner(Runner):
         try:
             run.submit([task for task in tasks if task.function is not save], known)
             return run.follow(tasks, wanted)
+        except (HpevalError, ArithmeticError):
+            raise
         except Exception:
-            if client.status != "running":
-                raise lost_scheduler() from None
+            require_same_build(client)  # The cause may be a lost scheduler, or a new worker with no hpeval.
             raise
         finally:
             run.release()
@@ -111,7 +111,7 @@ class _Run:
 
     def submit(self, tasks: list[Task], known: Mapping[str, Any]) -> None:
         """Equal tasks of equal builds are one task to the scheduler, whichever clients ask for them."""
-        suffix = build().rpartition("+")[2]
+        suffix = fingerprint(build())[:8]
         graph, inputs = {}, dict[str, Any]()
         for task in tasks:
             for needed in task.dependencies:
@@ -121,8 +121,7 @@ class _Run:
             graph[key] = DaskTask(key, perform, build(), instructions(task), *sources)
             inputs[task.key] = TaskRef(key)
         self.client.subscribe_topic(TIMINGS, _note_timing)
-        with warnings.catch_warnings(action="ignore"):  # That the graph is large.
-            futures = self.client.get(graph, list(graph), sync=False)
+        futures = self.client.get(graph, list(graph), sync=False)
         self.futures |= zip((task.key for task in tasks), futures)
         for task, future in zip(tasks, futures):
             future.add_done_callback(partial(self._report, task))

@@ -26,6 +26,7 @@ from hpeval.splitting.tasks import product_seconds
 _LEAST_SAVING = 0.1
 _MOST_SHARES_OF_A_SUM = 16
 _GUARD_BITS = 96
+_SHORT_BITS = 2**13
 _PRODUCTS_PER_CONVERSION, _PRODUCTS_PER_SKIP = 4.5, 0.85
 
 Sums = Sequence[Sequence[tuple[mpz, mpz]]]
@@ -116,7 +117,7 @@ class Team(ABC):
                 Share(decimals_between, _needed(mid, rad, bits, split, count), workers - here),
             ]
         )
-        return None if head is None or tail is None else head + tail
+        return None if head is None or tail is None else b"".join((head, tail))
 
 
 def _needed(mid: mpz, rad: mpz, bits: int, start: int, stop: int) -> tuple[mpz, mpz, int, int, int]:
@@ -152,6 +153,11 @@ class _Piece:
     def bits(self) -> int:
         return self.of_a[1] - self.of_a[0] + self.of_b[1] - self.of_b[0]
 
+    @property
+    def is_short(self) -> bool:
+        """Whether one factor is so short that the product takes less time than sending it would."""
+        return min(high - low for low, high in (self.of_a, self.of_b)) < _SHORT_BITS
+
     def halves(self) -> list[_Piece]:
         name = "of_a" if 2 * (self.of_a[1] - self.of_a[0]) >= self.bits else "of_b"
         low, high = getattr(self, name)
@@ -160,7 +166,7 @@ class _Piece:
 
 
 def _load(pieces: Sequence[_Piece], costs: Costs) -> float:
-    return sum(costs.product(piece.bits / 2) for piece in pieces)
+    return sum(costs.product(piece.bits / 2) for piece in pieces if not piece.is_short)
 
 
 def _best_deal(pieces: list[_Piece], workers: int, costs: Costs) -> tuple[float, list[list[_Piece]]]:
@@ -179,7 +185,7 @@ def _deal(pieces: list[_Piece], workers: int, costs: Costs) -> tuple[float, list
     loads, traffic = [0.0] * workers, 0
     for piece in pieces:
         helper = min(range(1, workers), key=loads.__getitem__)
-        if loads[0] <= loads[helper] + costs.transfer(traffic + 2 * piece.bits):
+        if piece.is_short or loads[0] <= loads[helper] + costs.transfer(traffic + 2 * piece.bits):
             helper = 0
         traffic += 2 * piece.bits * bool(helper)
         hands[helper].append(piece)
