@@ -37,6 +37,9 @@ class Field:
     def __new__(cls, names: Iterable[str] = ()) -> Field:
         return _field(tuple(dict.fromkeys(names)))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Field, (self.names,)
+
     def __repr__(self) -> str:
         return f"Field({list(self.names)})"
 
@@ -224,6 +227,9 @@ class RationalFunction:
         sizes = (frozenset(map(abs, part.coeffs())) for part in (self.numerator, self.denominator))
         return hash((self.symbols(), *sizes))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restored, (self.field, self.numerator.to_dict(), self.denominator.to_dict())
+
     def __str__(self) -> str:
         return str(self.to_expr())
 
@@ -344,6 +350,10 @@ class RationalFunction:
             for part in (self.numerator, self.denominator)
         )
         return top / bottom
+
+
+def _restored(field: Field, *parts: dict[tuple[int, ...], fmpz]) -> RationalFunction:
+    return RationalFunction(field, *map(field.context.from_dict, parts))
 
 
 def _symbol(name: str) -> Expr:

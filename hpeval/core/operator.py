@@ -77,7 +77,7 @@ class Operator:
         return left * right.leading_coefficient() ** -1
 
     def __pow__(self, exponent: int) -> Operator:
-        if exponent < 0:
+        if (exponent := parse_count(exponent, "the power of an operator", signed=True)) < 0:
             return (self.algebra(1) / self) ** -exponent
         if self.order() * exponent > MAX_ORDER:
             raise UnsupportedError(f"the order of an operator is past the limit of {MAX_ORDER:,}.")
@@ -155,11 +155,17 @@ class Operator:
     def monic(self) -> Operator:
         return self.algebra(self.leading_coefficient() ** -1) * self if self else self
 
-    def __call__(self, function: Any) -> RationalFunction:
-        """The operator applied to a rational function."""
+    def __call__(self, function: Any) -> Any:
+        """The operator applied to a formula, a list of terms, a `PRecursive` or a `DFinite`."""
+        try:
+            function = rational(function)
+        except InputError:
+            from hpeval.core.action import applied
+
+            return applied(self, function)
         result = self.algebra.field.zero
         for exponents, coefficient in self.terms.items():
-            value = rational(function)
+            value = function
             for generator, count in zip(self.algebra.generators, exponents):
                 for _ in range(count):
                     value = generator.act(value)

@@ -84,10 +84,7 @@ class PRecursive(Holonomic):
     ) -> None:
         self.operator, self.start, self._source = simplified(operator), start, source
         self._order, self._proven = self.operator.order(), max(proven, start)
-        self._gaps: set[int] = set()  # The n past `proven` at which the operator need not hold.
-        self._missing: dict[
-            int, Callable[[int], Constant]
-        ] = {}  # Terms that were not given, and what says so.
+        self._gaps, self._missing = set(), {}
         singular = integer_zeros(self.operator.leading_coefficient(), self.variable)
         self._breaks = {
             m for m in (*breaks, *(n + self._order for n in singular)) if m >= self._proven + self._order

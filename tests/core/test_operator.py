@@ -1,8 +1,11 @@
+import pickle
 import random
+from fractions import Fraction
 from math import comb
 
 import pytest
 
+from hpeval import DFinite, PRecursive
 from hpeval.core import Generator, OreAlgebra, scalar_equation
 from hpeval.core.field import rational
 from hpeval.errors import InputError, UnsupportedError
@@ -46,6 +49,20 @@ def test_ring_laws_and_action(kind, seed):
 )
 def test_action_on_a_square(kind, image):
     assert OreAlgebra(kind + "x").gen()("x^2") == rational(image)
+
+
+def test_action_on_formulas_sequences_and_functions():
+    assert D("x*Dx^2 + Dx + x")("besselj(0,x)") == 0 and str(D("Dx")("sin(x)")) == "cos(x)"
+    assert S("Sn - n - 1")("n!") == 0 and S("Sn - n")([1, 2, "1/2"]) == [2, Fraction(-3, 2)]
+    assert OreAlgebra("Fn")("n*Fn")(PRecursive("u(n+1) = 3*u(n)", ini="1")) == "2*n*3^n"
+    assert OreAlgebra("Tx")("Tx + 1")(DFinite("y' = y", ini="1")) == "(x + 1)*exp(x)"
+    with pytest.raises(InputError, match="recurrence"):
+        D("Dx")([1, 2])
+
+
+def test_operators_can_be_stored():
+    operator = OreAlgebra("Qx", parameters="a")("a/x*Qx + q")
+    assert pickle.loads(pickle.dumps(operator)) * operator == operator**2
 
 
 def test_custom_generator_and_latex():
