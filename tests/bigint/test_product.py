@@ -31,6 +31,12 @@ def test_random_and_unbalanced_sizes(numbers, most_bits):
         assert multiply(a, b) == a * b
 
 
+def test_very_unbalanced_sizes(numbers, variant):
+    for _ in range(8):
+        a, b = numbers.signed(numbers.size(10**6, 10**7)), numbers.signed(numbers.size(16_000, 120_000))
+        assert sums_of_products([[(b, b), (b, a)], [(a, b)]]) == [b * (b + a), a * b]
+
+
 def test_squares(numbers, most_bits):
     for _ in range(20):
         a = numbers.signed(numbers.size(8000, most_bits))

@@ -8,7 +8,10 @@
 static const Limb CHECK_PRIME = ((Limb)1 << 61) - 1, CHECK_DIVISOR = UINT64_MAX / 5;
 enum { FOLD = 61, PARTS = 4, LEAST_PARALLEL_CHECK = 1 << 18 };
 
-typedef struct { const Operand *numbers; Limb modulus, *parts; } Residues;
+typedef struct {
+    const Operand *numbers;
+    Limb modulus, *parts;
+} Residues;
 
 /* The residue of one of the PARTS of a number. Limbs that are FOLD apart have the same weight. */
 static void take_residue(const void *context, size_t item, void *buffer) {
@@ -21,7 +24,8 @@ static void take_residue(const void *context, size_t item, void *buffer) {
     if (start >= stop) return;
     Limb total[8 * FOLD + 1];
     memset(total, 0, (block + 1) * sizeof(Limb));
-    for (; start < stop; start += block) gmp.n_add(total, total, block + 1, x.limbs + start, smaller(block, stop - start));
+    for (; start < stop; start += block)
+        gmp.n_add(total, total, block + 1, x.limbs + start, smaller(block, stop - start));
     residues->parts[item] = gmp.n_mod_1(total, block + 1, residues->modulus);
 }
 
@@ -31,8 +35,10 @@ static Status check(const Batch *batch, Integer *const *results, Limb m) {
     Operand numbers[count];
     Limb parts[PARTS * count], residues[count];
     memcpy(numbers, batch->operands, batch->operand_count * sizeof *numbers);
-    for (size_t k = 0; k < batch->sum_count; k++) numbers[batch->operand_count + k] = (Operand){results[k]->limbs, length(results[k])};
-    Status status = for_each(PARTS * count, take_residue, &(Residues){numbers, m, parts}, 0, length(*results) >= LEAST_PARALLEL_CHECK);
+    for (size_t k = 0; k < batch->sum_count; k++)
+        numbers[batch->operand_count + k] = (Operand){results[k]->limbs, length(results[k])};
+    Status status = for_each(PARTS * count, take_residue, &(Residues){numbers, m, parts}, 0,
+                             length(*results) >= LEAST_PARALLEL_CHECK);
     if (status) return status;
     for (size_t k = 0; k < PARTS * count; k++) residues[k / PARTS] = parts[k] + (k % PARTS ? residues[k / PARTS] : 0);
     for (size_t k = 0; k < batch->sum_count; k++) {
@@ -66,7 +72,7 @@ static Status compute(const Plan *plan, const Batch *batch, Sum *sums, Integer *
     return check(batch, results, wrap ? CHECK_DIVISOR : CHECK_PRIME);
 }
 
-static size_t operand_number(Operand *operands, size_t *count, const Integer *x) {
+size_t operand_number(Operand *operands, size_t *count, const Integer *x) {
     for (size_t k = 0; k < *count; k++)
         if (operands[k].limbs == x->limbs && operands[k].size == length(x)) return k;
     operands[*count] = (Operand){x->limbs, length(x)};

@@ -8,13 +8,16 @@
 #include "decimals.h"
 
 #include <stdatomic.h>
+#include <string.h>
 
 #include "machine.h"
 #include "product.h"
 
 enum { MOST_LEAF_DIGITS = 3000, GUARD_BITS = 96, MOST_DEPTH = 40, BATCH = 8, WORD_DIGITS = 19 };
 
-typedef struct { Limb first, left; } Seam; /* The top bits of a leaf's fraction, before and after its digits. */
+typedef struct {
+    Limb first, left;
+} Seam; /* The top bits of a leaf's fraction, before and after its digits. */
 
 typedef struct {
     char *text;
@@ -25,21 +28,32 @@ typedef struct {
 } Tree;
 
 /* Neighbouring nodes of one height. They are converted together, to share the transform of their power. */
-typedef struct { Tree *tree; Integer *nodes; size_t count, first; int height; } Run;
+typedef struct {
+    Tree *tree;
+    Integer *nodes;
+    size_t count, first;
+    int height;
+} Run;
 
 static int height_for(size_t count) { return ceiling_log2(ceiling_quotient(count, MOST_LEAF_DIGITS)); }
 static size_t bits_for(size_t digits) { return (unsigned __int128)digits * 3321928095 / 1000000000 + GUARD_BITS; }
 
-size_t padded_count(size_t count) { return ceiling_quotient(count, (size_t)1 << height_for(count)) << height_for(count); }
+size_t padded_count(size_t count) {
+    return ceiling_quotient(count, (size_t)1 << height_for(count)) << height_for(count);
+}
+
+/* The eight characters of a number below 10^8. Each step halves all the fields of one word at once. */
+static Limb eight_digits(Limb number) {
+    Limb fours = number / 10000 | number % 10000 << 32;
+    Limb hundreds = fours * 10486 >> 20 & 0x7f0000007f, twos = hundreds | (fours - 100 * hundreds) << 16;
+    Limb tens = twos * 103 >> 10 & 0x000f000f000f000f;
+    return (tens | (twos - 10 * tens) << 8) + 0x3030303030303030;
+}
 
 static void write_word(char *text, Limb word, size_t digits) {
-    char all[20];
-    uint32_t high = word / 10000000000, parts[4];
-    Limb low = word % 10000000000;
-    parts[0] = high / 100000, parts[1] = high % 100000, parts[2] = low / 100000, parts[3] = low % 100000;
-    for (int place = 4; place >= 0; place--)
-        for (int k = 0; k < 4; k++) all[5 * k + place] = '0' + parts[k] % 10, parts[k] /= 10;
-    for (size_t k = 0; k < digits; k++) text[k] = all[20 - digits + k];
+    const Limb eight = 100000000;
+    Limb all[] = {eight_digits(word / eight / eight), eight_digits(word / eight % eight), eight_digits(word % eight)};
+    memcpy(text, (char *)all + sizeof all - digits, digits);
 }
 
 static void write_leaf(Tree *tree, Integer *node, size_t leaf) {
@@ -115,12 +129,14 @@ Status write_decimals(char *text, size_t count, const Integer *fraction, size_t 
     for (int k = 0; k < height; k++) {
         gmp.z_init(&tree.powers[k]);
         if (!k) gmp.z_ui_pow_ui(tree.powers, 5, tree.leaf_digits);
-        else if (!tree.status) tree.status = sums_of_products(&tree.powers[k], 1, &(Term){0, tree.powers[k - 1], tree.powers[k - 1]}, 1);
+        else if (!tree.status)
+            tree.status = sums_of_products(&tree.powers[k], 1, &(Term){0, tree.powers[k - 1], tree.powers[k - 1]}, 1);
     }
     if (!tree.status) {
         Integer top;
         gmp.z_init(&top);
-        needed > bits ? gmp.z_mul_2exp(&top, fraction, needed - bits) : gmp.z_tdiv_q_2exp(&top, fraction, bits - needed);
+        needed > bits ? gmp.z_mul_2exp(&top, fraction, needed - bits)
+                      : gmp.z_tdiv_q_2exp(&top, fraction, bits - needed);
         gmp.z_tdiv_r_2exp(&top, &top, needed);
         convert(&(Run){&tree, &top, 1, 0, height}, 0, NULL);
     }

@@ -7,7 +7,8 @@ INLINE const uint8_t *piece_of(Operand operand, size_t start, size_t length, siz
     const uint8_t *bytes = (const uint8_t *)operand.limbs;
     size_t size = 8 * operand.size, before = start > 0;
     if (before && start + length + MARGIN <= size) {
-        for (size_t i = start + ahead; i < smaller(start + ahead + length + 63, size); i += 64) __builtin_prefetch(bytes + i);
+        for (size_t i = start + ahead; i < smaller(start + ahead + length + 63, size); i += 64)
+            __builtin_prefetch(bytes + i);
         return bytes + start;
     }
     memset(padded, 0, 1 + length + MARGIN);

@@ -1,4 +1,4 @@
-#define _DEFAULT_SOURCE
+#define _GNU_SOURCE
 #include "machine.h"
 
 #include <pthread.h>
@@ -7,7 +7,11 @@
 
 enum { MOST_HELPERS = 255, HEADER_BYTES = 128, HUGE_PAGE = 2 << 20, HUGE_BLOCK = 160 << 20 };
 
-typedef struct Block { struct Block *next; size_t bytes; bool is_exclusive; } Block;
+typedef struct Block {
+    struct Block *next;
+    size_t bytes;
+    bool is_exclusive;
+} Block;
 
 static _Thread_local int allowed_threads;
 static atomic_int busy_threads;
@@ -66,8 +70,8 @@ Status for_each(size_t count, Work *work, const void *context, size_t buffer_byt
     Loop loop = {work, context, count, 1 + count / (32 * larger(allowed_threads, 1)), buffer_bytes, allowed_threads, 0};
     pthread_t helpers[MOST_HELPERS];
     size_t started = 0;
-    void *buffer = scratch_take(buffer_bytes);
-    if (!buffer) return NO_MEMORY;
+    void *buffer = buffer_bytes ? scratch_take(buffer_bytes) : NULL;
+    if (buffer_bytes && !buffer) return NO_MEMORY;
     do { /* A core that falls idle is picked up between batches. */
         while (in_parallel && started < MOST_HELPERS && loop.next + (started + 1) * loop.batch < count &&
                start_helper(&helpers[started], &loop))
@@ -98,24 +102,34 @@ static void drop_blocks(size_t least, size_t most) {
     pthread_mutex_unlock(&pool_lock);
 }
 
+/* The smallest waiting block that is large enough, or else the largest. Small and large ones do not mix. */
 static Block *reused_block(size_t bytes) {
     Block **best = NULL, *block = NULL;
     pthread_mutex_lock(&pool_lock);
     for (Block **link = &pool; *link; link = &(*link)->next) {
-        bool suits = (*link)->bytes >= bytes && ((*link)->bytes <= 8 * bytes || bytes >= HUGE_PAGE);
-        if (suits && (!best || (*link)->bytes < (*best)->bytes)) best = link;
+        size_t size = (*link)->bytes;
+        if ((size >= HUGE_PAGE) != (bytes >= HUGE_PAGE)) continue;
+        if (!best || ((*best)->bytes < bytes ? size > (*best)->bytes : size >= bytes && size < (*best)->bytes))
+            best = link;
     }
     if (best) block = *best, *best = block->next;
     pthread_mutex_unlock(&pool_lock);
     return block;
 }
 
-static Block *new_block(size_t bytes) {
-    if (bytes >= HUGE_PAGE) drop_blocks(larger(HUGE_PAGE, smaller(bytes / 4, 8 * HUGE_PAGE)), bytes);
-    bytes = bytes < HUGE_PAGE ? (size_t)1 << ceiling_log2(bytes) : bytes + bytes / 4; /* Only touched pages count. */
-    Block *block = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+/* A block of at least so many bytes, which keeps the pages of a smaller one if the system can. */
+static Block *grown_block(Block *old, size_t bytes) {
+    Block *block = MAP_FAILED;
+    bytes = bytes < HUGE_PAGE ? (size_t)1 << ceiling_log2(bytes) : ceiling_quotient(bytes, HUGE_PAGE) * HUGE_PAGE;
+#ifdef MREMAP_MAYMOVE
+    if (old) block = mremap(old, old->bytes, bytes, MREMAP_MAYMOVE);
+#endif
+    if (old && block == MAP_FAILED) munmap(old, old->bytes);
+    if (block == MAP_FAILED) block = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (block == MAP_FAILED) return NULL;
-    prefer_huge_pages(block, bytes);
+#ifdef MADV_HUGEPAGE
+    madvise(block, bytes, MADV_HUGEPAGE);
+#endif
     block->bytes = bytes;
     return block;
 }
@@ -131,8 +145,10 @@ void *scratch_take(size_t bytes) {
         busy_threads++;
     }
     bytes = larger(bytes + HEADER_BYTES, 4096);
+    if (bytes > HUGE_PAGE / 2) bytes = larger(bytes, HUGE_PAGE);
     Block *block = reused_block(bytes);
-    if (!block) block = new_block(bytes);
+    if (!block || block->bytes < bytes) block = grown_block(block, bytes);
+    if (bytes >= HUGE_BLOCK) drop_blocks(8 * HUGE_PAGE, SIZE_MAX);
     if (!block && is_exclusive) pthread_mutex_unlock(&huge_lock);
     if (!block) return NULL;
     block->is_exclusive = is_exclusive;

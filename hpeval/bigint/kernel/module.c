@@ -9,7 +9,10 @@
 #include "product.h"
 #include "variants.h"
 
-typedef struct { PyObject_HEAD Integer value; } Mpz;
+typedef struct {
+    PyObject_HEAD
+    Integer value;
+} Mpz;
 
 enum { API_MPZ_TYPE = 0, API_MPZ_NEW = 11 }; /* Places in gmpy2's C API. */
 
@@ -38,8 +41,9 @@ static bool succeeded(Status status) {
     if (status == CHECK_FAILED) {
         PyObject *errors = PyImport_ImportModule("hpeval.errors");
         PyObject *type = errors ? PyObject_GetAttrString(errors, "ResourceError") : NULL;
-        if (type) PyErr_SetString(type, "a product failed its check, so the hardware may be faulty. Run again; if "
-                                        "it recurs, test the memory, or set HPEVAL_KERNEL=gmp.");
+        if (type)
+            PyErr_SetString(type, "a product failed its check, so the hardware may be faulty. Run again; if "
+                                  "it recurs, test the memory, or set HPEVAL_KERNEL=gmp.");
         Py_XDECREF(type);
         Py_XDECREF(errors);
     }
@@ -63,7 +67,12 @@ static PyObject *hand_over(Integer *integers, size_t count, Status status) {
     return list;
 }
 
-#define WITHOUT_GIL(statement) do { Py_BEGIN_ALLOW_THREADS statement; Py_END_ALLOW_THREADS } while (0)
+#define WITHOUT_GIL(statement) \
+    do {                       \
+        Py_BEGIN_ALLOW_THREADS \
+        statement;             \
+        Py_END_ALLOW_THREADS   \
+    } while (0)
 
 static PyObject *py_sums_of_products(PyObject *module, PyObject *args) {
     Py_ssize_t sum_count;
@@ -87,8 +96,8 @@ static PyObject *py_wrapped_product(PyObject *module, PyObject *args) {
     Integer a, b, *result;
     size_t bits;
     Status status;
-    if (!PyArg_ParseTuple(args, "OOn", &first, &second, &bits) || !read_integer(first, &a) || !read_integer(second, &b) ||
-        !(result = new_integers(1)))
+    if (!PyArg_ParseTuple(args, "OOn", &first, &second, &bits) || !read_integer(first, &a) ||
+        !read_integer(second, &b) || !(result = new_integers(1)))
         return NULL;
     Wrap wrap = {.bits = larger(bits, larger(bit_length(&a), bit_length(&b)))};
     WITHOUT_GIL(status = wrapped_products(result, &a, 1, &b, &wrap));
@@ -119,14 +128,17 @@ static PyObject *py_leaf(PyObject *module, PyObject *args) {
                           &leaf.rules, &leaf.rule_count, &leaf.lines, &leaf.line_count, &leaf.log_run, &leaf.numerator,
                           &leaf.cancelled_steps, &leaf.log_stride))
         return NULL;
-    leaf.entry_count = leaf.entry_count / sizeof(int64_t) - 1, leaf.rule_count /= sizeof(Rule), leaf.line_count /= sizeof(Line);
+    leaf.entry_count = leaf.entry_count / sizeof(int64_t) - 1, leaf.rule_count /= sizeof(Rule),
+    leaf.line_count /= sizeof(Line);
     size_t count = PyTuple_GET_SIZE(differences), read = 0;
     PyObject *twos = PyBytes_FromStringAndSize(NULL, leaf.entry_count * sizeof(uint64_t));
-    Integer view, *values = (leaf.differences = twos ? new_integers(count) : NULL) ? new_integers(leaf.entry_count) : NULL;
+    Integer view,
+        *values = (leaf.differences = twos ? new_integers(count) : NULL) ? new_integers(leaf.entry_count) : NULL;
     for (; values && read < count && read_integer(PyTuple_GET_ITEM(differences, read), &view); read++)
         gmp.z_set(&leaf.differences[read], &view);
     Status status = DONE;
-    if (values && read == count) WITHOUT_GIL(status = leaf_product(&leaf, steps, values, (uint64_t *)PyBytes_AS_STRING(twos)));
+    if (values && read == count)
+        WITHOUT_GIL(status = leaf_product(&leaf, steps, values, (uint64_t *)PyBytes_AS_STRING(twos)));
     free_integers(leaf.differences, count);
     return Py_BuildValue("NN", hand_over(values, leaf.entry_count, status), twos);
 }
@@ -176,7 +188,8 @@ static bool find_gmp(void) {
     void *library = api && dladdr(api[API_MPZ_NEW], &place) ? dlopen(place.dli_fname, RTLD_LAZY | RTLD_NOLOAD) : NULL;
     if (!library) return false;
     mpz_type = api[API_MPZ_TYPE], new_mpz = api[API_MPZ_NEW];
-#define FIND(result, name, arguments) if (!(gmp.name = dlsym(library, "__gmp" #name))) return false;
+#define FIND(result, name, arguments) \
+    if (!(gmp.name = dlsym(library, "__gmp" #name))) return false;
     GMP_FUNCTIONS(FIND)
     return true;
 }

@@ -5,15 +5,15 @@
 
 #include "machine.h"
 
-enum { CHUNK = 8192 };                  /* Coefficients that one thread recombines at a time. */
+enum { CHUNK = 8192 };                    /* Coefficients that one thread recombines at a time. */
 enum { LEAST_PARALLEL_DOUBLES = 150000 }; /* In the matrices of one pass. Fewer do not repay a thread's start. */
 
 typedef struct {
     Pass pass;
     Matrix *operands, *sums;
-    size_t *hosts;    /* For each operand, the sum whose matrix it borrows, or the count of sums. */
-    size_t sum_size;  /* Doubles in the matrices of all sums, for one pass. */
-    size_t rows;      /* The most in any matrix. */
+    size_t *hosts;   /* For each operand, the sum whose matrix it borrows, or the count of sums. */
+    size_t sum_size; /* Doubles in the matrices of all sums, for one pass. */
+    size_t rows;     /* The most in any matrix. */
     size_t strips, chunks, spare_bytes;
     bool in_parallel;
     double *squares;  /* For each operand and strip. */
@@ -69,7 +69,8 @@ static void place_matrices(Job *job, double *sums, double *operands) {
 static void forward_item(const void *context, size_t item, void *spare) {
     const Job *job = context;
     const Plan *plan = job->pass.plan;
-    job->squares[item] = plan->method->forward_strip(&job->pass, item / job->strips, item % job->strips * plan->strip, spare);
+    job->squares[item] =
+        plan->method->forward_strip(&job->pass, item / job->strips, item % job->strips * plan->strip, spare);
 }
 
 static void row_item(const void *context, size_t item, void *spare) {
@@ -123,7 +124,8 @@ static Status run_pass(const Job *job) {
     Status status = for_each(batch->operand_count * job->strips, forward_item, job, job->spare_bytes, job->in_parallel);
     if (!status && method->is_exact && !is_exact(job)) return TOO_LOUD;
     if (!status) status = for_each(job->rows, row_item, job, job->spare_bytes, job->in_parallel);
-    return status ? status : for_each(batch->sum_count * job->strips, inverse_item, job, job->spare_bytes, job->in_parallel);
+    return status ? status
+                  : for_each(batch->sum_count * job->strips, inverse_item, job, job->spare_bytes, job->in_parallel);
 }
 
 Status run_plan(const Plan *plan, const Batch *batch) {
@@ -135,7 +137,8 @@ Status run_plan(const Plan *plan, const Batch *batch) {
     size_t squares = batch->operand_count * job.strips, carries = batch->sum_count * job.chunks;
     double *memory = scratch_take(8 * (matrices + squares + carries) + plan->rows * plan->method->table_bytes);
     if (!memory) return NO_MEMORY;
-    job.squares = memory + matrices, job.carries = (int64_t *)job.squares + squares, job.pass.tables = job.carries + carries;
+    job.squares = memory + matrices, job.carries = (int64_t *)job.squares + squares,
+    job.pass.tables = job.carries + carries;
     job.spare_bytes = 8 * larger(plan->method->truncates * plan->rows * plan->strip, leaves);
     job.in_parallel = job.sum_size + operand_size >= LEAST_PARALLEL_DOUBLES;
 

@@ -13,9 +13,20 @@ enum { MOST_PASSES = 6, MOST_ROWS = 1024, MOST_STRIP = 256, MOST_LANES = 8, LEAF
 enum { RUN = 64 };       /* Coefficients that are turned into limbs together: a whole number of limbs. */
 enum { WRAP_SLACK = 4 }; /* Limbs by which a wrapped product can pass its modulus. */
 
-typedef struct { const Limb *limbs; size_t size; } Operand;
-typedef struct { size_t left, right; bool subtract; } Pair; /* Places in the list of operands. */
-typedef struct { const Pair *pairs; size_t pair_count; Limb *limbs; size_t size; } Sum; /* Two's complement. */
+typedef struct {
+    const Limb *limbs;
+    size_t size;
+} Operand;
+typedef struct {
+    size_t left, right;
+    bool subtract;
+} Pair; /* Places in the list of operands. */
+typedef struct {
+    const Pair *pairs;
+    size_t pair_count;
+    Limb *limbs;
+    size_t size;
+} Sum; /* Two's complement. */
 
 typedef struct {
     const Operand *operands;
@@ -36,7 +47,10 @@ typedef struct {
     double scale[MOST_PASSES]; /* What makes coefficients of the results of each pass. */
 } Plan;
 
-typedef struct { double *data; size_t rows; } Matrix;
+typedef struct {
+    double *data;
+    size_t rows;
+} Matrix;
 
 /* A sum may share its matrix with an operand. */
 typedef struct {
@@ -84,7 +98,7 @@ static inline size_t longest_product(const Batch *batch, const Sum *sum) {
 }
 
 /* In a Method: visit, as x, the vectors from `offset` on in `row` of each matrix k that has that row. */
-#define EACH_BLOCK(matrices, count)       \
+#define EACH_BLOCK(matrices, count)      \
     for (size_t k = 0; k < (count); k++) \
         if (row < (matrices)[k].rows && (x = (Vector *)((matrices)[k].data + row * pass->plan->stride) + offset))
 

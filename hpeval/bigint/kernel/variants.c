@@ -8,10 +8,8 @@ const Variant *supported_variant(size_t place) {
     static const Variant variants[] = {
         {"portable", &ntt_portable, NULL, 1500},
 #ifdef __x86_64__
-        {"avx2-ntt", &ntt_avx2, NULL, 1000},
-        {"avx2", &ntt_avx2, &fft_avx2, 240},
-        {"avx512-ntt", &ntt_avx512, NULL, 400},
-        {"avx512", &ntt_avx512, &fft_avx2, 240},
+        {"avx2-ntt", &ntt_avx2, NULL, 1000},     {"avx2", &ntt_avx2, &fft_avx2, 240},
+        {"avx512-ntt", &ntt_avx512, NULL, 400},  {"avx512", &ntt_avx512, &fft_avx2, 240},
 #endif
     };
     size_t count = 1;

@@ -9,7 +9,7 @@
 #endif
 
 #define INLINE static inline __attribute__((always_inline))
-#define UNROLLED _Pragma("GCC unroll 8")
+#define FOR_UNROLLED _Pragma("GCC unroll 8") for
 #define ROUNDER 0x1.8p52
 
 typedef double Vector __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
@@ -17,9 +17,11 @@ typedef int64_t Integers __attribute__((vector_size(8 * LANES), aligned(8), may_
 typedef uint64_t Words __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
 
 #if LANES == 4
-#define EACH_LANE(f) {f(0), f(1), f(2), f(3)}
+#define EACH_LANE(f) \
+    { f(0), f(1), f(2), f(3) }
 #else
-#define EACH_LANE(f) {f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7)}
+#define EACH_LANE(f) \
+    { f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7) }
 #endif
 
 INLINE Vector splat(double x) {
@@ -53,10 +55,10 @@ INLINE Vector fused(Vector a, Vector b, Vector c) {
 /* Each round rotates the bits of an entry's place by one. */
 INLINE void load_transposed(Vector *to, const Vector *from) {
     Vector x[LANES];
-    UNROLLED for (int i = 0; i < LANES; i++) to[i] = from[i];
-    UNROLLED for (int round = 1; round < LANES; round *= 2) {
-        UNROLLED for (int i = 0; i < LANES; i++) x[i] = to[i];
-        UNROLLED for (int i = 0; i < LANES / 2; i++) {
+    FOR_UNROLLED (int i = 0; i < LANES; i++) to[i] = from[i];
+    FOR_UNROLLED (int round = 1; round < LANES; round *= 2) {
+        FOR_UNROLLED (int i = 0; i < LANES; i++) x[i] = to[i];
+        FOR_UNROLLED (int i = 0; i < LANES / 2; i++) {
             to[i] = SHUFFLE(x[2 * i], x[2 * i + 1], EVENS);
             to[i + LANES / 2] = SHUFFLE(x[2 * i], x[2 * i + 1], ODDS);
         }

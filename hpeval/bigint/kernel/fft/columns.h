@@ -1,7 +1,10 @@
 /* The transform down a strip of columns. */
 
 /* For each complex row: its angle, and the roots of the block that has this row as the start of its second part. */
-typedef struct { Angle angle; Powers roots[2]; } RowTables;
+typedef struct {
+    Angle angle;
+    Powers roots[2];
+} RowTables;
 
 static Powers units[MOST_RADIX + 1];
 static Powers leaf_table[4][LEAF_VECTORS / LANES]; /* [j]: e(j angle/4) for each block of a leaf whose angle is 0. */
@@ -13,7 +16,8 @@ static void fill_tables(void) {
     for (size_t i = 0; i < LEAF_VECTORS; i++) {
         angles[i] = angles[i / 4] / 4 + i % 4 * QUARTER_TURN;
         Powers powers = powers_of(0, angles[i] / 4);
-        for (int j = 1; j < 4; j++) leaf_table[j][i / 4].re[i % 4] = powers.re[j], leaf_table[j][i / 4].im[i % 4] = powers.im[j];
+        for (int j = 1; j < 4; j++)
+            leaf_table[j][i / 4].re[i % 4] = powers.re[j], leaf_table[j][i / 4].im[i % 4] = powers.im[j];
     }
 }
 
@@ -34,8 +38,9 @@ static void prepare(const Pass *pass) {
 INLINE void column_step(const Plan *plan, Vector *x, size_t part, const RowTables *tables, int r, bool inverse) {
     size_t stride = plan->stride / LANES, apart = plan->rows / 2 * stride, width = plan->strip / LANES;
     Complex w[MOST_RADIX];
-    UNROLLED for (int j = 1; j < r; j++) w[j] = power(&tables[part].roots[j / 4], j % 4);
-    for (size_t row = 0; row < part; row++) steps(x + row * stride, width, part * stride, apart, r, w, &units[r], inverse);
+    FOR_UNROLLED (int j = 1; j < r; j++) w[j] = power(&tables[part].roots[j / 4], j % 4);
+    for (size_t row = 0; row < part; row++)
+        steps(x + row * stride, width, part * stride, apart, r, w, &units[r], inverse);
 }
 
 INLINE void any_column_step(const Plan *plan, Vector *x, size_t n, const RowTables *tables, bool inverse) {

@@ -2,9 +2,13 @@
 #include <math.h>
 #include <pthread.h>
 
-typedef struct { Vector re, im; } Complex;
+typedef struct {
+    Vector re, im;
+} Complex;
 typedef uint64_t Angle; /* In units of 2^-64 turns. */
-typedef struct { double re[4], im[4]; } Powers; /* Four successive powers of a root. */
+typedef struct {
+    double re[4], im[4];
+} Powers; /* Four successive powers of a root. */
 
 enum { CIRCLE_BITS = 10 };
 #define QUARTER_TURN ((Angle)1 << 62)
@@ -64,16 +68,17 @@ INLINE void small_transform(Complex *x, int r, const Powers *unit, bool inverse)
         Complex a = plus(first, x[2]), b = minus(first, x[2]), c = plus(x[1], x[3]), d = minus(x[1], x[3]);
         x[0] = plus(a, c), x[2] = minus(a, c), x[inverse ? 3 : 1] = plus_i(b, d), x[inverse ? 1 : 3] = minus_i(b, d);
     } else {
-        UNROLLED for (int j = 1; 2 * j < r; j++)
+        FOR_UNROLLED (int j = 1; 2 * j < r; j++)
             sums[j] = plus(x[j], x[r - j]), differences[j] = minus(x[j], x[r - j]), x[0] = plus(x[0], sums[j]);
-        UNROLLED for (int k = 1; 2 * k < r; k++) {
+        FOR_UNROLLED (int k = 1; 2 * k < r; k++) {
             Complex even = first, odd;
-            UNROLLED for (int j = 1; 2 * j < r; j++) {
+            FOR_UNROLLED (int j = 1; 2 * j < r; j++) {
                 int place = j * k % r;
                 Complex w = power(unit, 2 * place < r ? place : r - place), d = differences[j];
                 if (2 * place > r) w.im = -w.im;
                 even = (Complex){fused(sums[j].re, w.re, even.re), fused(sums[j].im, w.re, even.im)};
-                odd = j == 1 ? (Complex){d.re * w.im, d.im * w.im} : (Complex){fused(d.re, w.im, odd.re), fused(d.im, w.im, odd.im)};
+                odd = j == 1 ? (Complex){d.re * w.im, d.im * w.im}
+                             : (Complex){fused(d.re, w.im, odd.re), fused(d.im, w.im, odd.im)};
             }
             x[inverse ? r - k : k] = plus_i(even, odd), x[inverse ? k : r - k] = minus_i(even, odd);
         }
@@ -83,16 +88,17 @@ INLINE void small_transform(Complex *x, int r, const Powers *unit, bool inverse)
 /* Split a block in r, or join it again, r times too large. Part j has the root w[j]. */
 INLINE void step(Complex *x, int r, const Complex *w, const Powers *unit, bool inverse) {
     if (inverse) small_transform(x, r, unit, true);
-    UNROLLED for (int j = 1; j < r; j++) x[j] = inverse ? times_conjugate(x[j], w[j]) : times(x[j], w[j]);
+    FOR_UNROLLED (int j = 1; j < r; j++) x[j] = inverse ? times_conjugate(x[j], w[j]) : times(x[j], w[j]);
     if (!inverse) small_transform(x, r, unit, false);
 }
 
 /* The same for `count` vectors. The parts lie `distance` apart, and the imaginary parts `apart` from the real. */
-INLINE void steps(Vector *x, size_t count, size_t distance, size_t apart, int r, const Complex *w, const Powers *unit, bool inverse) {
+INLINE void steps(Vector *x, size_t count, size_t distance, size_t apart, int r, const Complex *w, const Powers *unit,
+                  bool inverse) {
     for (Vector *end = x + count; x < end; x++) {
         Complex z[MOST_RADIX];
-        UNROLLED for (int j = 0; j < r; j++) z[j] = get(x + j * distance, apart);
+        FOR_UNROLLED (int j = 0; j < r; j++) z[j] = get(x + j * distance, apart);
         step(z, r, w, unit, inverse);
-        UNROLLED for (int j = 0; j < r; j++) put(x + j * distance, apart, z[j]);
+        FOR_UNROLLED (int j = 0; j < r; j++) put(x + j * distance, apart, z[j]);
     }
 }

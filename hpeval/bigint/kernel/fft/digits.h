@@ -1,7 +1,9 @@
 /* From limbs to signed digits, and back. A digit is its field of bits read as a signed number, plus the top bit of
  * the field before, so none exceeds half of the base. */
 
-typedef struct { __m256i bytes, shifts; } Picker; /* Moves each of 8 fields, and the bit before, to the top of a lane. */
+typedef struct {
+    __m256i bytes, shifts;
+} Picker; /* Moves each of 8 fields, and the bit before, to the top of a lane. */
 
 static Picker picker_for(int bits) {
     __m256i starts = _mm256_mullo_epi32(_mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7), _mm256_set1_epi32(bits));
@@ -14,7 +16,8 @@ static Picker picker_for(int bits) {
 
 /* Returns the sum of the squares. */
 static double load_strip(const Plan *plan, Vector *x, Operand operand, size_t column) {
-    size_t bits = plan->bits, length = plan->strip / 8 * bits, step = plan->columns / 8 * bits, start = column / 8 * bits;
+    size_t bits = plan->bits, length = plan->strip / 8 * bits, step = plan->columns / 8 * bits,
+           start = column / 8 * bits;
     Picker picker = picker_for(bits);
     __m256i drop = _mm256_set1_epi32(31 - bits), one = _mm256_set1_epi32(1);
     Vector low_squares = {0}, high_squares = {0};
@@ -27,7 +30,8 @@ static double load_strip(const Plan *plan, Vector *x, Operand operand, size_t co
         const uint8_t *bytes = piece_of(operand, start, length, 2 * step, padded) - 1;
         for (Vector *y = x, *end = x + plan->strip / LANES; y < end; y += 2, bytes += bits) {
             __m256i fields = _mm256_loadu2_m128i((const __m128i *)(bytes + bits / 2), (const __m128i *)bytes);
-            fields = _mm256_srav_epi32(_mm256_sllv_epi32(_mm256_shuffle_epi8(fields, picker.bytes), picker.shifts), drop);
+            fields =
+                _mm256_srav_epi32(_mm256_sllv_epi32(_mm256_shuffle_epi8(fields, picker.bytes), picker.shifts), drop);
             fields = _mm256_srai_epi32(_mm256_add_epi32(fields, one), 1);
             Vector low = _mm256_cvtepi32_pd(_mm256_castsi256_si128(fields));
             Vector high = _mm256_cvtepi32_pd(_mm256_extracti128_si256(fields, 1));
@@ -51,7 +55,8 @@ INLINE Integers round_run(int64_t *lows, int64_t *highs, const Vector *x, const 
         Vector first = even + ROUNDER, second = odd + ROUNDER - ROUNDER, high = fused(second, shrink, splat(ROUNDER));
         Vector low = fused(fused(ROUNDER - high, base, second), base, first), error = even - (first - ROUNDER);
         Vector size = even * 0x1p-51; /* A huge number would pass for an integer. */
-        is_near &= fused(size, size, fused(error, error, (odd - second) * (odd - second))) <= 2.01 * MOST_ERROR * MOST_ERROR;
+        is_near &=
+            fused(size, size, fused(error, error, (odd - second) * (odd - second))) <= 2.01 * MOST_ERROR * MOST_ERROR;
         ((Integers *)lows)[i / 2] = (Integers)low - (Integers)splat(ROUNDER);
         ((Integers *)highs)[i / 2] = (Integers)high - (Integers)splat(ROUNDER);
     }
@@ -75,7 +80,7 @@ static int64_t recombine(const Plan *plan, const Matrix *result, size_t first, s
         bool has_room = first + RUN < last && done + bits < sum->size;
         uint8_t *bytes = (uint8_t *)(has_room ? sum->limbs + done : limbs);
         for (size_t i = 0; i < RUN / 2; i += 4, bytes += bits)
-            UNROLLED for (size_t k = 0; k < 4; k++)
+            FOR_UNROLLED (size_t k = 0; k < 4; k++)
                 carry = put_digit(bytes, 2 * bits * k, 2 * bits, lows[i + k] + highs[LANES - 1 + i + k], carry);
         carry += highs[LANES - 1 + RUN / 2];
         if (!has_room) memcpy(sum->limbs + done, limbs, 8 * smaller(bits, sum->size - done));

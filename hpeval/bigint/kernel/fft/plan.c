@@ -25,7 +25,9 @@ static bool is_exact(const Plan *plan, const Batch *batch, const double *squared
     return true;
 }
 
-bool fft_is_exact(const Pass *pass, const double *squared_norms) { return is_exact(pass->plan, pass->batch, squared_norms); }
+bool fft_is_exact(const Pass *pass, const double *squared_norms) {
+    return is_exact(pass->plan, pass->batch, squared_norms);
+}
 
 /* Random digits have a mean square of 4^bits / 12. This allows four standard deviations more. */
 static bool should_be_exact(const Plan *plan, const Batch *batch) {
@@ -40,7 +42,10 @@ static bool should_be_exact(const Plan *plan, const Batch *batch) {
 /* Rows are a power of four long, and short enough for the cache. */
 static void choose_shape(Plan *plan, size_t length) {
     size_t columns = LEAST_COLUMNS;
-    while (length / columns >= (columns < 1024 ? 8 : columns < 4096 ? 64 : columns < 16384 ? 256 : 1024) &&
+    while (length / columns >= (columns < 1024    ? 8
+                                : columns < 4096  ? 64
+                                : columns < 16384 ? 256
+                                                  : 1024) &&
            length % (8 * columns) == 0)
         columns *= 4;
     plan->columns = columns, plan->rows = length / columns;

@@ -1,6 +1,6 @@
 /* Truncated transforms down a strip of columns: J. van der Hoeven, "The truncated Fourier transform and
-   applications". Each row of the strip has its own pointer, so rows that the matrix lacks can be borrowed.
-   Forward results are at most 2.4 p, and inverse ones 1.8 p. */
+ * applications". Each row of the strip has its own pointer, so rows that the matrix lacks can be borrowed.
+ * Forward results are at most 2.4 p, and inverse ones 1.8 p. */
 
 typedef struct {
     const Field *field;
@@ -17,7 +17,8 @@ static void forward_columns(const Strip *strip, Vector **x, size_t n, size_t j, 
         for (Vector **y = x; y < x + quarter; y++)
             forward_runs(y[0], y[quarter], y[half], y[half + quarter], width, w, true, m);
         for (size_t i = 0; i < 4 && quarter > 1; i++)
-            forward_columns(strip, x + i * quarter, quarter, 4 * j + i, quarter, i < 3 ? quarter : wanted - 3 * quarter);
+            forward_columns(strip, x + i * quarter, quarter, 4 * j + i, quarter,
+                            i < 3 ? quarter : wanted - 3 * quarter);
         return;
     }
     Vector root = root_at(&strip->field->forward, j, m);
@@ -53,7 +54,7 @@ static void inverse_whole_columns(const Strip *strip, Vector **x, size_t n, size
         for (Vector *a = x[row], *b = x[row + half], *end = a + strip->width; a < end; a++, b++)
 
 /* The first `known` rows hold transformed values, and become n times the coefficients. The others hold n times
-   the coefficients already; if `is_top`, these are zero and are not stored. */
+ * the coefficients already; if `is_top`, these are zero and are not stored. */
 static void inverse_columns(const Strip *strip, Vector **x, size_t n, size_t j, size_t known, bool is_top) {
     if (known == n) inverse_whole_columns(strip, x, n, j);
     if (known == n || known == 0) return;
@@ -62,22 +63,22 @@ static void inverse_columns(const Strip *strip, Vector **x, size_t n, size_t j, 
     size_t half = n / 2;
     if (known >= half) {
         inverse_whole_columns(strip, x, half, 2 * j);
-        EACH_PAIR(known - half, half) {
+        EACH_PAIR (known - half, half) {
             Vector high = *a;
             if (!is_top) high = reduced(high - product(*b, root, m), m);
             *a = reduced(*a + high, m), *b = high;
         }
         inverse_columns(strip, x + half, half, 2 * j + 1, known - half, false);
         root = root_at(&strip->field->inverse, j, m);
-        EACH_PAIR(0, known - half) inverse2(a, b, root, m);
+        EACH_PAIR (0, known - half) inverse2(a, b, root, m);
     } else if (is_top) {
         inverse_columns(strip, x, half, 2 * j, known, true);
-        EACH_PAIR(0, known) *a = reduced(*a + *a, m);
+        EACH_PAIR (0, known) *a = reduced(*a + *a, m);
     } else {
         Vector one_half = splat(-(double)(int64_t)(strip->field->prime / 2));
-        EACH_PAIR(known, half) *a = product(*a + product(*b, root, m), one_half, m);
+        EACH_PAIR (known, half) *a = product(*a + product(*b, root, m), one_half, m);
         inverse_columns(strip, x, half, 2 * j, known, false);
-        EACH_PAIR(0, known) *a = reduced(*a + *a - product(*b, root, m), m);
+        EACH_PAIR (0, known) *a = reduced(*a + *a - product(*b, root, m), m);
     }
 }
 

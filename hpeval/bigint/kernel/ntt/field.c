@@ -17,9 +17,7 @@ uint64_t residue_power(uint64_t base, uint64_t exponent, uint64_t modulus) {
     return power;
 }
 
-double residue_balanced(uint64_t a, uint64_t modulus) {
-    return a > modulus / 2 ? -(double)(modulus - a) : (double)a;
-}
+double residue_balanced(uint64_t a, uint64_t modulus) { return a > modulus / 2 ? -(double)(modulus - a) : (double)a; }
 
 /* `primitive` has order 2^32. */
 static void fill_roots(Roots *roots, uint64_t primitive, uint64_t p) {

@@ -1,14 +1,14 @@
 /* Vectors of LANES residues modulo a prime p < 2^49, as integers in doubles. Sizes are in units of p.
-
-   product(a, b): h = ab rounded and l = ab - h are exact by a fused multiply-add. If |ab| < 4 p^2, then
-   |h/p| < 2^51, and adding ROUNDER rounds it to an integer q. Both h - qp and h - qp + l are integers below
-   2^53, so exact. The roundings of h and of 1/p each move q by at most 2^-53 |ab|/p, so
-
-       |product(a, b)| <= 1/2 + |a| |b| / 8    whenever |a| |b| < 4,
-       |reduced(a)| <= 0.501                   whenever |a| < 16.
-
-   A root is a table entry or a product of two roots, so at most 0.54. Hence a root may multiply any
-   |a| <= 7.4, and gives at most 0.5 + 0.068 |a|. */
+ *
+ * product(a, b): h = ab rounded and l = ab - h are exact by a fused multiply-add. If |ab| < 4 p^2, then
+ * |h/p| < 2^51, and adding ROUNDER rounds it to an integer q. Both h - qp and h - qp + l are integers below
+ * 2^53, so exact. The roundings of h and of 1/p each move q by at most 2^-53 |ab|/p, so
+ *
+ *     |product(a, b)| <= 1/2 + |a| |b| / 8    whenever |a| |b| < 4,
+ *     |reduced(a)| <= 0.501                   whenever |a| < 16.
+ *
+ * A root is a table entry or a product of two roots, so at most 0.54. Hence a root may multiply any
+ * |a| <= 7.4, and gives at most 0.5 + 0.068 |a|. */
 
 typedef struct {
     Vector negated, inverse; /* -p and 1/p */

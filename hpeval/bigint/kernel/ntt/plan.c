@@ -1,10 +1,10 @@
 /* The choice of primes, coefficient size and matrix shape.
-
-   Exactness. A coefficient of a sum adds up at most `overlap` products of two numbers below 2^bits. It is
-   recovered from its residues if it is below 0.49 M in size. Each prime exceeds 0.998 * 2^49, so
-   M > 0.988 * 2^(49 primes), and it is enough that
-
-       1.04 * overlap * 2^(2 bits) <= 2^(49 primes - 1). */
+ *
+ * Exactness. A coefficient of a sum adds up at most `overlap` products of two numbers below 2^bits. It is
+ * recovered from its residues if it is below 0.49 M in size. Each prime exceeds 0.998 * 2^49, so
+ * M > 0.988 * 2^(49 primes), and it is enough that
+ *
+ *     1.04 * overlap * 2^(2 bits) <= 2^(49 primes - 1). */
 #include "plan.h"
 
 #include <assert.h>
@@ -64,7 +64,7 @@ static bool is_exact(const Radix *radix, size_t overlap) {
 }
 
 /* The longest coefficients that are exact if the overlap is `fixed` plus the coefficients in `limbs`.
-   Their length is even, so that four of them are whole bytes. */
+ * Their length is even, so that four of them are whole bytes. */
 static const Radix *widest_radix(int primes, size_t fixed, size_t limbs) {
     pthread_once(&radixes_once, fill_radixes);
     for (int piece_bits = MOST_PIECE_BITS;; piece_bits--) {

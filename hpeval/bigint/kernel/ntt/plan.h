@@ -9,9 +9,9 @@ enum { MOST_PIECES = 3, MOST_PIECE_BITS = 47, MOST_DIGITS = 8 };
 /* A coefficient is `pieces` digits of `piece_bits` bits. M is the product of the primes. */
 typedef struct Radix {
     int primes, pieces, piece_bits, bits;
-    int digits;                               /* Of M, balanced, in base 2^piece_bits. */
+    int digits;                                /* Of M, balanced, in base 2^piece_bits. */
     double modulus[MOST_DIGITS];               /* M */
-    double cofactor[MOST_PRIMES][MOST_DIGITS];  /* M/p, which has at most digits - 1 of them. */
+    double cofactor[MOST_PRIMES][MOST_DIGITS]; /* M/p, which has at most digits - 1 of them. */
     uint64_t cofactor_inverse[MOST_PRIMES];    /* Modulo p. */
     double piece_weight[MOST_PRIMES][MOST_PIECES];
 } Radix;

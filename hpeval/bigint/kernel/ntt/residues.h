@@ -7,10 +7,11 @@ INLINE uint64_t word_at(const uint8_t *bytes) {
 }
 
 /* The residues of `count` vectors of coefficients: at most 1.4 p. Reads up to 8 bytes too far. */
-INLINE void load_run(Vector *x, size_t count, const uint8_t *bytes, const Radix *radix, int pieces, int prime, Modulus m) {
+INLINE void load_run(Vector *x, size_t count, const uint8_t *bytes, const Radix *radix, int pieces, int prime,
+                     Modulus m) {
     size_t bits = radix->bits, piece_bits = radix->piece_bits;
     uint64_t mask = ((uint64_t)1 << piece_bits) - 1;
-    UNROLLED for (int piece = 0; piece < pieces; piece++) {
+    FOR_UNROLLED (int piece = 0; piece < pieces; piece++) {
 #define BIT(lane) (lane * bits + piece * piece_bits)
 #define WORD(lane) word_at(from + BIT(lane) / 8)
         Words shifts = (Words)EACH_LANE(BIT) & 7;
@@ -45,10 +46,10 @@ static size_t load_strip(const Pass *pass, Vector **x, Operand operand, size_t c
 typedef int64_t Digits[MOST_DIGITS][LANES + RUN];
 
 /* With y = residue / (M/p) modulo p, a coefficient is sum(y M/p) - q M, where q = round(sum(y/p)).
-
-   A digit of M/p is at most B/2 for B = 2^piece_bits <= 2^47, and |y| < 0.63 p, so a column of products is below
-   2^50 B. Summed on top of B ROUNDER, it is rounded to multiples of B, which go to the next digit; a second
-   fused multiply-add recovers each rounding error. Every digit stays below 2^51. */
+ *
+ * A digit of M/p is at most B/2 for B = 2^piece_bits <= 2^47, and |y| < 0.63 p, so a column of products is below
+ * 2^50 B. Summed on top of B ROUNDER, it is rounded to multiples of B, which go to the next digit; a second
+ * fused multiply-add recovers each rounding error. Every digit stays below 2^51. */
 INLINE void recombine_vectors(Digits digits, size_t first, const Plan *plan, int primes, const Matrix *residues,
                               size_t place) {
     const Radix *radix = plan->radix;
@@ -73,7 +74,7 @@ INLINE void recombine_vectors(Digits digits, size_t first, const Plan *plan, int
         for (size_t i = first; i < RUN / LANES; i++) {
             Vector low = fused(quotient[i], splat(radix->modulus[j]), carry[i]), high = top;
             if (!is_last) {
-                UNROLLED for (int k = 0; k < primes; k++) {
+                FOR_UNROLLED (int k = 0; k < primes; k++) {
                     Vector factor = splat(radix->cofactor[k][j]), next = fused(y[k][i], factor, high);
                     low += fused(y[k][i], factor, high - next);
                     high = next;
@@ -102,12 +103,14 @@ INLINE int64_t pack_run(uint8_t *bytes, Digits digits, const Radix *radix, int p
     int64_t totals[MOST_PIECES][RUN];
     for (int j = 0; j < radix->digits; j++) {
         Integers *total = (Integers *)totals[j % pieces], *digit = (Integers *)&digits[j][LANES - j / pieces];
-        if (j < pieces) for (size_t i = 0; i < RUN / LANES; i++) total[i] = digit[i];
-        else for (size_t i = 0; i < RUN / LANES; i++) total[i] += digit[i];
+        if (j < pieces)
+            for (size_t i = 0; i < RUN / LANES; i++) total[i] = digit[i];
+        else
+            for (size_t i = 0; i < RUN / LANES; i++) total[i] += digit[i];
     }
     size_t bit = 0, piece_bits = radix->piece_bits;
     for (size_t i = 0; i < RUN; i++) {
-        UNROLLED for (int piece = 0; piece < pieces; piece++) {
+        FOR_UNROLLED (int piece = 0; piece < pieces; piece++) {
             carry = put_digit(bytes, bit, piece_bits, totals[piece][i], carry);
             bit += piece_bits;
         }

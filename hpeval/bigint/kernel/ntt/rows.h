@@ -1,9 +1,9 @@
 /* A row of every operand is transformed, and the row of every sum is formed and transformed back, depth first.
-   The roots of a leaf are made once for all of them. Its last levels lie within vectors, so they are done on
-   transposed squares, with a different root in each lane. */
+ * The roots of a leaf are made once for all of them. Its last levels lie within vectors, so they are done on
+ * transposed squares, with a different root in each lane. */
 
 typedef struct {
-    double level[LEAF_VECTORS];              /* level[n + i]: for block i of the n at one level. */
+    double level[LEAF_VECTORS];               /* level[n + i]: for block i of the n at one level. */
     Vector lane[LANES][LEAF_VECTORS / LANES]; /* Laid out like Roots.spread. */
 } LeafRoots;
 
@@ -26,7 +26,10 @@ INLINE Twiddles level_twiddles(const LeafRoots *leaf, size_t i) {
     return (Twiddles){splat(leaf->level[i]), splat(leaf->level[2 * i]), splat(leaf->level[2 * i + 1])};
 }
 
-INLINE Twiddles lane_twiddles(const LeafRoots *leaf, size_t s, size_t square) {
+/* For the four vectors from the i-th on, once the squares are transposed. */
+INLINE Twiddles lane_twiddles(const LeafRoots *leaf, size_t square, int i) {
+    size_t s = (LANES + i % LANES) / 4;
+    square += i / LANES;
     return (Twiddles){leaf->lane[s][square], leaf->lane[2 * s][square], leaf->lane[2 * s + 1][square]};
 }
 
@@ -46,35 +49,43 @@ static void forward_leaf(Vector *result, Vector *x, size_t count, const LeafRoot
     if (count > 64) forward_level(x, count, 64, leaf, true, m);
     if (count > 16) forward_level(x, count, 16, leaf, false, m);
     forward_level(x, count, 4, leaf, false, m);
-    forward_level(x, count, 1, leaf, true, m);
-    for (size_t square = 0; square < count / LANES; square++) {
-        Vector y[LANES];
-        load_transposed(y, x + square * LANES);
-        if (LANES == 8) UNROLLED for (int i = 0; i < 4; i++) forward2(y + i, y + i + LANES / 2, leaf->lane[1][square], m);
-        UNROLLED for (int i = 0; i < LANES; i += 4)
-            forward4(y + i, y + i + 1, y + i + 2, y + i + 3, lane_twiddles(leaf, (LANES + i) / 4, square), true, m);
-        UNROLLED for (int i = 0; i < LANES; i++) result[square * LANES + i] = y[i];
+    for (size_t i = 0; i < count / 4; i += 2) {
+        Vector *y = x + 4 * i;
+        forward4(y, y + 1, y + 2, y + 3, 4, level_twiddles(leaf, count / 4 + i),
+                 level_twiddles(leaf, count / 4 + i + 1), true, m);
+    }
+    for (size_t square = 0; square < count / LANES; square += 8 / LANES) {
+        Vector y[8];
+        FOR_UNROLLED (int i = 0; i < 8; i += LANES) load_transposed(y + i, x + square * LANES + i);
+        if (LANES == 8)
+            FOR_UNROLLED (int i = 0; i < 4; i++) forward2(y + i, y + i + 4, leaf->lane[1][square], m);
+        forward4(y, y + 1, y + 2, y + 3, 4, lane_twiddles(leaf, square, 0), lane_twiddles(leaf, square, 4), true, m);
+        FOR_UNROLLED (int i = 0; i < 8; i++) result[square * LANES + i] = y[i];
     }
 }
 
 static void inverse_leaf(Vector *x, size_t count, const LeafRoots *leaf, const Field *field) {
     Modulus m = modulus_of(field);
-    for (size_t square = 0; square < count / LANES; square++) {
-        Vector y[LANES];
-        UNROLLED for (int i = 0; i < LANES; i++) y[i] = x[square * LANES + i];
-        UNROLLED for (int i = 0; i < LANES; i += 4)
-            inverse4(y + i, y + i + 1, y + i + 2, y + i + 3, lane_twiddles(leaf, (LANES + i) / 4, square), m);
-        if (LANES == 8) UNROLLED for (int i = 0; i < 4; i++) inverse2(y + i, y + i + LANES / 2, leaf->lane[1][square], m);
-        store_transposed(x + square * LANES, y);
+    for (size_t square = 0; square < count / LANES; square += 8 / LANES) {
+        Vector y[8];
+        FOR_UNROLLED (int i = 0; i < 8; i++) y[i] = x[square * LANES + i];
+        inverse4(y, y + 1, y + 2, y + 3, 4, lane_twiddles(leaf, square, 0), lane_twiddles(leaf, square, 4), m);
+        if (LANES == 8)
+            FOR_UNROLLED (int i = 0; i < 4; i++) inverse2(y + i, y + i + 4, leaf->lane[1][square], m);
+        FOR_UNROLLED (int i = 0; i < 8; i += LANES) store_transposed(x + square * LANES + i, y + i);
     }
-    inverse_level(x, count, 1, leaf, m);
+    for (size_t i = 0; i < count / 4; i += 2) {
+        Vector *y = x + 4 * i;
+        inverse4(y, y + 1, y + 2, y + 3, 4, level_twiddles(leaf, count / 4 + i),
+                 level_twiddles(leaf, count / 4 + i + 1), m);
+    }
     inverse_level(x, count, 4, leaf, m);
     if (count > 16) inverse_level(x, count, 16, leaf, m);
     if (count > 64) inverse_level(x, count, 64, leaf, m);
 }
 
 /* Each product is at most 0.96 p, and so is the result. */
-static void add_terms(Vector *x, const Sum *sum, const Vector *leaves, size_t count, Modulus m) {
+static void add_products(Vector *x, const Sum *sum, const Vector *leaves, size_t count, Modulus m) {
     for (const Pair *pair = sum->pairs; pair < sum->pairs + sum->pair_count; pair++) {
         const Vector *a = leaves + pair->left * count, *b = leaves + pair->right * count;
         if (pair == sum->pairs) /* The first is never subtracted. */
@@ -92,10 +103,10 @@ static void multiply_leaf(const Pass *pass, size_t row, size_t offset, size_t co
     _Alignas(64) LeafRoots roots;
     Vector *x;
     fill_leaf_roots(&roots, &field->forward, count, j, m);
-    EACH_BLOCK(pass->operands, pass->batch->operand_count) forward_leaf(leaves + k * count, x, count, &roots, field);
+    EACH_BLOCK (pass->operands, pass->batch->operand_count) forward_leaf(leaves + k * count, x, count, &roots, field);
     fill_leaf_roots(&roots, &field->inverse, count, j, m);
-    EACH_BLOCK(pass->sums, pass->batch->sum_count) {
-        add_terms(x, &pass->batch->sums[k], leaves, count, m);
+    EACH_BLOCK (pass->sums, pass->batch->sum_count) {
+        add_products(x, &pass->batch->sums[k], leaves, count, m);
         inverse_leaf(x, count, &roots, field);
     }
 }
@@ -110,11 +121,11 @@ static void multiply_block(const Pass *pass, size_t row, size_t offset, size_t c
     Twiddles w = twiddles_at(&field->forward, j, m);
     size_t run = count / 4;
     Vector *x;
-    EACH_BLOCK(pass->operands, pass->batch->operand_count)
+    EACH_BLOCK (pass->operands, pass->batch->operand_count)
         forward_runs(x, x + run, x + 2 * run, x + 3 * run, run, w, true, m);
     for (size_t i = 0; i < 4; i++) multiply_block(pass, row, offset + i * run, run, 4 * j + i, leaves);
     w = twiddles_at(&field->inverse, j, m);
-    EACH_BLOCK(pass->sums, pass->batch->sum_count) inverse_runs(x, x + run, x + 2 * run, x + 3 * run, run, w, m);
+    EACH_BLOCK (pass->sums, pass->batch->sum_count) inverse_runs(x, x + run, x + 2 * run, x + 3 * run, run, w, m);
 }
 
 static void multiply_row(const Pass *pass, size_t row, double *spare) {
