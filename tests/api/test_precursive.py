@@ -94,7 +94,9 @@ def test_lucas_theorem():
 
 def test_residues_of_a_second_order_recurrence():
     motzkin = PRecursive("(n+4)*u(n+2) = (2*n+5)*u(n+1) + 3*(n+1)*u(n)", ini="1, 1")
-    exact = motzkin[20000]
+    previous, exact = 1, 1
+    for n in range(19999):
+        previous, exact = exact, ((2 * n + 5) * exact + 3 * (n + 1) * previous) // (n + 4)
     for modulus in (1000, 1009, 19997**2, 6 * 4001):
         assert motzkin.term(20000, mod=modulus) == exact % modulus
 
