@@ -9,7 +9,8 @@ from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.ode.equation import Equation
 from hpeval.analytic.ode.expansion import Matrix, as_acb_mat
 from hpeval.analytic.ode.loops import loops
-from hpeval.analytic.ode.numbers import Point, simplified
+from hpeval.analytic.ode.numbers import Point
+from hpeval.analytic.ode.radicals import simplified
 from hpeval.analytic.ode.reading import differential_equation
 from hpeval.analytic.ode.solution import Continuation
 from hpeval.api.compute import evaluate

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.ode.initial import InitialValueProblem, SeriesProblem, constant_expr
-from hpeval.analytic.ode.numbers import simplified
+from hpeval.analytic.ode.radicals import simplified
 from hpeval.analytic.ode.reading import differential_equation, read_local_problem, read_problem
 from hpeval.analytic.ode.solution import Continuation
 from hpeval.api.problem import Problem

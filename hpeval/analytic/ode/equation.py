@@ -18,9 +18,11 @@ from hpeval.analytic.ode.polynomials import (
     Polynomial,
     X,
     as_polynomials,
+    by_powers,
     enclosed,
     has_constants,
     norm,
+    operator_product,
 )
 from hpeval.analytic.ode.series import Operator
 from hpeval.bigint.arb import arb_precision, from_arb, to_acb
@@ -75,6 +77,16 @@ class Equation:
     @staticmethod
     def of(coefficients: Sequence[Expr], variable: str = "x") -> Equation:
         return Equation(*as_polynomials(coefficients, variable))
+
+    def reflected(self) -> Equation:
+        """The equation in w, where x = w/(w - 1). This swaps 1 and infinity, and d/dx = -(w - 1)^2 d/dw."""
+        w, degree = self.ring.gen(X), max(polynomial.degrees()[X] for polynomial in self.coefficients)
+        total, power = [w * 0] * (self.order + 1), [w**0]
+        for polynomial in self.coefficients:
+            moved = sum(c * w**j * (w - 1) ** (degree - j) for j, c in enumerate(by_powers(polynomial, X)))
+            total = [a + moved * b for a, b in zip(total, power)] + total[len(power) :]
+            power = operator_product([w * 0, -((w - 1) ** 2)], power)
+        return Equation(total, self.constants)
 
     def constant_balls(self, evaluator: Evaluator, precision: int) -> list[acb]:
         values = [evaluator.value(constant, precision) for constant in self.constants]

@@ -8,20 +8,18 @@ order. Two exponents differ by an integer only if their irreducible polynomials 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property, cmp_to_key
 from math import prod
 
-from flint import acb, acb_poly, arb, fmpq
+from flint import acb, acb_poly, arb
 
 from hpeval.analytic.evaluator import Evaluator
+from hpeval.analytic.ode.elements import Element, Exponent, compare
 from hpeval.analytic.ode.equation import Equation
 from hpeval.analytic.ode.numbers import (
-    Algebraic,
     Exact,
     Gaussian,
     Numeric,
-    approximately,
     polynomial_at,
     roots,
     univariate,
@@ -53,68 +51,6 @@ class IrregularPoint(UnsupportedError):
 
 class _Unclear(Exception):
     """The enclosures are too wide."""
-
-
-@dataclass(frozen=True, eq=False)
-class Exponent:
-    """The root of the irreducible `factor` that lies in `box`."""
-
-    factor: Polynomial
-    box: acb
-    exact: Exact | None
-    multiplicity: int
-
-    def __str__(self) -> str:
-        return str(self.exact or approximately(self.box))
-
-    @property
-    def integer(self) -> int | None:
-        value = self.exact
-        return (
-            int(value.real.p)
-            if isinstance(value, Gaussian) and not value.imag and value.real.q == 1
-            else None
-        )
-
-    def compare_real_part(self, bound: int) -> int | None:
-        """The sign of Re(exponent) - bound, if it can be told."""
-        real = self.exact.real if isinstance(self.exact, Gaussian) else self.box.real
-        if real > bound or real < bound:
-            return 1 if real > bound else -1
-        if (
-            isinstance(self.exact, Algebraic)
-            and len(p := self.exact.polynomial) == 3
-            and p[1] ** 2 < 4 * p[0] * p[2]
-        ):
-            return 0 if fmpq(-p[1], 2 * p[2]) == bound else None
-        return 0 if real == bound else None
-
-
-@dataclass(frozen=True)
-class Element:
-    """The solution x^exponent log(x)^log / log! + ..., whose other free coefficients are zero."""
-
-    exponent: Exponent
-    log: int
-
-    def text(self, x: str) -> str:
-        power = power_text(x, str(self.exponent))
-        logarithm = {0: "", 1: f"log({x})"}.get(self.log, f"log({x})^{self.log}/{self.log}!")
-        return "*".join(filter(None, (power, logarithm))) or "1"
-
-
-def power_text(x: str, exponent: str) -> str:
-    base = x if x.isalpha() else f"({x})"
-    return {"0": "", "1": base}.get(exponent, f"{base}^{exponent if exponent.isdigit() else f'({exponent})'}")
-
-
-def _compare(a: Element, b: Element) -> int:
-    """By Re s, then the logarithm's power descending, then |Im s| descending, then negative Im s first."""
-    s, t = a.exponent.box, b.exponent.box
-    for first, second in ((s.real, t.real), (b.log, a.log), (abs(t.imag), abs(s.imag)), (s.imag, t.imag)):
-        if first < second or first > second:
-            return -1 if first < second else 1
-    return 0
 
 
 def _isolated_roots(polynomial: acb_poly, bits: int) -> list[acb]:
@@ -150,7 +86,7 @@ class LocalBasis:
         self.exponents, self._gaps = self._solve(evaluator)
         elements = [Element(exponent, k) for exponent in self.exponents for k in range(exponent.multiplicity)]
         with arb_precision(_PRECISIONS[-1]):
-            self.elements = sorted(elements, key=cmp_to_key(_compare))
+            self.elements = sorted(elements, key=cmp_to_key(compare))
         self._logs: dict[tuple[Exponent, int], int] = {}
 
     def _reduced(self, polynomial: Polynomial) -> Polynomial:

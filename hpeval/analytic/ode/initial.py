@@ -12,10 +12,10 @@ from math import factorial, perm
 from typing import Any
 
 from hpeval.analytic.evaluator import Evaluator
+from hpeval.analytic.ode.elements import power_text
 from hpeval.analytic.ode.equation import Equation
-from hpeval.analytic.ode.exponents import power_text
-from hpeval.analytic.ode.numbers import simplified
-from hpeval.analytic.ode.polynomials import I, Polynomial, X, as_expression, as_polynomials
+from hpeval.analytic.ode.polynomials import I, X, as_expression, as_polynomials, operator_product
+from hpeval.analytic.ode.radicals import simplified
 from hpeval.analytic.ode.solution import DECISION_BITS, Continuation, anywhere, is_nonzero
 from hpeval.core.equation import LinearEquation
 from hpeval.core.field import RationalFunction
@@ -49,16 +49,6 @@ def _value(form: Form) -> Expr:
 
 def _is_nonzero(evaluator: Evaluator, value: Expr) -> bool:
     return is_nonzero(evaluator.value(value, DECISION_BITS))
-
-
-def _product(left: Sequence[Polynomial], right: Sequence[Polynomial]) -> list[Polynomial]:
-    """Of two differential operators."""
-    zero = right[0] * 0
-    total, moved = [zero] * (len(left) + len(right) - 1), list(right)
-    for coefficient in left:
-        total = [a + coefficient * b for a, b in zip(total, moved)] + total[len(moved) :]
-        moved = [a.derivative(X) + b for a, b in zip([*moved, zero], [zero, *moved])]
-    return total
 
 
 def _powers(evaluator: Evaluator, continuation: Continuation, precision: int) -> list[int | None]:
@@ -99,7 +89,8 @@ class InitialValueProblem:
         polynomials, constants = as_polynomials([*own, *other], self.variable)
         relation = polynomials[0].context().gen(I) ** 2 + 1
         return Equation(
-            [p % relation for p in _product(polynomials[len(own) :], polynomials[: len(own)])], constants
+            [p % relation for p in operator_product(polynomials[len(own) :], polynomials[: len(own)])],
+            constants,
         )
 
     def continuation(self, evaluator: Evaluator, path: Sequence[Expr]) -> Continuation:

@@ -4,7 +4,8 @@ from flint import acb
 
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.ode.equation import Equation, Singularity
-from hpeval.analytic.ode.numbers import Gaussian, Point, as_ball, as_point, log2, numeric
+from hpeval.analytic.ode.numbers import Gaussian, Point, as_ball, log2, numeric
+from hpeval.analytic.ode.radicals import as_point
 from hpeval.analytic.ode.vertices import Chart, Unclear, Vertex
 from hpeval.bigint.arb import arb_precision
 from hpeval.syntax import Expr

@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache, reduce
 from typing import Any, TypeAlias
 
-from flint import acb, arb, ctx, fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_poly
+from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from hpeval.analytic.evaluator import Evaluator
-from hpeval.analytic.exact import exact_value
 from hpeval.bigint.arb import arb_precision, from_arb, to_acb
 from hpeval.bigint.ball import Enclosure
-from hpeval.syntax import IMAGINARY_UNIT, PI, Add, Call, Expr, Mul, Pow, Symbol, as_expr, call
-
-MAX_ALGEBRAIC_DEGREE = 256
+from hpeval.syntax import IMAGINARY_UNIT, Expr, as_expr
 
 _FIRST_BITS = 64
-_PLANE = fmpq_mpoly_ctx.get(("u", "v"))
+_NEWTON_BITS = 1024  # Past here, one root is refined and not all of them.
 
 
 @dataclass(frozen=True)
@@ -101,10 +98,26 @@ class Algebraic:
 
     def ball(self) -> acb:
         """An enclosure at Arb's current precision. It has no imaginary part if the number is real."""
-        box, bits = _isolated(self.polynomial, _FIRST_BITS)[self.place], max(ctx.prec, _FIRST_BITS)
-        while len(found := [root for root in _isolated(self.polynomial, bits) if root.overlaps(box)]) > 1:
+        box, bits = _isolated(self.polynomial, _FIRST_BITS)[self.place], min(ctx.prec, _NEWTON_BITS)
+        while True:
+            boxes = _isolated(self.polynomial, bits)
+            if len(found := [root for root in boxes if root.overlaps(box)]) == 1:
+                value = found[0] if bits >= ctx.prec else _refined(self.polynomial, found[0], bits)
+                if value.overlaps(found[0]) and sum(map(value.overlaps, boxes)) == 1:
+                    return acb(value.real) if found[0].imag.is_zero() else value
             bits *= 2
-        return found[0]
+
+
+def _refined(polynomial: tuple[int, ...], root: acb, bits: int) -> acb:
+    """Newton's method. Some root is within the degree times the last correction."""
+    function, goal = acb_poly(list(polynomial)), ctx.prec
+    slope, root = function.derivative(), root.mid()
+    for level in reversed(range((goal // bits).bit_length() + 1)):
+        with arb_precision((goal >> level) + _NEWTON_BITS):
+            root = (root - function(root) / slope(root)).mid()
+    with arb_precision(goal + _NEWTON_BITS):
+        error = arb(0, function.degree() * abs(function(root) / slope(root)))
+        return root + acb(error, error)
 
 
 Exact: TypeAlias = Gaussian | Algebraic
@@ -184,126 +197,3 @@ def univariate(polynomial: Any, variable: int) -> fmpq_poly:
 
 def polynomial_at(coefficients: Sequence[Any], x: Any) -> Any:
     return reduce(lambda value, coefficient: value * x + coefficient, reversed(coefficients), 0 * x)
-
-
-class _NotAlgebraic(Exception):
-    """The number is not seen to be algebraic, or its degree is past the limit."""
-
-
-def _root_near(polynomial: fmpq_poly, enclosure: Callable[[], acb]) -> Exact:
-    """The root that `enclosure` contains at every precision."""
-    candidates, bits = roots(polynomial), _FIRST_BITS
-    while len(candidates) > 1:
-        with arb_precision(bits):
-            value = enclosure()
-            candidates = [candidate for candidate in candidates if candidate.ball().overlaps(value)]
-        bits *= 2
-    return candidates[0]
-
-
-def _eliminated(first: Exact, relation: Any) -> fmpq_poly:
-    """A polynomial for the v with relation(first, v) = 0."""
-    if (len(first.polynomial) - 1) * relation.degrees()[1] > MAX_ALGEBRAIC_DEGREE:
-        raise _NotAlgebraic
-    return univariate(polynomial_at(first.polynomial, _PLANE.gen(0)).resultant(relation, "u"), 1)
-
-
-def _sum(a: Exact, b: Exact) -> Exact:
-    if isinstance(a, Gaussian) and isinstance(b, Gaussian):
-        return a + b
-    u, v = _PLANE.gens()
-    return _root_near(_eliminated(a, polynomial_at(b.polynomial, v - u)), lambda: a.ball() + b.ball())
-
-
-def _product(a: Exact, b: Exact) -> Exact:
-    if isinstance(a, Gaussian) and isinstance(b, Gaussian):
-        return a * b
-    if ORIGIN in (a, b):
-        return ORIGIN
-    degree = len(b.polynomial) - 1
-    relation = _PLANE.from_dict({(degree - j, j): c for j, c in enumerate(b.polynomial)})
-    return _root_near(_eliminated(a, relation), lambda: a.ball() * b.ball())
-
-
-def _power(base: Exact, exponent: fmpq) -> Exact:
-    """The principal power."""
-    if max(abs(exponent.p), exponent.q) > MAX_ALGEBRAIC_DEGREE or (base == ORIGIN and exponent < 0):
-        raise _NotAlgebraic
-    if base == ORIGIN and exponent > 0:
-        return base
-    (u, v), p, q = _PLANE.gens(), int(exponent.p), int(exponent.q)
-    relation = v**q - u**p if p >= 0 else v**q * u**-p - 1
-    return _root_near(_eliminated(base, relation), lambda: base.ball().root(q) ** p)
-
-
-def _turns(angle: Expr) -> fmpq:
-    """The rational r with angle = r pi."""
-    factors = list(angle.factors) if isinstance(angle, Mul) else [angle]
-    if PI not in factors:
-        raise _NotAlgebraic
-    factors.remove(PI)
-    value = _algebraic(Mul((as_expr(1), *factors)))
-    if not isinstance(value, Gaussian) or value.imag:
-        raise _NotAlgebraic
-    return value.real
-
-
-def _algebraic(expr: Expr) -> Exact:
-    if (value := exact_value(expr)) is not None:
-        return Gaussian.of(value)
-    match expr:
-        case Symbol("i"):
-            return Gaussian.of(0, 1)
-        case Symbol("golden"):
-            return _algebraic((1 + call("sqrt", 5)) / 2)
-        case Add(terms):
-            return reduce(_sum, map(_algebraic, terms))
-        case Mul(factors):
-            return reduce(_product, map(_algebraic, factors))
-        case Call("exp", (argument,)) | Pow(Symbol("e"), argument):
-            return _power(Gaussian.of(-1), _turns(-IMAGINARY_UNIT * argument))
-        case Pow(base, exponent) if (times := exact_value(exponent)) is not None:
-            return _power(_algebraic(base), times)
-        case Call("sqrt", (radicand,)):
-            return _power(_algebraic(radicand), fmpq(1, 2))
-        case Call("cos", (angle,)):
-            return _algebraic(
-                (call("exp", IMAGINARY_UNIT * angle) + call("exp", -IMAGINARY_UNIT * angle)) / 2
-            )
-        case Call("sin", (angle,)):
-            return _algebraic(call("cos", (fmpq(1, 2) - _turns(angle)) * PI))
-    raise _NotAlgebraic
-
-
-def as_point(expr: Expr) -> Point:
-    """The number exactly, if it is built from rationals by radicals and roots of unity; else as it came."""
-    try:
-        return _algebraic(expr)
-    except _NotAlgebraic:
-        return expr
-
-
-def simplified(expr: Expr) -> Expr:
-    """A Gaussian rational in its plain form, whatever it was written as; anything else unchanged."""
-    point = as_point(expr)
-    return point.expr if isinstance(point, Gaussian) else expr
-
-
-def difference(a: Point, b: Point) -> Exact | None:
-    """a - b, if it can be had exactly."""
-    if isinstance(a, Expr) or isinstance(b, Expr):
-        return None
-    try:
-        return _sum(a, _product(b, Gaussian.of(-1)))
-    except _NotAlgebraic:
-        return None
-
-
-def squared_modulus(a: Point) -> Exact | None:
-    """|a|^2, if it can be had exactly."""
-    if isinstance(a, Expr):
-        return None
-    try:
-        return _product(a, _root_near(fmpq_poly(list(a.polynomial)), lambda: a.ball().conjugate()))
-    except _NotAlgebraic:
-        return None

@@ -14,8 +14,9 @@ from flint import acb, arb
 
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.ode.equation import Equation, Singularity
-from hpeval.analytic.ode.exponents import IrregularPoint, local_basis
-from hpeval.analytic.ode.numbers import Exact, Gaussian, Point, as_ball, as_point, log2, numeric
+from hpeval.analytic.ode.exponents import LocalBasis, local_basis
+from hpeval.analytic.ode.numbers import Exact, Gaussian, Point, as_ball, log2, numeric
+from hpeval.analytic.ode.radicals import as_point
 from hpeval.analytic.ode.vertices import Chart, Unclear, Vertex, side
 from hpeval.bigint.arb import arb_precision
 from hpeval.errors import UnsupportedError
@@ -28,6 +29,7 @@ _REACH, _STRETCH = 0.5, 0.625  # Of the radius of convergence: a step's usual le
 _GRID = 1 / 12  # Of the nearest distance that matters.
 _SHORT_BITS = 40
 _SHRINK = 0.875
+_NEAR = 1 / 32
 
 
 @dataclass(frozen=True)
@@ -73,16 +75,22 @@ def is_short(point: Point, scale_bits: float) -> bool:
 
 
 class _Segment:
-    """Places on it are distances from its start, kept as exact midpoints."""
+    """Places on it are distances from its start, kept as exact midpoints.
 
-    def __init__(self, chart: Chart, start: Vertex, end: Vertex, is_last: bool) -> None:
+    An `anchor` is a regular singular point just beside the end, whose expansion spares the many steps towards it.
+    """
+
+    def __init__(
+        self, chart: Chart, start: Vertex, end: Vertex, is_last: bool, anchor: Singularity | None
+    ) -> None:
         self.chart, self.start, self.end = chart, start, end
         self.length = abs(end.position - start.position).mid()
         self.direction = (end.position - start.position) / self.length
-        self.end_radius = chart.radius(end.position, end.point)
+        self.anchor, self.end_radius = anchor, chart.radius(end.position, anchor or end.point)
         # A corner is a good centre, since its disk serves the next segment too.
         is_corner = not is_last and self.end_radius is not None and is_short(end.point, log2(self.end_radius))
-        self.ends_at_centre = end.is_singular or is_corner
+        is_corner = is_corner and chart.radius(start.position, start.point) is not None
+        self.ends_at_centre = end.is_singular or is_corner or anchor is not None
 
     def position(self, place: arb) -> acb:
         return (self.start.position + self.direction * place).mid()
@@ -142,14 +150,38 @@ class _Segment:
             entry, radius = point, chart.radius(centre.ball())
             place, point = self.leave(middle, radius, last)
             steps.append(Step(centre, entry, point, _bits(radius)))
-        if self.ends_at_centre:
+        if self.anchor and self.anchor.exact:
+            radius = chart.radius(self.anchor.position, self.anchor)
+            branch = _side_passed(*(self.position(at) - self.anchor.position for at in (place, self.length)))
+            steps.append(Step(self.anchor.exact, point, last, _bits(radius), True, branch))
+        elif self.ends_at_centre:
             assert not isinstance(last, Expr)
             branch = side(end, start) if end.is_singular else 1
             steps.append(Step(last, point, None, _bits(self.end_radius), end.is_singular, branch))
         return steps
 
 
-def _steps(chart: Chart, path: Sequence[Vertex]) -> list[Step]:
+def _side_passed(a: acb, b: acb) -> int:
+    """The sign of the imaginary part where the segment from a to b is nearest to the imaginary axis."""
+    if a.real.mid() * b.real.mid() < 0:
+        height = (a.imag * b.real - a.real * b.imag) / (b.real - a.real)
+    else:
+        height = min(a, b, key=lambda z: abs(z.sgn().real).mid()).imag
+    return -1 if height.mid() < 0 else 1
+
+
+def _anchor(chart: Chart, start: Vertex, end: Vertex) -> Singularity | None:
+    """An exact singular point that is far nearer to the end than to anything else."""
+    for singularity in () if end.is_singular else chart.singularities:
+        room = _least(
+            abs(start.position - singularity.position), chart.radius(singularity.position, singularity)
+        )
+        if singularity.exact and abs(end.position - singularity.position) < room * _NEAR:
+            return singularity
+    return None
+
+
+def _steps(chart: Chart, path: Sequence[Vertex], anchors: Sequence[Singularity | None]) -> list[Step]:
     points = [vertex.point for vertex in path]
     for place, (before, vertex, after) in enumerate(zip(path, path[1:], path[2:]), 1):
         distances = [abs(vertex.position - other.position) for other in (before, after)]
@@ -157,8 +189,8 @@ def _steps(chart: Chart, path: Sequence[Vertex]) -> list[Step]:
         if not vertex.is_singular and not is_short(vertex.point, log2(scale)):
             points[place] = _rounded(vertex.position, scale / 4)
     steps: list[Step] = []
-    for (start, end), ends in zip(pairwise(path), pairwise(points)):
-        for step in _Segment(chart, start, end, end is path[-1]).steps(*ends):
+    for (start, end), ends, anchor in zip(pairwise(path), pairwise(points), anchors):
+        for step in _Segment(chart, start, end, end is path[-1], anchor).steps(*ends):
             if steps and steps[-1].exit is None and step.entry is None and not step.is_singular:
                 steps[-1] = replace(steps[-1], exit=step.exit)
             else:
@@ -176,7 +208,11 @@ def _route(
         vertices = [chart.vertex(point, as_ball(value), name) for (point, name), value in zip(path, values)]
         is_real = all(vertex.position.imag.is_zero() for vertex in vertices)
         is_real &= not any(vertex.is_singular for vertex in vertices[:-1])
-        steps = _steps(chart, chart.cleared(vertices, harmless))
+        cleared = chart.cleared(vertices, harmless)
+        anchors = [_anchor(chart, start, end) for start, end in pairwise(cleared)]
+    anchors = [anchor if anchor and _basis(evaluator, equation, anchor.exact) else None for anchor in anchors]
+    with arb_precision(bits):
+        steps = _steps(chart, cleared, anchors)
     return Route(tuple(vertices), tuple(steps), tuple(singularities), is_real)
 
 
@@ -198,7 +234,12 @@ def find_route(
             return _route(evaluator, equation, named, bits, harmless)
         except Unclear as unclear:
             suspect = unclear.obstacle
-            if suspect is not None and may_pass(suspect) and _is_apparent(evaluator, equation, suspect):
+            if (
+                suspect
+                and may_pass(suspect)
+                and (basis := _basis(evaluator, equation, suspect))
+                and basis.is_apparent
+            ):
                 harmless.add(suspect)
             elif bits > _ENOUGH_BITS + 8 * min(max(heights), 2**16):
                 raise unclear.error from None
@@ -206,8 +247,8 @@ def find_route(
                 bits *= 4
 
 
-def _is_apparent(evaluator: Evaluator, equation: Equation, point: Exact) -> bool:
+def _basis(evaluator: Evaluator, equation: Equation, point: Exact | None) -> LocalBasis | None:
     try:
-        return local_basis(evaluator, equation, point).is_apparent
-    except IrregularPoint:
-        return False
+        return None if point is None else local_basis(evaluator, equation, point)
+    except UnsupportedError:
+        return None

@@ -137,3 +137,13 @@ def as_expression(polynomial: Polynomial, x: Expr, constants: Sequence[Expr]) ->
     symbols = [x, ZERO, ZERO, IMAGINARY_UNIT, *constants]
     terms = polynomial.terms()
     return add(*(mul(c, *(base ** int(n) for base, n in zip(symbols, powers) if n)) for powers, c in terms))
+
+
+def operator_product(left: Sequence[Polynomial], right: Sequence[Polynomial]) -> list[Polynomial]:
+    """Of two differential operators."""
+    zero = right[0] * 0
+    total, moved = [zero] * (len(left) + len(right) - 1), list(right)
+    for coefficient in left:
+        total = [a + coefficient * b for a, b in zip(total, moved)] + total[len(moved) :]
+        moved = [a.derivative(X) + b for a, b in zip([*moved, zero], [zero, *moved])]
+    return total

@@ -10,9 +10,10 @@ from typing import Any
 
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.ode.burst import with_bursts
+from hpeval.analytic.ode.elements import Element
 from hpeval.analytic.ode.equation import Equation
 from hpeval.analytic.ode.expansion import Matrix, as_acb_mat, as_matrix
-from hpeval.analytic.ode.exponents import Element, LocalBasis, local_basis
+from hpeval.analytic.ode.exponents import LocalBasis, local_basis
 from hpeval.analytic.ode.numbers import Exact, Point
 from hpeval.analytic.ode.path import Route, find_route
 from hpeval.analytic.ode.steps import Method, Stepper
@@ -107,14 +108,32 @@ class Continuation:
         if basis := self.basis(evaluator, route.vertices[-1]):
             row = next((j for j, element in enumerate(basis.elements) if is_constant(element)), None)
             if not finite_part and any(map(lacks_limit, basis.elements)):
-                _require_limit(
-                    basis, [each[0] for each in evaluator.force(task)], route.vertices[-1], precision
-                )
+                coefficients = [each[0] for each in evaluator.force(task)]
+                if doubt := _doubtful_term(basis, coefficients, route.vertices[-1]):
+                    return self._exact_limit(evaluator, start, doubt, precision)
         if row is None:
             return arithmetic.constant(ball.ZERO)
         if route.is_real and not (basis and finite_part) and self.equation.is_real(evaluator):
             is_real = is_real or all(isinstance(evaluator.value(value, 64), Ball) for value in start)
         return Task(_entry, task, row, is_real, bits=precision)
+
+    def _exact_limit(
+        self, evaluator: Evaluator, start: Sequence[Expr], doubt: str, precision: int
+    ) -> Task[Any]:
+        from hpeval.analytic.ode.rational import rational_value
+
+        if precision < DECISION_BITS:
+            raise Indeterminate("a coefficient cannot be told from zero")
+        first, last, value = self.path[0], self.path[-1], None
+        vertices = self.route(evaluator, precision).vertices
+        if isinstance(first, Expr) and isinstance(last, Expr) and not vertices[0].is_singular:
+            value = rational_value(self.equation, first, start, last)
+        if value:
+            return evaluator.enclose(value, precision)
+        raise UnsupportedError(
+            f"the solution has a limit at the singular point {vertices[-1].name} only if its term in {doubt} "
+            "is zero, and digits cannot prove that it is.\nIf you know so, --finite-part gives the limit."
+        )
 
 
 def is_constant(element: Element) -> bool:
@@ -130,7 +149,8 @@ def is_nonzero(value: Enclosure) -> bool:
     return bool(value.real.sign or value.imag.sign)
 
 
-def _require_limit(basis: LocalBasis, coefficients: Sequence[Enclosure], end: Vertex, precision: int) -> None:
+def _doubtful_term(basis: LocalBasis, coefficients: Sequence[Enclosure], end: Vertex) -> str | None:
+    """A term without a limit that may be in the solution. One that surely is raises an error."""
     suspects = [(e, c) for e, c in zip(basis.elements, coefficients) if lacks_limit(e) and not c.is_zero]
     for element, coefficient in suspects:
         if is_nonzero(coefficient) and element.exponent.compare_real_part(0) is not None:
@@ -139,14 +159,7 @@ def _require_limit(basis: LocalBasis, coefficients: Sequence[Enclosure], end: Ve
                 f"{element.text(end.offset())}.\n"
                 "End the path near that point, or get the constant term with --finite-part."
             )
-    if suspects and precision < DECISION_BITS:
-        raise Indeterminate("a coefficient cannot be told from zero")
-    if suspects:
-        raise UnsupportedError(
-            f"the solution has a limit at the singular point {end.name} only if its term in "
-            f"{suspects[0][0].text(end.offset())} is zero, and digits cannot prove that it is.\n"
-            "If you know so, --finite-part gives the limit."
-        )
+    return suspects[0][0].text(end.offset()) if suspects else None
 
 
 def _chained(matrices: tuple[Matrix, ...], start: Matrix, precision: int) -> Matrix:

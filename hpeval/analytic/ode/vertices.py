@@ -11,7 +11,8 @@ from itertools import pairwise
 from flint import acb, arb, ctx
 
 from hpeval.analytic.ode.equation import Singularity
-from hpeval.analytic.ode.numbers import Algebraic, Exact, Gaussian, Point, difference, log2
+from hpeval.analytic.ode.numbers import Algebraic, Exact, Gaussian, Point, log2
+from hpeval.analytic.ode.radicals import difference
 from hpeval.errors import HpevalError, InputError, UnsupportedError
 
 

@@ -6,7 +6,8 @@ from typing import Any
 from hpeval.analytic.elementary.arguments import real_part, rough_value
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.exact import exact_value
-from hpeval.analytic.ode.numbers import Algebraic, Gaussian, as_point
+from hpeval.analytic.ode.numbers import Algebraic, Gaussian
+from hpeval.analytic.ode.radicals import as_point
 from hpeval.bigint.arb import arb_precision
 from hpeval.bigint.ball import Indeterminate
 from hpeval.splitting.tasks import Task

@@ -12,9 +12,11 @@ from typing import Any
 from flint import acb, arb
 
 from hpeval.analytic.evaluator import Evaluator
+from hpeval.analytic.ode.elements import Element
 from hpeval.analytic.ode.equation import Equation, Singularity
-from hpeval.analytic.ode.exponents import Element, IrregularPoint, local_basis
-from hpeval.analytic.ode.numbers import ORIGIN, Exact, Gaussian, as_ball, as_point, numeric, squared_modulus
+from hpeval.analytic.ode.exponents import IrregularPoint, local_basis
+from hpeval.analytic.ode.numbers import ORIGIN, Exact, Gaussian, as_ball, numeric
+from hpeval.analytic.ode.radicals import as_point, squared_modulus
 from hpeval.analytic.ode.solution import DECISION_BITS, Continuation, anywhere, is_nonzero
 from hpeval.analytic.ode.vertices import BlockedPath
 from hpeval.bigint.arb import arb_precision

@@ -5,7 +5,7 @@ from typing import Any
 
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.ode.initial import constant_expr
-from hpeval.analytic.ode.numbers import simplified
+from hpeval.analytic.ode.radicals import simplified
 from hpeval.analytic.ode.reading import read_problem
 from hpeval.analytic.special.generating import Tail, sum_of_sequence
 from hpeval.core.precursive import PRecursive

@@ -7,7 +7,7 @@ from flint import fmpq
 
 from hpeval.analytic.elementary.arguments import rough_value
 from hpeval.analytic.evaluator import Evaluator
-from hpeval.analytic.ode.numbers import simplified
+from hpeval.analytic.ode.radicals import simplified
 from hpeval.analytic.special.arguments import are_real, natural, quadrant, real
 from hpeval.analytic.special.asymptotic import scaled_u
 from hpeval.analytic.special.bessel import large_bessel
@@ -21,6 +21,7 @@ from hpeval.syntax import IMAGINARY_UNIT, INFINITY, ONE, PI, ZERO, Call, Expr, L
 
 Result = Task[Any] | Expr
 
+_FAR_BITS = 7
 _PLAIN_SERIES = fmpq(3, 4)  # Up to here, one series is quicker than continuation.
 
 
@@ -89,11 +90,17 @@ def _continued(evaluator: Evaluator, upper: list[Expr], lower: list[Expr], z: Ex
     ):
         return series(upper, lower, z, INFINITY)
     function = hypergeometric(len(upper), len(lower))
-    path = path_beside_cut(evaluator, z, precision) if has_cut else (ZERO, z)
-    is_real = z == ONE and are_real(evaluator, upper + lower, precision)
-    return tabulated(
-        evaluator, function, dict(zip(function.parameters, upper + lower)), path, precision, is_real
-    )
+    parameters = dict(zip(function.parameters, upper + lower))
+    if not has_cut:
+        return tabulated(evaluator, function, parameters, (ZERO, z), precision)
+    is_real = are_real(evaluator, [*upper, *lower, z], precision)
+    is_real = is_real and (z == ONE or rough_value(evaluator, 1 - z, precision).real.sign > 0)
+    if is_far := rough_value(evaluator, z, precision).magnitude > _FAR_BITS:
+        z = simplified(
+            1 + 1 / (z - 1)
+        )  # The expansion at infinity then serves, and the cut's sides change places.
+    path = path_beside_cut(evaluator, z, precision, 1 if is_far else -1)
+    return tabulated(evaluator, function, parameters, path, precision, is_real, is_far)
 
 
 def _large(

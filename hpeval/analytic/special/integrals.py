@@ -9,7 +9,7 @@ from typing import Any
 from flint import fmpq
 
 from hpeval.analytic.evaluator import Evaluator
-from hpeval.analytic.ode.numbers import simplified
+from hpeval.analytic.ode.radicals import simplified
 from hpeval.analytic.special.arguments import are_real, quadrant, real
 from hpeval.analytic.special.asymptotic import scaled_u
 from hpeval.analytic.special.tabulated import tabulated

@@ -7,11 +7,11 @@ from typing import Any
 
 from flint import acb, arb, fmpq, fmpq_poly, fmpz, fmpz_poly
 
-from hpeval.analytic.elementary.arguments import rough_value
+from hpeval.analytic.elementary.arguments import real_part, rough_value
 from hpeval.analytic.evaluator import Evaluator
-from hpeval.analytic.ode.numbers import simplified
+from hpeval.analytic.ode.radicals import simplified
 from hpeval.analytic.special.arguments import are_real, integer, real
-from hpeval.analytic.special.hurwitz import by_jonquiere
+from hpeval.analytic.special.hurwitz import MAX_HURWITZ_BITS, by_jonquiere, near_unit_circle
 from hpeval.analytic.special.tabulated import path_beside_cut, tabulated
 from hpeval.bigint.arb import arb_precision, from_arb, to_acb
 from hpeval.bigint.ball import Ball, Enclosure
@@ -20,9 +20,10 @@ from hpeval.errors import InputError, UnsupportedError
 from hpeval.splitting.tasks import Task, product_seconds
 from hpeval.syntax import IMAGINARY_UNIT, INFINITY, MINUS_ONE, ONE, PI, ZERO, Expr, Symbol, add, call
 
-MAX_POLYLOG_ORDER = 100
+MAX_POLYLOG_ORDER = 199
 MAX_DIRICHLET_TERMS = 10**6
 
+_HIGHEST_QUICK_ORDER = 8  # For the equation, near the unit circle.
 _PLAIN_TERMS_PER_ORDER = 60  # So few terms are quicker than an equation of that order.
 
 
@@ -35,30 +36,36 @@ def polylog(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Tas
         if rough_value(evaluator, s - 1, precision).real.sign <= 0:
             raise InputError(f"polylog({s}, 1) diverges. Its continuation in the order is zeta({s}).")
         return call("zeta", s)
-    if order is not None and -MAX_POLYLOG_ORDER * 10 <= order <= 1:
+    if order is not None and -MAX_POLYLOG_ORDER <= order <= 1:
         return -call("log", 1 - z) if order == 1 else _rational(-order, z)
     if z == MINUS_ONE:
         return (2 ** (1 - s) - 1) * call("zeta", s)
     if order is not None and (point := evaluator.exact(z)) is not None and 4 * abs(point) <= 3:
         return call("sum", z**k / k**s, k, 1, INFINITY)
-    if order is not None and 1 < order <= 10 * MAX_POLYLOG_ORDER and _is_far(evaluator, z, precision):
-        return real(
-            _inverted(order, z),
-            are_real(evaluator, [z], precision) and _is_below_one(evaluator, z, precision),
-        )
-    cut = _cut(rough_value(evaluator, s, precision), rough_value(evaluator, z, precision), precision)
-    if (
-        order is not None
-        and 1 < order <= MAX_POLYLOG_ORDER
-        and not (cut and cut[0] < _PLAIN_TERMS_PER_ORDER * order)
-    ):
+    is_real = (
+        are_real(evaluator, [s, z], precision) and rough_value(evaluator, 1 - z, precision).real.sign > 0
+    )
+    result = _in_general(evaluator, s, z, precision)
+    if isinstance(result, Expr):
+        return real(result, is_real)
+    return Task(real_part, result, bits=precision) if is_real else result
+
+
+def _in_general(evaluator: Evaluator, s: Expr, z: Expr, precision: int) -> Task[Any] | Expr:
+    order, rough = integer(evaluator, s), rough_value(evaluator, z, precision)
+    cut = _cut(rough_value(evaluator, s, precision), rough, precision)
+    with arb_precision(64):
+        is_far, is_near = 8 * abs(to_acb(rough)) > 9, 2 * abs(to_acb(rough)) > 1
+    if order is None or order < 0:
+        if cut is None or cut[0] > 2 * precision:
+            return by_jonquiere(s, z)
+    elif order <= MAX_POLYLOG_ORDER and is_far:
+        return _inverted(order, z)
+    elif order <= MAX_POLYLOG_ORDER and not (cut and cut[0] < _PLAIN_TERMS_PER_ORDER * order):
+        if order > _HIGHEST_QUICK_ORDER and is_near and precision < MAX_HURWITZ_BITS:
+            return near_unit_circle(evaluator, order, z, precision)
         return tabulated(
             evaluator, polylogarithm(order), {}, path_beside_cut(evaluator, z, precision), precision
-        )
-    if (order is None or order < 0) and (cut is None or cut[0] > 2 * precision):
-        return real(
-            by_jonquiere(s, z),
-            are_real(evaluator, [s, z], precision) and _is_below_one(evaluator, z, precision),
         )
     if cut is None:
         raise UnsupportedError(
@@ -68,16 +75,6 @@ def polylog(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Tas
     inner = precision + 2 * cut[0].bit_length()
     values = evaluator.enclose(s, inner), evaluator.enclose(z, inner)
     return Task(_dirichlet_sum, *values, *cut, inner, cost=50 * cut[0] * product_seconds(inner), bits=inner)
-
-
-def _is_below_one(evaluator: Evaluator, z: Expr, precision: int) -> bool:
-    return rough_value(evaluator, 1 - z, precision).real.sign > 0
-
-
-def _is_far(evaluator: Evaluator, z: Expr, precision: int) -> bool:
-    rough = rough_value(evaluator, z, precision)
-    with arb_precision(64):
-        return bool(8 * abs(to_acb(rough)) > 9)
 
 
 def _inverted(order: int, z: Expr) -> Expr:

@@ -10,7 +10,7 @@ from typing import Any
 
 from hpeval.analytic.elementary.arguments import real_part, rough_value, squared_modulus
 from hpeval.analytic.evaluator import Evaluator
-from hpeval.analytic.ode.numbers import simplified
+from hpeval.analytic.ode.radicals import simplified
 from hpeval.analytic.ode.solution import is_nonzero
 from hpeval.analytic.special.arguments import integer
 from hpeval.analytic.special.convergence import DivergentSum, UndecidedSum

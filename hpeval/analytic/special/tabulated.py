@@ -10,27 +10,27 @@ from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.ode.equation import Equation
 from hpeval.analytic.ode.exponents import local_basis
 from hpeval.analytic.ode.numbers import ORIGIN
+from hpeval.analytic.ode.radicals import simplified
 from hpeval.analytic.ode.solution import Continuation
 from hpeval.analytic.special.arguments import imaginary_sign
-from hpeval.bigint.ball import ONE
 from hpeval.core.function_table import Function
 from hpeval.splitting.tasks import Task
 from hpeval.syntax import IMAGINARY_UNIT, ZERO, Expr, parse, substitute
 
 
 @lru_cache(maxsize=32)
-def _equation(coefficients: tuple[Expr, ...]) -> Equation:
+def _equation(coefficients: tuple[Expr, ...], is_reflected: bool) -> Equation:
     """Kept, because an equation remembers its local bases and routes from one precision to the next."""
-    return Equation.of(coefficients)
+    return Equation.of(coefficients).reflected() if is_reflected else Equation.of(coefficients)
 
 
-def path_beside_cut(evaluator: Evaluator, z: Expr, precision: int) -> tuple[Expr, ...]:
-    """From 0 to z in the plane cut from 1 to infinity. The cut itself is reached from below."""
+def path_beside_cut(evaluator: Evaluator, z: Expr, precision: int, cut_side: int = -1) -> tuple[Expr, ...]:
+    """From 0 to z in the plane cut from 1 to infinity. The cut itself is reached from `cut_side`."""
     rough = rough_value(evaluator, z, precision)
-    beyond = rough.real.sub(ONE, None).sign or evaluator.value(z, precision).real.sub(ONE, None).sign
+    beyond = rough_value(evaluator, simplified(z - 1), precision).real.sign
     if beyond <= 0 or (rough.imag.sign and rough.imag.magnitude > rough.real.magnitude):
         return ZERO, z
-    side = imaginary_sign(evaluator, z, precision) or -1
+    side = imaginary_sign(evaluator, z, precision) or cut_side
     return ZERO, (1 + side * IMAGINARY_UNIT) * 3 / 4, z
 
 
@@ -41,13 +41,14 @@ def tabulated(
     path: tuple[Expr, ...],
     precision: int,
     is_real: bool = False,
+    is_reflected: bool = False,
 ) -> Task[Any]:
-    """The function at the end of a path from 0."""
+    """The function at the end of a path from 0; if `is_reflected`, at w/(w - 1) for that end w."""
 
     def read(text: str) -> Expr:
         return substitute(parse(text), parameters)
 
-    equation = _equation(tuple(map(read, function.coefficients)))
+    equation = _equation(tuple(map(read, function.coefficients)), is_reflected)
     start = [read(value) / factorial(k) for k, value in enumerate(function.values)]
     if function.local:
         given = {

@@ -1,8 +1,10 @@
 import pytest
+from flint import acb, arb, ctx
 
 from hpeval.analytic.ode.equation import Equation
 from hpeval.analytic.ode.exponents import local_basis
-from hpeval.analytic.ode.numbers import Algebraic, Gaussian, as_point
+from hpeval.analytic.ode.numbers import Algebraic, Gaussian
+from hpeval.analytic.ode.radicals import as_point
 from hpeval.syntax import parse, parse_list
 
 
@@ -50,3 +52,12 @@ def test_algebraic_points_are_recognised_however_they_are_written():
     assert point("2*cos(pi/5)") == point("golden") and isinstance(point("golden"), Algebraic)
     assert point("(1 + i)^2/sqrt(4)") == Gaussian.of(0, 1)
     assert point("pi + 1") == parse("pi + 1")
+
+
+@pytest.mark.parametrize(
+    ("text", "oracle"), [("2^(1/7)", lambda: acb(2).root(7)), ("(-3)^(1/5)", lambda: acb(-3).root(5))]
+)
+def test_an_algebraic_point_at_many_digits(text, oracle):
+    with ctx.workprec(50_000):
+        value = as_point(parse(text)).ball()
+        assert value.overlaps(oracle()) and value.rad() < arb(2) ** -50_000

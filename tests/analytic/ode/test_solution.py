@@ -111,6 +111,8 @@ def test_a_limit_is_given_only_if_it_is_proven_to_exist(solved):
     with pytest.raises(InputError, match=r"diverges.*log\(x\)"):
         solved(LOG, "0, 1", "1, 0")
     legendre = "6, -2*x, 1 - x^2", "-1/2, 0", "0, 1"
+    assert solved(*legendre, 1100) == 1
+    bessel = BESSEL, "besselj(0, 1), -besselj(1, 1)", "1, 0"
     with pytest.raises(UnsupportedError, match="--finite-part"):
-        solved(*legendre, 1100)
-    assert agrees(solved(*legendre, finite_part=True), lambda: 1, 200)
+        solved(*bessel, 1100)
+    assert agrees(solved(*bessel, finite_part=True), lambda: 1, 200)
