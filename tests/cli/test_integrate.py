@@ -1,6 +1,11 @@
 import json
+import sys
+from itertools import count
 
 import pytest
+
+from hpeval.cli import searching
+from hpeval.core.telescoping import definite_integral
 
 
 def test_a_sequence_of_integrals_has_a_closed_form(cli):
@@ -30,3 +35,11 @@ def test_a_constant(cli):
 def test_refusals_print_nothing(cli, args, status):
     result = cli("integrate", *args)
     assert (result.exit_code, result.stdout) == (status, "") and "Traceback" not in result.stderr
+
+
+def test_a_terminal_sees_the_order_of_a_search(monkeypatch, capsys):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setattr(searching, "monotonic", count(0, 5).__next__)
+    with searching.show_search():
+        definite_integral("t^n*exp(-t)", "t", 0, "oo")
+    assert "telescoping over t: order 1, after 5 s" in capsys.readouterr().err

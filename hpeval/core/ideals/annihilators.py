@@ -10,16 +10,20 @@ from hpeval.core.generator import Generator
 from hpeval.core.ideals.fglm import annihilating_basis
 from hpeval.core.ideals.ideal import Ideal
 from hpeval.core.operator import Operator
+from hpeval.core.solving.polynomials import symbol
 from hpeval.core.solving.systems import Action, Vector
 from hpeval.core.symbolic.ring import Ring
-from hpeval.core.symbolic.term import SPARE_CONSTANTS, Monomial
+from hpeval.core.symbolic.term import Monomial
 from hpeval.core.telescoping.setting import ring_for
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import Expr, Symbol, free_symbols, substitute
+from hpeval.syntax import Call, Expr, Pow, Symbol, free_symbols, substitute, walk
 
 
 def annihilator(algebra: OreAlgebra, expr: Expr, exponents: Mapping[str, str] | None = None) -> Ideal:
-    """`exponents={"x": "n"}` says that the variable x of a q-shift is q^n. A variable named qn says so itself."""
+    """`exponents={"x": "n"}` says that the variable x of a q-shift is q^n.
+
+    A variable named qn says so itself, and so does a variable n that the expression has as an exponent or a length.
+    """
     q_shifts = {
         g.variable: g.image / algebra.field.gen(g.variable)
         for g in algebra.generators
@@ -27,7 +31,9 @@ def annihilator(algebra: OreAlgebra, expr: Expr, exponents: Mapping[str, str] | 
     }
     q = next((str(value) for value in q_shifts.values() if str(value).isidentifier()), None)
     implied = {x: x[1:] for x in q_shifts if x[0] == q and x[1:] in free_symbols(expr)}
-    exponents = implied | dict(exponents or {})
+    own = {x: x + "_exponent" for x in q_shifts if q and _is_exponent(expr, x)}
+    expr = substitute(expr, {x: Symbol(n) for x, n in own.items()})
+    exponents = implied | own | dict(exponents or {})
     if exponents and (q is None or not exponents.keys() <= q_shifts.keys()):
         raise InputError('exponents are for the variables of q-shifts, as in exponents={"x": "n"} with Qx.')
     expr = substitute(expr, {x: Symbol(str(q)) ** Symbol(n) for x, n in exponents.items()})
@@ -51,16 +57,31 @@ def annihilator(algebra: OreAlgebra, expr: Expr, exponents: Mapping[str, str] | 
     start = ring.convert(expr).parts
     for action in actions:
         action.blocks(start)
-    ideal = Ideal(algebra, annihilating_basis(algebra, actions, start))
-    foreign = {*SPARE_CONSTANTS, *exponents.values(), *ring.context.q_powers.values()} - set(
-        algebra.field.names
-    )
-    if names := foreign.intersection(ideal.algebra.field.names):
+    operators = annihilating_basis(algebra, actions, start)
+    varying = {*exponents.values(), *ring.context.q_powers.values()}.difference(algebra.field.names)
+    if names := varying.intersection(name for operator in operators for name in operator.algebra.field.names):
         culprit = ring.context.to_expr(ring.field.gen(min(names)))
         raise UnsupportedError(
-            f"the equations of {expr} have {culprit} in their coefficients. Write a letter for it."
+            f"the equations have {culprit} in their coefficients. For q-terms, use q-shifts: Qqn."
         )
-    return ideal
+    constants = {name: symbol(str(value)) for value, name in ring.context.constants.items()}
+    terms = [
+        {key: value.substitute(constants) for key, value in operator.terms.items()} for operator in operators
+    ]
+    algebra = algebra.with_parameters(
+        sorted({x for part in terms for value in part.values() for x in value.symbols()})
+    )
+    return Ideal(algebra, map(algebra.from_terms, terms))
+
+
+def _is_exponent(expr: Expr, name: str) -> bool:
+    for node in walk(expr):
+        match node:
+            case Pow(_, place) | Call("qpochhammer", (_, _, place)) if name in free_symbols(place):
+                return True
+            case Call("qbinomial", (n, k, _)) if name in free_symbols(n + k):
+                return True
+    return False
 
 
 def _action(ring: Ring, generator: Generator, exponent: str | None) -> Action:

@@ -9,6 +9,7 @@ in Ore algebras proves multivariate identities").
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import product
 from typing import TYPE_CHECKING
 
 from hpeval.core.algebra import OreAlgebra
@@ -17,12 +18,15 @@ from hpeval.core.generator import Generator
 from hpeval.core.ideals.fglm import annihilating_basis
 from hpeval.core.ideals.groebner import Basis, moved
 from hpeval.core.operator import Exponents, Operator
-from hpeval.core.solving.systems import Action, Solution, Vector, combination
+from hpeval.core.solving.systems import Action, Solution, Vector, combination, constant_relations
 from hpeval.core.telescoping import progress
 from hpeval.errors import InputError, UnsupportedError
 
 if TYPE_CHECKING:
     from hpeval.core.ideals.ideal import Ideal
+
+
+_ADDED_ORDER = 3
 
 
 def _place(delta: Operator) -> int:
@@ -103,8 +107,20 @@ def _by_chyzak(ideal: Ideal, delta: Operator, place: int) -> list[tuple[Operator
     return list(zip(map(algebra, telescopers), certificates))
 
 
-def _generators(ideal: Ideal) -> list[list[Operator]]:
-    return [[operator] for operator in (*ideal.generators, *ideal.groebner_basis())]
+def _generators(ideal: Ideal, name: str) -> list[list[Operator]]:
+    """Generators over the polynomials in k. Those of a rational ideal may span none that is free of k.
+
+    So the operators free of k that have a low order, found by linear algebra, are added.
+    """
+    operators = [*ideal.generators, *ideal.groebner_basis()]
+    if not ideal.polynomial and ideal.dimension() == 0:
+        box = product(range(_ADDED_ORDER + 1), repeat=len(ideal.algebra.names))
+        monomials = [exponents for exponents in box if sum(exponents) <= _ADDED_ORDER]
+        vectors = [ideal.coordinates(ideal.algebra.from_terms({exponents: 1})) for exponents in monomials]
+        operators += [
+            ideal.algebra.from_terms(dict(zip(monomials, w))) for w in constant_relations(vectors, name)
+        ]
+    return [[operator] for operator in operators]
 
 
 def _by_elimination(ideal: Ideal, delta: Operator, place: int) -> list[tuple[Operator, Operator]]:
@@ -112,7 +128,9 @@ def _by_elimination(ideal: Ideal, delta: Operator, place: int) -> list[tuple[Ope
     algebra = ideal.algebra
     name, origin = algebra.variables[place], int(not algebra.generators[place].slope)
     pairs = []
-    for (operator,) in Basis(algebra, _generators(ideal), [[name]], list({name, *ideal.polynomial})).rows():
+    for (operator,) in Basis(
+        algebra, _generators(ideal, name), [[name]], list({name, *ideal.polynomial})
+    ).rows():
         if any(name in value.symbols() for value in operator.terms.values()):
             continue
         telescoper = certificate = algebra(0)
@@ -147,7 +165,7 @@ def takayama(ideal: Ideal, delta: Operator) -> list[Operator]:
                 row[-1 - j] += others.from_terms({exponents[:place] + exponents[place + 1 :]: coefficient})
         return row
 
-    basis = [row[0] for row in Basis(algebra, _generators(ideal), "degrevlex", [name]).rows()]
+    basis = [row[0] for row in Basis(algebra, _generators(ideal, name), "degrevlex", [name]).rows()]
     degrees = [max(value.degree(name) for value in operator.terms.values()) for operator in basis]
     found: list[Operator] = []
     for extra in range(progress.MAX_ORDER + 1):

@@ -30,13 +30,15 @@ _ORDERS: dict[str, Callable[[Exponents], Any]] = {
 
 def order_key(order: Order, names: Sequence[str]) -> Callable[[Exponents], Any]:
     """A named order; or blocks of names, the greatest first, each by degrevlex, with the names left out last."""
-    if isinstance(order, str):
+    if isinstance(order, str) or not isinstance(order, Sequence):
         if order not in _ORDERS:
             raise InputError(
-                f"{order!r} is no order.{suggestion(order, _ORDERS)} Choose from {', '.join(_ORDERS)}."
+                f"{order!r} is no order.{suggestion(str(order), _ORDERS)} Choose from {', '.join(_ORDERS)}."
             )
         return _ORDERS[order]
-    blocks = [block.split() if isinstance(block, str) else list(map(str, block)) for block in order]
+    blocks = [
+        list(map(str, block)) if isinstance(block, list | tuple) else str(block).split() for block in order
+    ]
     listed = [name for block in blocks for name in block]
     if not set(listed) <= set(names) or len(set(listed)) != len(listed):
         raise InputError(f"an order lists each of {', '.join(names)} at most once; not {order!r}.")

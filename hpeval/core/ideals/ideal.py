@@ -20,7 +20,7 @@ from hpeval.errors import InputError
 
 
 def _names(given: Any) -> list[str]:
-    if isinstance(given, str | Operator):
+    if isinstance(given, str) or not isinstance(given, Iterable):
         return str(given).replace(",", " ").split()
     return [str(name) for name in given]
 
@@ -95,11 +95,10 @@ class Ideal:
         return all(operator in right for operator in left.generators)
 
     def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, Ideal)
-            and set(self.polynomial) == set(other.polynomial)
-            and self <= other <= self
-        )
+        try:
+            return isinstance(other, Ideal) and self <= other <= self
+        except InputError:  # They lie in no one algebra.
+            return False
 
     def __hash__(self) -> int:
         return hash(frozenset(self.polynomial))

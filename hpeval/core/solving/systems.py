@@ -40,6 +40,19 @@ def combination(weights: Iterable[Any], vectors: Iterable[Mapping[Any, RationalF
     return {key: entry for key, entry in total.items() if entry}
 
 
+def constant_relations(vectors: Sequence[Vector], name: str) -> list[list[RationalFunction]]:
+    """A basis of the linear relations whose weights are free of this variable."""
+    rows, zero = [], Field().zero
+    for key in dict.fromkeys(key for vector in vectors for key in vector):
+        cleared = [
+            entry.coefficients(name) for entry in primitive(vector.get(key, zero) for vector in vectors)
+        ]
+        rows += [
+            [entry[j] if j < len(entry) else 0 for entry in cleared] for j in range(max(map(len, cleared)))
+        ]
+    return nullspace(rows, len(vectors))
+
+
 class Action:
     """A generator on a module. `image` gives the image of a basis element, which is any hashable key."""
 
@@ -127,17 +140,9 @@ class Action:
             denominator *= factor ** (times + 1) if name in factor.symbols() else 1
         degree = denominator.degree(name) + max(0, *(entry.degree(name) for entry in entries)) + _SPARE_DEGREE
         trials = [{key: x**j / denominator} for j in range(degree + 1) for key in block]
-        columns = [*map(self.difference, trials), *targets]
-        rows = []
-        for key in block:
-            cleared = [
-                entry.coefficients(name) for entry in primitive(c.get(key, self.field.zero) for c in columns)
-            ]
-            rows += [
-                [entry[j] if j < len(entry) else 0 for entry in cleared]
-                for j in range(max(map(len, cleared)))
-            ]
-        basis = nullspace(rows, len(columns))
+        basis = constant_relations(
+            [*(_part(self.difference(trial), block) for trial in trials), *targets], name
+        )
         return [
             Solution([-w for w in vector[len(trials) :]], combination(vector, trials)) for vector in basis
         ]

@@ -1,17 +1,18 @@
 """Contiguous hypergeometric series: those whose parameters differ by integers span one module.
 
 With T = z d/dz, (T + a)/a raises an upper parameter a of F, and (T + b - 1)/(b - 1) lowers a lower one b. Two
-contiguous series reach a common third one by such steps, so each is a combination of the other's derivatives.
+contiguous series are linked to a third one by such steps, so each is a combination of the other's derivatives.
 F satisfies T (T + b1 - 1) ... F = z (T + a1) ... F, which keeps the derivatives below its order.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from hpeval.core.field import RationalFunction
-from hpeval.core.linear import nullspace
+from hpeval.core.linear import dot, solve
 from hpeval.core.symbolic.printing import to_expr
 from hpeval.core.symbolic.rational import constant, steps
 from hpeval.core.symbolic.term import FORMAL, Term
@@ -26,6 +27,10 @@ _NAMED = {(0, 1): "hyp0f1", (1, 1): "hyp1f1", (2, 1): "hyp2f1"}
 NAMES = frozenset({"hyper", *_NAMED.values()})
 
 Vector = list[RationalFunction]
+Parameters = tuple[Vector, Vector]
+
+# The most series with one argument that may have no relation. Degenerate parameters can give ever more.
+_MOST_ORIGINS = 12
 
 
 def parts(expr: Call) -> tuple[tuple[Expr, ...], tuple[Expr, ...], Expr]:
@@ -65,7 +70,7 @@ def derivative(expr: Call) -> Expr:
     return coefficient(expr, 1) * _series([a + 1 for a in upper], [b + 1 for b in lower], z)
 
 
-def _parameters(ring: Ring, expr: Call) -> tuple[Vector, Vector]:
+def _parameters(ring: Ring, expr: Call) -> Parameters:
     upper, lower = ([ring.rational(item, "a parameter") for item in row] for row in parts(expr)[:2])
     return upper, lower
 
@@ -78,9 +83,14 @@ def convert(ring: Ring, expr: Call) -> Term:
     ]
     if ends or expr.args[-1] == ZERO:
         return ring.convert(partial_sum(expr, min(ends, default=0) + 1))
+    order = max(len(upper), len(parts(expr)[1]) + 1)
+    if any(expr == _raised(ring, origin, j) for origin in ring.origins for j in range(order)):
+        return ring.context.call(expr)
     for origin in ring.origins:
         if origin.args[-1] == expr.args[-1] and (term := _from_origin(ring, expr, origin)) is not None:
             return term
+    if sum(origin.args[-1] == expr.args[-1] for origin in ring.origins) >= _MOST_ORIGINS:
+        raise ring.not_finite(expr)
     ring.origins.append(expr)
     return ring.context.call(expr)
 
@@ -93,29 +103,49 @@ def _from_origin(ring: Ring, expr: Call, origin: Call) -> Term | None:
     if any(gap is None or gap.q != 1 for gap in gaps):
         return None
     basis = [_raised(ring, origin, j) for j in range(max(len(here[0]), len(here[1]) + 1))]
-    if expr in basis:
-        return ring.context.call(expr)
     distances = [int(gap.p) for gap in gaps if gap is not None]
     z = ring.field.gen(FORMAL)
     try:
-        rows = _common(z, *here, [-d for d in distances]), _common(z, *there, distances)
-        # A combination of the common series' derivatives that is the series itself.
-        unit = [ring.field(int(j == 0)) for j in range(len(basis))]
-        (*weights, last), *others = nullspace([list(column) for column in zip(*rows[0], unit)])
-        vector = [-sum(w * entry for w, entry in zip(weights, column)) / last for column in zip(*rows[1])]
+        if set(distances) == {len(basis)}:  # The derivative of the last of the basis.
+            scale = ring.rational(coefficient(origin, len(basis)), "a parameter")
+            vector: Vector | None = [entry / scale for entry in _stepped(z, *there, [])[-1]]
+        else:
+            vector = _through_ancestor(z, here, there, distances) or _through_descendant(
+                z, here, there, distances
+            )
+        if vector is None:
+            return None
         factors = (ring.context.to_expr(c) * coefficient(origin, j) for j, c in enumerate(vector))
         scalars = [ring.convert(substitute(factor, {FORMAL: expr.args[-1]})) for factor in factors]
     except (ZeroDivisionError, Undefined):
         return None
-    return (
-        None
-        if others
-        else sum((c * ring.context.call(item) for c, item in zip(scalars, basis)), ring.context.zero)
-    )
+    return sum((c * ring.context.call(item) for c, item in zip(scalars, basis)), ring.context.zero)
 
 
-def _common(z: RationalFunction, upper: Vector, lower: Vector, distances: list[int]) -> list[Vector]:
-    """The derivatives of the common series, in those of this one. The other is so far off in each parameter."""
+def _through_ancestor(
+    z: RationalFunction, here: Parameters, there: Parameters, distances: list[int]
+) -> Vector | None:
+    """By the series from which both are reached."""
+    count = len(here[0])
+    upper = [a + min(far, 0) for a, far in zip(there[0], distances)]
+    lower = [b + max(far, 0) for b, far in zip(there[1], distances[count:])]
+    with suppress(ZeroDivisionError):
+        origin, series = (_stepped(z, upper, lower, [sign * far for far in distances]) for sign in (-1, 1))
+        return solve(list(zip(*origin[:-1])), series[0])
+    return None
+
+
+def _through_descendant(
+    z: RationalFunction, here: Parameters, there: Parameters, distances: list[int]
+) -> Vector | None:
+    """By the series that both reach."""
+    series, origin = _stepped(z, *here, [-far for far in distances]), _stepped(z, *there, distances)
+    weights = solve(list(zip(*series[:-1])), [int(j == 0) for j in range(len(series) - 1)])
+    return weights and [dot(weights, column) for column in zip(*origin)]
+
+
+def _stepped(z: RationalFunction, upper: Vector, lower: Vector, distances: list[int]) -> list[Vector]:
+    """The derivatives, in those of this series, of the one that is as far along the distances as steps go."""
     zero = z.field(0)
 
     def free_derivative(vector: Vector) -> Vector:
@@ -140,6 +170,6 @@ def _common(z: RationalFunction, upper: Vector, lower: Vector, distances: list[i
     rows = [euler_product([], order)]
     for shift in shifts:
         rows[0] = [z * a / shift + b for a, b in zip(next_derivative(rows[0]), rows[0])]
-    while len(rows) < order:
+    while len(rows) <= order:
         rows.append(next_derivative(rows[-1]))
     return rows

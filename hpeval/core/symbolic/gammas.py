@@ -87,7 +87,7 @@ def _gamma(ring: Ring, argument: RationalFunction, exponent: int) -> Term:
         _require_natural(ring, argument - 1, call("gamma", context.to_expr(argument)))
     elif _is_negative(ring, argument - 1):
         return context.zero
-    shift = -floor_part(-argument) - 1
+    shift = context.offset("gamma", argument, -floor_part(-argument) - 1)
     base = argument - shift
     if base == 1:
         atom = context.one
@@ -101,7 +101,7 @@ def _gamma(ring: Ring, argument: RationalFunction, exponent: int) -> Term:
 def harmonic(ring: Ring, expr: Call) -> Term:
     argument = ring.rational(expr.args[0], "the argument of harmonic")
     _require_natural(ring, argument, expr)
-    shift = floor_part(argument)
+    shift = ring.context.offset("harmonic", argument, floor_part(argument))
     base = argument - shift
     result = ring.context.call(call("harmonic", ring.context.to_expr(base))) if base else ring.context.zero
     for step, sign in steps(shift):

@@ -73,7 +73,7 @@ def power(ring: Ring, base: Term, exponent: Term) -> Term:
     is_plain = all(a.base is not None and (whole or _is_positive(a.base)) for a, _ in monomial)
     if len(base.parts) > 1 or not is_plain:
         if not ring.is_constant(base):
-            raise ring.not_finite(to_expr(base) ** to_expr(exponent))
+            return _algebraic_power(ring, base, value)
         monomial, coefficient = (), context.constant(to_expr(base))
     result = context.one
     for atom, inner in monomial:
@@ -84,13 +84,24 @@ def power(ring: Ring, base: Term, exponent: Term) -> Term:
     return result
 
 
+def _algebraic_power(ring: Ring, base: Term, exponent: RationalFunction) -> Term:
+    """Such as (x + sqrt(x^2 - 1))^n, which is kept as an exponential."""
+    show, whole = ring.context.to_expr, floor_part(exponent)
+    if not all(
+        atom.base is not None and power.is_number() for monomial in base.parts for atom, power in monomial
+    ):
+        raise ring.not_finite(to_expr(base) ** show(exponent))
+    return integer_power(ring, base, whole) * ring.context.call(
+        call("exp", show(exponent - whole) * call("log", to_expr(base)))
+    )
+
+
 def _power_of_zero(ring: Ring, exponent: RationalFunction) -> Term:
-    value = constant(exponent)
-    if value is not None and value <= 0:
+    if not exponent or (
+        (exponent.is_number() or ring.region.is_integer(exponent)) and ring.region.sign(exponent) < 0
+    ):
         raise ring.undefined(ZERO ** exponent.to_expr())
-    if ring.region.is_integer(exponent):
-        ring.region.require(exponent - 1)
-    elif value is None:
+    if not exponent.is_number():
         ring.region.assume_positive(exponent)
     return ring.context.zero
 
@@ -168,5 +179,8 @@ def logarithmic_derivative(ring: Ring, base: RationalFunction, exponent: Rationa
     """Of base^exponent."""
     rate = ring.context.scalar(exponent * base.derivative(name) / base)
     if name in exponent.symbols():
-        rate += logarithm(ring, ring.context.scalar(base)) * exponent.derivative(name)
+        factor = logarithm(ring, ring.context.scalar(base))
+        if factor.rational() is None and ring.is_constant(factor):
+            factor = ring.context.scalar(ring.context.constant(to_expr(factor)))
+        rate += factor * exponent.derivative(name)
     return rate

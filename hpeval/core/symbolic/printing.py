@@ -8,7 +8,7 @@ from hpeval.core.symbolic.rational import constant, is_integer_valued
 from hpeval.core.symbolic.relations import SPELLINGS, instance
 from hpeval.core.symbolic.term import Atom, Context, Monomial, Term
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import IMAGINARY_UNIT, Call, Expr, Symbol, add, call, map_children, mul
+from hpeval.syntax import IMAGINARY_UNIT, Call, Expr, Mul, Symbol, add, call, map_children, mul
 
 
 def to_expr(term: Term) -> Expr:
@@ -20,7 +20,9 @@ def to_grammar(term: Term) -> Expr:
     """A formula for the user, with only the grammar's functions."""
 
     def spell(expr: Expr) -> Expr:
-        expr = map_children(expr, spell)
+        match expr := map_children(expr, spell):
+            case Call("exp", (Mul((*exponent, Call("log", (base,)))),)):
+                return base ** mul(*exponent)
         return (
             instance(SPELLINGS[expr.name], expr)
             if isinstance(expr, Call) and expr.name in SPELLINGS

@@ -32,7 +32,7 @@ class Region:
 
     def assume_positive(self, value: RationalFunction) -> None:
         """Assume that the real part is positive. Of values that differ by a number, the least is kept."""
-        if self.is_integer(value.numer()) and value.denominator.is_constant() and self.sign(value) > 0:
+        if self.is_integer(value.numer()) and value.denominator.is_constant() and self.sign(value) >= 0:
             return self.require(value.numer() - 1)
         for other in self.positive:
             if (gap := constant(value - other)) is not None:
@@ -102,8 +102,16 @@ class Region:
             if multiplicity > 0 and (form := self._zero_set(factor)) is not None:
                 if self.is_integer(form) and (sign := self.sign(form)):
                     self.require(sign * form - 1)
+                elif not self._runs(form) and not _keeps_sign(form):
+                    self.assume(f"{self.context.to_expr(form)} != 0")
                 elif not _keeps_sign(form):
-                    self.assume(f"the poles at {self.context.to_expr(form)} = 0, if there are any, cancel")
+                    self.assume(
+                        f"the poles near {self.context.to_expr(form - floor_part(form))} = 0, if there are any, cancel"
+                    )
+
+    def _runs(self, form: RationalFunction) -> bool:
+        """Whether it depends on the index of a sum."""
+        return self.outer is not None and (self.index in form.symbols() or self.outer._runs(form))
 
     def _zero_set(self, factor: RationalFunction) -> RationalFunction | None:
         """A polynomial in the integer variables with the same integer zeros; None if there are none."""

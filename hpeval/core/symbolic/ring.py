@@ -19,6 +19,8 @@ from hpeval.core.terms import Undefined
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import BINDERS, Add, Call, Expr, Mul, Number, Pow, Symbol, substitute
 
+_LARGE_COEFFICIENT = 20  # Terms.
+
 
 class Ring:
     """Converts expressions in the `active` variables, and records in `region` where that is valid.
@@ -56,6 +58,8 @@ class Ring:
                 return self.convert(base, exponent * int(times.p))
             case Call(name) if name in gammas.NAMES:
                 return gammas.convert(self, expr, exponent)
+            case Pow(base, power) if exponent != 1:
+                return self.convert(Pow(base, power * exponent))
             case _ if exponent != 1:
                 return powers.integer_power(self, self.convert(expr), exponent)
             case Number(value):
@@ -131,7 +135,21 @@ class Ring:
 
     def substitute(self, term: Term, values: Mapping[str, Expr]) -> Term:
         """The term, which may belong to an inner ring, with expressions in place of variables."""
-        return self.convert(substitute(to_expr(term), values))
+        large = {
+            m: c for m, c in term.parts.items() if len(c.numerator) > _LARGE_COEFFICIENT and self.context.q
+        }
+        result = self.convert(substitute(to_expr(term - Term(self.context, large)), values))
+        for monomial, coefficient in large.items():
+            # A numerator that is not factored and written out is far quicker to substitute in.
+            top = coefficient.numer()
+            images = {
+                x: self.rational(substitute(self.context.to_expr(self.field.gen(x)), values), "a bound")
+                for x in top.symbols()
+            }
+            result += self.convert(
+                substitute(to_expr(self.single(monomial) * (coefficient / top)), values)
+            ) * top.substitute(images)
+        return result
 
     def shifted(self, monomial: Monomial, name: str, value: Expr) -> Term:
         result = self.context.one

@@ -13,7 +13,7 @@ from hpeval.core.symbolic.relations import DERIVATIVES, FAMILIES, REWRITES, VALU
 from hpeval.core.symbolic.term import Term
 from hpeval.core.terms import Undefined
 from hpeval.errors import InputError
-from hpeval.syntax import FUNCTIONS, ONE, PI, ZERO, Call, Expr, Number, as_expr, call, free_symbols
+from hpeval.syntax import FUNCTIONS, ONE, PI, ZERO, Call, Expr, Number, call, free_symbols
 
 if TYPE_CHECKING:
     from hpeval.core.symbolic.ring import Ring
@@ -60,9 +60,11 @@ def _known_value(ring: Ring, expr: Call) -> Expr | None:
             terms = (_ordered_partitions(count[-1] + 1, j + 1) * (z / (1 - z)) ** (j + 1) for j in count)
             return sum(terms, ZERO)
         case Call("besselj" | "besseli", (order, z)) if z == ZERO:
-            if isinstance(order, Number) and order.value.q == 1:
-                return as_expr(int(order == ZERO))
-            return ZERO**order
+            return (
+                call("binomial", 0, order)
+                if ring.region.is_integer(ring.rational(order, "an order"))
+                else ZERO**order
+            )
         case Call("bessely" | "besselk" | "ci" | "ei", (*_, z)) if z == ZERO:
             raise ring.undefined(expr)
         case Call(name, (*_, Number(z))) if z.q == 1 and int(z.p) in VALUES.get(name, {}):
@@ -90,7 +92,9 @@ def _member(ring: Ring, family: Family, expr: Call) -> Term:
             if (shift := floor_part(index)) and number is None:
                 steps(shift)
                 return ring.convert(instance(down if shift > 0 else up, expr))
-        return _by_recurrence(ring, family, expr, floor_part(indices[0]))
+        return _by_recurrence(
+            ring, family, expr, ring.context.offset(expr.name, indices[0], floor_part(indices[0]))
+        )
     except Undefined:
         return ring.context.call(expr)
 

@@ -37,6 +37,7 @@ SPARE_CONSTANTS = ("const1", "const2", "const3", "const4")
 FORMAL = "formal"
 
 _TIDIED_TERMS = 6
+_FAR_OFFSET = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +69,7 @@ class Context:
     ) -> None:
         self.field, self.integers, self.q, self.q_powers = field, frozenset(integers), q, q_powers
         self.constants: dict[Expr, str] = {}
+        self._anchors: dict[tuple[str, RationalFunction], list[int]] = {}
         self._atoms: dict[tuple[Expr, bool], Atom] = {}
         self.zero, self.one = Term(self, {}), self.scalar(1)
 
@@ -82,6 +84,18 @@ class Context:
         atom = self._atom(self.to_expr(base), base, None)
         factor, exponent = self._reduced(base, exponent)
         return Term(self, {((atom, exponent),) if exponent else (): factor})
+
+    def offset(self, name: str, index: RationalFunction, whole: int) -> int:
+        """How far an index with the integer part `whole` is from that of the function's atom.
+
+        That has the integer part 0, unless this is far away: harmonic(n + 150) is better left an atom of its own.
+        """
+        anchors = self._anchors.setdefault((name, index - whole), [0])
+        nearest = min(anchors, key=lambda anchor: abs(whole - anchor))
+        if index.is_number() or abs(whole - nearest) <= _FAR_OFFSET:
+            return whole - nearest
+        anchors.append(whole)
+        return 0
 
     def constant(self, expr: Expr) -> RationalFunction:
         """A variable of the field that stands for this constant."""

@@ -1,65 +1,62 @@
 """Results against the sum or integral itself: exactly where its values are known, and else numerically."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
 from math import comb
 
-from flint import acb, arb, fmpq
+from flint import fmpq
 
-from hpeval.bigint.arb import arb_precision
 from hpeval.core.summation.result import Result
 from hpeval.core.symbolic.printing import to_grammar
-from hpeval.core.telescoping.limits import UNSUPPORTED_CLAIM, is_infinite
-from hpeval.core.telescoping.numeric import PRECISION, NoValue, approximate
+from hpeval.core.telescoping.limits import UNSUPPORTED_CLAIM, is_elementary
+from hpeval.core.telescoping.numeric import vanishes
 from hpeval.core.telescoping.setting import ring_for
 from hpeval.core.terms import value_at
 from hpeval.errors import UnsupportedError
 from hpeval.syntax import (
-    BINDERS,
-    CONSTANTS,
     ONE,
     ZERO,
+    Add,
     Call,
     Expr,
     Number,
     Symbol,
     add,
-    free_symbols,
     substitute,
     walk,
 )
 
-# The sizes at which parameters are tried, since a sum or integral may converge only for small or large ones.
-_SIZES = (fmpq(1, 7), fmpq(9, 4), fmpq(1, 60), fmpq(13, 2))
+# The equation is checked at so many indices from the one where its proof starts; at more if that has gaps.
+CHECKED_TERMS = 3
+DOUBTED_TERMS = 10
+
+_SIMPLIFIED = ("sin", "cos")
 _STEP = fmpq(1, 2**18)
 
 
-def is_elementary(expr: Expr) -> bool:
-    """Whether it has no integral and no infinite sum or product."""
-    binders = (node for node in walk(expr) if isinstance(node, Call) and node.name in BINDERS)
-    return not any(node.name == "integral" or any(map(is_infinite, node.args[2:])) for node in binders)
-
-
 def exact_value(expr: Expr, assumptions: dict[str, None]) -> Expr | None:
-    """A formula for a constant with nothing left to sum or integrate; what that assumes joins `assumptions`."""
-    if is_elementary(expr):
-        return value_at(expr, {}).to_expr()
+    """A formula for a constant with nothing left to sum or integrate; checked numerically.
+
+    Symbols are parameters. What the formula assumes joins `assumptions`.
+    """
+    known = value_at(expr, {}).to_expr() if is_elementary(expr) else None
+    if known is not None and not any(
+        isinstance(node, Call) and node.name in _SIMPLIFIED for node in walk(known)
+    ):
+        return known
     with suppress(UnsupportedError):
         ring = ring_for(expr)
-        if is_elementary(value := to_grammar(ring.convert(expr))):
-            assumptions |= dict.fromkeys(ring.region.sentences())
+        if is_elementary(value := to_grammar(ring.convert(known or expr))):
+            sentences = ring.region.sentences()
+            if known is None:
+                confirm(
+                    vanishes([expr, -value], ring.context.integers, ONE if value == ZERO else ZERO), sentences
+                )
+            assumptions |= dict.fromkeys(sentences)
             return value
-    return None
-
-
-def checked_value(expr: Expr, integers: frozenset[str], assumptions: dict[str, None]) -> Expr | None:
-    """The exact value with every symbol for a parameter, if there is one that the numbers do not contradict."""
-    found: dict[str, None] = {}
-    if (value := exact_value(expr, found)) is not None:
-        confirm(vanishes([expr, -value], integers, ZERO if value != ZERO else ONE), tuple(found))
-        assumptions |= found
-    return value
+    return known
 
 
 class Values:
@@ -67,11 +64,19 @@ class Values:
 
     def __init__(self, expr: Expr, variable: str, integers: frozenset[str]) -> None:
         self.expr, self.variable, self.integers = expr, variable, integers
-        self.assumptions: dict[str, None] = {}
-        self.exact = cache(lambda index: exact_value(self.at(self.expr, index), self.assumptions))
+        self.assumed: dict[int, dict[str, None]] = defaultdict(dict)  # For the value at each index.
+        self.exact = cache(lambda index: exact_value(self.at(self.expr, index), self.assumed[index]))
 
     def at(self, expr: Expr, index: int) -> Expr:
         return substitute(expr, {self.variable: index})
+
+    def obey(self, result: Result) -> bool | None:
+        """Whether the first values satisfy the recurrence; None if that cannot be told."""
+        count = DOUBTED_TERMS if result.assumptions and is_elementary(self.expr) else CHECKED_TERMS
+        verdicts = [
+            self.holds(result.coefficients, result.rhs, (result.valid_from or 0) + j)[0] for j in range(count)
+        ]
+        return False if False in verdicts else any(verdicts) or None
 
     def holds(self, coefficients: Sequence[Expr], rhs: Expr, index: int) -> tuple[bool | None, bool]:
         """Whether an equation holds at the index, or None if that cannot be told; and whether that is proven."""
@@ -81,13 +86,13 @@ class Values:
             for j, (c, value) in enumerate(zip(coefficients, values))
         ]
         terms.append(-self.at(rhs, index))
-        if None not in values and (rest := exact_value(add(*terms), self.assumptions)) is not None:
+        if None not in values and (rest := exact_value(add(*terms), self.assumed[index])) is not None:
             if not isinstance(rest, Number):
                 with suppress(UnsupportedError):
                     rest = to_grammar(ring_for(rest).convert(rest))
             if isinstance(rest, Number):
                 return rest.value == 0, True
-        return vanishes(terms, self.integers, values[0] or self.at(self.expr, index)), False
+        return vanishes(terms, self.integers, self.at(_size(self.expr), index)), False
 
 
 def equation_holds(expr: Expr, result: Result, integers: frozenset[str]) -> bool | None:
@@ -103,34 +108,12 @@ def equation_holds(expr: Expr, result: Result, integers: frozenset[str]) -> bool
         )
 
     terms = [c * difference(order) for order, c in enumerate(result.coefficients)]
-    return vanishes([*terms, -result.rhs], integers, result.coefficients[-1] * expr)
+    return vanishes([*terms, -result.rhs], integers, result.coefficients[-1] * _size(expr))
 
 
-def _samples(names: Sequence[str], integers: frozenset[str]) -> Iterator[Mapping[str, acb]]:
-    for size in _SIZES if set(names) - integers else _SIZES[:1]:
-        yield {
-            name: acb(5 + 2 * j if name in integers else size * fmpq(11 + 3 * j, 11 + j))
-            for j, name in enumerate(names)
-        }
-
-
-def vanishes(terms: Sequence[Expr], integers: frozenset[str], size: Expr) -> bool | None:
-    """Whether the terms add up to 0, next to themselves and to `size`, for some values of the parameters.
-
-    None if they could be computed for none. The result of a coarser rule shows how far to trust that of a finer.
-    """
-    verdict = None
-    with arb_precision(PRECISION):
-        for values in _samples(sorted(free_symbols(add(*terms)) - CONSTANTS), integers):
-            with suppress(NoValue):
-                *fine, extra = (approximate(term, values, 8) for term in (*terms, size))
-                total, scale = sum(fine), sum((abs(term) for term in fine), abs(extra))
-                if abs(total) <= scale * 1e-5:
-                    return True
-                coarse = sum(approximate(term, values, 5) for term in terms)
-                if abs(total) > 100 * abs(total - coarse) + scale * arb(1e-3):
-                    verdict = False
-    return verdict
+def _size(expr: Expr) -> Expr:
+    """What errors are measured against. A difference may well be 0, so one of its terms."""
+    return expr.terms[0] if isinstance(expr, Add) else expr
 
 
 def confirm(verdict: bool | None, assumptions: Sequence[str]) -> None:

@@ -4,42 +4,54 @@ The certificate g and the equation's operator P satisfy P(f) = g(k+1) - g(k), or
 The right side of the equation is what the boundary gives.
 """
 
-from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from hpeval.core.summation.result import Result
 from hpeval.core.symbolic.powers import integer_power
 from hpeval.core.symbolic.printing import to_grammar
 from hpeval.core.symbolic.term import Term
 from hpeval.core.telescoping import functions, progress, sequences
-from hpeval.core.telescoping.checks import checked_value, is_elementary
+from hpeval.core.telescoping.checks import exact_value, is_elementary
 from hpeval.core.telescoping.nesting import NestingRing
 from hpeval.core.telescoping.ranges import Relation
+from hpeval.core.telescoping.sequences import has_binders
 from hpeval.core.telescoping.setting import integer_symbols, is_discrete, ring_for
-from hpeval.core.telescoping.trigonometric import in_cosine
+from hpeval.core.telescoping.substitutions import substituted
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import INFINITY, ONE, Call, Expr, Symbol, call, free_symbols, substitute
+from hpeval.syntax import INFINITY, ONE, Call, Symbol, call, free_symbols, substitute, to_expr
 
 
-def definite_sum(term: Expr, index: str, first: Expr | None, last: Expr | None, variable: str) -> Result:
-    """A bound that is None is infinite. The equation is in `variable`."""
-    return _definite(call("sum", term, Symbol(index), first or -INFINITY, last or INFINITY), variable)
+def _typed(name: str, term: Any, index: str, first: Any, last: Any) -> Call:
+    bounds = (
+        default if given is None else to_expr(given)
+        for given, default in ((first, -INFINITY), (last, INFINITY))
+    )
+    return call(name, to_expr(term), Symbol(index), *bounds)
 
 
-def definite_integral(term: Expr, index: str, first: Expr | None, last: Expr | None, variable: str) -> Result:
-    """A bound that is None is infinite. The equation is in `variable`."""
-    expr = call("integral", term, Symbol(index), first or -INFINITY, last or INFINITY)
-    integers = frozenset([variable] if is_discrete(expr, variable) else [])
-    if (rewritten := in_cosine(expr, integers | frozenset(integer_symbols(expr)))) is None:
-        return _definite(expr, variable)
-    with suppress(UnsupportedError):
-        if (result := _definite(expr, variable)).closed_form is not None:
-            return result
-    result = _definite(rewritten, variable, bool(integers))
+def definite_sum(term: Any, index: str, first: Any = None, last: Any = None, variable: str = "n") -> Result:
+    """The equation in `variable`. The term and the bounds are text or trees; a bound that is None is infinite."""
+    return _definite(_typed("sum", term, index, first, last), variable)
+
+
+def definite_integral(
+    term: Any, index: str, first: Any = None, last: Any = None, variable: str = "n"
+) -> Result:
+    """The equation in `variable`. The term and the bounds are text or trees; a bound that is None is infinite."""
+    expr = _typed("integral", term, index, first, last)
+    discrete = is_discrete(expr, variable)
+    change = substituted(expr, frozenset([*integer_symbols(expr), *[variable] * discrete]))
+    try:
+        return _definite(expr, variable, discrete)
+    except UnsupportedError:
+        if change is None:
+            raise
+    result = _definite(change[1], variable, discrete)
     initial = (
         (j, v if is_elementary(v) else substitute(expr, {variable: j})) for j, v in result.initial_values
     )
-    remark = f"The certificate is for the same integral with {index} in place of cos({index}): {rewritten}."
+    remark = f"The certificate is for the same integral with {change[0]} as its variable: {change[1]}."
     return replace(result, initial_values=tuple(initial), remarks=(*result.remarks, remark))
 
 
@@ -97,10 +109,12 @@ def _telescope(ring: NestingRing, expr: Call, variable: str, discrete: bool) -> 
 
 def _constant(expr: Call, variable: str, discrete: bool) -> Result:
     assumptions: dict[str, None] = {}
-    if (value := checked_value(expr, ring_for(expr).context.integers, assumptions)) is None:
+    if (value := exact_value(expr, assumptions)) is None:
         raise UnsupportedError(
             f"no closed form was found, and the {expr.name} does not depend on {variable}. For an equation, put a "
             "letter in the term and name it with --in."
         )
-    result = Result(variable, (ONE,), value, not discrete, value, 0 if discrete else None)
+    result = Result(
+        variable, (ONE,), value, not discrete, None if has_binders(value) else value, 0 if discrete else None
+    )
     return replace(result, assumptions=tuple(assumptions))

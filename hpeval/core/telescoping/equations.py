@@ -1,36 +1,53 @@
 """The homogeneous equation of an expression in one variable: the first relation among its shifts or derivatives."""
 
+from hpeval.core.generator import Generator
 from hpeval.core.linear import Dependence
-from hpeval.core.solving.systems import MAX_DIMENSION
+from hpeval.core.solving.systems import Action, Vector
 from hpeval.core.summation.result import Result
 from hpeval.core.symbolic.printing import to_grammar
+from hpeval.core.symbolic.term import Monomial
+from hpeval.core.telescoping.checks import Values, confirm, equation_holds
 from hpeval.core.telescoping.setting import is_discrete, ring_for
-from hpeval.syntax import Expr, Symbol, substitute
+from hpeval.syntax import Expr, Symbol
 
 
 def equation_of(expr: Expr, variable: str, discrete: bool | None = None) -> Result:
     """A recurrence, proven from `valid_from` on, or a differential equation. By default the expression decides."""
     discrete = is_discrete(expr, variable) if discrete is None else discrete
     ring = ring_for(expr, [variable], ()) if discrete else ring_for(expr, (), [variable])
-    dependence, term = Dependence(), ring.convert(expr)
-    monomials = set(term.parts)
-    while (weights := dependence.add(term.parts)) is None:
+
+    def image(monomial: Monomial) -> Vector:
         if discrete:
-            term = ring.convert(substitute(expr, {variable: Symbol(variable) + len(dependence.vectors)}))
-        else:
-            term = ring.derivative(term, variable)
-        if (
-            len(monomials := monomials | term.parts.keys()) > MAX_DIMENSION
-            or len(dependence.vectors) > MAX_DIMENSION // 2
-        ):
-            raise ring.not_finite(expr)
-    return Result(
+            return ring.shifted(monomial, variable, Symbol(variable) + 1).parts
+        return ring.derivative(ring.single(monomial), variable).parts
+
+    action = Action(Generator.named("DS"[discrete] + variable), ring.field, image)
+    dependence, vector = Dependence(), ring.convert(expr).parts
+    action.blocks(vector)
+    power, q = ring.context.q_powers.get(variable), ring.context.q
+    while (weights := dependence.add(vector)) is None:
+        if discrete and power and q:
+            vector = {
+                key: c.substitute({power: ring.field.gen(power) * ring.field.gen(q)})
+                for key, c in vector.items()
+            }
+        vector = action(vector)
+    result = Result(
         variable,
         tuple(to_grammar(ring.context.scalar(weight)) for weight in weights),
         differential=not discrete,
         valid_from=ring.region.start(variable) if discrete else None,
         assumptions=ring.region.sentences(variable),
     )
+    if any(not sentence.startswith("derivatives") for sentence in result.assumptions):
+        integers = ring.context.integers
+        verdict = (
+            Values(expr, variable, integers).obey(result)
+            if discrete
+            else equation_holds(expr, result, integers)
+        )
+        confirm(verdict, result.assumptions)
+    return result
 
 
 def derivative_of(expr: Expr, variable: str) -> Expr:

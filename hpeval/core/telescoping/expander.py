@@ -16,8 +16,9 @@ from hpeval.core.telescoping.asymptotics import AT_INFINITY, AT_POINT, LARGE_IND
 from hpeval.core.telescoping.expansion import Divergent, Expansion, Scale, leading
 from hpeval.core.telescoping.numeric import real_sign
 from hpeval.core.terms import Undefined
-from hpeval.errors import UnsupportedError
+from hpeval.errors import HpevalError, UnsupportedError
 from hpeval.syntax import (
+    INFINITY,
     ONE,
     Add,
     Call,
@@ -82,20 +83,47 @@ class Expander:
                 return sum((self.expand(substitute(term, {index: j})) for j in indices), Expansion())
             case Call("sum" | "integral", (term, Symbol(index), first, last)):
                 if self.name not in free_symbols(first) | free_symbols(last):
-                    return self._under_the_sign(term, index)
+                    return self._under_the_sign(expr)
+                if expr.name == "sum" and self.name not in free_symbols(term) - {index} | free_symbols(first):
+                    return self._partial_sum(expr)
             case Call("sqrt"):
                 return self.expand(instance(REWRITES["sqrt"], expr))
             case Call():
                 return self._function(expr)
         raise NoExpansion
 
-    def _under_the_sign(self, term: Expr, index: str) -> Expansion:
-        """The size of a sum or integral is taken to be that of its term, if that is a power."""
-        inner = Expander(self.ring.with_variable(index), self.name, 1).expand(term)
-        if any(s.growth or s.phase or index in s.exponent.symbols() for s in inner.parts):
+    def _under_the_sign(self, expr: Call) -> Expansion:
+        """A sum or integral term by term, if its term is a series in powers. At first only its size is taken."""
+        term, index, *bounds = expr.args
+        inner = Expander(self.ring.with_variable(str(index)), self.name, self.depth).expand(term)
+        if any(s.growth or s.phase or str(index) in s.exponent.symbols() for s in inner.parts):
             raise NoExpansion
-        self.ring.region.assume(f"limits in {self.name} may be taken inside the sum or integral over {index}")
-        return inner.as_error()
+        self.ring.region.assume(f"limits in {self.name} may be taken inside the {expr.name} over {index}")
+        if self.depth == 1:
+            return inner.as_error()
+        try:
+            return Expansion(
+                (scale, c and self.ring.convert(call(expr.name, to_expr(c), index, *bounds)))
+                for scale, c in inner.parts.items()
+            )
+        except HpevalError:
+            raise NoExpansion from None
+
+    def _partial_sum(self, expr: Call) -> Expansion:
+        """Up to a large index k, a sum differs from its limit, or else from 0, by at most k times its last term."""
+        term, index, first, last = expr.args
+        if self._direction(last) <= 0:
+            raise NoExpansion
+        error = self.expand(last * substitute(term, {str(index): last})).as_error()
+        signs = [
+            real_sign(to_expr(leading(s.growth)[1]) if s.growth else -s.exponent.to_expr())
+            for s in error.parts
+        ]
+        if None in signs:
+            raise NoExpansion
+        return error + self.expand(
+            call("sum", term, index, first, INFINITY) if set(signs) <= {-1} else call("small", 1)
+        )
 
     def _factored(self, series: Expansion) -> tuple[Scale, Term, Expansion]:
         """(s, c, u) with series = c * s * (1 + u), where u tends to 0."""

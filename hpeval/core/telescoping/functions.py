@@ -1,20 +1,19 @@
 """From the differential equation of a sum or integral to its result: its check, its values at 0, its closed form."""
 
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from hpeval.core.algebra import OreAlgebra
 from hpeval.core.field import RationalFunction
-from hpeval.core.solving import parametrised_solutions
+from hpeval.core.solving.first_order import hyperexponential
 from hpeval.core.summation.result import Result
 from hpeval.core.symbolic.printing import to_grammar
 from hpeval.core.symbolic.rational import slope
 from hpeval.core.symbolic.term import Term
-from hpeval.core.telescoping.checks import checked_value, confirm, equation_holds, exact_value, vanishes
+from hpeval.core.telescoping.checks import confirm, equation_holds, exact_value
 from hpeval.core.telescoping.limits import End, is_infinite
 from hpeval.core.telescoping.nesting import NestingRing
+from hpeval.core.telescoping.numeric import vanishes
 from hpeval.core.telescoping.sequences import has_binders
 from hpeval.core.telescoping.support import factors_of
 from hpeval.errors import HpevalError
@@ -28,45 +27,40 @@ def finished(
     confirm(equation_holds(expr, result, ring.context.integers), tuple(assumptions))
     if len(weights) == 1:
         result = replace(result, closed_form=None if has_binders(result.rhs) else result.rhs)
-    elif expr.name == "sum" or _reaches_zero(result.variable, assumptions):
+    else:
         with suppress(HpevalError):
             values = _values_at_zero(ring, expr, result.variable, len(weights) - 1, assumptions)
             result = replace(result, initial_values=tuple(enumerate(values)))
-            if len(values) == 1 and not rhs and (solution := _first_order(ring, result.variable, weights)):
+            is_simple = len(values) == 1 and not rhs and weights[1].substitute({result.variable: 0})
+            if is_simple and (solution := hyperexponential(-weights[0] / weights[1], result.variable)):
                 closed = to_grammar(ring.convert(values[0] * solution))
                 if vanishes([expr, -closed], ring.context.integers, ZERO) is not False:
                     result = replace(result, closed_form=closed)
     if result.closed_form is None and expr.name == "integral":
         with suppress(HpevalError):
-            result = replace(result, closed_form=checked_value(expr, ring.context.integers, assumptions))
+            result = replace(result, closed_form=exact_value(expr, assumptions))
     return replace(result, assumptions=tuple(assumptions))
-
-
-def _reaches_zero(x: str, assumptions: Iterable[str]) -> bool:
-    """Whether an integral's equation asks nothing of x. If it does, the integral may jump at x = 0."""
-    demands = (sentence for sentence in assumptions if not sentence.startswith(f"derivatives in {x} "))
-    return not any(x in re.findall(r"\w+", sentence) for sentence in demands)
 
 
 def _values_at_zero(
     ring: NestingRing, expr: Call, x: str, count: int, assumptions: dict[str, None]
 ) -> list[Expr]:
     """The first derivatives at 0; none if one is not known."""
-    values = []
+    values, origin = [], End(ring, x, ZERO, 1)
     if expr.name == "sum":
         if (head := _head(ring, expr, x, count)) is None:
             return []
         term = ring.convert(head)
         for _ in range(count):
-            values.append(to_grammar(End(ring, x, ZERO, 1).limit(term)))
+            values.append(to_grammar(origin.limit(term)))
             term = ring.derivative(term, x)
         return values
     moving, found = ring.context.zero, dict(assumptions)
     for _ in range(count):
-        value = exact_value(substitute(expr, {x: 0}) + to_grammar(End(ring, x, ZERO, 1).limit(moving)), found)
-        if value is None:
+        if (value := exact_value(substitute(expr, {x: 0}), found)) is None:
             return []
-        values.append(value)
+        origin.check_continuity(expr, value)
+        values.append(to_grammar(ring.convert(value) + origin.limit(moving)))
         expr, added = ring.leibniz(expr, x)
         moving = ring.derivative(moving, x) + added
     assumptions |= found
@@ -96,18 +90,3 @@ def _head(ring: NestingRing, expr: Call, x: str, count: int) -> Expr | None:
     return call(
         "sum", body, index, -reach if is_infinite(first) else first, reach if is_infinite(last) else last
     )
-
-
-def _first_order(ring: NestingRing, x: str, weights: Sequence[RationalFunction]) -> Expr | None:
-    """The solution with the value 1 at 0, if it is exp(u) times powers of the factors p of the leading coefficient."""
-    show, origin = ring.context.to_expr, {x: 0}
-    if not weights[1].substitute(origin):
-        return None
-    factors = [factor for factor, _ in weights[1].factor()[1] if x in factor.symbols()]
-    sides = [*(p.derivative(x) / p for p in factors), -weights[0] / weights[1]]
-    derivative = OreAlgebra("D" + x, parameters=ring.field.names).gen()
-    for u, (*exponents, last) in parametrised_solutions(derivative, sides):
-        if last:
-            powers = (show(p / p.substitute(origin)) ** show(-e / last) for p, e in zip(factors, exponents))
-            return mul(call("exp", show((u - u.substitute(origin)) / last)), *powers)
-    return None

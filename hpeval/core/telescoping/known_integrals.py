@@ -29,7 +29,10 @@ def known_integral(outer: Ring, inner: Ring, expr: Call) -> Term | None:
         term = inner.convert(primitive)
         return End(outer, t, last, -1).limit(term) - End(outer, t, first, 1).limit(term)
     # Each way to write the range as pieces that start at 0: the point, the direction and the length.
-    ways = [[(ZERO, 1, last), (ZERO, -1, -first)]] if (real_sign(-first), real_sign(last)) == (1, 1) else []
+    centre = _vertex(inner, t, body) if is_infinite(first) and is_infinite(last) else ZERO
+    ways = (
+        [[(centre, 1, last), (centre, -1, -first)]] if (real_sign(-first), real_sign(last)) == (1, 1) else []
+    )
     ways += [] if is_infinite(first) else [[(first, 1, last if is_infinite(last) else last - first)]]
     for way in ways:
         try:
@@ -41,6 +44,16 @@ def known_integral(outer: Ring, inner: Ring, expr: Call) -> Term | None:
         except (_Unknown, Undefined):
             continue
     return None
+
+
+def _vertex(ring: Ring, t: str, body: Expr) -> Expr:
+    """Where a Gaussian factor has its peak; else 0."""
+    for monomial in ring.convert(body).parts:
+        for atom, exponent in monomial:
+            if atom.base is not None and exponent.is_polynomial(t) and exponent.degree(t) == 2:
+                _, b, a = exponent.coefficients(t)
+                return ring.context.to_expr(-b / (2 * a))
+    return ZERO
 
 
 def _primitive(ring: Ring, t: str, value: RationalFunction) -> Expr | None:

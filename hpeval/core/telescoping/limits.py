@@ -1,7 +1,10 @@
 """Boundary terms as limits, and whether a sum or integral converges at an end."""
 
+import re
 from contextlib import suppress
 from dataclasses import dataclass
+
+from flint import fmpq
 
 from hpeval.core.field import RationalFunction
 from hpeval.core.symbolic.powers import exponential
@@ -11,13 +14,16 @@ from hpeval.core.symbolic.ring import Ring
 from hpeval.core.symbolic.term import Term
 from hpeval.core.telescoping.expander import Expander, NoExpansion
 from hpeval.core.telescoping.expansion import Expansion, Scale, leading
-from hpeval.core.telescoping.numeric import real_sign
+from hpeval.core.telescoping.numeric import real_sign, vanishes
 from hpeval.core.terms import Undefined
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import INFINITY, Call, Expr, Symbol, substitute
+from hpeval.syntax import BINDERS, INFINITY, ONE, Call, Expr, Symbol, free_symbols, substitute, walk
 
 # The numbers of terms of each series with which a limit is tried.
 DEPTHS = (1, 3, 6, 12)
+
+# The distance from an end at which a sum or integral must be close to its limit.
+_NEAR = fmpq(1, 2**24)
 
 # Starts the assumptions that nothing supports, and that therefore must pass a numerical check.
 UNSUPPORTED_CLAIM = "the boundary term vanishes"
@@ -29,6 +35,12 @@ class Divergent(InputError):
 
 def is_infinite(bound: Expr) -> bool:
     return bound in (INFINITY, -INFINITY)
+
+
+def is_elementary(expr: Expr) -> bool:
+    """Whether it has no integral and no infinite sum or product."""
+    binders = (node for node in walk(expr) if isinstance(node, Call) and node.name in BINDERS)
+    return not any(node.name == "integral" or any(map(is_infinite, node.args[2:])) for node in binders)
 
 
 @dataclass(frozen=True)
@@ -45,11 +57,42 @@ class End:
 
     def expand(self, term: Term, expander: Expander) -> Expansion:
         h = Symbol(self.index)
-        place = -self.side / h if is_infinite(self.point) else self.point + self.side * h
+        place = (
+            (1 if self.point == INFINITY else -1) / h
+            if is_infinite(self.point)
+            else self.point + self.side * h
+        )
         return expander.expand(substitute(to_expr(term), {self.index: place}))
 
     def limit(self, term: Term) -> Term:
-        if not is_infinite(self.point):
+        value = self._limit(term)
+        self.check_continuity(to_grammar(term), to_grammar(value))
+        return value
+
+    def check_continuity(self, expr: Expr, value: Expr) -> None:
+        """An integral or a series may jump at a finite point, where its terms do not.
+
+        Numbers must not speak against the limit; they must speak for it if anything was assumed of the variable.
+        """
+        endless = (node for node in walk(expr) if isinstance(node, Call) and not is_elementary(node))
+        if is_infinite(self.point) or not any(self.index in free_symbols(node) for node in endless):
+            return
+        near = substitute(expr, {self.index: self.point + self.side * _NEAR})
+        verdict = vanishes([near, -value], self.ring.context.integers, ONE)
+        demands = (s for s in self.ring.region.sentences() if not s.startswith(("derivatives", "limits")))
+        if verdict is False or (
+            not verdict and any({self.index, "tends"} & {*re.findall(r"\w+", s)} for s in demands)
+        ):
+            raise UnsupportedError(
+                f"{_short(expr)} could not be shown to be continuous {self}. Try other bounds."
+            )
+
+    def _limit(self, term: Term) -> Term:
+        exponents = (e for monomial in term.parts for atom, e in monomial if atom.base is not None)
+        is_plain = all(
+            e.symbols() <= self.ring.context.integers or self.index in e.symbols() for e in exponents
+        )
+        if is_plain and not is_infinite(self.point):
             with suppress(Undefined):
                 return self.ring.substitute(term, {self.index: self.point})
         for depth in DEPTHS:
@@ -59,6 +102,8 @@ class End:
                     series += self.expand(self.ring.single(monomial) * coefficient, expander)
                 except NoExpansion:
                     unknown = True
+            if depth == DEPTHS[0] and any(not scale.exponent.is_number() for scale in series.parts):
+                continue  # More terms may cancel, and then less has to be assumed.
             left = {
                 scale: c for scale, c in series.parts.items() if not self._vanishes(scale, in_the_mean=True)
             }
@@ -71,7 +116,7 @@ class End:
                 self.ring.region.assume(f"{UNSUPPORTED_CLAIM}{what} {self}")
             return left.get(expander.unit) or self.ring.context.zero
         raise UnsupportedError(
-            f"the limit of the boundary term {_short(term)} {self} could not be found. Try other bounds."
+            f"the limit of the boundary term {_short(to_grammar(term))} {self} could not be found. Try other bounds."
         )
 
     def check_convergence(self, term: Term, kind: str) -> None:
@@ -137,6 +182,6 @@ class End:
         return known is None or known > 0
 
 
-def _short(term: Term) -> str:
-    text = str(to_grammar(term))
+def _short(expr: Expr) -> str:
+    text = str(expr)
     return text if len(text) < 100 else text[:97] + "..."

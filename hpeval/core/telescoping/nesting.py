@@ -17,8 +17,9 @@ from hpeval.core.symbolic.ring import Ring
 from hpeval.core.symbolic.term import Term
 from hpeval.core.telescoping import progress
 from hpeval.core.telescoping.known_integrals import known_integral
-from hpeval.core.telescoping.limits import End, is_infinite
+from hpeval.core.telescoping.limits import Divergent, End, is_infinite
 from hpeval.core.telescoping.ranges import IntegralRange, Range, SumRange
+from hpeval.core.telescoping.substitutions import is_composite, substituted
 from hpeval.core.telescoping.support import natural_bounds
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import (
@@ -30,8 +31,6 @@ from hpeval.syntax import (
     free_symbols,
     substitute,
 )
-
-MAX_DEPTH = 4
 
 # The name of the index for each depth and each kind: True for an integral.
 Indices = Mapping[tuple[int, bool], str]
@@ -99,12 +98,20 @@ class NestingRing(Ring):
         return self._ranges[key]
 
     def bound_form(self, call: Call) -> Term:
-        expr = self.normalised(call)
+        change = (
+            substituted(call, self.context.integers)
+            if call.name == "integral" and is_composite(call)
+            else None
+        )
+        expr = self.normalised(call if change is None else change[1])
         if (value := self.written_out(expr)) is not None:
             return value
         if expr.name == "product":
             return self._product(expr)
         span = self.range_of(expr)
+        if expr.name == "sum" and (value := self._harmonic(span, expr)) is not None:
+            return value
+        expr = _symmetrised(span, expr)
         if expr in span.atoms:
             return self.context.call(expr)
         progress.report(span.index, len(span.atoms), 2 * progress.MAX_ORDER)
@@ -117,6 +124,24 @@ class NestingRing(Ring):
         *weights, last = relation.weights
         known = sum((self.context.call(atom) * w for atom, w in zip(span.atoms, weights)), self.context.zero)
         return (relation.boundary - known) * integer_power(self, self.context.scalar(last), -1)
+
+    def _harmonic(self, span: Range, expr: Call) -> Term | None:
+        """The finite sum of c/(k + a), for an integer a that keeps k + a positive."""
+        body, _, first, last = expr.args
+        value = span.inner.convert(body).rational()
+        if not value or is_infinite(first) or is_infinite(last) or not (1 / value).is_polynomial(span.index):
+            return None
+        low, *high = (1 / value).coefficients(span.index)
+        if len(high) != 1 or not self.region.is_integer(offset := low / high[0]):
+            return None
+        start = self.field(first) + offset - 1
+        if self.region.sign(start) <= 0:
+            return None
+        self.region.require(self.field(last - first + 1))
+        return self.convert(
+            (call("harmonic", last + offset.to_expr()) - call("harmonic", start.to_expr()))
+            / self.context.to_expr(high[0])
+        )
 
     def _product(self, expr: Call) -> Term:
         """Linear factors give rising factorials. Else only the upper bound may vary, and loses its constant."""
@@ -169,4 +194,32 @@ class NestingRing(Ring):
         if call.name == "product":
             raise self.not_finite(call)
         inside, moving = self.leibniz(call, name)
-        return self.convert(inside) + moving
+        try:
+            return self.convert(inside) + moving
+        except Divergent:
+            raise UnsupportedError(
+                f"the derivatives of {call} diverge if they are taken inside. Ask for its equation with --in {name}."
+            ) from None
+
+
+def _symmetrised(span: Range, expr: Call) -> Call:
+    """A q-sum from -n to n, with the mean of its terms at k and -k. That has a far shorter recurrence.
+
+    The idea is from P. Paule, "Short and easy computer proofs of the Rogers-Ramanujan identities".
+    """
+    body, index, first, last = expr.args
+    if (
+        expr.name != "sum"
+        or span.inner.context.q is None
+        or is_infinite(first)
+        or is_infinite(last)
+        or span.inner.field(first + last)
+    ):
+        return expr
+    mirrored = substitute(body, {span.index: -index})
+    term, other = span.inner.convert(body), span.inner.convert(mirrored)
+    return (
+        call("sum", (body + mirrored) / 2, index, first, last)
+        if term != other and term.parts.keys() == other.parts.keys()
+        else expr
+    )

@@ -4,19 +4,36 @@ Integrals use the tanh-sinh rule with a fixed step. Its error is a smooth functi
 differences of nearby values still approximate derivatives.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from math import prod
 
-from flint import acb, arb
+from flint import acb, arb, fmpq
 
 from hpeval.bigint.arb import arb_precision
 from hpeval.core.symbolic.relations import SPELLINGS, instance
-from hpeval.syntax import CONSTANTS, INFINITY, Add, Call, Expr, List, Mul, Number, Pow, Symbol, free_symbols
+from hpeval.syntax import (
+    CONSTANTS,
+    INFINITY,
+    Add,
+    Call,
+    Expr,
+    List,
+    Mul,
+    Number,
+    Pow,
+    Symbol,
+    add,
+    free_symbols,
+)
 
 PRECISION = 192
 _MAX_TERMS = 400
 _NEGLIGIBLE = arb(2) ** -130
 _REACH = 3.5  # Of the rule's own variable; the last nodes are about 1e-23 from the ends.
+
+# The sizes at which parameters are tried, since a sum or integral may converge only for small or large ones.
+_SIZES = (fmpq(1, 7), fmpq(9, 4), fmpq(1, 60), fmpq(13, 2))
 
 
 class NoValue(Exception):
@@ -146,9 +163,12 @@ def _series(name: str, term: Callable[[acb], acb], first: acb | None, last: acb 
         return _series(name, lambda k: term(-k), start, None) + (
             0 if last is not None else _series(name, term, acb(1), None)
         )
-    total, quiet = acb(0), 0
+    total, largest, quiet = acb(0), arb(0), 0
     for k in range(_MAX_TERMS):
         total += (latest := term(first + k))
+        largest = largest.max(abs(latest))
+        if k > _MAX_TERMS // 8 and not abs(latest) <= largest * 1e-4:
+            break
         quiet = quiet + 1 if abs(latest) <= _NEGLIGIBLE * abs(total) and k > 12 else 0
         if quiet > 4:
             return total
@@ -181,3 +201,30 @@ def _integral(term: Callable[[acb], acb], first: acb | None, last: acb | None, d
         if all(abs(item) <= size * 1e-5 for item in (terms[0], terms[-1])):
             return sum(terms, acb(0))
     raise NoValue
+
+
+def _samples(names: Sequence[str], integers: frozenset[str]) -> Iterator[Mapping[str, acb]]:
+    for size in _SIZES if set(names) - integers else _SIZES[:1]:
+        yield {
+            name: acb(5 + 2 * j if name in integers else size * fmpq(11 + 3 * j, 11 + j))
+            for j, name in enumerate(names)
+        }
+
+
+def vanishes(terms: Sequence[Expr], integers: frozenset[str], size: Expr) -> bool | None:
+    """Whether the terms add up to 0, next to themselves and to `size`, for some values of the parameters.
+
+    None if they could be computed for none. The result of a coarser rule shows how far to trust that of a finer.
+    """
+    verdict = None
+    with arb_precision(PRECISION):
+        for values in _samples(sorted(free_symbols(add(*terms)) - CONSTANTS), integers):
+            with suppress(NoValue):
+                *fine, extra = (approximate(term, values, 8) for term in (*terms, size))
+                total, scale = sum(fine), sum((abs(term) for term in fine), abs(extra))
+                if abs(total) <= scale * 1e-5:
+                    return True
+                coarse = sum(approximate(term, values, 5) for term in terms)
+                if abs(total) > 100 * abs(total - coarse) + scale * arb(1e-3):
+                    verdict = False
+    return verdict

@@ -18,7 +18,7 @@ from hpeval.core.solving.systems import Action, Vector
 from hpeval.core.symbolic.rational import constant, floor_part, slope
 from hpeval.core.symbolic.term import Monomial, Term
 from hpeval.core.telescoping.limits import End, is_infinite
-from hpeval.core.telescoping.singularities import check_inside
+from hpeval.core.telescoping.singularities import check_inside, compare
 from hpeval.core.terms import Undefined
 from hpeval.errors import UnsupportedError
 from hpeval.syntax import Call, Expr, Symbol, substitute
@@ -66,7 +66,9 @@ class Range:
         raise NotImplementedError
 
     def _ends(self, call: Call) -> tuple[End, End]:
-        return End(self.outer, self.index, call.args[2], 1), End(self.outer, self.index, call.args[3], -1)
+        first, last = call.args[2:]
+        side = -1 if call.name == "integral" and compare(self.outer, first, last) == -1 else 1
+        return End(self.outer, self.index, first, side), End(self.outer, self.index, last, -side)
 
 
 class IntegralRange(Range):
@@ -173,4 +175,6 @@ class SumRange(Range):
             elif end is not None and region.sign(worst := form.substitute({self.index: end})) >= 0:
                 region.require(worst)
             else:
-                region.assume(f"the relations of the term also hold where {form} < 0")
+                region.assume(
+                    f"the relations of the term also hold near and past the line {form - floor_part(form)} = 0"
+                )

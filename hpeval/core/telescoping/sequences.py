@@ -9,16 +9,12 @@ from hpeval.core.summation import Result, solve_recurrence, summation
 from hpeval.core.summation.closed_form import NONE_FOUND
 from hpeval.core.symbolic.printing import to_expr
 from hpeval.core.symbolic.term import Term
-from hpeval.core.telescoping.checks import Values, checked_value, confirm, is_elementary
+from hpeval.core.telescoping.checks import Values, confirm, exact_value, is_elementary
 from hpeval.core.telescoping.closed_forms import q_product, with_own_functions
 from hpeval.core.telescoping.nesting import NestingRing
 from hpeval.core.terms import Form, value_at
 from hpeval.errors import HpevalError, InputError, UnsupportedError
 from hpeval.syntax import ONE, Call, Expr, map_children, walk
-
-# The equation is checked at so many indices from the one where its proof starts; at more if that has gaps.
-CHECKED_TERMS = 3
-DOUBTED_TERMS = 10
 
 
 def has_binders(expr: Expr) -> bool:
@@ -51,11 +47,9 @@ def finished(
 ) -> Result:
     variable, order = result.variable, len(weights) - 1
     values = Values(expr, variable, ring.context.integers)
-    start = ring.region.start(variable)
+    start = first_proven = ring.region.start(variable)
     assumptions = ring.region.sentences(variable)
-    count = DOUBTED_TERMS if assumptions and is_elementary(expr) else CHECKED_TERMS
-    verdicts = [values.holds(result.coefficients, result.rhs, start + j)[0] for j in range(count)]
-    confirm(False if False in verdicts else any(verdicts) or None, assumptions)
+    confirm(values.obey(replace(result, valid_from=start, assumptions=assumptions)), assumptions)
     start = _lowered(values, result.coefficients, result.rhs, start, 0)
     result = replace(result, valid_from=start)
     if order == 0:
@@ -69,13 +63,14 @@ def finished(
             confirm(values.holds([ONE], closed, proven + order)[0] is not False, assumptions)
             start = _lowered(values, [ONE], closed, max(start, proven), start)
             result = replace(result, closed_form=closed, valid_from=start, remarks=())
-        elif (
-            expr.name == "integral" and (euler := checked_value(expr, ring.context.integers, {})) is not None
-        ):
+        elif expr.name == "integral" and (euler := exact_value(expr, {})) is not None:
             result = replace(
                 result, remarks=(f"Where it converges it is {euler}, which is not hypergeometric.",)
             )
-    return replace(result, assumptions=tuple(dict.fromkeys((*assumptions, *values.assumptions))))
+    used = (
+        sentence for j in range(start, max(start, first_proven) + order) for sentence in values.assumed[j]
+    )
+    return replace(result, assumptions=tuple(dict.fromkeys((*assumptions, *used))))
 
 
 def _lowered(values: Values, coefficients: Sequence[Expr], rhs: Expr, start: int, least: int) -> int:

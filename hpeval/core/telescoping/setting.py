@@ -6,6 +6,7 @@ from hpeval.core.field import Field
 from hpeval.core.symbolic.region import Region
 from hpeval.core.symbolic.term import FORMAL, SPARE_CONSTANTS, Context
 from hpeval.core.telescoping.nesting import NestingRing
+from hpeval.core.telescoping.support import factors_of
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import (
     BINDERS,
@@ -78,7 +79,9 @@ def _nome(expr: Expr) -> str | None:
         match node:
             case Pow(Symbol(name), exponent) if name not in CONSTANTS and _is_nonlinear(exponent):
                 return name
-            case Pow(Add() as body, Number(times)) if times < 0:
+            case Pow(body, Number(times)) if times < 0 and any(
+                isinstance(f, Add) for f, _ in factors_of(body)
+            ):
                 pass
             case Call("product", (body, *_)):
                 pass

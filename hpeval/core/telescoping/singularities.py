@@ -6,12 +6,12 @@ from contextlib import suppress
 from flint import fmpq
 
 from hpeval.bigint.arb import arb_precision
-from hpeval.core.field import RationalFunction
+from hpeval.core.field import NotRational, RationalFunction
 from hpeval.core.symbolic.ring import Ring
 from hpeval.core.telescoping.limits import End
 from hpeval.core.telescoping.numeric import PRECISION, NoValue, approximate, real_sign
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import CONSTANTS, Call, Expr, Number, Pow, as_expr, free_symbols, substitute, walk
+from hpeval.syntax import CONSTANTS, Call, Expr, Pow, as_expr, free_symbols, substitute, walk
 
 # The finite arguments at which a function branches.
 _BRANCH_POINTS = {
@@ -21,35 +21,28 @@ _BRANCH_POINTS = {
 }
 
 
-def _critical(expr: Expr) -> Iterator[tuple[Expr, bool]]:
-    """Formulas at whose zeros the expression may be singular, and whether it may branch there."""
+def _critical(ring: Ring, expr: Expr) -> Iterator[tuple[Expr, bool]]:
+    """Formulas at whose zeros the expression may be singular, and whether it may branch or jump there."""
     for node in walk(expr):
         match node:
-            case Pow(base, Number(times)) if times.q == 1:
-                yield from [(base, False)] if times < 0 else []
-            case Pow(base, _):
-                yield node, True
-            case Call("besselj" | "besseli", (order, z)):
-                yield z**order, True
+            case Pow(base, exponent) | Call("besselj" | "besseli", (exponent, base)):
+                value = None
+                with suppress(NotRational):
+                    value = ring.field(exponent)
+                if value is None or not ring.region.is_integer(value):
+                    yield base, True
+                elif isinstance(node, Pow) and ring.region.sign(value) <= 0:
+                    yield base, False
+            case Call("atan" | "erf" | "erfc" | "si", (z,)):
+                yield from ((part, True) for part, _ in _critical(ring, z))
             case Call(name, args):
                 yield from ((args[-1] - point, True) for point in _BRANCH_POINTS.get(name, ()))
-                if name in ("atan", "exp", "erf"):
-                    yield from ((part, True) for part, _ in _critical(args[-1]) if name != "exp")
 
 
 def check_inside(outer: Ring, inner: Ring, call: Call) -> None:
     index = str(call.args[1])
-    for formula, branches in _critical(call.args[0]):
-        if isinstance(formula, Pow) and branches:
-            exponent = inner.convert(formula.exponent).rational()
-            if exponent is not None and inner.region.is_integer(exponent):
-                branches = False
-                if inner.region.sign(exponent) > 0 or (
-                    exponent.is_number() and "bessel" in str(call.args[0])
-                ):
-                    continue
-            formula = formula.base
-        if index not in free_symbols(formula):
+    for formula, branches in _critical(inner, call.args[0]):
+        if index not in free_symbols(formula) or not free_symbols(formula) <= {index} | free_symbols(call):
             continue
         if (value := inner.convert(formula).rational()) is None:
             if len(inner.convert(formula).parts) > 1:
@@ -65,7 +58,7 @@ def _check_factor(outer: Ring, inner: Ring, call: Call, factor: RationalFunction
     if factor.degree(index) == 1:
         constant, slope = factor.coefficients(index)
         root = outer.context.to_expr(-constant / slope)
-        signs = [_order(outer, first, root), _order(outer, root, last)]
+        signs = [compare(outer, first, root), compare(outer, root, last)]
         if 0 in signs or sorted(signs, key=str) == [-1, 1]:
             return
         if None not in signs and not branches:
@@ -83,7 +76,7 @@ def _check_factor(outer: Ring, inner: Ring, call: Call, factor: RationalFunction
         outer.region.assume(f"{outer.context.to_expr(factor)} is not 0 inside the range")
 
 
-def _order(ring: Ring, left: Expr, right: Expr) -> int | None:
+def compare(ring: Ring, left: Expr, right: Expr) -> int | None:
     """The sign of right - left, if it is known."""
     if "oo" in free_symbols(right - left):
         return real_sign(substitute(right if "oo" in free_symbols(right) else -left, {"oo": 1}))

@@ -20,12 +20,20 @@ def factors_of(expr: Expr, sign: int = 1) -> Iterator[tuple[Expr, int]]:
             yield expr, sign
 
 
+def _is_zero(expr: Expr) -> bool:
+    return any(factor == (ZERO, 1) for factor in factors_of(expr))
+
+
 def _needs(term: Expr) -> Iterator[tuple[Expr, Expr]]:
     """Pairs (a, b): the term is zero if a is a negative integer, provided that b is a natural number."""
     for factor in factors_of(term):
         match factor:
             case Call("binomial" | "qbinomial", (n, k, *_)), 1:
                 yield from ((k, ZERO), (n - k, n))
+            case Call("besselj" | "besseli", (order, z)), 1 if _is_zero(z):
+                yield from ((order, ZERO), (-order, ZERO))
+            case Pow(base, exponent), 1 if _is_zero(base):
+                yield -exponent, ZERO
             case Call("pochhammer", (a, k)), 1:
                 yield -a - k, -a
             case Call("factorial" | "gamma" as name, (z,)), -1:

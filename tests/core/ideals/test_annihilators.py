@@ -25,6 +25,10 @@ from hpeval.errors import InputError, UnsupportedError
         ("Qx", "qpochhammer(x, q, oo)", ["(1-x)*Qx - 1"]),
         ("Jx", "1/qpochhammer((1-q)*x, q, oo)", ["Jx - 1"]),
         ("Dx", "exp(pi*x)", ["Dx - pi"]),
+        ("Dx", "2^x", ["Dx - log(2)"]),
+        ("Sn Dx", "(x + sqrt(x^2-1))^n", ["Sn^2 - 2*x*Sn + 1", "(1-x^2)*Dx^2 - x*Dx + n^2"]),
+        ("Sn Dx", "hyp2f1(1, n, n+1, x)", [" (Sn - 1)*(n*x/(n+1)*Sn - 1)"]),
+        ("Qn Qk", "qbinomial(n,k,q)", ["(k - q*n)*Qn - k*(1 - q*n)"]),
         ("Dx", "sin(x)^2 + cos(x)^2", ["Dx"]),
     ],
 )

@@ -39,6 +39,7 @@ def test_chyzaks_algorithm(generators, term, delta, expected):
     ("generators", "term", "delta", "equation"),
     [
         ("Sn Sk", "binomial(n,k)^2", "Sk - 1", "(n+1)*Sn - 4*n - 2"),
+        ("Dx Dt", "1/(t^2 - t + x)", "Dt", "(4*x-1)*Dx + 2"),
         ("Dx Dt", "exp(-t^2 + x*t)", "Dt", "2*Dx - x"),
         ("Qqn Qqk", "qbinomial(n,k,q)", "Qqk - 1", "Qqn^2 - 2*Qqn + 1 - q*qn"),
     ],

@@ -246,6 +246,17 @@ def test_a_nested_sum_leaves_its_limit_in_the_boundary_term():
     assert read(result.rhs).doit() == read("zeta(2) - 1/(n+1)") and not result.assumptions
 
 
+def test_orthogonality_names_its_exception():
+    result = integrated("legendre(n,t)*legendre(m,t)", "t=-1..1")
+    assert str(result.closed_form) == "0" and "n - m != 0" in result.assumptions
+
+
+@pytest.mark.slow
+def test_a_recurrence_that_fails_across_a_singular_line_is_refused():
+    with pytest.raises(UnsupportedError, match="disagrees with directly computed values"):
+        summed("sum(binomial(2*j,j)*binomial(n-2*k,j), j, 0, n-k)", "k=0..n")
+
+
 def test_a_large_offset_stays_in_the_argument():
     result = summed("harmonic(k+150)", "k=1..n")
     assert "harmonic(n+15" in str(result.closed_form)
@@ -288,7 +299,7 @@ def random_sum(seed):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(8), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(8, 80))]
+    "seed", [*range(5), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(5, 80))]
 )
 def test_random_sums_against_direct_summation(seed):
     term, over, value = random_sum(seed)
@@ -302,7 +313,7 @@ def test_random_sums_against_direct_summation(seed):
         (summed, "harmonic(k)/(k-7)", "k=0..n", InputError, "undefined"),
         (summed, "harmonic(k)", "k=-3..n", InputError, "undefined"),
         (summed, "log(k)", "k=1..n", UnsupportedError, "linear equation"),
-        (summed, "harmonic(k)/(n^2+k^2)", "k=1..n", UnsupportedError, "limit of order"),
+        (summed, "(-1)^k/(n^2+k^2)", "k=1..n", UnsupportedError, "limit of order"),
         (integrated, "n/t^2", "t=-1..1", InputError, "diverges"),
         (integrated, "t^n*exp(t)", "t=0..oo", InputError, "diverges"),
         (integrated, "sin(n*t)", "t=0..oo", InputError, "diverges"),
@@ -329,6 +340,7 @@ def test_true_identities_are_proven(identity):
     assert prove(identity).holds
 
 
+@pytest.mark.slow
 def test_an_integral_with_a_corner_is_not_taken_for_the_smooth_solution():
     with pytest.raises(UnsupportedError):
         prove("integral(exp(-t^2 - x^2/t^2), t, 0, oo) = sqrt(pi)*cosh(2*x)/2")
