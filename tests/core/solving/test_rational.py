@@ -22,7 +22,7 @@ def test_a_right_side_may_or_may_not_be_reached():
     def reached(side):
         return any(c for _, (c,) in parametrised_polynomial_solutions(EXERCISE, [side]))
 
-    assert reached(EXERCISE("n^4 + n")) and not reached("n^2")
+    assert reached("-2*(n-5)^3") and not reached("-2*n^3")
     solutions = parametrised_polynomial_solutions(EXERCISE, ["n^3", "n^2"])
     assert len(solutions) == 2
     assert all(EXERCISE(u) == a * rational("n^3") + b * rational("n^2") for u, (a, b) in solutions)
@@ -34,6 +34,7 @@ def test_a_right_side_may_or_may_not_be_reached():
         ("(n+1)*Sn - n", 1),
         ("(n+1)*(n+3)*Sn^2 - 2*(n+2)*n*Sn + (n-1)*(n+1)", 2),
         ("(n+a+7)*Sn^2 - (n+a+1)*Sn", 1),
+        ("(n+3)*(n+2)*(n^2+6*n+4)*Sn^2 - (n+1)*(3*n^3+27*n^2+64*n+48)*Sn + 2*n^2*(n^2+8*n+11)", 1),
         ("Sn^2 - n*Sn - 1", 0),
     ],
 )
