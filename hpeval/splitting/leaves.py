@@ -25,7 +25,7 @@ _LEAST_BLOCKS = 64  # Fewer do not repay the polynomial products.
 _RUN_BITS = 3000  # Up to this length, blocks are multiplied one after the other.
 _LEAST_CANCELLED_STEPS = 256
 _ALWAYS_CANCELLED_STEPS = 4096
-_UNCANCELLED_LEVELS = 2  # At the top of a longer leaf, exact division costs more than it saves.
+_UNCANCELLED_LEVELS = 3  # At the top of a longer leaf, exact division costs more than it saves.
 _LARGEST_CONSTANT_PRIME = 2**12
 _WORD = 2**62
 
