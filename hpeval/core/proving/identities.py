@@ -116,6 +116,7 @@ def _by_equation(claim: Claim, x: str) -> Proof:
         return Proof(
             True, (("The difference of the two sides reduces to 0 by the relations of its functions.",),)
         )
+    result = replace(result, name=next((name for name in "yfgw" if name not in claim.symbols), None))
     step: Step = ("The difference of the two sides satisfies ", Equation(result.left_side(), ZERO), ".")
     for point, derivatives in jets(claim.difference, result):
         with suppress(UnsupportedError):
@@ -135,7 +136,9 @@ def _by_equation(claim: Claim, x: str) -> Proof:
                 (
                     step,
                     (vanishing,),
-                    (f"So the sides agree near {x} = {point}, and wherever they continue analytically.",),
+                    (
+                        f"So the sides agree just above {x} = {point}, and wherever they continue analytically.",
+                    ),
                 ),
             )
     raise UnsupportedError(
@@ -201,11 +204,24 @@ def _by_induction(claim: Claim, n: str, first: int) -> Proof:
         )
     if refutation := _past_singularities(claim, n, found, range(start, stop)):
         return refutation
+    claim.assumptions.update(dict.fromkeys(_continuity(claim, n)))
     steps = [*(closing[1] if closing else ()), *found.steps]
     if start < stop:
         span = f"{n} = {start}" if stop == start + 1 else f"{start} <= {n} <= {stop - 1}"
         steps.append((f"The two sides agree for {span}, and so for all {n} >= {start}.",))
     return Proof(True, tuple(steps), found.certificate, valid_from=start)
+
+
+def _continuity(claim: Claim, n: str) -> Iterator[str]:
+    """The other integers were generic, and binomial(a, b) jumps where a and b are integers and a is negative."""
+    others = claim.symbols & claim.integers - {n}
+    for node in walk(claim.difference):
+        match node:
+            case Call("binomial", (top, bottom)) if (
+                free_symbols(top) & others and free_symbols(bottom) & others
+            ):
+                if "-" in str(top):
+                    yield f"{top} >= 0"
 
 
 def _past_singularities(claim: Claim, n: str, found: Induction, checked: range) -> Proof | None:

@@ -64,6 +64,7 @@ def test_where_a_proof_starts():
 def test_conditions_on_other_integers_are_listed():
     proof = prove("sum(binomial(n,k)*binomial(k,m), k, 0, n) = 2^(n-m)*binomial(n,m)")
     assert proof.holds and "n - m >= 0" in proof.assumptions
+    assert prove("binomial(m-n+10,k) = binomial(m-n+10,m-n+10-k)").assumptions == ("m - n + 10 >= 0",)
 
 
 @pytest.mark.parametrize(
