@@ -28,7 +28,7 @@ FORMAT_LINE = b"hpeval checkpoint 1\n"
 
 _SUFFIX = ".checkpoint"
 _WRITE_BYTES_PER_SECOND, _SECONDS_PER_FILE = 3e8, 0.002
-_WORK_OVER_WRITING = 16
+_WORK_OVER_WRITING = 10
 _STEPS = 32  # In a run, at the most; but work is kept at least this often, in seconds:
 _LONGEST_STEP = 120
 _ABANDONED_SECONDS = 600

@@ -3,6 +3,7 @@
 import json
 import socket
 import ssl
+import subprocess
 import time
 
 import psutil
@@ -194,3 +195,17 @@ def test_a_plain_scheduler_is_not_a_service(cli):
             "plain Dask scheduler"
             in cli("cluster", "status", "--scheduler", client().scheduler.address).stderr
         )
+
+
+@pytest.mark.slow
+def test_a_batch_that_loses_its_scheduler_is_exit_4(service, running, tmp_path):
+    (tmp_path / "jobs.toml").write_text('[[job]]\nvalue = "zeta(3)"\ndigits = "1e7"\noutput = "out.txt"')
+    with service(tmp_path / "store") as (address, process):
+        options = "--scheduler", address, "--checkpoint", tmp_path / "job" / "checkpoints"
+        with running("hpeval", "batch", tmp_path / "jobs.toml", *options, stderr=subprocess.PIPE) as batch:
+            wait_for_a_checkpoint(tmp_path, "job")
+            process.kill()
+            output, errors = batch.communicate(timeout=120)
+    assert (batch.returncode, output) == (4, b"")
+    assert [line[:29] for line in errors.splitlines()] == [b"Error: the scheduler was lost"]
+    assert not (tmp_path / "out.txt").exists()

@@ -113,6 +113,26 @@ def test_a_full_disk_costs_only_the_checkpoints(tmp_path, monkeypatch, truncated
     assert not list(tmp_path.iterdir())
 
 
+def test_an_output_that_does_not_fit_leaves_the_old_file_and_the_work(tmp_path):
+    (output := tmp_path / "pi.txt").write_text("old")
+    command = [
+        sys.executable,
+        "-m",
+        "hpeval",
+        "compute",
+        "pi",
+        "-d",
+        "1e5",
+        "-o",
+        output,
+        "--checkpoint",
+        tmp_path,
+    ]
+    result = subprocess.run(["sh", "-c", 'ulimit -f 150 && exec "$@"', "sh", *command], capture_output=True)
+    assert (result.returncode, result.stdout, output.read_text()) == (4, b"", "old")
+    assert {path.suffix for path in tmp_path.iterdir()} == {".txt", ".checkpoint"}
+
+
 def test_an_unusable_folder_is_refused_at_once(tmp_path):
     (tmp_path / "file").touch()
     for folder in (tmp_path / "file", tmp_path / "file" / "below", "", 3):

@@ -21,6 +21,15 @@ PATIENCE_VARIABLE = "HPEVAL_PATIENCE"
 DEFAULT_PATIENCE = 60
 
 _LONGEST_CONNECT_SECONDS, _CLOSE_SECONDS = 10, 3
+_LOGGERS = (
+    "distributed",
+    "distributed.client",
+    "distributed.gc",
+    "tornado",
+    "tornado.application",
+    "asyncio",
+    "bokeh",
+)
 _ADDRESS = re.compile(r"(?:(tcp|tls)://)?([\w.-]+|\[[\w:.%]+\])(?::(\d{1,5}))?/?")
 RESUME = "Run the same command again; with --checkpoint DIR it resumes."
 
@@ -66,8 +75,9 @@ def connect(address: str, tls: Tls, is_direct: bool = False) -> Iterator[Client]
             direct_to_workers=is_direct or None,
         )
     except (OSError, ImportError, AssertionError) as error:
+        reason = re.sub(r"^in <.*?>: ", "", str(error.__cause__ or error)) or "no answer"
         raise ResourceError(
-            f"cannot reach a scheduler at {address} ({error.__cause__ or error or 'no answer'}).\n"
+            f"cannot reach a scheduler at {address} ({reason}).\n"
             "Check the address and any certificates, or start one: hpeval cluster up"
         ) from None
     try:
@@ -89,8 +99,8 @@ def silence_dask() -> None:
     """For a program that reports each failure itself, and in a line."""
     if not os.environ.get("HPEVAL_DEBUG"):
         warnings.filterwarnings("ignore", module="distributed")
-        for name in ("distributed", "tornado", "asyncio", "bokeh"):
-            logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+        for logger in map(logging.getLogger, _LOGGERS):
+            logger.handlers, logger.propagate = [logging.NullHandler()], False
 
 
 def _lost_scheduler() -> ResourceError:

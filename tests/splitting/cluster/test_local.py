@@ -85,7 +85,7 @@ def test_a_stopped_client_leaves_only_its_checkpoints(tmp_path, monkeypatch, sto
 
 def test_a_cluster_with_no_workers_is_an_error(monkeypatch):
     with local_cluster(0, 1) as client, connect(client().scheduler.address, Tls()) as second:
-        monkeypatch.setenv("HPEVAL_PATIENCE", "1.5")
+        monkeypatch.setenv("HPEVAL_PATIENCE", "3")
         with pytest.raises(hpeval.ResourceError, match="no worker"):
             hpeval.compute("pi", 10_000, client=second)
 

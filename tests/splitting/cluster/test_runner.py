@@ -155,3 +155,13 @@ def test_an_input_lost_with_every_worker_is_sent_again(client):
     with Placement(client=client).open(saboteur) as runner:
         assert runner.run(product, known={source.key: Ball(base)}) == (Ball(base),)
     assert saboteur.graphs > 1
+
+
+@pytest.mark.slow
+def test_an_integer_past_2_gigabytes_crosses_between_workers(client):
+    client.wait_for_workers(2, timeout=120)
+    first, second = client.scheduler_info()["workers"]
+    bits = 2**34 + 2**30 + 5
+    parcel = client.submit(lambda: Parcel(mpz(-3) << bits), workers=[first])
+    ends = client.submit(lambda sent: (sent.value >> bits, sent.value.bit_scan1()), parcel, workers=[second])
+    assert ends.result() == (-3, bits)
