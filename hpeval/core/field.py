@@ -7,17 +7,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from functools import cache
-from math import prod
 from typing import Any
 
 from flint import fmpq, fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
-from hpeval.errors import InputError, UnsupportedError
+from hpeval.core.powers import bounded_power
+from hpeval.errors import InputError
 from hpeval.syntax import Add, Expr, Mul, Number, Pow, Symbol, add, free_symbols, mul, power, to_expr
-
-MAX_DEGREE = 10_000
-MAX_TERMS = 2_000_000
-MAX_POWER_BITS = 2**24
 
 _SCALARS = (int, fmpz, fmpq)
 
@@ -209,7 +205,7 @@ class RationalFunction:
         if not bottom:
             raise ZeroDivisionError("division by zero")
         if (times := abs(int(exponent))) != 1:
-            top, bottom = _power(top, times), _power(bottom, times)
+            top, bottom = bounded_power(top, times), bounded_power(bottom, times)
         return _signed(self.field, top, bottom)
 
     def __bool__(self) -> bool:
@@ -361,22 +357,6 @@ def _symbol(name: str) -> Expr:
     return Symbol(name) if name.isidentifier() else to_expr(name)
 
 
-def _power(polynomial: fmpz_mpoly, exponent: int) -> fmpz_mpoly:
-    if not polynomial or polynomial.is_one() or (-polynomial).is_one():
-        return polynomial ** (exponent and 2 - exponent % 2)
-    if exponent > 4:
-        terms = min(
-            fmpz.bin_uiui(len(polynomial) + min(exponent, MAX_DEGREE) - 1, len(polynomial) - 1),
-            prod(exponent * degree + 1 for degree in polynomial.degrees()),
-        )
-        bits = exponent * (sum(map(abs, polynomial.coeffs())).bit_length() - 1)
-        if exponent * polynomial.total_degree() > MAX_DEGREE or terms > MAX_TERMS or bits > MAX_POWER_BITS:
-            raise UnsupportedError(
-                f"a power is past the limit of degree {MAX_DEGREE:,}, {MAX_TERMS:,} terms or {MAX_POWER_BITS:,} bits."
-            )
-    return polynomial**exponent
-
-
 def _composed(polynomial: fmpz_mpoly, images: list[RationalFunction], degrees: list[int]) -> fmpz_mpoly:
     """The polynomial at the images, times each image's denominator to the given degree."""
     places = [place for place, image in enumerate(images) if not image.denominator.is_one()]
@@ -390,29 +370,3 @@ def _composed(polynomial: fmpz_mpoly, images: list[RationalFunction], degrees: l
         )
     arguments = [image.numerator for image in images] + [images[place].denominator for place in places]
     return polynomial.compose(*arguments, ctx=images[0].field.context)
-
-
-def primitive(values: Iterable[RationalFunction]) -> list[RationalFunction]:
-    """The multiple of a vector whose entries are polynomials over Z with no common factor.
-
-    The last nonzero entry gets a positive leading coefficient.
-    """
-    field = common_field(values := list(values))
-    values = list(map(field, values))
-    multiple = field.one.numerator
-    for value in values:
-        if not value.denominator.is_one():
-            multiple *= value.denominator / multiple.gcd(value.denominator)
-    polynomials = without_content([value.numerator * (multiple / value.denominator) for value in values])
-    is_negative = next((entry.leading_coefficient() < 0 for entry in reversed(polynomials) if entry), False)
-    return [field.polynomial(-entry if is_negative else entry) for entry in polynomials]
-
-
-def without_content(polynomials: list[Any]) -> list[Any]:
-    """FLINT polynomials divided by their gcd."""
-    content = None
-    for polynomial in sorted(filter(None, polynomials), key=len):
-        content = polynomial if content is None else content.gcd(polynomial)
-        if content.is_one():
-            return polynomials
-    return polynomials if content is None else [polynomial / content for polynomial in polynomials]

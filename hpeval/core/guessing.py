@@ -15,7 +15,8 @@ from flint import fmpq, fmpq_mat, fmpq_poly, fmpz, nmod_mat, nmod_poly
 
 from hpeval.core.algebra import OreAlgebra
 from hpeval.core.constants import Constant, exact, plain
-from hpeval.core.field import RationalFunction, primitive, rational
+from hpeval.core.content import primitive
+from hpeval.core.field import RationalFunction, rational
 from hpeval.core.linear import nullspace
 from hpeval.core.operator import Operator
 from hpeval.core.solving.polynomials import symbol

@@ -6,12 +6,13 @@ more, and rows that look redundant are left out of the elimination and only chec
 """
 
 import random
-from collections.abc import  Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from flint import fmpz_mat, fmpz_poly, nmod_mat, nmod_mpoly_ctx
 
-from hpeval.core.field import Field, RationalFunction, common_field, primitive, without_content
+from hpeval.core.content import primitive, without_content
+from hpeval.core.field import Field, RationalFunction, common_field
 
 Vector = list[RationalFunction]
 

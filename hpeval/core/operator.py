@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 from flint import fmpq, fmpz
 
 from hpeval.core import closure, morphisms
-from hpeval.core.field import RationalFunction, primitive, rational
+from hpeval.core.content import primitive
+from hpeval.core.field import RationalFunction, rational
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import Expr, Symbol, add, mul, parse_count, to_latex
 

@@ -3,7 +3,8 @@ import random
 import pytest
 import sympy
 
-from hpeval.core.field import Field, NotRational, primitive, rational
+from hpeval.core.content import primitive
+from hpeval.core.field import Field, NotRational, rational
 from hpeval.core.linear import Dependence, dot, nullspace, solve
 from hpeval.errors import InputError, UnsupportedError
 

@@ -11,7 +11,8 @@ from heapq import heappop, heappush
 from typing import Any
 
 from hpeval.core.algebra import OreAlgebra
-from hpeval.core.field import RationalFunction, primitive
+from hpeval.core.content import primitive
+from hpeval.core.field import RationalFunction
 from hpeval.core.operator import Exponents, Operator
 from hpeval.core.solving.systems import Vector, combination
 from hpeval.errors import InputError, UnsupportedError, suggestion

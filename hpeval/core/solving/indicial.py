@@ -8,7 +8,8 @@ from math import comb
 from typing import Any
 
 from hpeval.core.algebra import OreAlgebra
-from hpeval.core.field import RationalFunction, primitive, rational
+from hpeval.core.content import primitive
+from hpeval.core.field import RationalFunction, rational
 from hpeval.core.generator import Generator
 from hpeval.core.operator import Operator
 from hpeval.core.solving.polynomials import factors, falling, leading, remainder, symbol, valuation

@@ -8,7 +8,8 @@ What is left of the residuals is a small linear system.
 from collections.abc import Sequence
 from typing import Any
 
-from hpeval.core.field import RationalFunction, common_field, primitive, rational
+from hpeval.core.content import primitive
+from hpeval.core.field import RationalFunction, common_field, rational
 from hpeval.core.linear import dot, nullspace
 from hpeval.core.operator import Operator
 from hpeval.core.solving.indicial import indicial_at_infinity, integer_exponents, standard_form

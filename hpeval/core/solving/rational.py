@@ -9,7 +9,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from hpeval.core.field import RationalFunction, primitive, rational
+from hpeval.core.content import primitive
+from hpeval.core.field import RationalFunction, rational
 from hpeval.core.generator import Generator
 from hpeval.core.operator import Operator
 from hpeval.core.solving.indicial import indicial_at, integer_exponents, standard_form

@@ -12,7 +12,8 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from hpeval.core.algebra import OreAlgebra
-from hpeval.core.field import Field, RationalFunction, primitive
+from hpeval.core.content import primitive
+from hpeval.core.field import Field, RationalFunction
 from hpeval.core.generator import Generator
 from hpeval.core.linear import Dependence, dot, nullspace
 from hpeval.errors import InputError, UnsupportedError

@@ -10,7 +10,8 @@ from math import gcd, prod
 
 from flint import fmpq
 
-from hpeval.core.field import RationalFunction, primitive, rational
+from hpeval.core.content import primitive
+from hpeval.core.field import RationalFunction, rational
 from hpeval.core.linear import dot, nullspace
 from hpeval.core.operator import Operator
 from hpeval.core.solving.indicial import EXPONENT, indicial_at_infinity

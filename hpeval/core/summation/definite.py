@@ -13,7 +13,8 @@ from typing import Any
 
 from flint import fmpq
 
-from hpeval.core.field import RationalFunction, primitive, rational
+from hpeval.core.content import primitive
+from hpeval.core.field import RationalFunction, rational
 from hpeval.core.operator import Operator
 from hpeval.core.solving.polynomials import coefficient, symbol
 from hpeval.core.summation.asymptotics import Infinity

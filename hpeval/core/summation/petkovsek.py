@@ -11,7 +11,8 @@ from dataclasses import dataclass, field
 from itertools import product as combinations
 from math import prod
 
-from hpeval.core.field import RationalFunction, primitive, rational
+from hpeval.core.content import primitive
+from hpeval.core.field import RationalFunction, rational
 from hpeval.core.operator import Operator
 from hpeval.core.solving.indicial import EXPONENT, indicial_at_infinity, standard_form
 from hpeval.core.solving.orbits import Orbit, orbits

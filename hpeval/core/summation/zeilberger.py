@@ -8,7 +8,8 @@ single integer combination of n and k.
 from dataclasses import dataclass
 from typing import Any
 
-from hpeval.core.field import RationalFunction, primitive
+from hpeval.core.content import primitive
+from hpeval.core.field import RationalFunction
 from hpeval.core.operator import Operator
 from hpeval.core.summation.gosper import parametrised_gosper
 from hpeval.core.summation.recurrences import recurrence

@@ -10,7 +10,8 @@ from contextlib import suppress
 from itertools import product
 
 from hpeval.core.algebra import OreAlgebra
-from hpeval.core.field import RationalFunction, primitive
+from hpeval.core.content import primitive
+from hpeval.core.field import RationalFunction
 from hpeval.core.generator import Generator
 from hpeval.core.linear import solve
 from hpeval.core.solving.systems import Action, Vector, combination

@@ -11,7 +11,8 @@ from typing import Any
 
 from flint import fmpq
 
-from hpeval.core.field import MAX_POWER_BITS, RationalFunction, rational
+from hpeval.core.field import RationalFunction, rational
+from hpeval.core.powers import MAX_POWER_BITS
 from hpeval.core.solving.polynomials import canonical, factors, symbol
 from hpeval.core.terms.constants import constant_power, opaque
 from hpeval.core.terms.families import FAMILIES
