@@ -7,12 +7,13 @@ import sys
 import sysconfig
 from pathlib import Path
 
+import gmpy2
 import pytest
 
 import hpeval
 
 HERE = Path(__file__).parent
-FLAGS = ["-std=gnu11", "-O1", "-ffp-contract=off", "-fno-strict-aliasing", "-Wno-psabi", "-shared", "-fPIC"]
+FLAGS = ["-std=gnu11", "-O1", "-ffp-contract=off", "-fno-strict-aliasing", "-Wno-psabi"]
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 ARITHMETIC = [str(HERE / name) for name in ("test_product.py", "test_radix.py", "test_newton.py")]
 
@@ -37,7 +38,19 @@ def build(copy, *flags):
     folder = copy / "hpeval/bigint"
     include = f"-I{sysconfig.get_paths()['include']}"
     subprocess.run(
-        ["gcc", *FLAGS, *flags, include, *folder.rglob("*.c"), "-lm", "-o", folder / "_kernel.so"], check=True
+        [
+            "gcc",
+            *FLAGS,
+            *flags,
+            "-shared",
+            "-fPIC",
+            include,
+            *folder.rglob("*.c"),
+            "-lm",
+            "-o",
+            folder / "_kernel.so",
+        ],
+        check=True,
     )
 
 
@@ -65,6 +78,22 @@ def test_the_code_for_avx512_on_avx2(copy, kernel):
     source.write_text(source.read_text().replace('#include "../avx2.h"', "#define LANES 8"))
     build(copy, "-O2")
     assert " passed" in run_tests(copy, ARITHMETIC[0], "-k", "avx2-ntt")
+
+
+def test_roots_of_unity_are_as_accurate_as_the_proof_assumes(kernel, tmp_path):
+    if "avx2" not in kernel.variants() or not shutil.which("gcc"):
+        pytest.skip("this needs AVX2 and gcc")
+    sources, program = Path(hpeval.__path__[0], "bigint/kernel"), tmp_path / "roots"
+    subprocess.run(
+        ["gcc", *FLAGS, "-I", sources, HERE / "roots.c", sources / "fft/plan.c", "-lm", "-o", program],
+        check=True,
+    )
+    lines = subprocess.check_output([program], text=True).splitlines()
+    assert len(lines) > 1000
+    with gmpy2.context(precision=100):
+        for angle, real, imag in map(str.split, lines):
+            exact = gmpy2.exp(gmpy2.const_pi() * 1j * int(angle) / 2**63)
+            assert abs(exact - complex(float.fromhex(real), float.fromhex(imag))) < 0.75 * 2**-53
 
 
 FAULTY_PRODUCTS = """

@@ -3,7 +3,8 @@
 #include <string.h>
 
 /* A batch shares transforms, but holds them all at once, and gives them all the length of its longest product. */
-enum { MOST_BATCH_TERMS = 512, MOST_BATCH_LIMBS = 1 << 22, MOST_COMPLEX_LIMBS = 1300000, MOST_PLANNED_SUMS = 12 };
+enum { MOST_BATCH_TERMS = 512, MOST_BATCH_LIMBS = 1 << 22, MOST_PLANNED_SUMS = 12 };
+enum { MOST_COMPLEX_LIMBS = 3000000 }; /* About what the complex transform will hold, in all its matrices. */
 
 /* An operand that is this much longer than the other is cut into pieces. */
 enum { UNBALANCED = 12, PIECE_RATIO = 6, LEAST_PIECE_LIMBS = 4096, PIECES = 6 };
@@ -26,6 +27,11 @@ static Route route(const Term *term, size_t count) {
     return longer >= larger(UNBALANCED * shorter, 2 * LEAST_PIECE_LIMBS) ? IN_PIECES : IN_BATCH;
 }
 
+/* How many products of this length, which have one operand in common, should go in one batch. */
+static size_t sharing(size_t limbs) {
+    return active_variant->fft && 3 * limbs <= MOST_COMPLEX_LIMBS ? MOST_COMPLEX_LIMBS / limbs - 1 : 2;
+}
+
 static void add_and_clear(Integer *sum, Integer *part) {
     if (sum->size) gmp.z_add(sum, sum, part), gmp.z_clear(part);
     else gmp.z_clear(sum), *sum = *part;
@@ -34,7 +40,7 @@ static void add_and_clear(Integer *sum, Integer *part) {
 static Status add_in_pieces(Integer *sum, Integer a, Integer b) {
     if (length(&a) < length(&b)) return add_in_pieces(sum, b, a);
     size_t size = length(&a) + length(&b), piece = larger(PIECE_RATIO * length(&b), LEAST_PIECE_LIMBS);
-    size_t together = smaller(1 + MOST_COMPLEX_LIMBS / 2 / piece, PIECES);
+    size_t together = smaller(sharing(piece + length(&b)), PIECES);
     Integer total, products[PIECES], factor = {0, length(&b), b.limbs};
     Status status = DONE;
     piece = ceiling_quotient(length(&a), ceiling_quotient(length(&a), piece));
@@ -152,8 +158,14 @@ Status wrapped_products(Integer *results, const Integer *factors, size_t count, 
         shortest = smaller(shortest, smaller(length(&factors[k]), length(common)));
         whole_bits = larger(whole_bits, bit_length(&factors[k]) + bit_length(common));
     }
-    if (active_variant && shortest >= active_variant->least_limbs / 2 && whole_bits > wrap->bits + wrap->bits / 4)
-        return transform_sums(active_variant, results, terms, count, wrap);
+    if (active_variant && shortest >= active_variant->least_limbs / 2 && whole_bits > wrap->bits + wrap->bits / 4) {
+        size_t bits = wrap->bits, size = ceiling_quotient(count, ceiling_quotient(count, sharing(bits / 64 + 1)));
+        Status status = DONE;
+        for (size_t k = 0; k < count && !status; k += size)
+            wrap->bits = bits,
+            status = transform_sums(active_variant, results, terms + k, smaller(size, count - k), wrap);
+        return status;
+    }
     *wrap = (Wrap){larger(wrap->bits, whole_bits + 1), -1};
     return sums_of_products(results, count, terms, count);
 }

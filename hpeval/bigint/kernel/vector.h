@@ -1,5 +1,8 @@
 /* Vectors of LANES doubles. The including file defines LANES, and FUSED(a, b, c) if it has an instruction for
  * ab + c. Adding ROUNDER to a number below 2^51 rounds it to an integer, which its low bits then hold. */
+#ifndef HPEVAL_VECTOR_H
+#define HPEVAL_VECTOR_H
+
 #include <string.h>
 
 #include "transform.h"
@@ -9,7 +12,11 @@
 #endif
 
 #define INLINE static inline __attribute__((always_inline))
+#ifdef __clang__
+#define FOR_UNROLLED _Pragma("clang loop unroll(full)") for
+#else
 #define FOR_UNROLLED _Pragma("GCC unroll 8") for
+#endif
 #define ROUNDER 0x1.8p52
 
 typedef double Vector __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
@@ -66,4 +73,6 @@ INLINE void load_transposed(Vector *to, const Vector *from) {
 }
 
 INLINE void store_transposed(Vector *to, const Vector *from) { load_transposed(to, from); }
+#endif
+
 #endif

@@ -4,7 +4,6 @@
 
 BEGIN_TARGET("avx2,fma,bmi2")
 #include "../avx2.h"
-#include "../vector.h"
 #include "../limbs.h"
 #include "plan.h"
 

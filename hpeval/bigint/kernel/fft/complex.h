@@ -34,7 +34,8 @@ static Powers powers_of(Angle first, Angle step) {
     Words angles = first + (Words){0, step, 2 * step, 3 * step};
     Words places = (angles + ((Angle)1 << (63 - CIRCLE_BITS))) >> (64 - CIRCLE_BITS);
     Integers rests = (Integers)(angles - (places << (64 - CIRCLE_BITS)));
-    Vector x = __builtin_convertvector(rests, Vector) * (double)(TURN * 0x1p-64L), square = x * x, point[4], table[4];
+    Vector x = (Vector){rests[0], rests[1], rests[2], rests[3]} * (double)(TURN * 0x1p-64L), square = x * x, point[4],
+           table[4];
     Vector sine = fused(x * square, fused(square, splat(1.0 / 120), splat(-1.0 / 6)), x);
     Vector cosine_less_1 = square * fused(square, fused(square, splat(-1.0 / 720), splat(1.0 / 24)), splat(-0.5));
     for (int lane = 0; lane < 4; lane++) memcpy(&table[lane], &circle[places[lane]], sizeof(Vector));

@@ -29,7 +29,7 @@ static double load_strip(const Plan *plan, Vector *x, Operand operand, size_t co
         }
         const uint8_t *bytes = piece_of(operand, start, length, 2 * step, padded) - 1;
         for (Vector *y = x, *end = x + plan->strip / LANES; y < end; y += 2, bytes += bits) {
-            __m256i fields = _mm256_loadu2_m128i((const __m128i *)(bytes + bits / 2), (const __m128i *)bytes);
+            __m256i fields = (__m256i)load_halves(bytes, bytes + bits / 2);
             fields =
                 _mm256_srav_epi32(_mm256_sllv_epi32(_mm256_shuffle_epi8(fields, picker.bytes), picker.shifts), drop);
             fields = _mm256_srai_epi32(_mm256_add_epi32(fields, one), 1);
@@ -50,7 +50,7 @@ INLINE Integers round_run(int64_t *lows, int64_t *highs, const Vector *x, const 
     Integers is_near = ~(Integers){0};
     for (size_t i = 0; i < RUN / LANES; i += 2) {
         const double *entries = (const double *)(x + i);
-        Vector a = _mm256_loadu2_m128d(entries + 4, entries), b = _mm256_loadu2_m128d(entries + 6, entries + 2);
+        Vector a = load_halves(entries, entries + 4), b = load_halves(entries + 2, entries + 6);
         Vector even = _mm256_unpacklo_pd(a, b) * scale, odd = _mm256_unpackhi_pd(a, b) * scale;
         Vector first = even + ROUNDER, second = odd + ROUNDER - ROUNDER, high = fused(second, shrink, splat(ROUNDER));
         Vector low = fused(fused(ROUNDER - high, base, second), base, first), error = even - (first - ROUNDER);

@@ -9,8 +9,9 @@ enum { MOST_LENGTH = 1 << 23, MOST_DOUBLES = 1 << 24 }; /* In one matrix, and in
 /* The sum D of plan.h. */
 static double step_errors(const Plan *plan) {
     double total = 0;
-    for (size_t n = plan->rows / 2; n > 1; n /= radix_for(n)) total += radix_for(n) % 2 ? 3 * radix_for(n) + 4 : 4.8;
-    for (size_t n = plan->columns; n > 1; n /= 4) total += n > 4 * LEAF_VECTORS ? 4.8 : 7.6;
+    for (size_t n = plan->rows / 2, r; n > 1; n /= r)
+        r = radix_for(n), total += r == 2 ? 3.8 : r == 4 ? 4.8 : 1.5 * r + 3;
+    for (size_t n = plan->columns; n > 1; n /= 4) total += n >= smaller(plan->columns, 4 * LEAF_VECTORS) ? 4.8 : 7.6;
     return total;
 }
 
@@ -39,17 +40,14 @@ static bool should_be_exact(const Plan *plan, const Batch *batch) {
     return is_exact(plan, batch, squared_norms);
 }
 
-/* Rows are a power of four long, and short enough for the cache. */
+/* Rows are a power of four long: as long as the caches allow, so that there are few strips to visit. */
+static size_t most_rows(size_t columns) { return columns < 4096 ? 8 : columns < 16384 ? 32 : 1024; }
+
 static void choose_shape(Plan *plan, size_t length) {
     size_t columns = LEAST_COLUMNS;
-    while (length / columns >= (columns < 1024    ? 8
-                                : columns < 4096  ? 64
-                                : columns < 16384 ? 256
-                                                  : 1024) &&
-           length % (8 * columns) == 0)
-        columns *= 4;
+    while (length / columns >= most_rows(columns) && length % (8 * columns) == 0) columns *= 4;
     plan->columns = columns, plan->rows = length / columns;
-    plan->strip = smaller(columns, plan->rows <= 16 ? 256 : 128);
+    plan->strip = smaller(columns, MOST_STRIP);
     plan->stride = columns + (plan->strip < columns ? plan->strip : 0) + 8;
     plan->scale[0] = 2.0 / length;
 }

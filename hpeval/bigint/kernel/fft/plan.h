@@ -7,12 +7,14 @@
  * Let u = 2^-53. Each such step is a multiple of a unitary map, and errs by at most d u, both relative to the
  * 2-norm of its result and, in each entry, relative to the 1-norm of what that entry depends on. A complex product
  * with fused multiply-adds errs by 2u (Jeannerod, Kornerup, Louvet and Muller, "Error bounds on complex
- * floating-point multiplication with an FMA"), a level of additions by u, a root by 0.8u, and a root within a leaf,
- * which is a product of two, by 3.6u. So
+ * floating-point multiplication with an FMA"), a level of additions by u, and a root by 0.8u. After the first step
+ * of a leaf, a root is a product of two, and errs by 3.6u. So
  *
- *     d = 4.8 for r = 2 or 4,    d = 7.6 within a leaf,    d = 3r + 4 for r = 3, 5 or 7.
+ *     d = 3.8 for r = 2,    d = 4.8 for r = 4, or 7.6 within a leaf,    d = 1.5 r + 3 for r = 3, 5 or 7.
  *
- * (For odd r, each entry errs by (1 + (r + 3)/sqrt 2) u times the 1-norm, and the 2-norm by sqrt r times that.)
+ * For r = 2h + 1, the roots cost 2.8 and the last additions 1. The first additions, the chains of h operations and the
+ * constants cost 1 + h sqrt(h + 1) + 0.8 (r - 1)/sqrt(r) in the 2-norm, and (1 + h) sqrt(2) + 0.8 in the 1-norm.
+ *
  * Let D be the sum of d over all steps. By Cauchy's inequality, as in C. Percival, "Rapid multiplication modulo the
  * sum and difference of highly composite numbers", each coefficient of a sum of t products errs by at most
  *

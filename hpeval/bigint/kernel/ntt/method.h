@@ -1,8 +1,4 @@
 /* The transform, written once. Each instruction set includes this after defining METHOD and LANES. */
-#ifndef __clang__ /* The chains of a modular product are long, so the order of instructions matters. */
-#pragma GCC optimize("schedule-insns", "sched-pressure", "fp-contract=off", "no-strict-aliasing")
-#endif
-
 #include "../vector.h"
 #include "../limbs.h"
 #include "plan.h"

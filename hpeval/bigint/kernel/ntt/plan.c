@@ -102,9 +102,14 @@ static size_t plan_whole(Plan *plan, const Batch *batch) {
 }
 
 /* Enough rows to make truncation fine, and rows short enough for the cache. A row is 4^n vectors. */
+static size_t most_rows(size_t columns) {
+    if (columns < 8192) return columns < 256 ? 16 : 64;
+    return columns < 32768 ? 256 : 512;
+}
+
 static void choose_shape(Plan *plan, size_t length, int lanes) {
     size_t columns = 16 * lanes;
-    while (length / columns > (columns < 256 ? 16 : columns < 8192 ? 64 : columns < 32768 ? 256 : 512)) columns *= 4;
+    while (length / columns > most_rows(columns)) columns *= 4;
     plan->columns = columns;
     plan->rows = length / columns;
     plan->strip = plan->rows <= 16 ? 256 : plan->rows <= 32 ? 128 : 64;
