@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from typing import TYPE_CHECKING, Any
 
+from hpeval.api.named import WithRecipes
 from hpeval.api.precursive import PRecursive
 from hpeval.core import dfinite
 
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
     from hpeval.api.value import Value
 
 
-class DFinite(dfinite.DFinite):
+class DFinite(WithRecipes, dfinite.DFinite):
     """A function given by a linear differential equation and its initial values.
 
     >>> DFinite("y' = y", ini="y(0)=1").series(4)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from flint import fmpz_poly
 
+from hpeval.api.named import WithRecipes
 from hpeval.api.residues import modular_term, residue
 from hpeval.api.terms import advanced, to_flint
 from hpeval.core import precursive
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 _LEAST_ENGINE_STEPS = 200
 
 
-class PRecursive(precursive.PRecursive):
+class PRecursive(WithRecipes, precursive.PRecursive):
     """A sequence given by a linear recurrence and its first terms.
 
     >>> u = PRecursive("u(n+2) = u(n+1) + u(n)", ini="u(0)=0, u(1)=1")

@@ -2,17 +2,21 @@
 
 import click
 
-from hpeval.cli.options import Command, json_option, quiet_option
+from hpeval.cli.options import Command, json_option, quiet_option, with_recipes
 from hpeval.cli.results import latex_option, show
 from hpeval.cli.searching import show_search
-from hpeval.errors import InputError
+from hpeval.errors import HpevalError, InputError
 from hpeval.syntax import CONSTANTS, ZERO, Symbol, free_symbols, parse, parse_range
 
 
 @click.command("integrate", cls=Command)
-@click.argument("integrand")
+@click.argument("integrand", callback=with_recipes)
 @click.option(
-    "--over", required=True, metavar="t=A..B", help="The variable and its bounds; a bare t is the real line."
+    "--over",
+    callback=with_recipes,
+    required=True,
+    metavar="t=A..B",
+    help="The variable and its bounds; a bare t is the real line.",
 )
 @click.option(
     "--in", "variable", metavar="NAME", help="The variable of the equation.  [default: n, or the only other]"
@@ -26,6 +30,7 @@ def command(integrand: str, over: str, variable: str | None, as_json: bool, late
     \b
     hpeval integrate "t^n*exp(-t)" --over t=0..oo
     hpeval integrate "exp(-x*t)*besselj(0,t)" --over t=0..oo --in x
+    hpeval integrate "ci(t)" --over t=0..x
     """
     from hpeval.core.telescoping import definite_integral
 
@@ -42,5 +47,12 @@ def command(integrand: str, over: str, variable: str | None, as_json: bool, late
     elif parse(variable) != Symbol(variable):
         raise InputError(f"--in takes the name of a variable, such as x; not {variable!r}.")
     with show_search(quiet):
-        result = definite_integral(term, index, first, last, variable)
+        try:
+            result = definite_integral(term, index, first, last, variable)
+        except HpevalError as error:
+            if first is not None:
+                raise
+            bound = "t" if "x" in {index, *others} else "x"
+            hint = f"A bare {index} is the real line; for an antiderivative, write --over {index}=0..{bound}."
+            raise type(error)(f"{error} {hint}") from None
     show(result, as_json, latex)

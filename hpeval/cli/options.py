@@ -55,6 +55,13 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print one JS
 quiet_option = click.option("--quiet", "-q", is_flag=True, help="No progress bar or summary.")
 
 
+def with_recipes(_: click.Context, __: click.Parameter, text: str | None) -> str | None:
+    """The callback of a formula for exact algebra."""
+    from hpeval.registry.lookup import spelt_out
+
+    return spelt_out(text)
+
+
 def tls_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Add Dask's three TLS options. The command gets them as one argument, `tls`, which is None without them."""
 

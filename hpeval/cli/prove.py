@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from hpeval.cli.options import Command, json_option
+from hpeval.cli.options import Command, json_option, with_recipes
 from hpeval.cli.results import latex_option, show
 from hpeval.errors import HpevalError
 from hpeval.syntax import Expr
@@ -24,7 +24,7 @@ def _enclose(constant: Expr) -> Any:
 
 
 @click.command(cls=Command, name="prove")
-@click.argument("identity")
+@click.argument("identity", callback=with_recipes)
 @click.option("--in", "variable", metavar="NAME", help="The variable to argue in.  [default: n, else x]")
 @click.option("--from", "first", type=int, default=0, show_default=True, metavar="N", help="The first index.")
 @json_option

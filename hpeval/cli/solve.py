@@ -2,7 +2,7 @@
 
 import click
 
-from hpeval.cli.options import Command, json_option
+from hpeval.cli.options import Command, json_option, with_recipes
 from hpeval.cli.results import latex_option, show
 from hpeval.errors import InputError
 
@@ -10,13 +10,18 @@ KINDS = ("polynomial", "rational", "hypergeometric", "dalembertian", "series")
 
 
 @click.command(cls=Command, name="solve")
-@click.argument("equation")
+@click.argument("equation", callback=with_recipes)
 @click.option(
     "--kind",
     type=click.Choice(KINDS, case_sensitive=False),
     help="Print a basis of the solutions of this kind.",
 )
-@click.option("--ini", metavar="VALUES", help='Print the one solution with these values: "u(0)=0, u(1)=1".')
+@click.option(
+    "--ini",
+    callback=with_recipes,
+    metavar="VALUES",
+    help='Print the one solution with these values: "u(0)=0, u(1)=1".',
+)
 @click.option("--terms", type=int, default=8, show_default=True, metavar="N", help="The length of series.")
 @json_option
 @latex_option

@@ -2,14 +2,17 @@
 
 import click
 
-from hpeval.cli.options import Command, json_option
+from hpeval.cli.options import Command, json_option, with_recipes
 from hpeval.cli.results import latex_option, show
 
 
 @click.command(cls=Command, name="sum")
-@click.argument("term")
+@click.argument("term", callback=with_recipes)
 @click.option(
-    "--over", metavar="K=A..B", help="The index and its bounds; a bare index runs over all integers."
+    "--over",
+    callback=with_recipes,
+    metavar="K=A..B",
+    help="The index and its bounds; a bare index runs over all integers.",
 )
 @click.option("--in", "variable", metavar="NAME", help="The variable of the result.  [default: n]")
 @json_option

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 MAX_STEPS = 10**6  # Taken one at a time, for one term.
 MAX_SYMBOLIC_STEPS = 10**4
+MAX_SOURCE_TERMS = 5000  # Each from a formula, before the recurrence takes over.
 
 _REMEMBERED_TERMS = 1000
 
@@ -153,6 +154,11 @@ class PRecursive(Holonomic):
             return [known[m] for m in range(max(index - self._order, self.start), index)]
 
         _within_reach(stop - self.start - len(known))
+        if min(stop, self._proven) - self.start > MAX_SOURCE_TERMS:
+            raise UnsupportedError(
+                f"the recurrence is known to hold only from index {self._proven:,}, and the terms before are past "
+                f"the limit of {MAX_SOURCE_TERMS:,}. Give a recurrence that has no formula on its right side."
+            )
         for index in range(self.start + len(known), stop):
             known[index] = self._next(index, before(index))
         return before(stop)

@@ -4,19 +4,23 @@ A user's recipe hides a built-in one of its name in what the user types, but nev
 """
 
 import os
+import re
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from hpeval.errors import HpevalError, InputError, suggestion
+from hpeval.errors import HpevalError, InputError, UnsupportedError, suggestion
 from hpeval.registry.recipes import Recipe, expand, read_recipe, recipe_from_table
-from hpeval.syntax import FUNCTIONS, Expr, free_symbols, to_expr
+from hpeval.syntax import FUNCTIONS, Expr, Symbol, Text, free_symbols, to_expr, walk
 from hpeval.syntax.files import read_toml
 from hpeval.syntax.vocabulary import METHODS
 
 FOLDERS_VARIABLE = "HPEVAL_RECIPES"
 
 _FILE_SUFFIXES = (".toml", ".cfg")
+_LONG_NAME = re.compile(r"(?<![A-Za-z_])[A-Za-z][A-Za-z0-9_]+(?![A-Za-z0-9_(\['])")
+
+T = TypeVar("T")
 
 
 @cache
@@ -91,3 +95,29 @@ class Registry:
             if name not in _built_in_tables():
                 raise self.unknown(name)
         return expr
+
+
+def spelt_out(given: T) -> T:
+    """Text with a formula for each name of a user's recipe, which exact algebra would take for a parameter.
+
+    A single letter stays a variable. In a list or a dict, each value is treated so.
+    """
+    if not (registry := Registry()).own:
+        return given
+
+    def formula(match: re.Match[str]) -> str:
+        if (name := match[0]) not in registry.own:
+            return name
+        expr = registry.resolve(Symbol(name))
+        if free_symbols(expr) & METHODS or any(isinstance(node, Text) for node in walk(expr)):
+            raise UnsupportedError(f"{name} has no formula for exact algebra. Write a letter in its place.")
+        return f"({expr})"
+
+    def spelt(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: spelt(item) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return list(map(spelt, value))
+        return _LONG_NAME.sub(formula, value) if isinstance(value, str) else value
+
+    return spelt(given)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from hpeval.syntax.tree import Expr, Symbol, as_expr, call, free_symbols
 
-CONSTANTS = frozenset({"pi", "e", "i", "oo", "catalan", "euler", "golden", "gauss"})
+CONSTANTS = frozenset({"pi", "e", "i", "oo", "catalan", "euler", "golden", "gauss", "lemniscate", "varpi"})
 
 # For recipes: algorithms whose parameters depend on the precision, so that no formula can state them.
 METHODS = frozenset({"brent_mcmillan", "sweeney"})
@@ -102,6 +102,7 @@ CONSTANT_SPELLINGS = {
         "euler": "Euler EulerGamma euler_gamma γ",
         "golden": "Golden GoldenRatio golden_ratio φ ϕ",
         "gauss": "Gauss",
+        "lemniscate": "Lemniscate",
     }.items()
     for spelling in spellings.split()
 }

@@ -43,3 +43,7 @@ def test_a_terminal_sees_the_order_of_a_search(monkeypatch, capsys):
     with searching.show_search():
         definite_integral("t^n*exp(-t)", "t", 0, "oo")
     assert "telescoping over t: order 1, after 5 s" in capsys.readouterr().err
+
+
+def test_a_bare_variable_points_to_the_antiderivative(cli):
+    assert "--over z=0..x" in cli("integrate", "ci(z)", "--over", "z").stderr

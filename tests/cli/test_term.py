@@ -52,3 +52,10 @@ def test_json_and_file(cli, tmp_path):
 def test_errors(cli, args, status, message):
     result = cli(*args)
     assert (result.exit_code, result.stdout) == (status, "") and message in result.stderr
+
+
+def test_a_far_break_of_the_right_side_is_refused_at_once(cli):
+    words = ("term", "u(n+1) = u(n) + binomial(100000,n)", "--ini", "u(0)=0", "--index")
+    assert cli(*words, 3).stdout == f"{1 + 100000 + 100000 * 99999 // 2}\n"
+    result = cli(*words, 50000)
+    assert result.exit_code == 3 and "limit of 5,000" in result.stderr

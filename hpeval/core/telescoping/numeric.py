@@ -99,6 +99,8 @@ _CONSTANTS: dict[str, Callable[[], acb | arb]] = {
     "catalan": arb.const_catalan,
     "golden": lambda: (1 + arb(5).sqrt()) / 2,
     "gauss": lambda: 1 / arb(2).sqrt().agm(arb(1)),
+    "varpi": lambda: arb.pi() * _CONSTANTS["gauss"](),
+    "lemniscate": lambda: 2 * _CONSTANTS["varpi"](),
 }
 
 

@@ -39,6 +39,7 @@ from hpeval.syntax import (
     Symbol,
     call,
     free_symbols,
+    parse,
     substitute,
     walk,
 )
@@ -48,6 +49,11 @@ MAX_DIRECT_TERMS = 100_000
 
 _PLACE = "_j"  # The index of a product; no user can type it.
 _GAMMAS = ("binomial", "factorial", "gamma", "pochhammer")
+_DEFINITIONS = {
+    "golden": parse("(1 + sqrt(5))/2"),
+    "lemniscate": parse("2*varpi"),
+    "gauss": parse("varpi/pi"),
+}
 _AT_ZERO = {
     **dict.fromkeys(("sin", "tan", "sinh", "tanh", "asin", "atan", "asinh", "atanh", "erf", "erfi", "si"), 0),
     **dict.fromkeys(("cos", "cosh", "erfc"), 1),
@@ -79,8 +85,8 @@ class Reader:
                 return number
             case Symbol("oo"):
                 raise InputError("oo may stand only as a bound of a sum.")
-            case Symbol("golden") if "golden" not in self.point:
-                return Form.of((symbol("sqrt(5)") + 1) / 2)
+            case Symbol(name) if name in _DEFINITIONS and name not in self.point:
+                return value_at(_DEFINITIONS[name])
             case Symbol(name):
                 return self.point[name] if name in self.point else Form.of(symbol(name))
             case Add(terms):
