@@ -10,6 +10,7 @@ from hpeval.analytic.numerals import Format, Numeral
 from hpeval.atomic import write_atomically
 from hpeval.bigint.arb import to_arb
 from hpeval.bigint.ball import Enclosure
+from hpeval.errors import InputError
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -57,6 +58,8 @@ class Value:
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write the text and a newline, atomically."""
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f'a file is named by text or a path, such as "pi.txt"; not by {path!r}.')
         write_atomically(path, [*self.pieces(), b"\n"])
 
     def details(self) -> dict[str, Any]:

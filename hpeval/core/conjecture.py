@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, pairwise
+from math import comb
 
 from flint import fmpq
 
@@ -75,6 +76,8 @@ def conjecture(terms: Sequence[Constant], first: int = 0, kind: str | None = Non
                 data, each, variable, first, thorough=each == (kind or "recurrence")
             ):
                 found[each] = relation
+    if not found and kind in (None, "recurrence") and (relation := _by_differences(terms)):
+        found["recurrence"] = relation
     for source, relation in found.items():
         try:
             function = None if source == "recurrence" else _function(relation, source, series)
@@ -94,6 +97,16 @@ def conjecture(terms: Sequence[Constant], first: int = 0, kind: str | None = Non
         f"no {kind or 'linear'} equation fits these {len(terms)} terms with {SPARE_EQUATIONS} to spare. Give more "
         f"terms, or there may be none within the limits of order {MAX_GUESSED_ORDER} and {MAX_UNKNOWNS} coefficients."
     )
+
+
+def _by_differences(terms: Sequence[Constant]) -> Relation | None:
+    """The recurrence of a polynomial, which has only its degree to be found, and so takes fewer terms."""
+    for order in range(1, min(len(terms) - SPARE_EQUATIONS, MAX_GUESSED_ORDER) + 1):
+        if not any(terms := [later - earlier for earlier, later in pairwise(terms)]):
+            return Relation(
+                [rational((-1) ** (order - j) * comb(order, j)) for j in range(order + 1)], len(terms)
+            )
+    return None
 
 
 def _operator(relation: Relation, generator: str) -> Operator:

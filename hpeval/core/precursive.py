@@ -97,6 +97,7 @@ class PRecursive(Holonomic):
     def from_expression(cls, expression: Any, variable: str = "n", start: int | None = None) -> Self:
         """The values of a formula. By default it starts at 0, or past its last undefined term."""
         expr = to_expr(expression)
+        start = None if start is None else parse_count(start, "the start", signed=True)
         operator, proven = recurrence_of(expr, variable, start or 0)
 
         def source(index: int, _: Window) -> Constant:

@@ -1,7 +1,7 @@
 """The one grammar: text to expression trees and back. Text is parsed, never run."""
 
 from hpeval.syntax.latex import to_latex
-from hpeval.syntax.parser import parse, parse_equation, parse_equations, parse_list, parse_range
+from hpeval.syntax.parser import parse, parse_equation, parse_equations, parse_list, parse_range, split_sides
 from hpeval.syntax.tree import (
     BINDERS,
     IMAGINARY_UNIT,

@@ -70,6 +70,17 @@ def parse_equations(text: str) -> list[Equation]:
     return parser.whole(lambda: parser.separated(parser.equation))
 
 
+def split_sides(text: str) -> list[str]:
+    """The parts between the signs "=" outside all brackets, where those of ranges stand."""
+    sides, depth, start = [], 0, 0
+    for token in tokenize(text):
+        depth += (token.text in _CLOSING) - (token.text in _CLOSING.values())
+        if token.kind == "end" or (token.text == "=" and depth <= 0):
+            sides.append(text[start : token.position])
+            start = token.position + 1 + text.startswith("==", token.position)
+    return sides
+
+
 def parse_range(text: str) -> tuple[str, Expr | None, Expr | None]:
     """Read `k=0..n`, or a bare `k`, which has no bounds."""
     parser = _Parser(text, tokenize(text), ())

@@ -18,7 +18,7 @@ Operand: TypeAlias = "Expr | int | fmpz | fmpq"
 # Calls of the form name(term, index, first, last), whose index is bound in the term.
 BINDERS = frozenset({"sum", "product", "integral"})
 
-# A power of numbers is folded only if it has at most this many bits.
+# A power of numbers is folded only if it has about this many bits at most.
 _FOLDED_BITS = 4096
 
 
@@ -182,7 +182,7 @@ def power(base: Operand, exponent: Operand) -> Expr:
         return base
     if isinstance(base, Number) and isinstance(exponent, Number) and exponent.value.q == 1:
         times = exponent.value.p
-        is_small = times == -1 or base.value.height_bits() * abs(times) <= _FOLDED_BITS
+        is_small = times == -1 or max(base.value.height_bits() - 1, 1) * abs(times) <= _FOLDED_BITS
         if is_small and (base.value != 0 or times >= 0):
             return Number(base.value ** int(times))
     return Pow(base, exponent)

@@ -7,7 +7,7 @@ from flint import fmpq, fmpz
 
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax.parser import parse
-from hpeval.syntax.tree import Expr, Number
+from hpeval.syntax.tree import Expr, Number, Pow, walk
 
 MAX_COUNT_DIGITS = 1000
 
@@ -44,6 +44,8 @@ def parse_count(value: object, what: str, signed: bool = False) -> int:
         expr = None if isinstance(value, bool | float) else to_expr(value)
     except InputError:
         expr = None
+    if expr is not None and any(map(_is_huge_power, walk(expr))):
+        raise UnsupportedError(f"{what} is past the limit of 10^{MAX_COUNT_DIGITS}.")
     if not isinstance(expr, Number) or expr.value.q != 1 or (expr.value < 0 and not signed):
         shown = str(value if expr is None else expr)[:40]
         kind = "an integer" if signed else "a whole number, 0 or more"
@@ -53,11 +55,17 @@ def parse_count(value: object, what: str, signed: bool = False) -> int:
     return int(expr.value.p)
 
 
+def _is_huge_power(expr: Expr) -> bool:
+    """A power of whole numbers that was too long to be folded."""
+    match expr:
+        case Pow(Number(base), Number(exponent)):
+            return bool(base.q == exponent.q == 1 and abs(base) > 1 and exponent > 0)
+    return False
+
+
 def _plain_count(text: str, what: str) -> str:
     if re.fullmatch(r"[1-9][0-9]{0,2}(\.000)+", text):
         raise InputError(f"{what} {text!r} is ambiguous, as a point may group digits. Leave the points out.")
-    if re.fullmatch(r"([0-9.]+e\+?|10(\^|\*\*))[1-9][0-9]{3,}", text, re.IGNORECASE):
-        raise UnsupportedError(f"{what} is past the limit of 10^{MAX_COUNT_DIGITS}.")
     if match := _GROUPED.fullmatch(text):
         return text.replace(match[1], "")
     if match := _SUFFIXED.fullmatch(text):

@@ -75,3 +75,8 @@ def test_b_file_keeps_its_indices(cli, tmp_path, encoding, separator):
 def test_errors(cli, text, status, message):
     result = cli("guess", text)
     assert (result.exit_code, result.stdout) == (status, "") and message in result.stderr
+
+
+def test_a_polynomial_takes_few_terms(cli):
+    assert "next terms:  36, 49, 64" in cli("guess", "1, 4, 9, 16, 25").stdout
+    assert cli("guess", "1, 4, 9, 16").exit_code == 3

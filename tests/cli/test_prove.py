@@ -25,3 +25,12 @@ def test_balls_refute(cli, identity, counterexample):
 def test_numerical_agreement_is_no_proof(cli):
     done = cli("prove", "4*atan(1/5) - atan(1/239) = pi/4 + exp(-1000)")
     assert (done.exit_code, done.stdout) == (3, "")
+
+
+def test_a_range_may_have_its_own_equals_sign(cli):
+    assert cli("prove", "sum(k, k=1..n) == n(n+1)/2").exit_code == 0
+    assert cli("prove", "sum(k, k=1…n) = sum(k, k=0..n+1)").exit_code == 1
+
+
+def test_a_branch_cut_is_named(cli):
+    assert "at x = -1/3 the principal values differ" in cli("prove", "log(x^2) = 2*log(x)").stdout

@@ -43,6 +43,7 @@ from hpeval.syntax import (
     free_symbols,
     map_children,
     parse,
+    split_sides,
     substitute,
     walk,
 )
@@ -58,7 +59,7 @@ def prove(
     >>> prove("sum(binomial(n,k), k, 0, 40) = 2^n").to_json()["counterexample"]
     'n = 41'
     """
-    sides = identity.replace("==", "=").split("=")
+    sides = split_sides(identity)
     if len(sides) != 2:
         raise InputError('an identity has two sides and one "=", as in "sum(k, k, 1, n) = n*(n+1)/2".')
     left, right = map(parse, sides)

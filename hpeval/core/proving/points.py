@@ -52,6 +52,7 @@ def decide_constant(claim: Claim) -> Proof:
     ball = claim.enclose(claim.difference)
     if ball is not None and not ball.contains(0):
         return refuted(claim)
+    from hpeval.core.proving.separation import vanishes
     from hpeval.core.symbolic.printing import to_grammar
     from hpeval.core.telescoping.checks import exact_value
     from hpeval.core.telescoping.setting import ring_for
@@ -60,6 +61,9 @@ def decide_constant(claim: Claim) -> Proof:
         values = [exact_value(piece, claim.assumptions) or piece for piece in pieces(claim.difference)]
         if not claim.exact(to_grammar(ring_for(add(*values)).convert(add(*values)))):
             return Proof(True, (("The difference of the two sides reduces to 0 by known values.",),))
+    if vanishes(claim.difference):
+        reason = "The sides, or their exponentials, are algebraic and closer than Liouville's bound allows."
+        return Proof(True, ((reason,),))
     agreement = "" if ball is None else " They agree numerically, which is no proof."
     raise UnsupportedError(
         f"cannot decide whether {claim.left} equals {claim.right}.{agreement} Compare them with hpeval compute."
@@ -78,4 +82,7 @@ def refute_by_samples(claim: Claim) -> Proof | None:
             sides = (claim.enclose(side) for side in (instance.left, instance.right))
             if sample == _SAMPLES[0] or all(side is not None and side.imag.contains(0) for side in sides):
                 return refuted(instance, tuple(point.items()))
+            caveat = f"no branch cut is crossed: at {names[0]} = {sample} the principal values differ"
+            if not any(known.startswith("no branch cut") for known in claim.assumptions):
+                claim.assumptions[caveat] = None
     return None
