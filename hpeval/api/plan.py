@@ -20,6 +20,7 @@ from hpeval.splitting.threads import ThreadRunner
 from hpeval.splitting.tree import laid_out
 
 _FREE_SECONDS = 0.2  # Work that may be done to find the plan.
+_DIRECT_SUM = "sum_directly"  # Of analytic.ode, which most plans need not import. It takes its terms second.
 _MOST_SHOWN = 8
 _LONGEST_ENTRY = 200
 _LARGEST_ORDER_SHOWN = 6
@@ -74,6 +75,7 @@ class Plan:
             "formula": str(recipe.expand(recipe.value)) if recipe else self.problem.title,
             "digits": self.form.digits,
             "recurrences": [_recurrence(*tree[:3]) for tree in trees],
+            "direct_series": [task.args[1] for task in self.tasks if task.function.__name__ == _DIRECT_SUM],
             "tasks": len(self.tasks),
             "cores": cores,
             "seconds": round(sum(task.cost for task in self.tasks) / cores, 3),
@@ -96,6 +98,10 @@ class Plan:
                 lines.append(f"{'' if place else '  M(n):':12}[{', '.join(map(_shortened, row))}]")
         if (hidden := len(plan["recurrences"]) - _MOST_SHOWN) > 0:
             lines.append(f"            and {hidden} more recurrences, which --json shows")
+        if direct := plan["direct_series"]:
+            lines.append(
+                f"direct:     {len(direct)} series summed term by term, {sum(direct):,} terms in all"
+            )
         about = "about" if self.is_complete else "at least"
         available = format_bytes(plan["available_memory_bytes"])
         lines.append(f"time:       {about} {_duration(plan['seconds'])} on {cores} core{'s' * (cores > 1)}")

@@ -1,5 +1,6 @@
 """The `hpeval` program: it finds the command, and turns every failure into a message and an exit status."""
 
+import gc
 import os
 import signal
 import sys
@@ -93,8 +94,11 @@ def _terminate(*_: object) -> NoReturn:
 
 def main() -> None:
     signal.signal(signal.SIGTERM, _terminate)
+    gc.set_threshold(50_000)  # Collections during the imports and at exit would take a tenth of a short run.
     try:
         program(prog_name="hpeval")
     except _Terminated:
         click.echo("Error: stopped by SIGTERM. With --checkpoint DIR, the same command resumes.", err=True)
         sys.exit(ResourceError.exit_status)
+    finally:
+        gc.freeze()

@@ -48,6 +48,8 @@ def test_a_plan_computes_nothing(cli):
     assert recurrence["terms"] == pytest.approx(1e9 / 14.1816, rel=1e-3)
     assert plan["seconds"] > 1 and 2e9 < plan["memory_bytes"] < 2e10
     assert "(6*n+5)" in cli("compute", "pi", "--plan").stdout
+    heun = "(x^2-1)^3*y'' + (x^5+1)*y' + (x^2/3+3)*y = 0", "--ini", "y(0)=1, y'(0)=0", "--at", "0.9"
+    assert "summed term by term" in cli("ode", *heun, "--plan").stdout
 
 
 @pytest.mark.parametrize(
