@@ -11,7 +11,7 @@ import hpeval
 from hpeval.bigint.product import active_path
 from hpeval.splitting.resources import usable_cores
 
-_NOT_SUITES = ("__main__", "harness", "processes", "plot")
+_NOT_SUITES = ("__main__", "harness", "processes")
 SUITES = [
     module.name
     for module in pkgutil.iter_modules([str(Path(__file__).parent)])

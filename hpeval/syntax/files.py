@@ -54,7 +54,7 @@ def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
     """The tables of a TOML file. A decimal number arrives as its text, so that it stays exact."""
     import tomllib
 
-    text = read_text(path)
+    text = read_text(path).replace("\u00a0", " ")  # What is pasted from a web page has no-break spaces.
     try:
         return tomllib.loads(text, parse_float=str)
     except (ValueError, RecursionError) as error:
