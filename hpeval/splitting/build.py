@@ -1,5 +1,5 @@
-"""Which hpeval this is. A task's key names its function but not that function's code, so results are
-exchanged, with a worker or through a checkpoint, only between equal builds."""
+"""Which hpeval this is. A task's key names its function but not that function's code, so workers
+must be of the client's build, and a checkpoint records the build that wrote it."""
 
 from functools import cache
 from hashlib import sha256

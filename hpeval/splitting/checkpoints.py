@@ -6,6 +6,10 @@ the buffers, and the SHA-256 of all that.
 
 A task is kept when the work beneath it that no file covers takes _WORK_OVER_WRITING times as long as writing
 its result. So writing takes a bounded share of the run.
+
+Another build of hpeval may round otherwise, or leave another common factor in a product. Its results are as
+valid as ours, but a numerator of its own must not meet a denominator of ours. So where it has left files, only
+self-contained results are used: those of tasks that share nothing beneath them with the rest of the run.
 """
 
 import json
@@ -22,7 +26,7 @@ from hpeval.atomic import require_writable, write_atomically
 from hpeval.errors import HpevalError, InputError, ResourceError
 from hpeval.splitting.build import build
 from hpeval.splitting.codec import decode, encode
-from hpeval.splitting.tasks import Task
+from hpeval.splitting.tasks import Task, in_order
 
 FORMAT_LINE = b"hpeval checkpoint 1\n"
 
@@ -90,6 +94,24 @@ class Checkpoints(Mapping[str, Any]):
         """Its identity as an argument of a task."""
         return str(self.folder)
 
+    def drop_entangled(self, tasks: Sequence[Task], wanted: Container[str]) -> None:
+        """If another build has kept any of these tasks, remove the files that are not self-contained."""
+        kept = [task for task in tasks if self._path(task.key).exists()]
+        if all(self._is_ours(task.key) for task in kept):
+            return
+        for task in kept:
+            if not _is_self_contained(task, tasks, wanted):
+                self._sound.discard(task.key)
+                self._path(task.key).unlink(missing_ok=True)
+
+    def _is_ours(self, key: str) -> bool:
+        """A file that cannot be read counts as ours here; reading it in full reports it."""
+        try:
+            with self._path(key).open("rb") as file:
+                return file.readline() != FORMAT_LINE or json.loads(file.readline())["build"] == build()
+        except (OSError, ValueError, LookupError, TypeError):
+            return True
+
     def with_saves(self, tasks: Sequence[Task], wanted: Container[str]) -> list[Task]:
         """The tasks, with a `save` after each that is worth keeping."""
         step = min(sum(task.cost for task in tasks) / _STEPS, _LONGEST_STEP)
@@ -139,11 +161,17 @@ class Checkpoints(Mapping[str, Any]):
             raise ValueError("is damaged")
         place = data.find(b"\n", len(FORMAT_LINE)) + 1
         match json.loads(data[len(FORMAT_LINE) : place]):
-            case {"build": other} if other != build():
-                raise ValueError(f"is from hpeval {other}, not {build()}")
             case {"key": named, "sizes": sizes, "value": skeleton} if named == key:
                 return skeleton, [body[place : (place := place + size)] for size in sizes]
         raise ValueError("belongs to another computation")
+
+
+def _is_self_contained(task: Task, tasks: Sequence[Task], wanted: Container[str]) -> bool:
+    beneath = {each.key for each in in_order(task.dependencies) if each.cost or each.dependencies}
+    elsewhere = (each for each in tasks if each.key not in beneath and each.key != task.key)
+    is_shared = any(needed.key in beneath for each in elsewhere for needed in each.dependencies)
+    # What is not among the tasks is known from an earlier run, and others may have used it.
+    return not is_shared and beneath <= {each.key for each in tasks if each.key not in wanted}
 
 
 def save(checkpoints: Checkpoints, key: str, value: Any) -> None:

@@ -63,6 +63,7 @@ class Runner(ABC):
         known = known or {}
         tasks, wanted = in_order(roots, known), {root.key for root in roots}
         if self.checkpoints is not None and not is_tiny(tasks):
+            self.checkpoints.drop_entangled(tasks, wanted)
             known = ChainMap[str, Any](known, self.checkpoints)  # type: ignore[arg-type]
             tasks = self.checkpoints.with_saves(in_order(roots, known), wanted)
         results = self.execute(tasks, wanted, known) if tasks else {}

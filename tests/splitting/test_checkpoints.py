@@ -14,6 +14,7 @@ from hpeval.api.plan import Plan
 from hpeval.api.problem import Problem
 from hpeval.splitting import checkpoints
 from hpeval.splitting.runner import Observer, Placement
+from hpeval.splitting.tasks import Task
 
 DIGITS = 400_000
 
@@ -89,12 +90,24 @@ def test_a_file_of_another_computation_is_not_used(tmp_path, truncated, caplog):
     assert "another computation" in caplog.text
 
 
-def test_a_file_of_another_build_is_not_used(tmp_path, monkeypatch, truncated, caplog):
+@pytest.mark.usefixtures("quick_disk")
+def test_the_work_of_another_build_is_resumed(tmp_path, monkeypatch, truncated):
+    solve(None, whole := Meter())
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(checkpoints, "build", lambda: "0.0.1+0")
+        solve(tmp_path, Meter(0.7 * whole.work))
+    assert solve(tmp_path, rest := Meter()) == truncated(arb.pi, DIGITS)
+    assert rest.work < 0.6 * whole.work
+
+
+def test_a_numerator_of_another_build_never_meets_our_denominator(tmp_path, monkeypatch):
+    fraction = Task(tuple, (6, 2), cost=1)
+    numerator, denominator = Task(max, fraction, cost=1), Task(min, fraction, cost=1)
     with monkeypatch.context() as patch:
         patch.setattr(checkpoints, "build", lambda: "0.0.1+0")
-        solve(tmp_path, digits=20_000)
-    assert solve(tmp_path, digits=20_000) == truncated(arb.pi, 20_000)
-    assert "is from hpeval 0.0.1+0" in caplog.text
+        checkpoints.Checkpoints(tmp_path).write(numerator.key, 60)  # There, the fraction was 60/20.
+    with Placement(checkpoint=tmp_path).open() as runner:
+        assert runner.run(Task(divmod, numerator, denominator, cost=1)) == ((3, 0),)
 
 
 def test_one_folder_serves_many_values(tmp_path, truncated):
