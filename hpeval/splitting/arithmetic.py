@@ -9,7 +9,8 @@ from hpeval.splitting.tasks import Task, product_seconds
 Lazy: TypeAlias = Task[Any] | Enclosure
 
 _PRODUCTS_PER_DIVISION = 2.5
-_PRODUCTS_PER_ROOT = 1.5
+_PRODUCTS_PER_ROOT = 1.3
+_SHORT_BITS = 1000  # Multiplying or dividing by such a number costs next to nothing.
 
 
 def _size(operand: Lazy) -> float:
@@ -37,13 +38,13 @@ def add(terms: Iterable[Lazy], precision: int) -> Task[Any]:
 
 
 def multiply(a: Lazy, b: Lazy, precision: int) -> Task[Any]:
-    shorter = min(_size(a), _size(b)) or precision
-    cost = product_seconds(shorter) * max(_size(a), _size(b), shorter) / max(shorter, 1000)
-    return Task(_times, a, b, precision, cost=cost, bits=min(precision, shorter + max(_size(a), _size(b))))
+    shorter, longer = sorted(_size(operand) or precision for operand in (a, b))
+    cost = 0 if shorter < _SHORT_BITS else product_seconds(shorter) * longer / shorter
+    return Task(_times, a, b, precision, cost=cost, bits=min(precision, shorter + longer))
 
 
 def divide(a: Lazy, b: Lazy, precision: int) -> Task[Any]:
-    is_short = 0 < _size(b) < 1000
+    is_short = 0 < _size(b) < _SHORT_BITS
     cost = 0 if is_short else _PRODUCTS_PER_DIVISION * product_seconds(precision)
     return Task(_divided, a, b, precision, cost=cost, bits=precision, stage="division")
 

@@ -13,7 +13,7 @@ import gmpy2
 T = TypeVar("T", covariant=True)
 
 # Fitted to the kernel on one core. Costs order the work and drive the progress bar, and prove nothing.
-_SECONDS_PER_BIT_AND_LEVEL = 1e-10
+_SECONDS_PER_BIT_AND_LEVEL = 1.3e-10
 
 
 def product_seconds(bits: float) -> float:

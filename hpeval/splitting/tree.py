@@ -25,7 +25,8 @@ _LARGEST_LEAF_BITS = 2**24
 _FEWEST_LEAVES = 16
 _MOST_LEAVES = 2**14
 _GUARD_BITS = 32
-_LEVELS_IN_A_LEAF = 4  # A leaf costs about as much as this many merges of its size.
+_SHARED_TRANSFORMS = 0.65  # What a product costs in a merge, where operands recur and some are short.
+_LEVELS_IN_A_LEAF = 8  # A leaf costs about as much as this many merges of its size.
 
 Entries: TypeAlias = tuple[Any, ...]  # Balls, and None for each entry that nobody needs.
 Precisions: TypeAlias = tuple[int | None, ...]
@@ -101,7 +102,7 @@ class _Tree:
             precisions[shape.numerator] = self.precision_from(stop)  # P only scales the terms after it.
         bits = min(exact_bits, precision or exact_bits)
         products = sum(len(shape.rule[entry]) for entry in entries)
-        cost = products * product_seconds(min(exact_bits / 2, bits))
+        cost = _SHARED_TRANSFORMS * products * product_seconds(min(exact_bits / 2, bits))
         work: tuple[Any, ...]
         if exact_bits <= self.leaf_bits or stop - start == 1:
             cost *= _LEVELS_IN_A_LEAF * min(1, log2(stop - start + 1) / 8)
