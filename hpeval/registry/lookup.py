@@ -10,9 +10,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from hpeval.errors import HpevalError, InputError, UnsupportedError, suggestion
-from hpeval.registry.recipes import Recipe, expand, read_recipe, recipe_from_table
+from hpeval.registry.recipes import Recipe, expand, read_recipe
 from hpeval.syntax import FUNCTIONS, Expr, Symbol, Text, free_symbols, to_expr, walk
-from hpeval.syntax.files import read_toml
 from hpeval.syntax.vocabulary import METHODS
 
 FOLDERS_VARIABLE = "HPEVAL_RECIPES"
@@ -24,22 +23,23 @@ T = TypeVar("T")
 
 
 @cache
-def _built_in_tables() -> dict[str, dict[str, Any]]:
+def _built_in_files() -> dict[str, Path]:
+    """By name. Each starts with its line `name = "..."`, so that only those in use need be parsed."""
     package = Path(__file__).parents[1]
     folder = package / "recipes" if (package / "recipes").is_dir() else package.parent / "recipes"
-    return {table["name"]: table for table in map(read_toml, sorted(folder.glob("*.toml")))}
+    return {path.read_bytes().split(b'"')[1].decode(): path for path in folder.glob("*.toml")}
 
 
 @cache
 def built_in_recipe(name: str) -> Recipe | None:
-    table = _built_in_tables().get(name)
-    return recipe_from_table(table, name) if table else None
+    path = _built_in_files().get(name)
+    return read_recipe(path) if path else None
 
 
 def built_in_definition(expr: Expr) -> Expr | None:
     """The formula of a name such as pi or log(2)."""
     name = str(expr)
-    recipe = built_in_recipe(name) if name in _built_in_tables() else None
+    recipe = built_in_recipe(name) if name in _built_in_files() else None
     return recipe.expand(recipe.value) if recipe else None
 
 
@@ -60,10 +60,10 @@ class Registry:
                     self.problems.append(str(error))
 
     def names(self) -> list[str]:
-        return sorted({*_built_in_tables(), *self.own})
+        return sorted({*_built_in_files(), *self.own})
 
     def get(self, name: str) -> Recipe | None:
-        return self.own.get(name) or (built_in_recipe(name) if name in _built_in_tables() else None)
+        return self.own.get(name) or (built_in_recipe(name) if name in _built_in_files() else None)
 
     def unknown(self, name: str) -> InputError:
         hint = suggestion(name, [*self.names(), *FUNCTIONS]) or ' "hpeval recipes" lists the constants.'
@@ -92,7 +92,7 @@ class Registry:
 
         expr = expand(within.expand(expr) if within else expr, meaning)
         for name in sorted(free_symbols(expr) - {"i", "oo"} - METHODS):
-            if name not in _built_in_tables():
+            if name not in _built_in_files():
                 raise self.unknown(name)
         return expr
 

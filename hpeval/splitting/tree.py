@@ -7,6 +7,7 @@ so the error of a cut denominator is moved to the other entries, and denominator
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cache
 from math import log2
 from typing import Any, TypeAlias
 
@@ -20,7 +21,7 @@ from hpeval.splitting.tasks import Task, product_seconds
 
 MAX_TREE_BITS = 2**42
 
-_SMALLEST_LEAF_BITS = 2**19
+_SMALLEST_LEAF_BITS = 2**20
 _LARGEST_LEAF_BITS = 2**24
 _FEWEST_LEAVES = 16
 _MOST_LEAVES = 2**14
@@ -75,7 +76,7 @@ class _Tree:
     def __init__(
         self, shape: Shape, start: int, stop: int, precision: int | None, decay: Callable[[int], float] | None
     ) -> None:
-        self.shape, self.precision, self.decay = shape, precision, decay
+        self.shape, self.precision, self.decay = shape, precision, decay and cache(decay)
         bits = range_bits(shape, start, stop)
         if bits > MAX_TREE_BITS:
             raise UnsupportedError(
