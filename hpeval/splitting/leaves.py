@@ -22,7 +22,7 @@ from hpeval.splitting.recurrence import Shape
 
 _KERNEL_BLOCK_BITS, _FLINT_BLOCK_BITS = 400, 4000
 _LEAST_BLOCKS = 64  # Fewer do not repay the polynomial products.
-_RUN_BITS = 3000  # Up to this length, blocks are multiplied one after the other.
+_RUN_BITS = 6000  # Up to this length, blocks are multiplied one after the other.
 _LEAST_CANCELLED_STEPS = 256
 _ALWAYS_CANCELLED_STEPS = 4096
 _UNCANCELLED_LEVELS = 3  # At the top of a longer leaf, exact division costs more than it saves.
