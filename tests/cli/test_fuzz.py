@@ -142,6 +142,8 @@ def test_changed_commands_end_in_a_result_or_a_message(cli, command):
         f'compute "{"(" * 500}1{")" * 500}"',
         """ode "Dx^900 - 1" --ini "y(0)=1" --at 1""",
         """ode "y' = y" --ini "y(0)=1" --at 10^30""",
+        """ode "y' = y" --ini "y(0)=1" --at 10^10^10""",
+        'sum "binomial(n,k)^1000" --over k=0..n',
         'term "u(n+10^9) = u(n)" --ini "u(0)=1"',
         'term "u(n+1) = 2*u(n)" --ini "u(0)=1" --index 1e30',
         'term "u(n+1) = 2*u(n)" --ini "u(0)=1" --mod 2^9689-1',
@@ -151,7 +153,7 @@ def test_changed_commands_end_in_a_result_or_a_message(cli, command):
         'integrate "t^(10^9)*exp(-x*t)" --over t=0..oo',
         'prove "x^(10^9) = x"',
     ],
-    ids=lambda command: command[:40],
+    ids=lambda command: command[:50],
 )
 def test_extreme_sizes_meet_a_limit(cli, command):
     result = cli(*shlex.split(command))

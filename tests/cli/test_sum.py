@@ -19,3 +19,7 @@ def test_other_letters_and_latex(cli):
 def test_wrong_input(cli, args):
     done = cli("sum", *args)
     assert (done.exit_code, done.stdout) == (2, "")
+
+
+def test_a_costly_search_for_a_closed_form_leaves_the_equation(cli):
+    assert "(n+3)*u(n+3)" in cli("sum", "legendre(k,x)/(n-k)!", "--over", "k=0..n").stdout

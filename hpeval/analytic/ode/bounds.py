@@ -18,6 +18,9 @@ from flint import acb, acb_mat, acb_poly, arb
 from hpeval.analytic.ode.series import Recurrence
 from hpeval.bigint.arb import arb_precision
 from hpeval.bigint.ball import Indeterminate
+from hpeval.errors import UnsupportedError
+
+MAX_START_BITS = 2**16
 
 _BITS = 128
 _LONGEST_INVERSE = 2**13
@@ -100,6 +103,11 @@ class Majorant:
             raise Indeterminate("the equation's leading coefficient cannot be told from zero")
         least, step = max(self.reach) + 2, 1
         while not self.kappa(least + step - 1) < 0.875:
+            if step.bit_length() > MAX_START_BITS:
+                raise UnsupportedError(
+                    f"a series has more than the limit of 2^{MAX_START_BITS:,} terms before they fall. "
+                    "Ask for a nearer point."
+                )
             step += step // 8 + 1 if step < 2**64 else step**2
         return least + step - 1
 

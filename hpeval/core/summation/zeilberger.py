@@ -19,6 +19,7 @@ from hpeval.syntax import to_expr
 
 MAX_TELESCOPER_ORDER = 20
 MAX_IMPROPER_ORDER = 5
+MAX_RATIO_DEGREE = 60
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,14 @@ def telescoper(kernel: Kernel, value: RationalFunction, index: str, variable: st
     improper = [p for p, _ in value.denom().factor()[1] if not _is_integer_linear(p, index, variable)]
     limit = MAX_IMPROPER_ORDER if improper else MAX_TELESCOPER_ORDER
     step, ratio, shifts = kernel.ratio(variable), kernel.ratio(index), [value]
+    if (
+        variable in ratio.symbols()
+        and max(part.degree(index) for part in (ratio.numer(), ratio.denom())) > MAX_RATIO_DEGREE
+    ):
+        raise UnsupportedError(
+            f"the ratio of the terms has a degree past the limit of {MAX_RATIO_DEGREE}. "
+            f"For one value, put a number in place of {variable}."
+        )
     for _ in range(limit + 1):
         if solutions := parametrised_gosper(ratio, shifts, index):
             certificate, constants = solutions[0]

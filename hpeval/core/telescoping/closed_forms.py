@@ -26,6 +26,8 @@ from hpeval.syntax import ONE, Call, Expr, Symbol, as_expr, call, free_symbols, 
 
 # The search is left out where the order times the number of monomials is larger.
 MAX_UNKNOWNS = 24
+# With parameters it is left out where more unknowns than this are coupled, as uncoupling them swells.
+MAX_COUPLED = 4
 
 
 def _own_functions(expr: Call, variable: str) -> Iterator[Expr]:
@@ -82,7 +84,13 @@ def with_own_functions(
 
     action = Action(Generator.named("S" + n), ring.field, image)
     target = inverse_companion(order - 1, rhs * (1 / weights[-1]))
-    solutions = action.antidifferences([target], product(range(order), monomials))
+    unknowns = list(product(range(order), monomials))
+    if (
+        any(weight.symbols() - {n} for weight in weights)
+        and max(map(len, action.blocks(unknowns))) > MAX_COUPLED
+    ):
+        return None
+    solutions = action.antidifferences([target], unknowns)
     terms = [
         Term(ring.context, {m: c for (row, m), c in vector.items() if row == 0}) for _, vector in solutions
     ]
