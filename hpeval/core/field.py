@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any
 
-from flint import fmpq, fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
+from flint import fmpq, fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
 from hpeval.core.powers import bounded_power
 from hpeval.errors import InputError
@@ -323,9 +323,9 @@ class RationalFunction:
 
     def factor(self) -> tuple[fmpq, list[tuple[RationalFunction, int]]]:
         """A number, and irreducible primitive polynomials with their exponents, negative for the denominator."""
-        (above, top), (below, bottom) = self.numerator.factor(), self.denominator.factor()
+        (above, top), (below, bottom) = _factored(self.numerator), _factored(self.denominator)
         powers = [*top, *((factor, -count) for factor, count in bottom)]
-        return fmpq(above, below), [(self.field.polynomial(factor), int(count)) for factor, count in powers]
+        return above / below, [(self.field.polynomial(factor), int(count)) for factor, count in powers]
 
     def integer_roots(self, name: str) -> list[int]:
         """The integers at which the numerator vanishes whatever the other symbols are, in increasing order."""
@@ -355,6 +355,20 @@ def _restored(field: Field, *parts: dict[tuple[int, ...], fmpz]) -> RationalFunc
 def _symbol(name: str) -> Expr:
     """A symbol may stand for an expression, such as sqrt(5), and then has its text for a name."""
     return Symbol(name) if name.isidentifier() else to_expr(name)
+
+
+def _factored(polynomial: fmpz_mpoly) -> tuple[fmpq, list[tuple[fmpz_mpoly, int]]]:
+    try:
+        content, factors = polynomial.factor()
+    except (
+        OverflowError
+    ):  # python-flint 0.9 sorts factors over Z by coefficients of 32 bits; not those over Q.
+        context = polynomial.context()
+        content, factors = fmpq_mpoly_ctx.get(context.names(), "lex").from_dict(polynomial.to_dict()).factor()
+        factors = [
+            (context.from_dict({k: c.p for k, c in factor.terms()}), count) for factor, count in factors
+        ]
+    return fmpq(content), factors
 
 
 def _composed(polynomial: fmpz_mpoly, images: list[RationalFunction], degrees: list[int]) -> fmpz_mpoly:

@@ -72,3 +72,11 @@ def test_solve_and_dependence():
     dependence = Dependence()
     assert dependence.add([1 / x, x]) is None
     assert dependence.add([x**0, x * x]) == [-x, 1]
+
+
+def test_factors_with_long_coefficients():
+    parts = [rational(text) for text in ("2^70*x + 3", "3*x + 2^40*y", "x + 1", "x + 2^33", "5*x^2 + 7")]
+    value = -6 * parts[0] * parts[1] * parts[2] * parts[3] / (35 * parts[4] ** 2)
+    content, factors = value.factor()
+    assert str(content) == "-6/35"
+    assert dict(factors) == dict(zip(parts, (1, 1, 1, 1, -2)))
