@@ -5,8 +5,8 @@ import click
 from hpeval.cli.options import Command, json_option, quiet_option, with_recipes
 from hpeval.cli.results import latex_option, show
 from hpeval.cli.searching import show_search
-from hpeval.errors import HpevalError, InputError
-from hpeval.syntax import CONSTANTS, ZERO, Symbol, free_symbols, parse, parse_range
+from hpeval.errors import HpevalError
+from hpeval.syntax import CONSTANTS, ZERO, free_symbols, parse, parse_name, parse_range
 
 
 @click.command("integrate", cls=Command)
@@ -44,8 +44,7 @@ def command(integrand: str, over: str, variable: str | None, as_json: bool, late
             if ("n" not in others and "x" in others) or index == "n"
             else "n"
         )
-    elif parse(variable) != Symbol(variable):
-        raise InputError(f"--in takes the name of a variable, such as x; not {variable!r}.")
+    variable = parse_name(variable, "--in")
     with show_search(quiet):
         try:
             result = definite_integral(term, index, first, last, variable)

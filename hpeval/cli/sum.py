@@ -29,10 +29,9 @@ def command(term: str, over: str | None, variable: str | None, as_json: bool, la
     from hpeval.cli.searching import show_search
     from hpeval.core.summation import summation
     from hpeval.errors import InputError
-    from hpeval.syntax import Call, Symbol, parse, parse_range
+    from hpeval.syntax import Call, Symbol, parse, parse_name, parse_range
 
-    if variable is not None and parse(variable) != Symbol(variable):
-        raise InputError(f"--in takes the name of a variable, such as n or x; not {variable!r}.")
+    variable = None if variable is None else parse_name(variable, "--in")
     with show_search():
         match parse(term), over:
             case Call("sum", (inner, Symbol(index), first, last)), None:

@@ -29,7 +29,7 @@ from hpeval.core.solving.polynomials import common_denominator, symbol
 from hpeval.core.solving.radicals import reduced
 from hpeval.core.taylor import series_composition, series_product, taylor_source
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import CONSTANTS, ZERO, Expr, free_symbols, parse_count, to_expr
+from hpeval.syntax import CONSTANTS, ZERO, Expr, free_symbols, parse_count, parse_name, to_expr
 
 _GUESSED_TERMS = (16, 60, 200)
 
@@ -96,7 +96,7 @@ class DFinite(Holonomic):
             to_expr(expression),
             plain(point if isinstance(point, RationalFunction) else exact(to_expr(point))),
         )
-        source = taylor_source(expr, variable, center)
+        source = taylor_source(expr, variable := parse_name(variable), center)
         source(0)
         function = cls.assemble(differential_equation_of(expr, variable), center, source)
         with suppress(NotRational):
@@ -129,6 +129,7 @@ class DFinite(Holonomic):
     @classmethod
     def from_coefficients(cls, sequence: PRecursive, variable: str = "x", point: Constant = 0) -> Self:
         """The sum of u(n) (x - point)^n. The first terms may leave a polynomial, which is then annihilated."""
+        variable = parse_name(variable)
         if sequence.start < 0:
             raise InputError(
                 f"the sequence starts at {sequence.start}, so its series has a pole. Shift it to 0."
@@ -167,7 +168,7 @@ class DFinite(Holonomic):
         """The sequence of Taylor coefficients at the point."""
         if variable in (None, self._sequence.variable):
             return self._sequence
-        operator = renamed(self._sequence.operator, str(variable))
+        operator = renamed(self._sequence.operator, parse_name(variable))
         return self.sequence_type.assemble(operator, 0, 0, lambda n, _: self._sequence.value(n))
 
     def __repr__(self) -> str:

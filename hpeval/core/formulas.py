@@ -16,7 +16,7 @@ from hpeval.syntax import ZERO, Add, Call, Expr, Mul, Number, Pow, Symbol, call,
 
 def recurrence_of(expr: Expr, variable: str, first: int = 0) -> tuple[Operator, int]:
     """A polynomial operator that annihilates the formula, and an index from `first` on past which that is proven."""
-    algebra = OreAlgebra(f"S{variable}")
+    algebra = OreAlgebra("S" + variable)
     if (operator := _constant_recurrence(expr, algebra)) is not None:
         return operator.normalize(), first
     if first < 0:  # The proofs below are for n >= 0.

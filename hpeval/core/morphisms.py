@@ -97,7 +97,7 @@ def series_recurrence(operator: Operator, index: str) -> tuple[Operator, int]:
 
 def generating_equation(recurrence: Operator, variable: str) -> Operator:
     """The L for which the coefficient of x^(n + order) in L(sum of c(n) x^n) is recurrence(c)(n)."""
-    algebra, index = _target(recurrence, f"D{variable}", "D"), recurrence.algebra.generator.variable
+    algebra, index = _target(recurrence, "D" + variable, "D"), recurrence.algebra.generator.variable
     x, total = algebra.field.gen(variable), algebra(0)
     for j, coefficient in enumerate(_polynomial_coefficients(recurrence)):
         euler_form = coefficient.shift(index, -j).coefficients(index)

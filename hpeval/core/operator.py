@@ -127,6 +127,8 @@ class Operator:
 
     def order(self, name: str | None = None) -> int:
         """The total degree in the generators, or the degree in the one named; -1 for zero."""
+        if name is not None and name not in self.algebra.names:
+            raise InputError(f"{name!r} is no generator here. Choose from {', '.join(self.algebra.names)}.")
         measure = sum if name is None else lambda exponents: exponents[self.algebra.names.index(name)]
         return max(map(measure, self.terms), default=-1)
 
@@ -277,15 +279,15 @@ class Operator:
         """The M with G Y = M Y, where Y holds f, G f, G^2 f, ... for a solution f."""
         return closure.companion_matrix(self)
 
-    def polynomial_solutions(self, *args: Any, **options: Any) -> list[Any]:
+    def polynomial_solutions(self) -> list[Any]:
         from hpeval.core.solving import polynomial_solutions
 
-        return polynomial_solutions(self, *args, **options)
+        return polynomial_solutions(self)
 
-    def rational_solutions(self, *args: Any, **options: Any) -> list[Any]:
+    def rational_solutions(self) -> list[Any]:
         from hpeval.core.solving import rational_solutions
 
-        return rational_solutions(self, *args, **options)
+        return rational_solutions(self)
 
 
 def _normalized_row(first: Operator, u: Operator, v: Operator) -> tuple[Operator, Operator, Operator]:

@@ -22,7 +22,7 @@ from hpeval.core.recurrence import Recurrence, brief, evaluator, weighted_sum
 from hpeval.core.solving.radicals import radicals_in, reduced
 from hpeval.core.terms import Undefined
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import Expr, parse_count, to_expr
+from hpeval.syntax import Expr, parse_count, parse_name, to_expr
 
 if TYPE_CHECKING:
     from hpeval.core.dfinite import DFinite
@@ -96,7 +96,7 @@ class PRecursive(Holonomic):
     @classmethod
     def from_expression(cls, expression: Any, variable: str = "n", start: int | None = None) -> Self:
         """The values of a formula. By default it starts at 0, or past its last undefined term."""
-        expr = to_expr(expression)
+        expr, variable = to_expr(expression), parse_name(variable)
         start = None if start is None else parse_count(start, "the start", signed=True)
         operator, proven = recurrence_of(expr, variable, start or 0)
 

@@ -1,4 +1,4 @@
-"""Read the numbers that callers pass: points and values, and counts such as 1e6 or 2k."""
+"""Read what callers pass: points and values, names, and counts such as 1e6 or 2k."""
 
 import re
 from numbers import Rational
@@ -7,7 +7,7 @@ from flint import fmpq, fmpz
 
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax.parser import parse
-from hpeval.syntax.tree import Expr, Number, Pow, walk
+from hpeval.syntax.tree import Expr, Number, Pow, Symbol, walk
 
 MAX_COUNT_DIGITS = 1000
 
@@ -32,6 +32,14 @@ def to_expr(value: object) -> Expr:
             f'the floating-point number {value} may not be the number you mean. Quote it: "{text}".'
         )
     raise InputError(f"expected text or an exact number, not {type(value).__name__}.")
+
+
+def parse_name(value: object, what: str = "the variable") -> str:
+    """The name of a variable. `what` names it in errors."""
+    name = str(value) if isinstance(value, Expr) else value
+    if not isinstance(name, str) or not name.isidentifier() or parse(name) != Symbol(name):
+        raise InputError(f"{what} must be the name of a variable, such as n or x; not {value!r}.")
+    return name
 
 
 def parse_count(value: object, what: str, signed: bool = False) -> int:
