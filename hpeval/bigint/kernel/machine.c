@@ -4,6 +4,9 @@
 #include <pthread.h>
 #include <stdatomic.h>
 #include <sys/mman.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 enum { MOST_HELPERS = 255, HEADER_BYTES = 128, HUGE_PAGE = 2 << 20, HUGE_BLOCK = 160 << 20 };
 
@@ -134,6 +137,14 @@ static Block *grown_block(Block *old, size_t bytes) {
     return block;
 }
 
+/* Memory peaks during a huge product, so give back what smaller ones left in the pool and in each thread's heap. */
+static void make_room(void) {
+    drop_blocks(8 * HUGE_PAGE, SIZE_MAX);
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+}
+
 void *scratch_take(size_t bytes) {
 #ifdef __SANITIZE_ADDRESS__ /* So that the sanitizer sees every overrun. */
     return malloc(bytes + !bytes);
@@ -148,7 +159,7 @@ void *scratch_take(size_t bytes) {
     if (bytes > HUGE_PAGE / 2) bytes = larger(bytes, HUGE_PAGE);
     Block *block = reused_block(bytes);
     if (!block || block->bytes < bytes) block = grown_block(block, bytes);
-    if (bytes >= HUGE_BLOCK) drop_blocks(8 * HUGE_PAGE, SIZE_MAX);
+    if (bytes >= HUGE_BLOCK) make_room();
     if (!block && is_exclusive) pthread_mutex_unlock(&huge_lock);
     if (!block) return NULL;
     block->is_exclusive = is_exclusive;

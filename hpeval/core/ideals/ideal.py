@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import combinations, product
 from math import inf
@@ -32,7 +32,9 @@ class Ideal:
     """
 
     def __init__(self, algebra: OreAlgebra, generators: Any, polynomial: str | Iterable[str] = ()) -> None:
-        is_single = isinstance(generators, str | Operator) or not isinstance(generators, Iterable)
+        is_single = isinstance(generators, str | Operator) or not isinstance(
+            generators, Collection | Iterator
+        )
         generators = [generators] if is_single else list(generators)
         for operator in generators:
             algebra = algebra.with_parameters(

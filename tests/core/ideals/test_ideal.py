@@ -4,6 +4,7 @@ from math import inf
 import pytest
 import sympy
 
+from hpeval import PRecursive
 from hpeval.core import OreAlgebra
 from hpeval.core.ideals import module_basis, uncouple
 from hpeval.errors import InputError
@@ -151,3 +152,8 @@ def test_a_system_is_made_triangular_and_uncoupled():
 def test_mistakes_are_input_errors(mistake):
     with pytest.raises(InputError):
         mistake()
+
+
+def test_an_endless_sequence_is_not_a_list_of_generators():
+    with pytest.raises(InputError):
+        MIXED.ideal(PRecursive("u(n+1) = u(n)", ini="u(0)=1"))
