@@ -30,16 +30,17 @@ def _built_in_files() -> dict[str, Path]:
     return {path.read_bytes().split(b'"')[1].decode(): path for path in folder.glob("*.toml")}
 
 
-@cache
+_read_once = cache(read_recipe)
+
+
 def built_in_recipe(name: str) -> Recipe | None:
     path = _built_in_files().get(name)
-    return read_recipe(path) if path else None
+    return _read_once(path) if path else None
 
 
 def built_in_definition(expr: Expr) -> Expr | None:
     """The formula of a name such as pi or log(2)."""
-    name = str(expr)
-    recipe = built_in_recipe(name) if name in _built_in_files() else None
+    recipe = built_in_recipe(str(expr))
     return recipe.expand(recipe.value) if recipe else None
 
 
@@ -63,7 +64,7 @@ class Registry:
         return sorted({*_built_in_files(), *self.own})
 
     def get(self, name: str) -> Recipe | None:
-        return self.own.get(name) or (built_in_recipe(name) if name in _built_in_files() else None)
+        return self.own.get(name) or built_in_recipe(name)
 
     def unknown(self, name: str) -> InputError:
         hint = suggestion(name, [*self.names(), *FUNCTIONS]) or ' "hpeval recipes" lists the constants.'

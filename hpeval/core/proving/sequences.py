@@ -16,10 +16,10 @@ from hpeval.core.proving.proof import Step
 from hpeval.core.summation.definite import DefiniteSum
 from hpeval.core.summation.recurrences import annihilator, applied, common_multiple, recurrence, term_ratio
 from hpeval.core.summation.result import Result
-from hpeval.core.summation.series import bounds
+from hpeval.core.summation.series import bounds, has_sum
 from hpeval.core.terms import Form, NotHypergeometric, Reader, Region, factored, to_formula
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import ZERO, Add, Call, Equation, Expr, Mul, Symbol, add, call, free_symbols, mul, walk
+from hpeval.syntax import ZERO, Add, Call, Equation, Expr, Mul, Symbol, add, call, free_symbols, mul
 
 
 @dataclass
@@ -40,7 +40,7 @@ def pieces(expr: Expr) -> Iterator[Expr]:
             for term in terms:
                 yield from pieces(term)
             return
-        case Mul(factors) if len(places := [j for j, factor in enumerate(factors) if _has_sum(factor)]) == 1:
+        case Mul(factors) if len(places := [j for j, factor in enumerate(factors) if has_sum(factor)]) == 1:
             others = mul(*factors[: places[0]], *factors[places[0] + 1 :])
             match factors[places[0]]:
                 case Add(terms):
@@ -49,10 +49,6 @@ def pieces(expr: Expr) -> Iterator[Expr]:
                 case Call("sum", (term, Symbol(index), first, last)) if index not in free_symbols(others):
                     expr = call("sum", others * term, Symbol(index), first, last)
     yield expr
-
-
-def _has_sum(expr: Expr) -> bool:
-    return any(isinstance(node, Call) and node.name == "sum" for node in walk(expr))
 
 
 def induction(claim: Claim, n: str) -> Induction:
