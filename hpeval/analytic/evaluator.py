@@ -82,6 +82,11 @@ class Evaluator:
     def value(self, expr: Expr, precision: int) -> Any:
         return self.force(self.enclose(expr, precision))
 
+    def rewritten(self, expr: Call, precision: int) -> Expr | None:
+        """The equal expression by which a call is evaluated at this precision, if there is one."""
+        result = self._step(expr, precision)
+        return result if isinstance(result, Expr) else None
+
     def factors(self, expr: Expr, precision: int) -> Factors:
         """The value as a quotient of products, so that a formula ends in a single division."""
         held = self._factors.setdefault(expr, {})

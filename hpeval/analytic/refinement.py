@@ -1,21 +1,25 @@
 """The one loop that raises the precision until an enclosure decides every digit.
 
 A run at low precision shows the size of the value and the bits that cancellation loses, so that the full
-run usually succeeds at once. If the ball then straddles a boundary between two numerals, the guard grows a
-fixed number of times, and after that the boundary is the answer, marked as such.
+run usually succeeds at once. If the ball then straddles a boundary between two numerals, an expansion of the
+expression may show on which side the value lies. Failing that, the guard grows a fixed number of times, and further
+for as long as that is cheap. After that the boundary is the answer, marked as such.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
-from time import monotonic
+from time import monotonic, process_time
 from typing import Any
 
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.numerals import Format, Numeral, ball_numeral, require_printable
 from hpeval.bigint.ball import Ball, Enclosure, Indeterminate
-from hpeval.errors import UnsupportedError
+from hpeval.errors import ResourceError, UnsupportedError
+from hpeval.splitting import arithmetic
 from hpeval.splitting.resources import require_memory
 from hpeval.splitting.tasks import Task, product_seconds
+from hpeval.syntax import Expr
 
 Enclose = Callable[[Evaluator, int], Task[Any]]
 
@@ -27,6 +31,9 @@ _DIRECT_BITS = 4096  # Below this, a probe saves nothing.
 _MARGIN_BITS = 48
 _MOST_STALLS = 4
 _BLIND_BITS, _BLIND_SECONDS = (2**12, 2**22), 3  # When to give up on a divisor that may be zero.
+_CHEAP_SECONDS, _LARGEST_GUARD = 1.5, 2**24  # For the guard's growth past GUARD_BITS.
+_EXPANSION_SECONDS, _CANCELLED_BITS = 3, 2**13
+_STAND_IN_GUARD = 32
 _BYTES_PER_BIT = 2
 _PRODUCTS_PER_CONVERSION = 4
 
@@ -37,6 +44,17 @@ class Digits:
 
     enclosure: Enclosure
     numerals: tuple[Numeral, ...]
+
+    @property
+    def is_proven(self) -> bool:
+        return all(numeral.within is None for numeral in self.numerals)
+
+
+@dataclass
+class _Expanded(Exception):
+    """An expansion has given the digits, so the precision need rise no further."""
+
+    digits: Digits
 
 
 def _parts(value: Enclosure) -> tuple[Ball, ...]:
@@ -62,7 +80,7 @@ def numerals(value: Enclosure, form: Format, guard: int) -> tuple[Numeral, ...] 
         return None
     results = []
     for part in _parts(value):
-        if (numeral := ball_numeral(part, form, accept_boundary=guard == GUARD_BITS[-1])) is None:
+        if (numeral := ball_numeral(part, form, accept_boundary=guard >= GUARD_BITS[-1])) is None:
             return None
         results.append(numeral)
     return tuple(results)
@@ -89,28 +107,105 @@ def require_feasible(precision: int, evaluator: Evaluator) -> None:
 
 
 def refine(
-    evaluator: Evaluator, enclose: Enclose, form: Format, on_boundary: Callable[[], bool]
+    evaluator: Evaluator,
+    enclose: Enclose,
+    form: Format,
+    on_boundary: Callable[[], bool],
+    expr: Expr | None = None,
 ) -> Digits | None:
-    """Proven digits. `on_boundary` is asked once before the guard grows; if it says True, the result is None."""
-    precision = probed_precision(evaluator, enclose, form)
-    for guard, next_guard in zip(GUARD_BITS, (*GUARD_BITS[1:], GUARD_BITS[-1])):
-        shortfalls: list[int] = []
-        while True:
-            precision, value, result = _attempt(evaluator, enclose, precision, form, guard)
-            if result is not None:
-                return Digits(value, result)
-            if (missing := _missing_bits(value, form, guard)) <= 0:
+    """Proven digits. `on_boundary` is asked once before the guard grows; if it says True, the result is None.
+
+    `expr` is the value's expression, if it has one.
+    """
+    watched = _watching_cancellation(enclose, expr, form)
+    try:
+        precision = probed_precision(evaluator, watched, form)
+        precision, value, digits = _at_guard(evaluator, watched, precision, form, GUARD_BITS[0])
+    except _Expanded as shortcut:
+        return shortcut.digits
+    if digits or on_boundary():
+        return digits
+    digits, is_on_boundary = _by_expansion(evaluator, expr, form)
+    elapsed, started = _stopwatch(evaluator), 0.0
+    for guard in GUARD_BITS[1:]:
+        if not digits:
+            precision += _step(value, precision, form, _missing_bits(value, form, guard))
+            started = elapsed()
+            precision, value, digits = _at_guard(evaluator, enclose, precision, form, guard)
+    if not digits:
+        raise _stalled()
+    with suppress(UnsupportedError, ResourceError):  # Some functions have a limit to their precision.
+        # Twice the guard takes up to about three times as long.
+        while not (digits.is_proven or is_on_boundary) and guard < _LARGEST_GUARD:
+            if elapsed() + 3 * (elapsed() - started) > _CHEAP_SECONDS:
                 break
-            if not _is_wild(value) or missing < 3 * precision:
-                shortfalls.append(missing)
-            if len(shortfalls) > _MOST_STALLS and missing >= shortfalls[-_MOST_STALLS]:
-                raise _stalled()
-            # A second shortfall means that the loss grows with the precision.
-            precision += _step(value, precision, form, missing * max(1, len(shortfalls)))
-        if guard == GUARD_BITS[0] and on_boundary():
-            return None
-        precision += _step(value, precision, form, _missing_bits(value, form, next_guard))
-    raise _stalled()
+            started, precision, guard = elapsed(), precision + guard, 2 * guard
+            precision, _, closer = _at_guard(evaluator, enclose, precision, form, guard)
+            digits = closer or digits
+    return digits
+
+
+def _watching_cancellation(enclose: Enclose, expr: Expr | None, form: Format) -> Enclose:
+    """`enclose`, but before cancellation first drives the precision far up, an expansion is tried."""
+
+    def cancels(evaluator: Evaluator) -> bool:
+        try:
+            return _may_be_zero(evaluator.force(enclose(evaluator, _PROBE_BITS)))
+        except Indeterminate:
+            return True
+
+    def watched(evaluator: Evaluator, precision: int) -> Task[Any]:
+        nonlocal expr
+        if expr is not None and precision > first_precision(form) + _CANCELLED_BITS:
+            if cancels(evaluator) and (digits := _by_expansion(evaluator, expr, form)[0]):
+                raise _Expanded(digits)
+            expr = None
+        return enclose(evaluator, precision)
+
+    return watched
+
+
+def _stopwatch(evaluator: Evaluator) -> Callable[[], float]:
+    """The seconds from now on. Time that a busy machine gives to other processes is not counted."""
+    clocks = (monotonic, process_time) if evaluator.runner.is_local else (monotonic,)
+    starts = [clock() for clock in clocks]
+    return lambda: min(clock() - start for clock, start in zip(clocks, starts))
+
+
+def _at_guard(
+    evaluator: Evaluator, enclose: Enclose, precision: int, form: Format, guard: int
+) -> tuple[int, Enclosure, Digits | None]:
+    """Raise the precision until the ball decides the digits, or is narrow enough for this guard and does not."""
+    shortfalls: list[int] = []
+    while True:
+        precision, value, result = _attempt(evaluator, enclose, precision, form, guard)
+        if result is not None:
+            return precision, value, Digits(value, result)
+        if (missing := _missing_bits(value, form, guard)) <= 0:
+            return precision, value, None
+        if not _is_wild(value) or missing < 3 * precision:
+            shortfalls.append(missing)
+        if len(shortfalls) > _MOST_STALLS and missing >= shortfalls[-_MOST_STALLS]:
+            raise _stalled()
+        # A second shortfall means that the loss grows with the precision.
+        precision += _step(value, precision, form, missing * max(1, len(shortfalls)))
+
+
+def _by_expansion(evaluator: Evaluator, expr: Expr | None, form: Format) -> tuple[Digits | None, bool]:
+    """The digits if an expansion decides them, and whether it shows that the value is exactly on a boundary."""
+    if expr is None:
+        return None, False
+    from hpeval.analytic.boundary.sides import sided_values
+
+    elapsed = _stopwatch(evaluator)
+    for sided in sided_values(evaluator, expr, form, is_late=lambda: elapsed() > _EXPANSION_SECONDS):
+        if sided.offset is None:
+            return None, True
+        precision = first_precision(form) + (0 if form.significant else max(sided.enclosure.magnitude, 0))
+        stand_in = arithmetic.add([sided.enclosure, sided.offset], precision)
+        if result := evaluator.runner.run(conversion(stand_in, form, _STAND_IN_GUARD))[0]:
+            return Digits(sided.enclosure, result), False
+    return None, False
 
 
 def probed_precision(evaluator: Evaluator, enclose: Enclose, form: Format) -> int:

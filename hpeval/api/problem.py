@@ -64,7 +64,7 @@ class Problem:
             exact = evaluator.exact(with_closed_forms(self.expr)) if self.expr else None
             return exact is not None
 
-        if exact is None and (digits := refine(evaluator, self.enclose, form, on_boundary=find_exact_value)):
+        if exact is None and (digits := refine(evaluator, self.enclose, form, find_exact_value, self.expr)):
             enclosure, numerals = digits.enclosure, digits.numerals
         else:
             assert exact is not None

@@ -80,13 +80,13 @@ def _run(job: Job, runner: Runner, shared: SharedParts) -> dict[str, Any]:
 
 
 def _earlier_details(job: Job) -> dict[str, Any] | None:
-    """Those of the report beside the output, if it is of this very job and the output is intact."""
+    """Those of the report beside the output, if it is of this very job and the output is proven and intact."""
     if not job.output:
         return None
     try:
         record = json.loads(report_path(job.output).read_bytes())
         is_same = record["job"] == job_id(job.problem.expr, job.form) and (record["checks"] or not job.verify)
-        if is_same and record["sha256"] == checksum(job.output):
+        if is_same and record["proven"] and record["sha256"] == checksum(job.output):
             return {key: record[key] for key in _DETAILS}
     except (OSError, ValueError, KeyError, TypeError):
         pass

@@ -54,8 +54,8 @@ class JobQueue:
         return matches[0]
 
     def submit(self, request: Record) -> Record:
-        """A job that is under way or done stays as it is. One that a longer result covers is done at once."""
-        if (earlier := self._serving(request)) and self.store.has_digits(earlier):
+        """A job that is under way or proven stays as it is. One that a longer result covers is done at once."""
+        if (earlier := self._serving(request)) and earlier.is_proven and self.store.has_digits(earlier):
             return earlier
         longer = sorted(
             (other for other in self.records() if other.extends(request)), key=lambda other: other.digits

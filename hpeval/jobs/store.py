@@ -85,6 +85,10 @@ class Record:
         check = self.check and partial(_decoded, self.check)
         return replace(Problem.of_expression(_decoded(self.expression)), title=self.input, check=check)
 
+    @property
+    def is_proven(self) -> bool:
+        return self.state == "done" and self.report["proven"]
+
     def is_checked_enough(self, request: "Record") -> bool:
         """Whether this job is or will be verified as the request asks."""
         return not request.verify or (self.verify and self.check == request.check)
@@ -92,8 +96,7 @@ class Record:
     def extends(self, other: "Record") -> bool:
         """Whether this job's digits are proven, and begin with the other's."""
         same = all(getattr(self, key) == getattr(other, key) for key in ("expression", "base", "significant"))
-        is_sound = self.state == "done" and self.report["proven"] and self.is_checked_enough(other)
-        return same and is_sound and self.digits > other.digits
+        return same and self.is_proven and self.is_checked_enough(other) and self.digits > other.digits
 
 
 def _encoded(expr: Expr | None) -> list[Any]:

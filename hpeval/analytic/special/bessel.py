@@ -14,7 +14,7 @@ from hpeval.analytic.algebraic.recognition import simplified
 from hpeval.analytic.elementary.arguments import rough_value
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.handlers import Result
-from hpeval.analytic.special.arguments import are_real, quadrant, real
+from hpeval.analytic.special.arguments import are_real, natural, quadrant, real
 from hpeval.analytic.special.asymptotic import scaled_u
 from hpeval.analytic.special.tabulated import tabulated
 from hpeval.core.functions.equations import TABLE
@@ -95,6 +95,8 @@ def second_kind(name: str, evaluator: Evaluator, args: tuple[Expr, ...], precisi
     """bessely or besselk."""
     n, z = map(simplified, args)
     if z == ZERO:
+        if name == "bessely" and natural(simplified(-n - _HALF)) is not None:
+            return ZERO  # At these orders Y is J of the order -n, up to its sign.
         raise InputError(f"{name}({n}, 0) is infinite or undefined.")
     if large := large_bessel(evaluator, name, n, z, precision):
         return large
