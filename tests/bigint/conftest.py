@@ -38,3 +38,12 @@ def kernel():
     if native.kernel is None:
         pytest.skip("the C kernel is not in use")
     return native.kernel
+
+
+@pytest.fixture(params=["avx512", "avx512-ntt", "avx2", "avx2-ntt", "portable"])
+def variant(request, kernel):
+    if request.param not in kernel.variants():
+        pytest.skip(f"this processor lacks {request.param}")
+    assert kernel.select(request.param), "the self-test failed"
+    yield request.param
+    kernel.select(native.variant)

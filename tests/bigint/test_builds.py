@@ -15,7 +15,9 @@ import hpeval
 HERE = Path(__file__).parent
 FLAGS = ["-std=gnu11", "-O1", "-ffp-contract=off", "-fno-strict-aliasing", "-Wno-psabi"]
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
-ARITHMETIC = [str(HERE / name) for name in ("test_product.py", "test_radix.py", "test_newton.py")]
+ARITHMETIC = [
+    str(HERE / name) for name in ("test_product.py", "test_radix.py", "test_newton.py", "test_leaves.py")
+]
 
 
 def python(*arguments, folder=None, **environment):
@@ -74,26 +76,28 @@ def test_the_code_for_avx512_on_avx2(copy, kernel):
     """The compiler splits each vector of eight lanes. Only the fused multiply-add is not that of AVX-512."""
     if "avx2" not in kernel.variants():
         pytest.skip("this processor lacks avx2")
-    source = copy / "hpeval/bigint/kernel/ntt/avx2.c"
-    source.write_text(source.read_text().replace('#include "../avx2.h"', "#define LANES 8"))
+    for transform in ("ntt", "fft"):
+        source = copy / f"hpeval/bigint/kernel/{transform}/avx2.c"
+        source.write_text(source.read_text().replace('#include "../avx2.h"', "#define LANES 8"))
     build(copy, "-O2")
-    assert " passed" in run_tests(copy, ARITHMETIC[0], "-k", "avx2-ntt")
+    assert " passed" in run_tests(copy, ARITHMETIC[0], "-k", "avx2")
 
 
-def test_roots_of_unity_are_as_accurate_as_the_proof_assumes(kernel, tmp_path):
-    if "avx2" not in kernel.variants() or not shutil.which("gcc"):
-        pytest.skip("this needs AVX2 and gcc")
+@pytest.mark.parametrize("name", ["avx2", "avx512"])
+def test_roots_of_unity_are_as_accurate_as_the_proof_assumes(kernel, tmp_path, name):
+    if name not in kernel.variants() or not shutil.which("gcc"):
+        pytest.skip(f"this needs {name} and gcc")
     sources, program = Path(hpeval.__path__[0], "bigint/kernel"), tmp_path / "roots"
-    subprocess.run(
-        ["gcc", *FLAGS, "-I", sources, HERE / "roots.c", sources / "fft/plan.c", "-lm", "-o", program],
-        check=True,
-    )
+    files = ["-I", sources, f'-DTRANSFORM="fft/{name}.c"', HERE / "roots.c", sources / "fft/plan.c"]
+    subprocess.run(["gcc", *FLAGS, "-O0", *files, "-lm", "-o", program], check=True)
     lines = subprocess.check_output([program], text=True).splitlines()
     assert len(lines) > 1000
     with gmpy2.context(precision=100):
-        for angle, real, imag in map(str.split, lines):
+        for angle, *parts in map(str.split, lines):
             exact = gmpy2.exp(gmpy2.const_pi() * 1j * int(angle) / 2**63)
-            assert abs(exact - complex(float.fromhex(real), float.fromhex(imag))) < 0.75 * 2**-53
+            real, imag, *rest = map(float.fromhex, parts)
+            error = abs(exact - complex(real, imag) - complex(*rest))
+            assert error < (0.012 if rest else 0.742) * 2**-53
 
 
 FAULTY_PRODUCTS = """

@@ -7,17 +7,7 @@ import gmpy2
 import pytest
 from gmpy2 import mpz
 
-from hpeval.bigint import native
 from hpeval.bigint.product import multiply, release_scratch, residual, sums_of_products, use_threads
-
-
-@pytest.fixture(params=["avx512", "avx512-ntt", "avx2", "avx2-ntt", "portable"])
-def variant(request, kernel):
-    if request.param not in kernel.variants():
-        pytest.skip(f"this processor lacks {request.param}")
-    assert kernel.select(request.param), "the self-test failed"
-    yield request.param
-    kernel.select(native.variant)
 
 
 @pytest.fixture
@@ -29,6 +19,15 @@ def test_random_and_unbalanced_sizes(numbers, most_bits):
     for _ in range(60):
         a, b = (numbers.signed(numbers.size(8000, most_bits)) for _ in "ab")
         assert multiply(a, b) == a * b
+
+
+def test_short_operands(numbers, variant):
+    """Every length about the blocks of the quadratic method and the start of the transforms."""
+    for limbs in range(1, 280):
+        for other in (limbs, numbers.randint(1, limbs), numbers.size(limbs, 20_000)):
+            a, b = numbers.signed(64 * limbs - numbers.choice([0, 0, 12, 63])), numbers.signed(64 * other)
+            assert sums_of_products([[(a, b)], [(a, a), (b, -a)]]) == [a * b, a * (a - b)]
+            assert sums_of_products([[(gmpy2.bit_mask(64 * limbs), b)]]) == [(b << 64 * limbs) - b]
 
 
 def test_very_unbalanced_sizes(numbers, variant):
@@ -66,7 +65,7 @@ def check_boundary(numbers, size):
 
 
 def test_transform_length_boundaries(numbers, variant):
-    for size in boundaries(2800, 3200) if variant == "portable" else boundaries(400, 12_000):
+    for size in boundaries(2800, 3200) if variant == "portable" else boundaries(200, 12_000):
         check_boundary(numbers, size)
 
 

@@ -1,57 +1,7 @@
 #include "batch.h"
 
-#include <string.h>
-
+#include "check.h"
 #include "machine.h"
-
-/* Both divide 2^(64 FOLD) - 1. The second divides every 2^(64 k) - 1, as a wrapped product needs. */
-static const Limb CHECK_PRIME = ((Limb)1 << 61) - 1, CHECK_DIVISOR = UINT64_MAX / 5;
-enum { FOLD = 61, PARTS = 4, LEAST_PARALLEL_CHECK = 1 << 18 };
-
-typedef struct {
-    const Operand *numbers;
-    Limb modulus, *parts;
-} Residues;
-
-/* The residue of one of the PARTS of a number. Limbs that are FOLD apart have the same weight. */
-static void take_residue(const void *context, size_t item, void *buffer) {
-    const Residues *residues = context;
-    Operand x = residues->numbers[item / PARTS];
-    size_t part = larger(ceiling_quotient(x.size, PARTS * FOLD) * FOLD, LEAST_PARALLEL_CHECK / FOLD / PARTS * FOLD);
-    size_t start = item % PARTS * part, stop = smaller(start + part, x.size);
-    size_t block = x.size > 64 * FOLD ? 8 * FOLD : FOLD;
-    residues->parts[item] = 0;
-    if (start >= stop) return;
-    Limb total[8 * FOLD + 1];
-    memset(total, 0, (block + 1) * sizeof(Limb));
-    for (; start < stop; start += block)
-        gmp.n_add(total, total, block + 1, x.limbs + start, smaller(block, stop - start));
-    residues->parts[item] = gmp.n_mod_1(total, block + 1, residues->modulus);
-}
-
-/* Compare each result with its terms modulo a word, so that a fault of the hardware cannot pass unseen. */
-static Status check(const Batch *batch, Integer *const *results, Limb m) {
-    size_t count = batch->operand_count + batch->sum_count;
-    Operand numbers[count];
-    Limb parts[PARTS * count], residues[count];
-    memcpy(numbers, batch->operands, batch->operand_count * sizeof *numbers);
-    for (size_t k = 0; k < batch->sum_count; k++)
-        numbers[batch->operand_count + k] = (Operand){results[k]->limbs, length(results[k])};
-    Status status = for_each(PARTS * count, take_residue, &(Residues){numbers, m, parts}, 0,
-                             length(*results) >= LEAST_PARALLEL_CHECK);
-    if (status) return status;
-    for (size_t k = 0; k < PARTS * count; k++) residues[k / PARTS] = parts[k] + (k % PARTS ? residues[k / PARTS] : 0);
-    for (size_t k = 0; k < batch->sum_count; k++) {
-        const Sum *sum = &batch->sums[k];
-        Limb difference = residues[batch->operand_count + k] % m;
-        for (const Pair *pair = sum->pairs; pair < sum->pairs + sum->pair_count; pair++) {
-            Limb term = times_modulo(residues[pair->left], residues[pair->right], m);
-            difference = (difference + (pair->subtract != (results[k]->size < 0) ? term : m - term)) % m;
-        }
-        if (difference) return CHECK_FAILED;
-    }
-    return DONE;
-}
 
 /* `sums` are those of the batch. */
 static Status compute(const Plan *plan, const Batch *batch, Sum *sums, Integer *const *results, Wrap *wrap) {
@@ -69,7 +19,7 @@ static Status compute(const Plan *plan, const Batch *batch, Sum *sums, Integer *
     }
     /* No word need divide 2^n + 1. There, the check is that of the complex transform's rounding. */
     if (status || (wrap && wrap->sign > 0)) return status;
-    return check(batch, results, wrap ? CHECK_DIVISOR : CHECK_PRIME);
+    return check_batch(batch, results, wrap ? CHECK_DIVISOR : CHECK_PRIME);
 }
 
 size_t operand_number(Operand *operands, size_t *count, const Integer *x) {

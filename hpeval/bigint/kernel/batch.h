@@ -2,6 +2,7 @@
 #ifndef HPEVAL_BATCH_H
 #define HPEVAL_BATCH_H
 
+#include "schoolbook.h"
 #include "transform.h"
 
 /* a * b belongs to the sum numbered `sum`. Operands with the same limbs are transformed once. */
@@ -15,11 +16,13 @@ typedef struct {
     int sign;
 } Wrap; /* The modulus 2^bits + sign. */
 
-/* The transforms for one instruction set. */
+/* The arithmetic for one instruction set. All but the first method may be NULL. */
 typedef struct {
     const char *name;
-    const Method *ntt, *fft; /* The second may be NULL. */
-    size_t least_limbs;      /* GMP is faster when an operand is shorter. */
+    const Method *ntt, *fft;
+    size_t least_limbs; /* A transform does not pay when an operand is shorter. */
+    const struct Lanes *lanes;
+    const Schoolbook *schoolbook;
 } Variant;
 
 /* The place of x in a list of operands, which gains it if need be. */

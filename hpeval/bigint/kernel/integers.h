@@ -27,6 +27,8 @@ typedef struct {
     X(void, z_mul, (Integer *, const Integer *, const Integer *))      \
     X(void, z_addmul, (Integer *, const Integer *, const Integer *))   \
     X(void, z_divexact, (Integer *, const Integer *, const Integer *)) \
+    X(void, z_divexact_ui, (Integer *, const Integer *, Limb))         \
+    X(void, z_submul_ui, (Integer *, const Integer *, Limb))           \
     X(void, z_mul_ui, (Integer *, const Integer *, Limb))              \
     X(void, z_mul_2exp, (Integer *, const Integer *, Limb))            \
     X(void, z_tdiv_q_2exp, (Integer *, const Integer *, Limb))         \
@@ -39,6 +41,7 @@ typedef struct {
     X(Limb, n_add_1, (Limb *, const Limb *, long, Limb))               \
     X(Limb, n_sub_1, (Limb *, const Limb *, long, Limb))               \
     X(Limb, n_mul_1, (Limb *, const Limb *, long, Limb))               \
+    X(Limb, n_addmul_1, (Limb *, const Limb *, long, Limb))            \
     X(Limb, n_mod_1, (const Limb *, long, Limb))                       \
     X(Limb, n_neg, (Limb *, const Limb *, long))
 
@@ -53,6 +56,14 @@ static inline size_t length(const Integer *x) { return abs(x->size); }
 static inline size_t bit_length(const Integer *x) {
     return x->size ? 64 * length(x) - __builtin_clzl(x->limbs[length(x) - 1]) : 0;
 }
+
+static inline void swap(Integer *a, Integer *b) {
+    Integer kept = *a;
+    *a = *b, *b = kept;
+}
+
+/* Another view of the same limbs. */
+static inline Integer with_sign(Integer x, int sign) { return x.size *= sign, x; }
 
 static inline size_t smaller(size_t a, size_t b) { return a < b ? a : b; }
 static inline size_t larger(size_t a, size_t b) { return a > b ? a : b; }

@@ -6,12 +6,14 @@
 #include "integers.h"
 
 /* Entry `entry` of a product gains sign * later[later] * earlier[earlier]. Sorted by entry. */
-typedef struct { int64_t entry, sign, later, earlier; } Rule;
+typedef struct {
+    int64_t entry, sign, later, earlier;
+} Rule;
 
 typedef struct {
     size_t entry_count, rule_count, line_count;
     const Rule *rules;
-    /* The finite differences of entry k's polynomial at the next step, which the leaf keeps up to date, are
+    /* The finite differences of entry k's polynomial at the first step, which the leaf overwrites, are
      * differences[starts[k]] up to differences[starts[k + 1] - 1]. */
     Integer *differences;
     const int64_t *starts;

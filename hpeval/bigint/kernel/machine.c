@@ -9,6 +9,7 @@
 #endif
 
 enum { MOST_HELPERS = 255, HEADER_BYTES = 128, HUGE_PAGE = 2 << 20, HUGE_BLOCK = 160 << 20 };
+enum { OWN_BLOCKS = 4 }; /* Of at most HUGE_PAGE bytes. */
 
 typedef struct Block {
     struct Block *next;
@@ -21,12 +22,30 @@ static atomic_int busy_threads;
 static pthread_mutex_t pool_lock = PTHREAD_MUTEX_INITIALIZER, huge_lock = PTHREAD_MUTEX_INITIALIZER;
 static Block *pool;
 
+/* A thread keeps its last few small blocks until it ends. They need no lock, and are still in its core's cache. */
+static _Thread_local Block *own_blocks[OWN_BLOCKS];
+static pthread_key_t thread_end;
+
+static void add_to_pool(Block *block) {
+    pthread_mutex_lock(&pool_lock);
+    block->next = pool, pool = block;
+    pthread_mutex_unlock(&pool_lock);
+}
+
+static void give_up_blocks(void *blocks) {
+    for (Block **own = blocks; own < (Block **)blocks + OWN_BLOCKS; own++)
+        if (*own) add_to_pool(*own), *own = NULL;
+}
+
 static void after_fork(void) {
     pthread_mutex_init(&pool_lock, NULL), pthread_mutex_init(&huge_lock, NULL);
     pool = NULL, busy_threads = allowed_threads > 0;
 }
 
-void machine_prepare(void) { pthread_atfork(NULL, NULL, after_fork); }
+void machine_prepare(void) {
+    pthread_atfork(NULL, NULL, after_fork);
+    pthread_key_create(&thread_end, give_up_blocks);
+}
 
 int set_threads(int threads) {
     int before = allowed_threads;
@@ -43,12 +62,12 @@ typedef struct {
     atomic_size_t next;
 } Loop;
 
-/* Do one batch of items. False if none was left. */
+/* Do one batch of items. False if no more are left. */
 static bool take_turn(Loop *loop, void *buffer) {
     size_t first = atomic_fetch_add(&loop->next, loop->batch);
     for (size_t item = first; item < smaller(first + loop->batch, loop->count); item++)
         loop->work(loop->context, item, buffer);
-    return first < loop->count;
+    return first + loop->batch < loop->count;
 }
 
 static void *help(void *argument) {
@@ -70,7 +89,8 @@ static bool start_helper(pthread_t *helper, Loop *loop) {
 }
 
 Status for_each(size_t count, Work *work, const void *context, size_t buffer_bytes, bool in_parallel) {
-    Loop loop = {work, context, count, 1 + count / (32 * larger(allowed_threads, 1)), buffer_bytes, allowed_threads, 0};
+    size_t batch = in_parallel ? 1 + count / (32 * larger(allowed_threads, 1)) : count;
+    Loop loop = {work, context, count, batch, buffer_bytes, allowed_threads, 0};
     pthread_t helpers[MOST_HELPERS];
     size_t started = 0;
     void *buffer = buffer_bytes ? scratch_take(buffer_bytes) : NULL;
@@ -149,6 +169,8 @@ void *scratch_take(size_t bytes) {
 #ifdef __SANITIZE_ADDRESS__ /* So that the sanitizer sees every overrun. */
     return malloc(bytes + !bytes);
 #endif
+    for (Block **own = own_blocks, *block; own < own_blocks + OWN_BLOCKS; own++)
+        if ((block = *own) && block->bytes >= bytes + HEADER_BYTES) return *own = NULL, (char *)block + HEADER_BYTES;
     bool is_exclusive = bytes >= HUGE_BLOCK && allowed_threads > 1;
     if (is_exclusive) {
         busy_threads--;
@@ -166,6 +188,20 @@ void *scratch_take(size_t bytes) {
     return (char *)block + HEADER_BYTES;
 }
 
+/* Keep a block among the thread's own, the smallest first. Returns the one that is left over, if any. */
+static Block *keep(Block *block) {
+    Block *all[OWN_BLOCKS + 1];
+    int count = 0;
+    for (int k = 0; k < OWN_BLOCKS; k++)
+        if (own_blocks[k]) all[count++] = own_blocks[k];
+    int place = count++;
+    for (; place && all[place - 1]->bytes > block->bytes; place--) all[place] = all[place - 1];
+    all[place] = block;
+    bool is_full = count > OWN_BLOCKS;
+    for (int k = 0; k < OWN_BLOCKS; k++) own_blocks[k] = k < count ? all[k + is_full] : NULL;
+    return is_full ? all[0] : NULL;
+}
+
 void scratch_return(void *memory) {
 #ifdef __SANITIZE_ADDRESS__
     free(memory), memory = NULL;
@@ -173,9 +209,8 @@ void scratch_return(void *memory) {
     if (!memory) return;
     Block *block = (Block *)((char *)memory - HEADER_BYTES);
     bool was_exclusive = block->is_exclusive;
-    pthread_mutex_lock(&pool_lock);
-    block->next = pool, pool = block;
-    pthread_mutex_unlock(&pool_lock);
+    if (block->bytes <= HUGE_PAGE && !pthread_setspecific(thread_end, own_blocks) && !(block = keep(block))) return;
+    add_to_pool(block);
     if (was_exclusive) pthread_mutex_unlock(&huge_lock);
     if (!allowed_threads) drop_blocks(HUGE_BLOCK, SIZE_MAX); /* Nobody will call scratch_release. */
 }

@@ -4,14 +4,16 @@
 
 /* A batch shares transforms, but holds them all at once, and gives them all the length of its longest product. */
 enum { MOST_BATCH_TERMS = 512, MOST_BATCH_LIMBS = 1 << 22, MOST_PLANNED_SUMS = 12 };
-enum { MOST_COMPLEX_LIMBS = 3000000 }; /* About what the complex transform will hold, in all its matrices. */
 
 /* An operand that is this much longer than the other is cut into pieces. */
 enum { UNBALANCED = 12, PIECE_RATIO = 6, LEAST_PIECE_LIMBS = 4096, PIECES = 6 };
 
+/* GMP is faster than the vectors of the quadratic method below these. */
+enum { LEAST_FACTOR_LIMBS = 6, LEAST_SCHOOLBOOK_AREA = 400, LEAST_DIVISOR_LIMBS = 12 };
+
 const Variant *active_variant;
 
-typedef enum { BY_GMP, IN_PIECES, IN_BATCH } Route;
+typedef enum { DIRECTLY, IN_PIECES, IN_BATCH } Route;
 typedef struct {
     const Term *terms;
     size_t count, limbs;
@@ -23,18 +25,36 @@ static size_t product_length(const Term *term) { return length(&term->a) + lengt
 static Route route(const Term *term, size_t count) {
     size_t shorter = smaller(length(&term->a), length(&term->b)), longer = product_length(term) - shorter;
     if (!active_variant || 4 * shorter < active_variant->least_limbs * (count >= 8 ? 2 : count >= 3 ? 3 : 4))
-        return BY_GMP;
+        return DIRECTLY;
     return longer >= larger(UNBALANCED * shorter, 2 * LEAST_PIECE_LIMBS) ? IN_PIECES : IN_BATCH;
 }
 
+/* About what the complex transform will hold, in all its matrices. */
+static size_t most_complex_limbs(void) { return active_variant->fft ? active_variant->fft->most_doubles / 28 * 5 : 0; }
+
 /* How many products of this length, which have one operand in common, should go in one batch. */
-static size_t sharing(size_t limbs) {
-    return active_variant->fft && 3 * limbs <= MOST_COMPLEX_LIMBS ? MOST_COMPLEX_LIMBS / limbs - 1 : 2;
-}
+static size_t sharing(size_t limbs) { return 3 * limbs <= most_complex_limbs() ? most_complex_limbs() / limbs - 1 : 2; }
 
 static void add_and_clear(Integer *sum, Integer *part) {
     if (sum->size) gmp.z_add(sum, sum, part), gmp.z_clear(part);
     else gmp.z_clear(sum), *sum = *part;
+}
+
+static bool suits_schoolbook(size_t longer, size_t shorter, size_t least) {
+    return active_variant && active_variant->schoolbook && shorter >= least && shorter <= MOST_SHORT_LIMBS &&
+           longer <= MOST_LONG_LIMBS;
+}
+
+static Status add_directly(Integer *sum, const Integer *a, const Integer *b) {
+    if (length(a) < length(b)) return add_directly(sum, b, a);
+    if (!suits_schoolbook(length(a), length(b), LEAST_FACTOR_LIMBS) || length(a) * length(b) < LEAST_SCHOOLBOOK_AREA)
+        return (sum->size ? gmp.z_addmul : gmp.z_mul)(sum, a, b), DONE;
+    if (!sum->size) return active_variant->schoolbook->multiply(sum, a, b);
+    Integer product;
+    gmp.z_init(&product);
+    Status status = active_variant->schoolbook->multiply(&product, a, b);
+    add_and_clear(sum, &product);
+    return status;
 }
 
 static Status add_in_pieces(Integer *sum, Integer a, Integer b) {
@@ -93,7 +113,7 @@ static size_t gather(Term *terms, size_t *count, const Span *first, const Span *
         for (const Term *term = span->terms; term < span->terms + span->count; term++)
             terms[(*count)++] = *term, operand_number(operands, &operand_count, &term->a),
             operand_number(operands, &operand_count, &term->b);
-    size_t held = operand_count * first->limbs, weight = active_variant->fft && held > MOST_COMPLEX_LIMBS ? 13 : 10;
+    size_t held = operand_count * first->limbs, weight = active_variant->fft && held > most_complex_limbs() ? 13 : 10;
     if (last - first > 1 && *count * first->limbs > MOST_BATCH_LIMBS) return SIZE_MAX / 2;
     return (operand_count + (last - first)) * first->limbs * weight;
 }
@@ -145,7 +165,7 @@ Status sums_of_products(Integer *sums, size_t sum_count, const Term *terms, size
         Integer *sum = &sums[term->sum];
         Route way = route(term, count);
         if (way == IN_PIECES) status = add_in_pieces(sum, term->a, term->b);
-        if (way == BY_GMP) (sum->size ? gmp.z_addmul : gmp.z_mul)(sum, &term->a, &term->b);
+        if (way == DIRECTLY) status = add_directly(sum, &term->a, &term->b);
     }
     return status;
 }
@@ -168,4 +188,13 @@ Status wrapped_products(Integer *results, const Integer *factors, size_t count, 
     }
     *wrap = (Wrap){larger(wrap->bits, whole_bits + 1), -1};
     return sums_of_products(results, count, terms, count);
+}
+
+Status exact_quotients(Integer *quotients, const Integer *dividends, size_t count, const Integer *divisor) {
+    size_t longest = 0;
+    for (size_t k = 0; k < count; k++) longest = larger(longest, length(&dividends[k]));
+    if (suits_schoolbook(longest, length(divisor), LEAST_DIVISOR_LIMBS))
+        return active_variant->schoolbook->divide(quotients, dividends, count, divisor);
+    for (size_t k = 0; k < count; k++) gmp.z_divexact(&quotients[k], &dividends[k], divisor);
+    return DONE;
 }

@@ -64,8 +64,9 @@ typedef struct {
 /* `spare` is the thread's own: a strip, or two leaves for each operand if that is more. */
 struct Method {
     int lanes;
-    int wrap_sign;  /* Products wrap modulo 2^n + wrap_sign. */
-    bool truncates; /* A matrix may then lack the rows that no product reaches. */
+    int wrap_sign;       /* Products wrap modulo 2^n + wrap_sign. */
+    bool truncates;      /* A matrix may then lack the rows that no product reaches. */
+    size_t most_doubles; /* In all matrices of a complex transform. Past that, the other is faster. */
     size_t table_bytes;
     void (*prepare)(const Pass *pass);
     /* Returns the sum of the squares of the strip's coefficients, if `is_exact` needs it. */
@@ -80,7 +81,7 @@ struct Method {
 
 #define FAULTY INT64_MIN
 
-extern const Method ntt_portable, ntt_avx2, ntt_avx512, fft_avx2;
+extern const Method ntt_portable, ntt_avx2, ntt_avx512, fft_avx2, fft_avx512;
 
 void plan_ntt(Plan *plan, const Batch *batch, const Method *method);
 bool plan_fft(Plan *plan, const Batch *batch, const Method *method); /* False if it would take too much memory. */

@@ -3,19 +3,24 @@
 #include <string.h>
 
 #include "product.h"
+#include "runs/runs.h"
 
 const Variant *supported_variant(size_t place) {
     static const Variant variants[] = {
         {"portable", &ntt_portable, NULL, 1500},
 #ifdef __x86_64__
-        {"avx2-ntt", &ntt_avx2, NULL, 1000},     {"avx2", &ntt_avx2, &fft_avx2, 240},
-        {"avx512-ntt", &ntt_avx512, NULL, 400},  {"avx512", &ntt_avx512, &fft_avx2, 240},
+        {"avx2-ntt", &ntt_avx2, NULL, 1000},
+        {"avx2", &ntt_avx2, &fft_avx2, 200, &lanes_avx2},
+        {"avx512-ntt", &ntt_avx512, NULL, 400},
+        {"avx512", &ntt_avx512, &fft_avx512, 130, &lanes_avx512},
+        {"avx512", &ntt_avx512, &fft_avx512, 200, &lanes_avx512, &schoolbook_ifma},
 #endif
     };
     size_t count = 1;
 #ifdef __x86_64__
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi2"))
-        count = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") ? 5 : 3;
+#define HAS(feature) __builtin_cpu_supports(feature)
+    if (HAS("avx2") && HAS("fma") && HAS("bmi2")) count = HAS("avx512vl") && HAS("avx512dq") ? 5 : 3;
+    if (place == 4 && count == 5 && HAS("avx512bw") && HAS("avx512ifma") && HAS("avx512vbmi")) return &variants[5];
 #endif
     return place < count ? &variants[place] : NULL;
 }

@@ -45,7 +45,6 @@ INLINE Vector fused(Vector a, Vector b, Vector c) {
 #endif
 }
 
-#ifndef TRANSPOSES
 #ifdef __clang__
 #define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
 #else
@@ -54,11 +53,14 @@ INLINE Vector fused(Vector a, Vector b, Vector c) {
 #if LANES == 4
 #define EVENS 0, 2, 4, 6
 #define ODDS 1, 3, 5, 7
+#define LAST_OF_FIRST_ON 3, 4, 5, 6
 #else
 #define EVENS 0, 2, 4, 6, 8, 10, 12, 14
 #define ODDS 1, 3, 5, 7, 9, 11, 13, 15
+#define LAST_OF_FIRST_ON 7, 8, 9, 10, 11, 12, 13, 14
 #endif
 
+#ifndef TRANSPOSES
 /* Each round rotates the bits of an entry's place by one. */
 INLINE void load_transposed(Vector *to, const Vector *from) {
     Vector x[LANES];

@@ -1,0 +1,17 @@
+/* Results are compared with their operands modulo a word, so that a fault of the hardware cannot pass unseen. */
+#ifndef HPEVAL_CHECK_H
+#define HPEVAL_CHECK_H
+
+#include "transform.h"
+
+/* The second divides every 2^(64 k) - 1, as a wrapped product needs. */
+#define CHECK_PRIME (((Limb)1 << 61) - 1)
+#define CHECK_DIVISOR (UINT64_MAX / 5)
+
+/* Compare the results with the sums of the batch, modulo one of those two. */
+Status check_batch(const Batch *batch, Integer *const *results, Limb modulus);
+
+/* Compare |product| with |a b|. */
+Status check_product(const Integer *product, const Integer *a, const Integer *b);
+
+#endif
