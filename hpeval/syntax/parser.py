@@ -8,13 +8,15 @@ primary = number | name | call | derivative | "(" sum ")" | "[" list "]" | "√"
 """
 
 from collections.abc import Collection, Container, Iterable
-from itertools import islice
+from functools import cached_property
+from itertools import islice, pairwise
 
 from flint import fmpq, fmpz
 
-from hpeval.errors import InputError, UnsupportedError, suggestion
+from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import vocabulary
 from hpeval.syntax.cursor import CLOSING, DECIMAL_COMMA, Cursor
+from hpeval.syntax.products import lacks_parentheses, misread_call
 from hpeval.syntax.tokens import Token, tokenize
 from hpeval.syntax.tree import (
     BINDERS,
@@ -40,7 +42,7 @@ MAX_NESTING = 100
 MAX_DERIVATIVE_ORDER = 1000
 
 _FREE_NODES = 20_000
-_GREEK_FUNCTIONS = ("gamma", "zeta", "si", "ci", "ei")  # Also in use as parameters and operators.
+_ALSO_PARAMETERS = ("gamma", "zeta", "si", "ci", "ei", "log2", "root")  # Or operators, or constants.
 
 
 def parse(text: str, functions: Iterable[str] = (), names: Container[str] = ()) -> Expr:
@@ -244,21 +246,29 @@ class _Parser(Cursor):
             return self.derivative(name, order, *at)
         if name in self.functions:
             return Call(name, tuple(self.arguments())) if opens else Symbol(name)
-        function = vocabulary.function_name(name)
-        if function and opens:
+        function, place = vocabulary.function_name(name), self.index - 1
+        # As in Mathematica's output, a space makes Catalan (1 + Pi) a product.
+        is_spaced = self.token.position > token.position + len(name)
+        if function and opens and not (is_spaced and function in vocabulary.CONSTANTS):
             return self.function(token, function)
         if name in self.names:
             return Symbol(name)
-        if function in vocabulary.FUNCTIONS and function not in _GREEK_FUNCTIONS:
-            raise self.error(f"{name} needs its argument in parentheses, as in {function}(x).", token)
+        if function and function not in vocabulary.CONSTANTS:
+            is_also_parameter = function in _ALSO_PARAMETERS
+            is_reserved = function in vocabulary.FUNCTIONS and not is_also_parameter
+            if is_reserved or lacks_parentheses(self.tokens, place, is_also_parameter):
+                raise self.error(f"{name} needs its argument in parentheses, as in {function}(x).", token)
         if self.token.text == "[":
             return Call(name, tuple(self.arguments()))
+        if opens and (complaint := misread_call(self.tokens, place, self.bare_names)):
+            raise self.error(complaint, token)
         if name in vocabulary.CONSTANT_SPELLINGS:
             self.spellings[name] = vocabulary.CONSTANT_SPELLINGS[name]
-        elif opens and sum(map(str.isalpha, name)) > 2 and name not in vocabulary.CONSTANTS:
-            hint = suggestion(name, vocabulary.CALLABLE_NAMES) or f" For a product, write {name}*(...)."
-            raise self.error(f"{name} is not a function that hpeval knows.{hint}", token)
         return Symbol(name)
+
+    @cached_property
+    def bare_names(self) -> frozenset[str]:
+        return frozenset(token.text for token, after in pairwise(self.tokens) if after.text != "(")
 
     def derivative(self, name: str, order: int, at: Expr | None = None) -> Expr:
         if order > MAX_DERIVATIVE_ORDER:

@@ -48,6 +48,7 @@ def _generalised_harmonic(last: Expr, order: Expr) -> Expr:
 # Calls that are read as another expression, by name and number of arguments.
 ABBREVIATIONS: dict[tuple[str, int], Callable[..., Expr]] = {
     ("agm", 1): lambda x: call("agm", x, 1),
+    ("catalan", 1): lambda n: call("binomial", 2 * n, n) / (n + 1),
     ("cbrt", 1): lambda x: x ** (as_expr(1) / 3),
     ("root", 2): lambda x, degree: x ** (1 / degree),
     ("log", 2): lambda x, base: call("log", x) / call("log", base),
@@ -82,6 +83,7 @@ _FUNCTION_SPELLINGS = {
     "fac": "factorial",
     "rf": "pochhammer",
     "risingfactorial": "pochhammer",
+    "catalannumber": "catalan",
     "fib": "fibonacci",
     "harmonicnumber": "harmonic",
     "arithmeticgeometricmean": "agm",

@@ -103,7 +103,7 @@ class DFinite(Holonomic):
     @classmethod
     def from_algebraic(cls, equation: str, ini: Any = None) -> Self:
         """The root of a polynomial equation, such as "y = x + y^2", with enough derivatives to single it out."""
-        polynomial, names = read_algebraic(equation)
+        polynomial, names = read_algebraic(equation, ini)
         initial = read_initial(ini, names)
         point, given = plain(exact(initial.point)), _taylor_values(initial.values)
         polynomial = polynomial.substitute({names.unknown: symbol(ROOT)})

@@ -8,6 +8,7 @@ from hpeval.core.constants import exact
 from hpeval.core.field import Field, RationalFunction, rational
 from hpeval.core.morphisms import rewritten
 from hpeval.core.operator import MAX_ORDER, Operator
+from hpeval.core.reading.algebraic_unknown import with_unknown
 from hpeval.core.reading.pasted import split_definition
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import (
@@ -82,16 +83,13 @@ def read_equation(text: str, kind: str | None = None, parameters: bool = True) -
     return replace(result, ini=pasted.ini)
 
 
-def read_algebraic(text: str) -> tuple[RationalFunction, LinearEquation]:
+def read_algebraic(text: str, ini: object = None) -> tuple[RationalFunction, LinearEquation]:
     """A polynomial from an equation such as "y = x + y^2"; and the equation y = 0 in the same two letters."""
     if not isinstance(text, str):
         raise InputError('an algebraic equation is text, such as "y = x + y^2".')
-    equation = parse_equation(text)
+    equation = with_unknown(text, ini)
     expr, atoms = equation.left - equation.right, _atoms(equation.left - equation.right)
-    names = sorted(free_symbols(expr) - CONSTANTS, key=lambda name: (name in "xtz", name))
-    unknown = equation.unknown or next(
-        (name for name in "yfguw" if name in names), names[0] if names else "y"
-    )
+    unknown = str(equation.unknown)
     variable = _guess_variable(expr, unknown, parameters=True)
     images = {str(atom): _algebraic_atom(atom, unknown, variable) for atom in atoms}
     polynomial = Field(sorted(images))(expr).substitute(images).numer()

@@ -1,0 +1,68 @@
+"""Tell when a name before "(" or another factor is more likely a function than a factor of a product.
+
+n(n+1) and a(x-1) are products. H(k), euler(4), li(x+1) and cot x are not, and reading them so would answer
+another question than the one asked. They are refused.
+"""
+
+import re
+
+from hpeval.errors import suggestion
+from hpeval.syntax.tokens import Token
+from hpeval.syntax.vocabulary import CALLABLE_NAMES, CONSTANT_SPELLINGS, CONSTANTS
+
+# Short names of functions that hpeval does not have, or spells otherwise.
+_SHORT_FUNCTION = re.compile(r"[Ll]i[0-9]*|[AB]i|l[bdg]|tg|[sct]h|[Rr]e|[Ii]m|[Ee]1|[JYIK][01]|j[01]")
+# Names that usually stand for a function or a sequence. Dx and Sn are operators.
+_FUNCTION_LIKE = re.compile(r"(?![DTSF][a-z]$)[A-HJ-ZΑ-Ω].*|[fghψφϕγ]|[a-z_]{3,}")
+_INDEX = re.compile(r"(?:number\*?)?name[-+]number")
+
+
+def misread_call(tokens: list[Token], place: int, bare: frozenset[str]) -> str | None:
+    """Why the name at this place, which "(" follows, is not read as a factor; None if it is.
+
+    `bare` has the names that also occur with no "(" after them.
+    """
+    name = tokens[place].text
+    constant = str(CONSTANT_SPELLINGS.get(name, name))
+    if constant not in CONSTANTS and sum(map(str.isalpha, name)) > 2:
+        hint = suggestion(name, CALLABLE_NAMES) or f" For a product, write {name}*(...)."
+        return f"{name} is not a function that hpeval knows.{hint}"
+    shape, after = _bracketed(tokens, place + 1)
+    is_adjacent = tokens[place + 1].position == tokens[place].position + len(name)
+    if constant == "pi":  # The count of primes; but not 2pi(5) or pi(5)^2.
+        is_alone = tokens[place - 1].kind != "number" and after != "^"
+        is_call = is_adjacent and is_alone and shape in ("number", "number^number")
+    elif constant == "i" or (name in bare and constant not in CONSTANTS):
+        is_call = False
+    elif shape in ("name", "number") or _SHORT_FUNCTION.fullmatch(name):
+        is_call = True
+    else:
+        is_argument = not re.search(r".[-+]", shape) or _INDEX.fullmatch(shape)
+        is_call = bool(is_adjacent and is_argument and _FUNCTION_LIKE.fullmatch(name))
+    if not is_call:
+        return None
+    kind = "a constant, not a function" if constant in CONSTANTS else "not a function that hpeval knows"
+    return f"{name} is {kind}. For a product, write {name}*(...)."
+
+
+def _bracketed(tokens: list[Token], opening: int) -> tuple[str, str]:
+    """The signs and the kinds of the other tokens inside the brackets, without inner ones; and what follows."""
+    depth, shape = 0, list[str]()
+    for place in range(opening, len(tokens) - 1):
+        token = tokens[place]
+        depth += (token.text in ("(", "[", "{")) - (token.text in (")", "]", "}"))
+        if depth == 0:
+            return "".join(shape[1:]), tokens[place + 1].text
+        if depth == 1:
+            shape.append(token.text if token.kind == "sign" else token.kind)
+    return "", ""
+
+
+def lacks_parentheses(tokens: list[Token], place: int, is_also_parameter: bool) -> bool:
+    """Whether the name of a function is followed by its argument, as in cot x, zeta 3 or gamma^2(x)."""
+    first, *others = tokens[place + 1 : place + 4]
+    if first.text == "^" and len(others) == 2 and others[0].kind == "number":
+        if others[1].text == "(":
+            return not (is_also_parameter and re.search(r".[-+]", _bracketed(tokens, place + 3)[0]))
+        first = others[1]
+    return first.kind == "number" or (first.kind == "name" and not is_also_parameter)
