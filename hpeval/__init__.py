@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from hpeval.errors import HpevalError, InputError, ResourceError, UnsupportedError, VerificationError
+from hpeval.forks import guard_forks
 
 if TYPE_CHECKING:
     from hpeval.api.compute import compute
@@ -13,6 +14,8 @@ if TYPE_CHECKING:
     from hpeval.api.value import Value
 
 __version__ = "0.1.0"
+
+guard_forks()
 
 # The module in hpeval.api of each name that is imported on first use, to keep start-up quick.
 _HOMES = {

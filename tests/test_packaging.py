@@ -6,6 +6,7 @@ import subprocess
 import sys
 import sysconfig
 import tarfile
+import tomllib
 import zipfile
 from pathlib import Path
 
@@ -21,12 +22,16 @@ def run(*command, **options):
     return done.stdout
 
 
+@pytest.fixture
+def source(tmp_path):
+    """A copy of the checkout, without what has been built in it."""
+    built = shutil.ignore_patterns(".*", "*.so", "*.egg-info", "build", "__pycache__")
+    return shutil.copytree(ROOT, tmp_path / "source", ignore=built)
+
+
 @pytest.mark.parametrize("compiler", ["false", pytest.param("cc", marks=pytest.mark.slow)])
-def test_the_wheel_built_from_the_sdist_computes_pi(tmp_path, truncated, compiler):
-    source, site = tmp_path / "source", tmp_path / "site"
-    shutil.copytree(
-        ROOT, source, ignore=shutil.ignore_patterns(".*", "*.so", "*.egg-info", "build", "__pycache__")
-    )
+def test_the_wheel_built_from_the_sdist_computes_pi(tmp_path, source, truncated, compiler):
+    site = tmp_path / "site"
     run(
         sys.executable,
         "-m",
@@ -49,3 +54,16 @@ def test_the_wheel_built_from_the_sdist_computes_pi(tmp_path, truncated, compile
     program, options = (sys.executable, "-S", "-m", "hpeval"), {"cwd": site, "env": {"PYTHONPATH": path}}
     assert ("not built" in run(*program, "--version", **options)) == (compiler == "false")
     assert run(*program, "compute", "pi", "--digits", "3e5", **options) == truncated(arb.pi, 300_000) + "\n"
+
+
+@pytest.mark.slow
+def test_the_lowest_declared_versions_pass_the_tests_that_lean_on_them(tmp_path, source):
+    """It installs from the package index."""
+    declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    assert all(">=" in requirement for requirement in declared)
+    lowest = [requirement.replace(">=", "==") for requirement in declared]
+    run(sys.executable, "-m", "venv", tmp_path / "venv")
+    python = tmp_path / "venv/bin/python"
+    run(python, "-m", "pip", "install", *lowest, "pytest", "mpmath", "sympy", "-e", source)
+    tests = "jobs/test_service.py splitting/cluster cli/test_main.py cli/test_compute.py bigint/test_ball.py"
+    run(python, "-m", "pytest", "-q", *tests.split(), cwd=source / "tests")

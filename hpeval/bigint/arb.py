@@ -1,9 +1,10 @@
 """The border with Arb: its one precision for the whole process, and conversions of balls."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from math import log2
-from threading import RLock
+from threading import RLock, get_ident
 from typing import Any
 
 from flint import acb, arb, ctx, fmpz
@@ -12,7 +13,8 @@ from gmpy2 import mpz
 from hpeval.bigint.ball import Ball, ComplexBall, Enclosure, Indeterminate
 from hpeval.bigint.flint import to_fmpz, to_mpz
 
-_LOCK = RLock()
+_lock = RLock()
+_holders: list[tuple[int, int]] = []  # For each level of nesting: the thread, and the precision to put back.
 
 
 @contextmanager
@@ -21,13 +23,29 @@ def arb_precision(bits: int) -> Iterator[None]:
 
     Wait for no task in here: the task may want the lock.
     """
-    with _LOCK:
-        before = ctx.prec
-        ctx.prec = bits
+    with _lock:
+        _holders.append((get_ident(), before := ctx.prec))
         try:
+            ctx.prec = bits
             yield
         finally:
             ctx.prec = before
+            _holders.pop()
+
+
+def _after_fork() -> None:
+    """The child has only the thread that forked. Undo what another had begun."""
+    global _lock
+    if _holders and _holders[0][0] == get_ident():
+        return
+    if _holders:
+        ctx.prec = _holders[0][1]
+    _holders.clear()
+    _lock = RLock()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)
 
 
 def to_arb(ball: Enclosure) -> Any:
