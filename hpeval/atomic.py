@@ -3,20 +3,31 @@
 import errno
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from hpeval.errors import HpevalError, InputError, ResourceError, as_error, reason
+from hpeval.long_text import FileSpan, chunks_of
 
 _LEAST_RESCUED_BYTES = 10**5  # A shorter result is soon computed again.
-_FULL_DISK = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
+_DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
+
+
+class FullDisk(ResourceError):
+    """There is no room for a file."""
+
+
+def is_full_disk(error: Exception) -> bool:
+    return isinstance(error, FullDisk) or getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
 
 
 def _failure(path: str | os.PathLike[str], error: OSError | ValueError) -> HpevalError:
     message = f"cannot write {path}: {reason(error)}."
-    if getattr(error, "errno", None) in _FULL_DISK:
-        return ResourceError(f"{message} Free some space, or choose another place.")
+    if getattr(error, "errno", None) in _DISK_FAULTS:
+        return (FullDisk if is_full_disk(error) else ResourceError)(
+            f"{message} Free some space, or choose another place."
+        )
     return InputError(f"{message} Choose a file in a folder that exists and that you may write to.")
 
 
@@ -50,25 +61,20 @@ def require_writable(path: str | os.PathLike[str], size: int) -> None:
     except (OSError, ValueError) as error:
         raise _failure(path, error) from None
     if free < size:
-        raise ResourceError(
-            f"{path} needs {size:,} bytes, and its disk has {free:,} free. Choose another place."
-        )
+        raise FullDisk(f"{path} needs {size:,} bytes, and its disk has {free:,} free. Choose another place.")
 
 
 def write_atomically(path: str | os.PathLike[str], pieces: Iterable[Any]) -> None:
-    """Write the pieces, which are bytes or buffers. On any failure, a file that was there stays as it was."""
+    """Write the pieces, as `long_text` defines them. On any failure, a file that was there stays as it was."""
     try:
         if is_stream(path):
             with Path(path).open("ab") as stream:
-                stream.writelines(pieces)
+                stream.writelines(chunks_of(pieces))
             return
         target = Path(path).resolve()
         scratch = _scratch_beside(target)
         try:
-            with scratch.open("xb") as file:
-                file.writelines(pieces)
-                file.flush()
-                os.fsync(file.fileno())
+            _write_new(scratch, pieces)
             if target.is_file():
                 scratch.chmod(target.stat().st_mode)
             scratch.replace(target)
@@ -78,6 +84,40 @@ def write_atomically(path: str | os.PathLike[str], pieces: Iterable[Any]) -> Non
         raise
     except OSError as error:
         raise _failure(path, error) from None
+
+
+def _write_new(path: Path, pieces: Iterable[Any]) -> None:
+    """Where the system allows, the file has no name until it is whole, so that even kill -9 leaves nothing."""
+    try:
+        descriptor = os.open(path.parent, os.O_TMPFILE | os.O_RDWR, 0o666)
+    except (AttributeError, OSError):
+        _write_named(path, pieces)
+        return
+    with open(descriptor, "w+b") as file:
+        _fill(file, pieces)
+        try:
+            # With a descriptor, Python calls linkat, which can follow the link. The absolute path ignores it.
+            os.link(f"/proc/self/fd/{descriptor}", path, src_dir_fd=descriptor)
+        except OSError:
+            _write_named(path, [FileSpan.of(file)])
+
+
+def _write_named(path: Path, pieces: Iterable[Any]) -> None:
+    with path.open("xb") as file:
+        _fill(file, pieces)
+
+
+def _fill(file: IO[bytes], pieces: Iterable[Any]) -> None:
+    file.writelines(chunks_of(pieces))
+    file.flush()
+    os.fsync(file.fileno())
+
+
+def remove_unfinished(folder: Path) -> None:
+    """What killed writers have left in a folder that nothing else writes to."""
+    for scratch in folder.glob(".*.part"):
+        with suppress(OSError):
+            scratch.unlink()
 
 
 @contextmanager

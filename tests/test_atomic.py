@@ -1,5 +1,7 @@
 import errno
 import os
+import subprocess
+import sys
 
 import pytest
 
@@ -36,3 +38,23 @@ def test_an_impossible_output_is_found_beforehand(tmp_path):
     with pytest.raises(ResourceError, match="free"):
         require_writable(tmp_path / "f", 10**20)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.skipif(not hasattr(os, "O_TMPFILE"), reason="every file has a name here")
+def test_a_killed_writer_leaves_nothing(tmp_path):
+    script = "import os, hpeval.atomic as a; a.write_atomically('f', (n or os._exit(9) for n in (b'1' * 10**5, 0)))"
+    assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path).returncode == 9
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("missing", ["O_TMPFILE", "link"])
+def test_without_nameless_files(tmp_path, monkeypatch, missing):
+    def refuse(*_, **__):
+        raise PermissionError
+
+    if missing == "link":
+        monkeypatch.setattr(os, "link", refuse)
+    else:
+        monkeypatch.delattr(os, missing, raising=False)
+    write_atomically(tmp_path / "f", iter([b"a", b"b"]))
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("f", "ab")]

@@ -14,7 +14,7 @@ import gmpy2
 from hpeval import __version__
 from hpeval.api.problem import Problem
 from hpeval.api.value import Value
-from hpeval.atomic import is_stream, write_atomically
+from hpeval.atomic import chunks_of, is_stream, write_atomically
 from hpeval.bigint.product import active_path
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ REPORT_VERSION = 1
 def report(problem: Problem, value: Value, check: "Check | None" = None) -> dict[str, Any]:
     """`sha256` is that of the file: the digits and a newline."""
     digest = hashlib.sha256()
-    for piece in value.line():
+    for piece in chunks_of(value.line()):
         digest.update(piece)
     return {
         "version": REPORT_VERSION,

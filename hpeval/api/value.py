@@ -63,7 +63,7 @@ class Value:
 
     def last_digits(self, count: int = 10) -> str:
         """The end of the text."""
-        return b"".join(piece[-count:] for piece in self.pieces())[-count:].decode()
+        return b"".join(bytes(piece[-count:]) for piece in self.pieces())[-count:].decode()
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write the text and a newline, atomically."""

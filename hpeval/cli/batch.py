@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from hpeval.cli.options import Command, json_option, placement_options, quiet_option
-from hpeval.cli.output import note, print_json, table
+from hpeval.cli.output import note, one_line, print_json, print_text, table
 from hpeval.cli.progress import open_runner
 from hpeval.errors import as_error
 from hpeval.jobs.batch import Outcome, run_batch
@@ -48,13 +48,13 @@ def command(
             row = ended[id(outcome.job)] = _row(outcome)
             if outcome.error or not quiet:
                 reason = f": {row['error']}" if outcome.error else ""
-                note(f"[{len(ended)}/{len(jobs)}] {row['name'][:60]} {outcome.status}{reason}")
+                note(f"[{len(ended)}/{len(jobs)}] {one_line(row['name'])[:60]} {outcome.status}{reason}")
     rows = [ended[id(job)] for job in jobs]
     counts = Counter(row["status"] for row in rows)
     if as_json:
         print_json({"jobs": rows, **{status: counts[status] for status in _STATUSES}})
     else:
-        click.echo(table(("job", "digits", "status", "seconds", "result"), map(_cells, rows)))
+        print_text(table(("job", "digits", "status", "seconds", "result"), map(_cells, rows)))
     ctx.exit(1 if counts["failed"] else 0)
 
 

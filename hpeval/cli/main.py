@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 import click
 
 from hpeval import __version__
-from hpeval.cli.output import note
+from hpeval.cli.output import note, printable
 from hpeval.errors import ResourceError, as_error, suggestion
 
 # Each is the `command` of the module of its name, imported only when it is used.
@@ -53,7 +53,10 @@ class _Program(click.Group):
 def _failures_reported() -> Iterator[None]:
     try:
         yield
-    except (click.ClickException, click.Abort, click.exceptions.Exit):
+    except click.ClickException as misuse:
+        vars(misuse)["message"] = printable(misuse.message)
+        raise
+    except (click.Abort, click.exceptions.Exit):
         raise
     except BrokenPipeError:
         raise click.exceptions.Exit(_CLOSED_PIPE) from None

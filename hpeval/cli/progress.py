@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import click
 
+from hpeval.cli.output import keep_warnings_printable
 from hpeval.splitting.runner import Observer, Placement, Runner
 from hpeval.splitting.tasks import Task
 
@@ -23,6 +24,8 @@ def _is_shown(quiet: bool) -> bool:
 @contextmanager
 def open_runner(placement: Placement, quiet: bool) -> Iterator[Runner]:
     """The runner, with a progress bar."""
+    if placement.checkpoint is not None:
+        keep_warnings_printable()
     with ProgressBar(_is_shown(quiet)) as bar, placement.open(bar) as runner:
         if placement.is_cluster:
             from hpeval.splitting.cluster.connection import silence_dask

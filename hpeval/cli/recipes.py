@@ -3,7 +3,7 @@
 import click
 
 from hpeval.cli.options import Command, complete_value, json_option
-from hpeval.cli.output import note, print_either, print_json
+from hpeval.cli.output import note, print_either, print_json, print_text
 from hpeval.registry.lookup import Registry
 
 
@@ -32,6 +32,6 @@ def command(name: str | None, as_json: bool) -> None:
         print_json({"recipes": [recipe.to_table() for recipe in recipes]})
     else:
         width = max(len(recipe.name) for recipe in recipes)
-        click.echo("\n".join(f"{recipe.name:{width}}  {recipe.summary}".rstrip() for recipe in recipes))
+        print_text("\n".join(f"{recipe.name:{width}}  {recipe.summary}".rstrip() for recipe in recipes))
     for problem in registry.problems:
         note(f"Warning: {problem}")

@@ -4,7 +4,7 @@ import click
 
 from hpeval.analytic.constants.bbp import hexadecimal_digits
 from hpeval.api.problem import Problem
-from hpeval.api.verification.digit_file import read_digit_file
+from hpeval.api.verification.digit_file import open_digit_file
 from hpeval.api.verification.spot_check import SPOT_DIGITS, spot_check
 from hpeval.api.verification.verdict import verify_digits
 from hpeval.cli.options import Command, json_option, placement_options, quiet_option, value_argument
@@ -58,8 +58,10 @@ def command(
     if file is None:
         _print_far_digits(parse_count(at, "--at"), placement, quiet, as_json)
         return
-    digits = read_digit_file(file, int(base) if base else None)
-    with open_runner(placement, quiet) as runner:
+    with (
+        open_digit_file(file, int(base) if base else None) as digits,
+        open_runner(placement, quiet) as runner,
+    ):
         verdict = spot_check(digits, runner) if bbp else verify_digits(problem, digits, runner)
     print_either(as_json, {"input": problem.title, "file": file, **verdict.to_json()}, verdict)
     if not verdict.correct:

@@ -13,7 +13,11 @@ _LEAST_BYTES_PER_BIT = 2  # For a plan that cannot see its later stages.
 
 def estimated_memory(problem: Problem, form: Format) -> float:
     """The bytes that a job takes. Planning it also shows most faults in its mathematics, such as divergence."""
-    return max(Plan.of(problem, form).memory, _LEAST_BYTES_PER_BIT * form.bits)
+    return max(Plan.of(problem, form).memory, least_memory(form))
+
+
+def least_memory(form: Format) -> float:
+    return _LEAST_BYTES_PER_BIT * form.bits
 
 
 def is_admitted(needed: float, running: Collection[float], slots: int, memory: float) -> bool:

@@ -9,11 +9,12 @@ from distributed import Client
 
 from hpeval.analytic.numerals import Format
 from hpeval.api.problem import Problem
-from hpeval.errors import InputError, ResourceError, with_status
-from hpeval.jobs.admission import estimated_memory
+from hpeval.errors import HpevalError, InputError, ResourceError, with_status
+from hpeval.jobs.admission import estimated_memory, least_memory
+from hpeval.jobs.batch_file import Job
 from hpeval.jobs.service import HANDLER
 from hpeval.jobs.store import ACTIVE_STATES, Record
-from hpeval.splitting.cluster.connection import ask
+from hpeval.splitting.cluster.connection import ask, ask_while_alive
 from hpeval.splitting.cluster.watch import Watch
 
 _POLL_SECONDS = 0.25
@@ -33,7 +34,17 @@ class RemoteService:
         self.client = client
 
     def submit(self, problem: Problem, form: Format, verify: bool = False) -> Record:
-        request = Record.of(problem, form, estimated_memory(problem, form), verify)
+        return self._submit(Record.of(problem, form, estimated_memory(problem, form), verify))
+
+    def submit_job(self, job: Job) -> Record:
+        """One of a batch. If its mathematics is at fault it is still queued, and fails alone."""
+        try:
+            memory = estimated_memory(job.problem, job.form)
+        except HpevalError:
+            memory = least_memory(job.form)
+        return self._submit(Record.of(job.problem, job.form, memory, job.verify))
+
+    def _submit(self, request: Record) -> Record:
         return Record.from_json(self._call("submit", request=request.to_json()))
 
     def records(self) -> list[Record]:
@@ -50,10 +61,10 @@ class RemoteService:
 
     def finished(self, job: str) -> Record:
         """Wait until the job is done. If it fails or is cancelled, that is raised."""
-        watch = Watch(self.client)
+        watch, pause = Watch(self.client), _POLL_SECONDS / 16
         while (record := Record.from_json(self._call("checked", job=job))).state in ACTIVE_STATES:
             watch.check()
-            sleep(_POLL_SECONDS)
+            sleep(pause := min(2 * pause, _POLL_SECONDS))
         if record.state == "cancelled":
             raise InputError(f"job {record.id} was cancelled. Submit it again, and it resumes.")
         if record.state == "failed":
@@ -76,7 +87,7 @@ class RemoteService:
         async def request() -> Any:
             return await getattr(self.client.scheduler, HANDLER)(action=action, **arguments)
 
-        reply = ask(self.client, request)
+        reply = ask_while_alive(self.client, request)  # To check or cut stored digits may take long.
         if "refusal" in reply:
             exit_status, message = reply["refusal"]
             raise with_status(exit_status)(message)

@@ -12,13 +12,14 @@ from dataclasses import astuple
 from typing import Any
 
 from hpeval.errors import InputError, UnsupportedError, as_error
-from hpeval.jobs.queue import Driver, JobQueue
+from hpeval.jobs.driver_pool import Process
+from hpeval.jobs.queue import JobQueue
 from hpeval.jobs.store import Record, Store
 from hpeval.splitting.cluster.local import python_process
 from hpeval.splitting.cluster.nodes import Nodes
 
 HANDLER = "hpeval_jobs"
-CHUNK_BYTES = 16 * 2**20
+CHUNK_BYTES = 4 * 2**20
 
 _ADMISSION_SECONDS = 1  # Workers come and go.
 
@@ -38,10 +39,10 @@ async def _serve(nodes: Nodes, store: Store, on_ready: Callable[[dict[str, Any]]
     for signal_number in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(signal_number, stopping.set)
 
-    def launch(job: str) -> Driver:
+    def launch() -> Process:
         files = (name or "" for name in astuple(nodes.tls))
         return python_process(
-            "hpeval.jobs.driver", store.folder, job, scheduler.address, *files, stdout=subprocess.PIPE
+            "hpeval.jobs.driver", store.folder, scheduler.address, *files, stdout=subprocess.PIPE
         )
 
     def capacity() -> tuple[int, float]:

@@ -10,8 +10,10 @@ hpeval-scratch/    what workers spill, while the service is up
 import fcntl
 import json
 import logging
-from collections.abc import Iterator
-from contextlib import contextmanager
+import os
+import shutil
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -20,7 +22,7 @@ from typing import Any
 
 from hpeval.analytic.numerals import Format
 from hpeval.api.problem import Problem
-from hpeval.atomic import write_atomically
+from hpeval.atomic import is_full_disk, require_writable, write_atomically
 from hpeval.errors import InputError, ResourceError, UnsupportedError
 from hpeval.jobs.identity import checksum, job_id
 from hpeval.splitting.codec import decode, encode
@@ -109,6 +111,15 @@ def _decoded(stored: list[Any]) -> Expr:
     return decode(skeleton, list(map(bytes.fromhex, buffers)))
 
 
+def _files_in(folder: Path) -> dict[Path, os.stat_result]:
+    files = {}
+    for path in folder.rglob("*"):
+        with suppress(OSError):  # A running job may remove one meanwhile.
+            if path.is_file():
+                files[path] = path.stat()
+    return files
+
+
 @dataclass(frozen=True)
 class Store:
     folder: Path
@@ -152,8 +163,43 @@ class Store:
         return Record.from_json((self.folder / job / "job.json").read_bytes())
 
     def write(self, record: Record) -> None:
-        (self.folder / record.id).mkdir(exist_ok=True)
-        write_atomically(self.folder / record.id / "job.json", [record.to_json().encode(), b"\n"])
+        line = [record.to_json().encode(), b"\n"]
+        self.making_room(record.id, lambda: write_atomically(self.folder / record.id / "job.json", line))
+
+    def making_room(self, job: str, write: Callable[[], None]) -> None:
+        """Write into a job's folder. While the disk is full, checkpoints are removed and it is tried again."""
+        expendable = self._expendable(job)
+        while True:
+            try:
+                (self.folder / job).mkdir(exist_ok=True)
+                return write()
+            except (ResourceError, OSError) as failure:
+                if not is_full_disk(failure) or not (files := next(filter(None, expendable), None)):
+                    raise
+                for file in files:
+                    file.unlink(missing_ok=True)
+
+    def _expendable(self, job: str) -> Iterator[list[Path]]:
+        """The older half of the job's own checkpoints, the rest, and then those of the jobs that have stopped."""
+        own = sorted(_files_in(self.checkpoints(job)).items(), key=lambda item: item[1].st_mtime)
+        yield [path for path, _ in own[: len(own) // 2]]
+        yield [path for path, _ in own[len(own) // 2 :]]
+        for folder in self.folder.glob("*/checkpoints"):
+            with suppress(OSError, ValueError):
+                if self.read(folder.parent.name).state not in ACTIVE_STATES:
+                    yield list(_files_in(folder))
+
+    def require_room(self, record: Record) -> None:
+        """Fail before the work, if the digits would not fit even in place of checkpoints."""
+
+        def check() -> None:
+            own = sum(status.st_size for status in _files_in(self.checkpoints(record.id)).values())
+            require_writable(self.digits(record.id), max(record.digits - own, 0))
+
+        self.making_room(record.id, check)
+
+    def drop_checkpoints(self, job: str) -> None:
+        shutil.rmtree(self.checkpoints(job), ignore_errors=True)
 
     @property
     def scratch(self) -> Path:

@@ -1,17 +1,21 @@
 """The one reader of users' text files, whatever editor saved them."""
 
 import codecs
+import io
 import os
 import re
 import sys
-from collections.abc import Collection, Iterable, Mapping
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from itertools import chain, pairwise
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import IO, Any, BinaryIO
 
 from hpeval.errors import InputError, UnsupportedError, reason, suggestion
 
 MAX_FILE_BYTES = 64 * 2**20
+
+_BLOCK_BYTES = 2**20
 
 # UTF-32 comes first, since its little-endian mark starts with UTF-16's.
 _MARKS = (
@@ -33,25 +37,61 @@ _TOML_SLIPS = (
 )
 
 
-def read_text(path: str | os.PathLike[str], max_bytes: int | None = MAX_FILE_BYTES) -> str:
+def read_text(path: str | os.PathLike[str]) -> str:
     """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with no BOM and with "\\n" line ends.
 
     The name "-" stands for standard input.
     """
+    with _reading(path), _opened(path) as file:
+        data = file.read(MAX_FILE_BYTES + 1)
+    if len(data) > MAX_FILE_BYTES:
+        raise UnsupportedError(f"{path} is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB.")
+    return "".join(text_blocks(io.BytesIO(data), path))
+
+
+@contextmanager
+def seekable(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
+    """The file, to be read more than once. What comes from a pipe is copied to a temporary file."""
+    import shutil
+    import tempfile
+
+    with ExitStack() as stack:
+        with _reading(path):
+            file: IO[bytes] = stack.enter_context(_opened(path))
+        if path == "-" or not Path(path).is_file():
+            source, file = file, stack.enter_context(tempfile.TemporaryFile())
+            shutil.copyfileobj(source, file)
+        yield file
+
+
+def text_blocks(file: IO[bytes], path: str | os.PathLike[str]) -> Iterator[str]:
+    """What `read_text` gives, in blocks, for a seekable file of any size. `path` names it in errors."""
+    with _reading(path):
+        decoder = io.IncrementalNewlineDecoder(
+            codecs.getincrementaldecoder(_encoding(file))(), translate=True
+        )
+        blocks = pairwise(chain(_blocks(file), [b""]))
+        for number, (block, following) in enumerate(blocks):
+            try:
+                text = decoder.decode(block, final=not following)
+            except UnicodeError:
+                text = "\0"
+            if "\0" in text:
+                raise InputError(
+                    f"{path} is not a text file in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8."
+                )
+            text = text if number else text.lstrip("\ufeff")
+            yield text if following else text.rstrip("\x1a")
+
+
+@contextmanager
+def _reading(path: str | os.PathLike[str]) -> Iterator[None]:
     try:
-        with _opened(path) as file:
-            data = file.read() if max_bytes is None else file.read(max_bytes + 1)
+        yield
+    except InputError:
+        raise
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {path}: {reason(error)}.") from None
-    if max_bytes is not None and len(data) > max_bytes:
-        raise UnsupportedError(f"{path} is larger than the limit of {max_bytes // 2**20} MiB.")
-    try:
-        text = _decode(data)
-    except UnicodeDecodeError:
-        text = "\0"
-    if "\0" in text:
-        raise InputError(f"{path} is not a text file in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
 def _opened(path: str | os.PathLike[str]) -> AbstractContextManager[BinaryIO]:
@@ -62,17 +102,26 @@ def _opened(path: str | os.PathLike[str]) -> AbstractContextManager[BinaryIO]:
     return nullcontext(sys.stdin.buffer)
 
 
-def _decode(data: bytes) -> str:
+def _blocks(file: IO[bytes]) -> Iterator[bytes]:
+    file.seek(0)
+    return iter(lambda: file.read(_BLOCK_BYTES), b"")
+
+
+def _encoding(file: IO[bytes]) -> str:
+    file.seek(0)
+    start = file.read(200)
     for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding)
-    even_zeros, odd_zeros = data[0:200:2].count(0), data[1:200:2].count(0)
-    if max(even_zeros, odd_zeros) > len(data[:200]) // 4:
-        return data.decode("utf-16-be" if even_zeros > odd_zeros else "utf-16-le")
+        if start.startswith(mark):
+            return encoding
+    even_zeros, odd_zeros = start[0::2].count(0), start[1::2].count(0)
+    if max(even_zeros, odd_zeros) > len(start) // 4:
+        return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
     try:
-        return data.decode("utf-8")
+        for _ in codecs.iterdecode(_blocks(file), "utf-8"):
+            pass
     except UnicodeDecodeError:
-        return data.decode("cp1252")
+        return "cp1252"
+    return "utf-8"
 
 
 def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:

@@ -1,8 +1,11 @@
 import json
 import textwrap
+import tracemalloc
 
 import pytest
 from flint import arb, ctx
+
+from hpeval.api.verification.digit_file import open_digit_file
 
 with ctx.workprec(5000):
     DECIMALS = str((arb.pi() * 10**1000).floor().unique_fmpz())[1:]
@@ -154,3 +157,33 @@ def test_a_whole_number_with_an_exponent_or_an_imaginary_part_is_no_fraction(cli
     for value, text in (("1.6 + 2*i", "6 + 2*i"), ("0.76", "6e-1")):
         (tmp_path / "f").write_text(text)
         assert cli("verify", value, tmp_path / "f").exit_code == 1
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_layouts_across_the_ends_of_blocks(verify, monkeypatch, layout, encoding):
+    for name, size in (
+        ("syntax.files._BLOCK_BYTES", 7),
+        ("long_text.CHUNK_BYTES", 13),
+        ("api.verification.digit_file.CHUNK_BYTES", 13),
+        ("api.verification.layout._LONGEST_PROSE", 150),
+        ("api.verification.layout._LONGEST_COUNTER", 20),
+    ):
+        monkeypatch.setattr(f"hpeval.{name}", size)
+    assert verify("pi", LAYOUTS[layout](DECIMALS), encoding=encoding)["digits"] == 1000
+    assert verify("pi", LAYOUTS[layout](changed(DECIMALS, 999)), encoding=encoding)["first_wrong"] == 999
+    text = LAYOUTS[layout](f"{DECIMALS[:700]}?{DECIMALS[701:]}")
+    line = text[: text.index("?")].split("\n")
+    assert f"line {len(line)}, column {len(line[-1]) + 1}:" in verify("pi", text, encoding=encoding).stderr
+
+
+@pytest.mark.parametrize("line", ["7" * 1000, "7777777777 " * 91 + "\n"], ids=["plain", "grouped"])
+def test_a_long_file_is_not_held_in_memory(tmp_path, line):
+    (tmp_path / "f").write_text("0." + line * 30_000)
+    tracemalloc.start()
+    try:
+        with open_digit_file(tmp_path / "f") as file:
+            assert len(file.parts[0].digits) == line.count("7") * 30_000
+        assert tracemalloc.get_traced_memory()[1] < 20e6
+    finally:
+        tracemalloc.stop()

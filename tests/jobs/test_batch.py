@@ -63,6 +63,11 @@ def test_only_intact_outputs_of_the_same_job_are_skipped(cli, batch_of, tmp_path
     assert statuses(cli("batch", batch_of(*jobs), "--json", "--force")) == ["done"] * 6
 
 
+def test_an_unproven_output_is_not_skipped(cli, batch_of):
+    path = batch_of(dict(value="pi/pi", output="one.txt"))
+    assert [statuses(cli("batch", path, "--json")) for _ in range(2)] == [["done"], ["done"]]
+
+
 @pytest.mark.parametrize(
     ("job", "complaint"),
     [

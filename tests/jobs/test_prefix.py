@@ -4,6 +4,12 @@ import hpeval
 from hpeval.analytic.numerals import Format
 from hpeval.api.value import Value
 from hpeval.jobs.prefix import shortened
+from hpeval.long_text import LongText
+
+
+def cut(text, longer, shorter):
+    numerals = shortened(LongText(f"{text}\n".encode()), longer, shorter)
+    return str(LongText(*Value(None, numerals, shorter).pieces()))
 
 
 @pytest.mark.parametrize(
@@ -16,10 +22,7 @@ from hpeval.jobs.prefix import shortened
 )
 def test_signs_and_parts_vanish_with_their_digits(text, expected):
     for digits, short in enumerate(expected):
-        assert (
-            str(Value(None, shortened(f"{text}\n".encode(), Format(5), Format(digits)), Format(digits)))
-            == short
-        )
+        assert cut(text, Format(5), Format(digits)) == short
 
 
 @pytest.mark.parametrize(
@@ -31,5 +34,4 @@ def test_a_prefix_is_what_a_shorter_run_prints(value, base, significant):
     longer = hpeval.compute(value, 30, base=base, significant=significant)
     for digits in (int(significant), 2, 9, 29):
         direct = hpeval.compute(value, digits, base=base, significant=significant)
-        numerals = shortened(f"{longer}\n".encode(), longer.format, direct.format)
-        assert str(Value(None, numerals, direct.format)) == str(direct)
+        assert cut(longer, longer.format, direct.format) == str(direct)

@@ -10,9 +10,12 @@ import psutil
 import pytest
 from flint import arb
 
+from hpeval.analytic.numerals import Format
+from hpeval.jobs.identity import job_id
 from hpeval.jobs.store import Store
 from hpeval.splitting.cluster.local import local_cluster
 from hpeval.splitting.cluster.security import is_loopback
+from hpeval.syntax import parse
 
 LONG_JOB = "zeta(3)", "--digits", 2_000_000
 
@@ -36,6 +39,10 @@ def cluster(cli, up, keys):
 def answer(result):
     assert result.exit_code == 0, result.stderr
     return json.loads(result.stdout)
+
+
+def drivers_of(service):
+    return [child for child in service.children() if "hpeval.jobs.driver" in child.cmdline()]
 
 
 def wait_for_a_checkpoint(store, job):
@@ -102,24 +109,54 @@ def test_cancel_keeps_finished_work(cluster, store, up):
     job = cluster("submit", *LONG_JOB).stdout.strip()
     kept = wait_for_a_checkpoint(store, job)
     assert answer(cluster("cancel", job, "--json"))["state"] == "cancelled"
-    assert not [child for child in up[1].children() if "hpeval.jobs.driver" in child.cmdline()]
+    assert not drivers_of(up[1])
     assert all(path.exists() for path in kept)
     result = cluster("fetch", job)
     assert (result.exit_code, result.stdout) == (2, "")
 
 
+def test_a_batch_of_small_jobs_takes_one_process(cluster, up, tmp_path, truncated):
+    values = [f"sqrt({n})" for n in range(50, 60)]
+    values.insert(5, "sum(3^k, k, 0, oo)")
+    (tmp_path / "jobs.toml").write_text(
+        "".join(f'[[job]]\nvalue = "{value}"\ndigits = 2000\n' for value in values)
+    )
+    cluster("fetch", cluster("submit", "sqrt(3)").stdout.strip())
+    (driver,) = drivers_of(up[1])
+    jobs = cluster("submit", "--batch", tmp_path / "jobs.toml").stdout.splitlines()
+    assert "diverges" in cluster("fetch", jobs.pop(5)).stderr
+    for n, job in zip(range(50, 60), jobs, strict=True):
+        assert cluster("fetch", job).stdout == truncated(arb(n).sqrt, 2000) + "\n"
+    assert drivers_of(up[1]) == [driver]
+
+    driver.kill()
+    job = cluster("submit", "sqrt(61)").stdout.strip()
+    assert cluster("fetch", job).stdout == truncated(arb(61).sqrt, 50) + "\n"
+
+
+def test_an_unproven_result_is_computed_again(cluster, store):
+    stamps = set()
+    for _ in range(2):
+        job = cluster("submit", "pi/pi").stdout.strip()
+        assert not answer(cluster("fetch", job, "--json"))["proven"]
+        stamps.add((store / job / "digits.txt").stat().st_mtime_ns)
+    assert len(stamps) == 2
+
+
 def test_bad_requests(cluster):
+    for request in ((), ("pi", "--batch", "jobs.toml")):
+        assert "either a value" in cluster("submit", *request).stderr
+    assert "Leave out --digits" in cluster("submit", "--batch", "jobs.toml", "-d", 5).stderr
     assert cluster("submit", "sum(2^k, k, 0, oo)").exit_code == 2
     for action in ("status", "fetch", "cancel"):
         assert "no job has the id" in cluster(action, "../nothing").stderr
 
 
 def test_a_failed_job_has_its_own_exit_status(cluster, store):
-    job = cluster("submit", "e", "--digits", 10).stdout.strip()
-    cluster("fetch", job)
-    (store / job / "digits.txt").unlink()
+    job = job_id(parse("e"), Format(3_000_000))
+    (store / job).mkdir()
     (store / job / "checkpoints").touch()
-    result = cluster("fetch", job)
+    result = cluster("fetch", cluster("submit", "e", "--digits", "3e6").stdout.strip())
     assert (result.exit_code, result.stdout) == (2, "")
     assert "failed: cannot make the checkpoint folder" in result.stderr
 
@@ -200,9 +237,7 @@ def test_jobs_outlive_a_killed_driver_and_a_killed_service(cli, service, survivo
         assert not survivors(family)
     written = (tmp_path / short / "digits.txt").stat().st_mtime_ns
     with service(tmp_path, "--workers", 2) as (address, process):
-        while not (
-            drivers := [child for child in process.children() if "hpeval.jobs.driver" in child.cmdline()]
-        ):
+        while not (drivers := drivers_of(process)):
             time.sleep(0.05)
         drivers[0].kill()
         texts = [cli("cluster", "fetch", job, "--scheduler", address).stdout for job in (short, long)]

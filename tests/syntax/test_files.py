@@ -13,12 +13,13 @@ def test_every_encoding_reads_the_same(tmp_path, encoding, newline):
     assert read_text(tmp_path / "f") == "Apéry ½\nx²\n"
 
 
-def test_what_cannot_be_read_is_named(tmp_path):
+def test_what_cannot_be_read_is_named(tmp_path, monkeypatch):
     (tmp_path / "binary").write_bytes(bytes(range(256)))
     with pytest.raises(InputError, match="not a text file"):
         read_text(tmp_path / "binary")
+    monkeypatch.setattr("hpeval.syntax.files.MAX_FILE_BYTES", 100)
     with pytest.raises(UnsupportedError, match="limit"):
-        read_text(tmp_path / "binary", max_bytes=100)
+        read_text(tmp_path / "binary")
     for path in (tmp_path, tmp_path / "absent"):
         with pytest.raises(InputError, match="cannot read"):
             read_text(path)

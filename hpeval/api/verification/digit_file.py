@@ -2,22 +2,22 @@
 
 import os
 import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
+from hpeval.api.verification.layout import bare_number, place_of
 from hpeval.errors import InputError
-from hpeval.syntax.files import read_text
+from hpeval.long_text import CHUNK_BYTES, FileSpan, LongText
+from hpeval.syntax.files import seekable, text_blocks
 
-_SAMPLE = 2000  # Characters that decide a file's base and layout.
-_SEPARATORS = str.maketrans("−", "-", " \t\n\f\v\u00a0\u2009\u202f\u200b\ufeff\\_,;'’\"")
-_LABEL = re.compile(r"[^\n=≈]{0,200}[=≈]")
-_COUNTER_AFTER = re.compile(r"(?::[ \t]*[\d,]+|[(\[][\d,]+[)\]])[ \t]*$", re.MULTILINE)
-_COUNTER_BEFORE = re.compile(r"^[ \t]*(?:[\d,]+[ \t]*:|[(\[][\d,]+[)\]])", re.MULTILINE)
+_SAMPLE = 2000  # Characters that decide a file's base.
 _ENDING = re.compile(r"(?:\.{2,}|…|`[\d.]*)$")
 _EXPONENTS = {10: re.compile(r"(?:e|\*\^|\*10\^)([-+]?\d{1,18})$"), 16: re.compile(r"p([-+]?\d{1,18})$")}
 _IMAGINARY_UNIT = re.compile(r"\*?[ij]$")
-_IMAGINARY_SIGNS = {10: re.compile(r"[-+](?<![e^].)"), 16: re.compile(r"[-+](?<!p.)")}
-_LETTER = re.compile(r"(?!(?<=[0-9a-f])p[-+]?\d)[^\W\d_a-fA-F]")  # Neither a digit nor an exponent's mark.
-_STRAYS = {10: re.compile(r"[^0-9]"), 16: re.compile(r"[^0-9a-f]")}
+_EXPONENT_MARKS = {10: b"e^", 16: b"p"}
+_DIGITS = b"0123456789abcdef"
 
 
 @dataclass(frozen=True)
@@ -28,8 +28,8 @@ class Written:
     """
 
     is_negative: bool
-    whole: str | None
-    digits: str
+    whole: LongText | None
+    digits: LongText
     exponent: int = 0
 
 
@@ -41,22 +41,33 @@ class DigitFile:
     parts: tuple[Written, ...]
 
 
-def read_digit_file(path: str | os.PathLike[str], base: int | None = None) -> DigitFile:
-    """With no `base`, a file is hexadecimal if it has a fair share of the letters a to f."""
-    text = read_text(path, max_bytes=None)
-    start, stop = _body(text)
-    number = _without_counters(text[start:stop]).translate(_SEPARATORS).lower()
-    number = _cut(_ENDING, number)[0]
-    base = base or _guessed_base(number)
-    try:
-        parts = _parts(number, base)
-        return DigitFile(base, tuple(_written(part, base, is_alone=len(parts) == 1) for part in parts))
-    except _Stray as stray:
-        if not stray.character:
-            raise InputError(
-                f"{path} has no digits. Give a file such as `hpeval compute pi -o FILE` writes."
-            ) from None
-        raise InputError(f"{path}{_place(text, start, stray.character)}: {stray.complaint(base)}") from None
+@contextmanager
+def open_digit_file(path: str | os.PathLike[str], base: int | None = None) -> Iterator[DigitFile]:
+    """With no `base`, a file is hexadecimal if it has a fair share of the letters a to f.
+
+    The digits stay on disk: in the file itself if it is long and holds nothing else, else in a temporary one.
+    """
+    with ExitStack() as stack:
+        file = stack.enter_context(seekable(path))
+        number = LongText(FileSpan.of(file))
+        number = number[: len(number) - (number[-1:] == b"\n")]
+        if len(number) < CHUNK_BYTES or not number.has_only(_DIGITS + b".+-p"):
+            copy = stack.enter_context(tempfile.TemporaryFile())
+            copy.writelines(bare_number(text_blocks(file, path)))
+            number = LongText(FileSpan.of(copy))
+        number = _cut(_ENDING, number)[0]
+        base = base or _guessed_base(str(number[:_SAMPLE]))
+        try:
+            parts = _parts(number, base)
+            written = tuple(_written(part, base, is_alone=len(parts) == 1) for part in parts)
+        except _Stray as stray:
+            if not stray.character:
+                raise InputError(
+                    f"{path} has no digits. Give a file such as `hpeval compute pi -o FILE` writes."
+                ) from None
+            place = place_of(text_blocks(file, path), stray.character, skipped=stray.character == ".")
+            raise InputError(f"{path}{place}: {stray.complaint(base)}") from None
+        yield DigitFile(base, written)
 
 
 class _Stray(Exception):
@@ -76,82 +87,38 @@ class _Stray(Exception):
         return f"{self.character!r} is not a digit in base {base}. {hint}"
 
 
-def _place(text: str, start: int, character: str) -> str:
-    matches = re.compile(re.escape(character), re.IGNORECASE).finditer(text, start)
-    match = next(matches, None)
-    if character == ".":
-        match = next(matches, match)
-    if not match:
-        return ""
-    line = text.count("\n", 0, match.start()) + 1
-    column = match.start() - text.rfind("\n", 0, match.start())
-    return f", line {line}, column {column}"
+def _cut(ending: re.Pattern[str], text: LongText) -> tuple[LongText, re.Match[str] | None]:
+    match = ending.search(str(text[-40:]))
+    return (text[: -len(match[0].encode())] if match else text), match
 
 
-def _is_prose(line: str) -> bool:
-    """A title, a comment or a rule; not digits with a misprint among them."""
-    digits, letters = sum(map(str.isdigit, line)), len(_LETTER.findall(line))
-    has_no_digits = not re.search(r"[0-9a-fA-F.]", line) and line.strip() not in ("-", "−")
-    is_marked = line.lstrip().startswith(("#", "//")) or line.rstrip().endswith(("=", "≈"))
-    return has_no_digits or is_marked or (letters > 1 and 4 * letters >= digits)
-
-
-def _body(text: str) -> tuple[int, int]:
-    """Where the number starts and stops, past lines of prose and a label such as `pi =`."""
-    start, stop = 0, len(text)
-    while start < stop:
-        end = text.find("\n", start) + 1 or stop
-        line = text[start : min(end, start + _SAMPLE)]
-        label = None if line.lstrip().startswith(("#", "//")) else _LABEL.match(line)
-        if label and re.match(r"\s*[-+−]?[0-9a-f]*[.,]", line[label.end() :]):
-            start += label.end()
-            break
-        if not _is_prose(line):
-            break
-        start = end
-    while last := text.rfind("\n", start, stop - 1) + 1:
-        if not _is_prose(text[last : min(stop, last + _SAMPLE)]):
-            break
-        stop = last
-    return start, max(start, stop)
-
-
-def _without_counters(body: str) -> str:
-    """Drop the running count that tables of digits have on one side of each line."""
-    sample = body[:_SAMPLE]
-    options = [(len(counter.sub("", sample)), counter) for counter in (_COUNTER_AFTER, _COUNTER_BEFORE)]
-    options = [(kept, counter) for kept, counter in options if kept < len(sample)]
-    return max(options, key=lambda option: option[0])[1].sub("", body) if options else body
-
-
-def _cut(ending: re.Pattern[str], text: str) -> tuple[str, re.Match[str] | None]:
-    match = ending.search(text, max(0, len(text) - 40))
-    return (text[: match.start()] if match else text), match
-
-
-def _guessed_base(number: str) -> int:
-    sample = re.sub(r"e[-+]\d+|e\d+(?=$|[-+]|\*?[ij])", "", number[:_SAMPLE])
+def _guessed_base(sample: str) -> int:
+    sample = re.sub(r"e[-+]\d+|e\d+(?=$|[-+]|\*?[ij])", "", sample)
     return 16 if "0x" in sample[:3] or 16 * len(re.findall("[a-f]", sample)) > len(sample) else 10
 
 
-def _parts(number: str, base: int) -> list[str]:
+def _parts(number: LongText, base: int) -> list[LongText]:
     number, unit = _cut(_IMAGINARY_UNIT, number)
     if not unit:
         return [number]
-    sign = _IMAGINARY_SIGNS[base].search(number, 1)
-    return [number[: sign.start()], number[sign.start() :]] if sign else ["0.", number]
+    place = 0
+    while (step := number[place + 1 :].find(b"+-")) is not None:
+        place += step + 1
+        if not number[place - 1 : place].has_only(_EXPONENT_MARKS[base]):
+            return [number[:place], number[place:]]
+    return [LongText(b"0."), number]
 
 
-def _written(number: str, base: int, is_alone: bool) -> Written:
+def _written(number: LongText, base: int, is_alone: bool) -> Written:
     number, exponent = _cut(_EXPONENTS[base], number)
-    is_negative = number.startswith("-")
-    number = number[number.startswith(("-", "+")) :]
-    whole, point, digits = (number.removeprefix("0x") if base == 16 else number).partition(".")
+    is_negative = number[:1] == b"-"
+    number = number[is_negative or number[:1] == b"+" :]
+    whole, has_point, digits = number[2 * (base == 16 and number[:2] == b"0x") :].partition(b".")
     for part in (whole, digits):
-        if stray := _STRAYS[base].search(part):
-            raise _Stray(stray[0])
-    if not whole + digits[:1]:
+        if stray := part[part.span_of(_DIGITS[:base]) :]:
+            raise _Stray(str(stray[:4])[0])
+    if not (whole or digits):
         raise _Stray
-    if is_alone and not (point or exponent):
+    if is_alone and not (has_point or exponent):
         return Written(is_negative, None, whole)
     return Written(is_negative, whole, digits, int(exponent[1]) if exponent else 0)

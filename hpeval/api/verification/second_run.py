@@ -8,9 +8,8 @@ from hpeval.api.problem import Problem
 from hpeval.api.value import Value
 from hpeval.api.verification.routes import Route
 from hpeval.errors import UnsupportedError, VerificationError
+from hpeval.long_text import LongText
 from hpeval.splitting.runner import Runner
-
-_BLOCK = 2**16
 
 _WORTH = {
     "independent": "The two runs share only the engine and its arithmetic.",
@@ -61,19 +60,12 @@ def _disagreement(first: Value, second: Value) -> str | None:
     """Where the two differ, in words. On a boundary their digits may, but their enclosures must meet."""
     gap = first.enclosure.sub(second.enclosure, first.format.bits + 64)
     is_apart = not gap.contains_zero
-    text, other = str(first), str(second)
-    if text == other or ((first.boundary or second.boundary) and not is_apart):
+    text, other = (LongText(*value.pieces()) for value in (first, second))
+    start = text.common_length(other)
+    if start == len(text) == len(other) or ((first.boundary or second.boundary) and not is_apart):
         return "just past the last digit" if is_apart else None
-    start = common_length(text, other)
-    if (point := text.rfind(".", 0, start)) < 0:
+    if (point := text[:start].find(b".")) is None:
         return f"before the point: {text[:20]} against {other[:20]}"
+    if (to_next := text[point + 1 : start].find(b".")) is not None:  # That of the imaginary part.
+        point += to_next + 1
     return f"from position {start - point} after the point: {text[start:][:10]} against {other[start:][:10]}"
-
-
-def common_length(a: str, b: str) -> int:
-    """The length of the longest common prefix."""
-    length = min(len(a), len(b))
-    for start in range(0, length, _BLOCK):
-        if a[start : start + _BLOCK] != b[start : start + _BLOCK]:
-            return next((place for place in range(start, length) if a[place] != b[place]), length)
-    return length

@@ -9,9 +9,13 @@ from gmpy2 import mpz
 from hpeval.analytic.constants.bbp import hexadecimal_digits
 from hpeval.api.verification.digit_file import DigitFile
 from hpeval.errors import InputError
+from hpeval.long_text import LongText
+from hpeval.splitting.resources import require_memory
 from hpeval.splitting.runner import Runner
 
 SPOT_DIGITS = 24
+
+_BYTES_PER_DECIMAL = 7  # For the conversion and the division.
 
 
 @dataclass(frozen=True)
@@ -45,17 +49,31 @@ def spot_check(file: DigitFile, runner: Runner) -> SpotCheck:
     every decimal digit, unless the error is a multiple of 2^-i; and that would show in the first ones.
     """
     written = file.parts[0]
-    digits = written.digits.removeprefix("3") if written.whole is None else written.digits
+    digits = written.digits[written.whole is None and written.digits[:1] == b"3" :]
     available = int(len(digits) * log2(file.base)) // 4
     if available < SPOT_DIGITS:
         raise InputError("the file is too short for a spot check. Leave out --bbp.")
-    if len(file.parts) > 1 or written.is_negative or written.exponent or written.whole not in (None, "", "3"):
+    if (
+        len(file.parts) > 1
+        or written.is_negative
+        or written.exponent
+        or written.whole not in (None, b"", b"3")
+    ):
         raise InputError("the file does not start with 3, so it is not pi. Leave out --bbp.")
-    number, modulus = mpz(digits, file.base), 16**SPOT_DIGITS
+    modulus = 16**SPOT_DIGITS
     for last in (SPOT_DIGITS, available):
-        found = int((number << 4 * last) // mpz(file.base) ** len(digits) % modulus)
+        found = _hexadecimal_digits(digits, file.base, last)
         expected = hexadecimal_digits(last - SPOT_DIGITS + 1, SPOT_DIGITS, runner)
         agrees = (found - int(expected, 16) + 1) % modulus <= 2  # The file is cut or rounded at its end.
         if not agrees:
             break
     return SpotCheck(agrees, last - SPOT_DIGITS + 1, f"{found:0{SPOT_DIGITS}x}", expected, file.base)
+
+
+def _hexadecimal_digits(fraction: LongText, base: int, last: int) -> int:
+    """Those that end at the position `last`. From decimal digits they take a division of the whole number."""
+    if base == 16:
+        return int(str(fraction[last - SPOT_DIGITS : last]), 16)
+    fraction = fraction[: 2 * last]
+    require_memory(_BYTES_PER_DECIMAL * len(fraction))
+    return int((mpz(bytes(fraction)) << 4 * last) // mpz(10) ** len(fraction) % 16**SPOT_DIGITS)

@@ -6,8 +6,8 @@ from typing import Any
 from hpeval.analytic.numerals import Format, Numeral
 from hpeval.api.problem import Problem
 from hpeval.api.verification.digit_file import DigitFile, Written
-from hpeval.api.verification.second_run import common_length
 from hpeval.errors import UnsupportedError
+from hpeval.long_text import LongText, Zeros
 from hpeval.splitting.runner import Runner
 from hpeval.syntax import as_expr
 
@@ -63,7 +63,7 @@ def verify_digits(problem: Problem, file: DigitFile, runner: Runner) -> Verdict:
             scaled = Problem.of_expression(problem.expr * scale) if written.exponent else problem
             values[key] = scaled.solve(Format(len(written.digits) + 1, file.base), runner)
         numerals = values[key].numerals
-        zero = Numeral(False, (b"0.", b"0" * (len(written.digits) + 1)), is_zero=True)
+        zero = Numeral(False, (b"0.", Zeros(len(written.digits) + 1)), is_zero=True)
         verdict = _compared(written, numerals[index] if index < len(numerals) else zero, file.base)
         verdicts.append(replace(verdict, part="imaginary") if index else verdict)
         if len(file.parts) < len(numerals):
@@ -74,61 +74,68 @@ def verify_digits(problem: Problem, file: DigitFile, runner: Runner) -> Verdict:
 
 def _left_out(imaginary: Numeral, real: Verdict) -> Verdict:
     """An imaginary part may be left out if it is zero to as many places as the real part has."""
-    whole, _, fraction = _text(imaginary).partition(".")
-    shown = f"{whole}.{fraction[: real.digits]}"
-    if not shown.strip("0."):
+    whole, _, fraction = LongText(*imaginary.pieces).partition(b".")
+    shown = LongText(whole, b".", fraction[: real.digits])
+    if shown.has_only(b"0."):
         return real
-    return Verdict(real.digits, real.base, 0, "", shown[:_SHOWN].rstrip("."), part="imaginary")
+    return Verdict(real.digits, real.base, 0, "", str(shown[:_SHOWN]).rstrip("."), part="imaginary")
 
 
-def _text(numeral: Numeral) -> str:
-    return b"".join(numeral.pieces).decode()
-
-
-def _aligned(written: Written, whole: str, fraction: str, base: int) -> tuple[str, str]:
+def _aligned(written: Written, whole: LongText, fraction: LongText, base: int) -> tuple[LongText, LongText]:
     """The file's integer part, which is empty if it was left out, and its digits after the point."""
     digits = written.digits
     if written.whole is not None:
-        return written.whole and (written.whole.lstrip("0") or "0"), digits
+        return written.whole[min(written.whole.span_of(b"0"), len(written.whole) - 1) :], digits
 
-    def agreement(true: str) -> int:
-        if true.startswith(digits):
+    def agreement(true: LongText) -> int:
+        if true[: len(digits)] == digits:
             return _ALIGNED + 1
-        is_rounded = _incremented(true[: len(digits)], base) == digits
-        return _ALIGNED if is_rounded else sum(map(str.__eq__, digits[:_ALIGNED], true))
+        if _is_next(digits, true[: len(digits)], base):
+            return _ALIGNED
+        return sum(map(str.__eq__, str(digits[:_ALIGNED]), str(true[:_ALIGNED])))
 
     if agreement(whole + fraction) >= agreement(fraction):
         return digits[: len(whole)], digits[len(whole) :]
-    return "", digits
+    return LongText(), digits
 
 
-def _incremented(digits: str, base: int) -> str:
-    kept = ("0" + digits).rstrip(f"{base - 1:x}")
-    return f"{kept[:-1]}{int(kept[-1], base) + 1:x}".removeprefix("0") + "0" * (len(digits) + 1 - len(kept))
+def _is_next(larger: LongText, smaller: LongText, base: int) -> bool:
+    """Whether adding 1 in the last place of `smaller` gives `larger`, which a carry may make longer."""
+    if len(larger) == len(smaller) + 1 and larger[:1] == b"1":
+        smaller = LongText(b"0", smaller)
+    if len(larger) != len(smaller) or (place := larger.common_length(smaller)) == len(larger):
+        return False
+    high, low = (int(str(text[place : place + 1]), base) for text in (larger, smaller))
+    is_carried = larger[place + 1 :].has_only(b"0") and smaller[place + 1 :].has_only(b"%x" % (base - 1))
+    return high == low + 1 and is_carried
 
 
 def _compared(written: Written, numeral: Numeral, base: int) -> Verdict:
-    true_whole, _, true_fraction = _text(numeral).partition(".")
+    true_whole, _, true_fraction = LongText(*numeral.pieces).partition(b".")
     whole, fraction = _aligned(written, true_whole, true_fraction, base)
     places = len(fraction)
     verdict = Verdict(places, base, boundary=None if numeral.within is None else f"1e{numeral.within}")
-    found, truncated = whole + fraction, (true_whole if whole else "") + true_fraction[:places]
-    has_sign = bool(whole or written.is_negative) and bool(found.strip("0"))
+    found, truncated = whole + fraction, (true_whole if whole else LongText()) + true_fraction[:places]
+    has_sign = bool(whole or written.is_negative) and not found.has_only(b"0")
     if not has_sign or written.is_negative == numeral.is_negative:
         if found == truncated:
             return verdict
-        if 2 * int(true_fraction[places], base) >= base and found == _incremented(truncated, base):
+        following = int(str(true_fraction[places : places + 1]), base)
+        if 2 * following >= base and _is_next(found, truncated, base):
             return replace(verdict, rounded=True)
-        if verdict.boundary and true_fraction[places] == "0" and _incremented(found, base) == truncated:
+        if verdict.boundary and following == 0 and _is_next(truncated, found, base):
             raise UnsupportedError(
                 f"the value is within {verdict.boundary} of a boundary, and hpeval cannot tell on which side. "
                 "The file's digits are those just below it."
             )
-        if whole in ("", true_whole):
-            start = common_length(fraction, true_fraction)
+        if not whole or whole == true_whole:
+            start = fraction.common_length(true_fraction)
             shown = slice(start, min(start + _SHOWN, places))
             return replace(
-                verdict, first_wrong=start + 1, found=fraction[shown], expected=true_fraction[shown]
+                verdict, first_wrong=start + 1, found=str(fraction[shown]), expected=str(true_fraction[shown])
             )
-    found, expected = "-" * written.is_negative + whole, "-" * numeral.is_negative + true_whole
-    return replace(verdict, first_wrong=0, found=found[: 4 * _SHOWN], expected=expected[: 4 * _SHOWN])
+    wrong, right = (
+        str(LongText(b"-" * number.is_negative, text)[: 4 * _SHOWN])
+        for number, text in ((written, whole), (numeral, true_whole))
+    )
+    return replace(verdict, first_wrong=0, found=wrong, expected=right)

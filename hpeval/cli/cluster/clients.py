@@ -2,17 +2,21 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial, wraps
 from typing import TYPE_CHECKING, Any
 
 import click
+from click.core import ParameterSource
 
 from hpeval.analytic.numerals import Format
 from hpeval.api.problem import Problem
 from hpeval.atomic import require_writable, write_atomically
 from hpeval.cli.digits import format_options, leave_report, note_boundary, verify_option
-from hpeval.cli.options import Command, json_option, output_option, quiet_option, tls_options, value_argument
-from hpeval.cli.output import note, print_either, print_json, table, write_result
+from hpeval.cli.options import Command, complete_value, json_option, output_option, quiet_option, tls_options
+from hpeval.cli.output import note, print_either, print_json, print_text, table, write_result
+from hpeval.errors import InputError
+from hpeval.long_text import FileSpan, LongText
 from hpeval.splitting.cluster.security import DEFAULT_PORT, LOOPBACK, Tls
 
 if TYPE_CHECKING:
@@ -73,22 +77,52 @@ def _table(records: list["Record"]) -> str:
 
 
 @_client_command
-@value_argument
+@click.argument("value", required=False, shell_complete=complete_value)
+@click.option("--batch", type=click.Path(), metavar="FILE", help="Queue each job of a batch file instead.")
 @format_options
 @verify_option
-def submit(value: str, form: Format, verify: bool, connect: Connect, as_json: bool) -> None:
+def submit(
+    value: str | None, batch: str | None, form: Format, verify: bool, connect: Connect, as_json: bool
+) -> None:
     """Queue a job and print its id. VALUE is what `compute` takes.
 
     A job that the store has, or has with more digits, is done at once, unless it has yet to be verified.
+    With --batch, the ids are printed one a line, in the file's order.
 
     \b
-    Example:
+    Examples:
       hpeval cluster submit "zeta(3)" --digits 1e8
+      hpeval cluster submit --batch jobs.toml
     """
+    if (value is None) == (batch is None):
+        raise InputError("give either a value, as in: hpeval cluster submit pi; or --batch FILE.")
+    if batch is not None:
+        _submit_batch(batch, verify, connect, as_json)
+        return
     problem = Problem.of(value)
     with connect() as service:
         record = service.submit(problem, form, verify)
     print_either(as_json, _summary(record), record.id)
+
+
+def _submit_batch(file: str, verify: bool, connect: Connect, as_json: bool) -> None:
+    from hpeval.jobs.batch_file import read_batch
+
+    for name in ("digits", "base", "significant"):
+        if click.get_current_context().get_parameter_source(name) != ParameterSource.DEFAULT:
+            raise InputError(f"each job of a batch has its own {name}. Leave out --{name}.")
+    jobs = read_batch(file)
+    with connect() as service:
+        records = [service.submit_job(replace(job, verify=job.verify or verify)) for job in jobs]
+    rows = [
+        _summary(record) | {"name": job.name, "output": job.output and str(job.output)}
+        for job, record in zip(jobs, records)
+    ]
+    print_either(as_json, {"jobs": rows}, "\n".join(record.id for record in records))
+    if any(job.output for job in jobs):
+        note(
+            "The digits stay in the store, not in the jobs' outputs. For a file: hpeval cluster fetch ID -o FILE"
+        )
 
 
 @_client_command
@@ -110,7 +144,7 @@ def status(job: str | None, connect: Connect, as_json: bool) -> None:
             _summary(records[0]) if job else {"workers": workers, "jobs": list(map(_summary, records))}
         )
     else:
-        click.echo(_table(records))
+        print_text(_table(records))
         note(f"{workers} worker{'s' * (workers != 1)}.")
 
 
@@ -133,18 +167,29 @@ def fetch(job: str, output: str | None, quiet: bool, connect: Connect, as_json: 
             note(f"Waiting for job {record.id}. Ctrl-C leaves it running.")
         record = service.finished(record.id)
         if output is None:
-            chunks = list(service.chunks(record))
+            _print_digits(service, record, as_json)
         else:
             write_atomically(output, service.chunks(record))
             leave_report(output, record.report)
-    if as_json:
-        result = {"value": b"".join(chunks).decode().rstrip()} if output is None else {"output": output}
-        print_json(_summary(record) | result)
-    elif output is None:
-        write_result(chunks, None)
+    if as_json and output is not None:
+        print_json(_summary(record) | {"output": output})
     note_boundary(record.report["boundary"])
     if output is not None and not quiet:
         note(f"Wrote {record.digits:,} digits to {output}. Last digits: {record.report['last_digits']}")
+
+
+def _print_digits(service: "RemoteService", record: "Record", as_json: bool) -> None:
+    """They wait in a temporary file until their checksum is known to be right."""
+    import json
+    import tempfile
+
+    with tempfile.TemporaryFile() as file:
+        file.writelines(service.chunks(record))
+        line = LongText(FileSpan.of(file))
+        if as_json:  # Digits need no escapes.
+            opening = json.dumps(_summary(record) | {"value": ""}).removesuffix('"}')
+            line = LongText(opening.encode(), line[:-1], b'"}\n')
+        write_result([line], None)
 
 
 @_client_command

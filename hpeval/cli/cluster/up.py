@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from hpeval.cli.options import Command, json_option, tls_options
-from hpeval.cli.output import note, print_either
+from hpeval.cli.output import keep_warnings_printable, note, print_either
 from hpeval.errors import InputError
 from hpeval.splitting.cluster.security import DASHBOARD, DEFAULT_PORT, LOOPBACK, Tls
 from hpeval.splitting.resources import available_memory, usable_cores
@@ -87,6 +87,7 @@ def up(
         print_either(as_json, addresses | {"workers": workers, "store": str(store)}, addresses["scheduler"])
 
     silence_dask()
+    keep_warnings_printable()
     shares = max(workers, 1)
     memory = _bytes(memory_limit) if memory_limit else available_memory() // shares
     nodes = Nodes(workers, threads or max(usable_cores() // shares, 1), memory, tls=tls or Tls(), **listening)

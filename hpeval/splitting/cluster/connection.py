@@ -6,8 +6,8 @@ import math
 import os
 import re
 import warnings
-from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError
+from collections.abc import Callable, Coroutine, Iterator
+from concurrent.futures import CancelledError, wait
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -20,7 +20,7 @@ from hpeval.splitting.cluster.security import DEFAULT_PORT, Tls
 PATIENCE_VARIABLE = "HPEVAL_PATIENCE"
 DEFAULT_PATIENCE = 60
 
-_LONGEST_CONNECT_SECONDS, _CLOSE_SECONDS = 10, 3
+_LONGEST_CONNECT_SECONDS, _CLOSE_SECONDS, _ALIVE_SECONDS = 10, 3, 1
 _LOGGERS = "distributed distributed.client distributed.gc tornado tornado.application asyncio bokeh"
 _ADDRESS = re.compile(r"(?:(tcp|tls)://)?([\w.-]+|\[[\w:.%]+\])(?::(\d{1,5}))?/?")
 RESUME = "Run the same command again; with --checkpoint DIR it resumes."
@@ -107,6 +107,21 @@ def ask(client: Client, request: Callable[..., Any], *args: Any, **options: Any)
         return client.sync(request, *args, callback_timeout=patience(), **options)
     except (OSError, CancelledError):
         raise _lost_scheduler() from None
+
+
+def ask_while_alive(client: Client, request: Callable[[], Coroutine[Any, Any, Any]]) -> Any:
+    """The answer to a call that may take long. It is awaited for as long as the scheduler answers others."""
+    if client.status != "running":
+        raise _lost_scheduler()
+    outcome = asyncio.run_coroutine_threadsafe(request(), client.loop.asyncio_loop)
+    try:
+        while not wait([outcome], _ALIVE_SECONDS).done and not outcome.cancelled():
+            workers_of(client)
+        return outcome.result()
+    except (OSError, CancelledError):
+        raise _lost_scheduler() from None
+    finally:
+        outcome.cancel()
 
 
 def workers_of(client: Client) -> dict[str, dict[str, Any]]:

@@ -8,7 +8,6 @@ from flint import arb
 from hpeval import VerificationError, compute
 from hpeval.analytic import series
 from hpeval.api.verification import routes
-from hpeval.api.verification.second_run import common_length
 
 
 @pytest.mark.parametrize(
@@ -63,13 +62,6 @@ def test_a_fault_in_one_run_is_caught(monkeypatch, text):
     with pytest.raises(VerificationError, match="verification failed") as error:
         compute(text, 50, verify=True)
     assert error.value.exit_status == 1
-
-
-def test_common_length():
-    text = "1234567890" * 20_000
-    for place in (0, 65_535, 65_536, 199_999):
-        assert common_length(text, text[:place] + "x" + text[place + 1 :]) == place
-    assert common_length(text, text[:70_000]) == 70_000
 
 
 def test_the_report_describes_the_file(cli, tmp_path, truncated):
