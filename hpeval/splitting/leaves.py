@@ -8,7 +8,6 @@ share with its later denominators. Without the kernel, FLINT evaluates longer bl
 from array import array
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import accumulate, pairwise
 from typing import Any
 
 import gmpy2
@@ -17,6 +16,7 @@ from gmpy2 import mpz
 
 from hpeval.bigint.ball import Ball, dots
 from hpeval.bigint.native import kernel
+from hpeval.bigint.programs import finite_differences, packed_rules, packed_tables
 from hpeval.errors import ResourceError
 from hpeval.splitting.recurrence import Shape
 
@@ -91,13 +91,12 @@ def _in_flint(shape: Shape, start: int, size: int, count: int) -> list[Ball]:
 
 
 def _in_kernel(shape: Shape, start: int, size: int, count: int) -> list[Ball]:
-    tables = [_differences(entry, start, size, count) for entry in _block(shape, size)]
+    tables = [finite_differences(entry, start, size, count) for entry in _block(shape, size)]
     lines = _lines(shape, start) if size * count >= _LEAST_CANCELLED_STEPS else []
     run = int(_RUN_BITS / (size * shape.bits_per_step(start + size * count)))
     values, twos = kernel.leaf(
         count,
-        tuple(difference for table in tables for difference in table),
-        array("q", accumulate(map(len, tables), initial=0)).tobytes(),
+        *packed_tables(tables),
         _packed_rule(shape),
         array("q", lines).tobytes(),
         max(run.bit_length() - 1, 0),
@@ -108,23 +107,14 @@ def _in_kernel(shape: Shape, start: int, size: int, count: int) -> list[Ball]:
     return [Ball(value, mpz(0), shift) for value, shift in zip(values, array("Q", twos))]
 
 
-def _differences(polynomial: fmpz_poly, start: int, step: int, count: int) -> list[mpz]:
-    """The finite differences at `start`, as many as `count` values depend on."""
-    row = [mpz(int(polynomial(start + k * step))) for k in range(max(min(polynomial.length(), count), 1))]
-    differences = []
-    while row:
-        differences.append(row[0])
-        row = [after - before for before, after in pairwise(row)]
-    return differences
-
-
 @lru_cache(maxsize=32)
 def _packed_rule(shape: Shape) -> bytes:
-    words = array("q")
-    for entry, form in enumerate(shape.rule):
-        for c, later, earlier in form:
-            words.extend((entry, c // abs(c), later, earlier) * abs(c))
-    return words.tobytes()
+    return packed_rules(
+        (entry, c // abs(c), later, earlier)
+        for entry, form in enumerate(shape.rule)
+        for c, later, earlier in form
+        for _ in range(abs(c))
+    )
 
 
 def _lines(shape: Shape, start: int) -> list[int]:

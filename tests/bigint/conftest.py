@@ -24,6 +24,11 @@ class Numbers(random.Random):
         runs = gmpy2.mpz_rrandomb(self.state, bits)
         return self.choice([self.plain(bits), runs, gmpy2.bit_mask(bits), gmpy2.mpz(1) << bits - 1])
 
+    @staticmethod
+    def loud(count, bits):
+        """So many signed digits of this length, each as large as can be."""
+        return gmpy2.bit_mask(bits * count) // gmpy2.bit_mask(bits) * ((1 << bits - 1) - 1)
+
     def signed(self, bits):
         return self.awkward(bits) * self.choice([1, -1])
 

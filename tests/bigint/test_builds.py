@@ -16,7 +16,8 @@ HERE = Path(__file__).parent
 FLAGS = ["-std=gnu11", "-O1", "-ffp-contract=off", "-fno-strict-aliasing", "-Wno-psabi"]
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 ARITHMETIC = [
-    str(HERE / name) for name in ("test_product.py", "test_radix.py", "test_newton.py", "test_leaves.py")
+    str(HERE / name)
+    for name in ("test_product.py", "test_radix.py", "test_newton.py", "test_leaves.py", "test_programs.py")
 ]
 
 

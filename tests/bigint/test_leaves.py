@@ -59,15 +59,6 @@ def polynomial(coefficients):
     return lambda n: sum(c * n**j for j, c in enumerate(coefficients))
 
 
-def loud(bits, digit_bits):
-    """Every signed digit of this length is as large as can be."""
-    return (
-        gmpy2.bit_mask(bits // digit_bits * digit_bits)
-        // gmpy2.bit_mask(digit_bits)
-        * (2 ** (digit_bits - 1) - 1)
-    )
-
-
 @pytest.mark.parametrize("rules", [SERIES, GAUSSIAN, MATRIX], ids=["series", "gaussian", "matrix"])
 def test_runs_of_any_length(kernel, variant, numbers, rules):
     for _ in range(25):
@@ -85,13 +76,13 @@ def test_runs_of_any_length(kernel, variant, numbers, rules):
 
 
 @pytest.mark.parametrize("digit_bits", range(20, 25))
-def test_runs_whose_columns_are_as_large_as_can_be(kernel, variant, digit_bits):
+def test_runs_whose_columns_are_as_large_as_can_be(kernel, variant, numbers, digit_bits):
     """About the length at which the lanes must take shorter digits."""
     most = 2 ** (53 - 2 * digit_bits) // 3
     for digits in (most - 3, most - 2, most - 1, most, most + 1, 2 * most, 5 * most)[
         : 7 if most < 200 else 3
     ]:
-        entries = [polynomial([loud(digits * digit_bits, digit_bits)])] * 9
+        entries = [polynomial([numbers.loud(digits, digit_bits)])] * 9
         assert by_kernel(kernel, MATRIX, entries, 0, 8, 1) == plain_product(MATRIX, entries, 0, 8)
 
 

@@ -94,10 +94,10 @@ def test_huge_products(numbers, kernel, limbs):
 
 
 @pytest.mark.parametrize("bits", range(14, 22))
-def test_digits_too_large_for_the_complex_transform(variant, bits):
+def test_digits_too_large_for_the_complex_transform(numbers, variant, bits):
     """Every signed digit is as large as can be. For the right `bits`, the error bound must turn the product away."""
     for count in (1500, 7000, 15_000):
-        a = gmpy2.bit_mask(bits * count) // gmpy2.bit_mask(bits) * ((1 << bits - 1) - 1)
+        a = numbers.loud(count, bits)
         assert multiply(a, a) == a * a
         assert residual(a * a + 5, 0, a, a, bits * count) == 5
 

@@ -19,10 +19,10 @@ from hpeval.bigint.arb import arb_precision, log_size
 from hpeval.bigint.ball import Indeterminate
 
 GUARD_BITS = 40
+BOUND_BITS = 64
 
 _LONGEST_CHUNK = 48
 _FEWEST_CHUNKS = 8
-_BOUND_BITS = 64
 _WRAPPING_BITS_PER_TERM = 1.5  # A first guess of what ball arithmetic loses before `start`.
 
 
@@ -61,7 +61,8 @@ class Summation:
         self.window = acb_mat(self.recurrence.length * self.logs, self.width)  # c[n] is in place n mod s.
         self.arguments = [Argument(*point, acb(1), acb_mat(self.rows, size)) for point in self.points]
         self.dropped = [arb(0)] * size
-        self.total_bits = _BOUND_BITS
+        self._first_dropped: int | None = None
+        self.total_bits = BOUND_BITS
 
     def _taylor_table(self) -> acb_mat:
         """(1, n, n^2, ...) times this lists the Taylor coefficients of each Q_j at n, and then a zero."""
@@ -116,10 +117,15 @@ class Summation:
                 self._add(argument, terms, indices)
             if not keep_radii:
                 radii = terms - terms.mid()
-                ctx.prec = _BOUND_BITS
-                sizes = norms(disks(self.majorant.radius, self.index, count), radii)
-                self.dropped = [a + b for a, b in zip(self.dropped, sizes)]
+                ctx.prec = BOUND_BITS
+                self.drop(norms(disks(self.majorant.radius, self.index, count), radii))
         self.index += count
+
+    def drop(self, defects: Sequence[arb]) -> None:
+        """Count a defect, for each entry of a term, that the terms from `index` on have."""
+        assert self.index >= self.majorant.start
+        self._first_dropped = self._first_dropped or self.index
+        self.dropped = [a + b for a, b in zip(self.dropped, defects)]
 
     def _add(self, argument: Argument, terms: acb_mat, indices: range) -> None:
         """The weights are short: the long factor t^n is applied once for the chunk."""
@@ -142,15 +148,20 @@ class Summation:
         turn = self.index % length * size
         return acb_mat(length, size, entries[turn:] + entries[:turn])
 
-    def _window_norms(self, terms: acb_mat) -> list[arb]:
-        with arb_precision(_BOUND_BITS):
+    def set_last_terms(self, entries: Sequence[acb]) -> None:
+        """The entries go in the order of `last_terms`."""
+        turn = -self.index % self.recurrence.length * self.logs * self.width
+        self.window = acb_mat(self.window.nrows(), self.width, [*entries[turn:], *entries[:turn]])
+
+    def window_norms(self, terms: acb_mat) -> list[arb]:
+        with arb_precision(BOUND_BITS):
             length = self.recurrence.length
             return norms(disks(self.majorant.radius, self.index - length, length), terms)
 
-    def _excess(self, terms: acb_mat, accuracy: int) -> float:
+    def excess(self, terms: acb_mat, accuracy: int) -> float:
         """By how many bits the error that such a window causes is above 2^-accuracy."""
-        with arb_precision(_BOUND_BITS):
-            size = sum(self._window_norms(terms), arb(0))
+        with arb_precision(BOUND_BITS):
+            size = sum(self.window_norms(terms), arb(0))
             if not size.is_finite():
                 raise Indeterminate("a term of a series cannot be shown to be finite")
             factor = (
@@ -171,7 +182,7 @@ class Summation:
         self.run_until(start, precision)
         with arb_precision(precision):
             terms = self.last_terms()
-            missing = self._excess(terms - terms.mid(), accuracy)
+            missing = self.excess(terms - terms.mid(), accuracy)
         if missing > 0 and self.recurrence.is_exact:
             self.restart()
             self.run_until(start, precision + ceil(missing) + GUARD_BITS)
@@ -179,11 +190,11 @@ class Summation:
     def finish(self, accuracy: int) -> list[acb_mat]:
         """Go on from `start` or later until the error is about 2^-accuracy; enclose each point's moments."""
         assert self.index >= self.majorant.start
-        first = self.index
-        while (excess := self._excess(self.last_terms(), accuracy)) > 0:
+        first = self._first_dropped or self.index
+        while (excess := self.excess(self.last_terms(), accuracy)) > 0:
             self.advance(self.chunk, ceil(excess) + GUARD_BITS + self.index.bit_length(), keep_radii=False)
-        with arb_precision(_BOUND_BITS):
-            cut = self._window_norms(self.last_terms())
+        with arb_precision(BOUND_BITS):
+            cut = self.window_norms(self.last_terms())
             defects = [
                 dropped + self.majorant.cut_defect() * size for dropped, size in zip(self.dropped, cut)
             ]
@@ -193,7 +204,7 @@ class Summation:
 
     def _widened(self, argument: Argument, errors: list[arb]) -> acb_mat:
         is_real = self.recurrence.is_real and argument.numerator.imag.is_zero()
-        with arb_precision(2 * _BOUND_BITS):
+        with arb_precision(2 * BOUND_BITS):
             size = (abs(argument.numerator) / argument.denominator).upper()
             if not size < self.majorant.radius:
                 raise Indeterminate("a point of the path is not known well enough")

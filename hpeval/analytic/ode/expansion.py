@@ -16,6 +16,7 @@ from flint import acb, acb_mat, acb_poly, arb, fmpz
 from hpeval.analytic.algebraic.numbers import Gaussian, Numeric, as_ball, as_quotient, integer_of
 from hpeval.analytic.ode.bounds import Majorant
 from hpeval.analytic.ode.direct import GUARD_BITS, Summation
+from hpeval.analytic.ode.fixed_point import run_in_fixed_point
 from hpeval.analytic.ode.series import Centre, Family, Recurrence, padded
 from hpeval.analytic.ode.split import Layout, jump
 from hpeval.bigint.arb import arb_precision, from_arb, log_size, to_acb
@@ -95,6 +96,7 @@ Factors: TypeAlias = tuple[Enclosure | None, Enclosure | None]
 def sum_directly(expansion: Expansion, terms: int, factors: tuple[Factors, ...]) -> tuple[Matrix, ...]:
     summation, accuracy = expansion.summation(terms), expansion.accuracy
     summation.run_head(accuracy)
+    run_in_fixed_point(summation, accuracy)
     return _values(expansion, summation.finish(accuracy), factors, summation.total_bits)
 
 

@@ -190,7 +190,7 @@ def jump(summation: Summation, product: Product, layout: Layout, stop: int, accu
         size += length * max(0, -log_size(argument.numerator / argument.denominator))
     with arb_precision(max(0, ceil(size) + accuracy) + 4 * (GUARD_BITS + length + stop.bit_length())):
         argument.power = (argument.numerator / argument.denominator) ** stop
-        for place in range(length):
-            for position, value in enumerate((applied(place) / argument.power).entries()):
-                summation.window[(stop + place) % length * logs + position // width, position % width] = value
-    summation.index = stop
+        summation.index = stop
+        summation.set_last_terms(
+            [value for place in range(length) for value in (applied(place) / argument.power).entries()]
+        )

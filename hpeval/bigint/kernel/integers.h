@@ -26,6 +26,7 @@ typedef struct {
     X(void, z_add, (Integer *, const Integer *, const Integer *))      \
     X(void, z_mul, (Integer *, const Integer *, const Integer *))      \
     X(void, z_addmul, (Integer *, const Integer *, const Integer *))   \
+    X(void, z_tdiv_q, (Integer *, const Integer *, const Integer *))   \
     X(void, z_divexact, (Integer *, const Integer *, const Integer *)) \
     X(void, z_divexact_ui, (Integer *, const Integer *, Limb))         \
     X(void, z_submul_ui, (Integer *, const Integer *, Limb))           \

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "product.h"
-#include "runs/runs.h"
+#include "lanes/runs.h"
 
 enum { PRIMES_OVER_STEPS = 4, LARGEST_PRIME = 1 << 22 };
 
@@ -33,12 +33,12 @@ typedef struct {
 } Place;
 
 /* Only a diagonal entry, which is a plain product, can keep its powers of two apart for good. */
-static void split_off_twos(const Leaf *leaf, Node *node) {
-    const Rule *last = leaf->rules + leaf->rule_count;
-    memset(node->twos, 0, leaf->entry_count * sizeof *node->twos);
-    for (const Rule *rule = leaf->rules; rule < last; rule++) {
+static void split_off_twos(const Program *program, Node *node) {
+    const Rule *last = program->rules + program->rule_count;
+    memset(node->twos, 0, program->entry_count * sizeof *node->twos);
+    for (const Rule *rule = program->rules; rule < last; rule++) {
         Integer *value = &node->values[rule->entry];
-        bool is_alone = (rule == leaf->rules || rule[-1].entry != rule->entry) &&
+        bool is_alone = (rule == program->rules || rule[-1].entry != rule->entry) &&
                         (rule + 1 == last || rule[1].entry != rule->entry);
         if (is_alone && value->size) gmp.z_tdiv_q_2exp(value, value, node->twos[rule->entry] = gmp.z_scan1(value, 0));
     }
@@ -55,16 +55,16 @@ static Status cancel(Walk *walk, Integer *numerator, Integer *denominator, int d
 
 /* The terms of an entry are summed in groups with the same power of two, and the groups are then added. */
 static Status merge(Walk *walk, const Node *earlier, const Node *later, Node *node) {
-    const Leaf *leaf = walk->leaf;
+    const Program *program = &walk->leaf->program;
     size_t count = 0, groups = 0;
     Label *labels = walk->labels;
-    for (size_t first = 0, end; first < leaf->rule_count; first = end) {
-        size_t entry = leaf->rules[first].entry;
-        for (end = first; end < leaf->rule_count && (size_t)leaf->rules[end].entry == entry;) end++;
+    for (size_t first = 0, end; first < program->rule_count; first = end) {
+        size_t entry = program->rules[first].entry;
+        for (end = first; end < program->rule_count && (size_t)program->rules[end].entry == entry;) end++;
         for (uint64_t twos = 0, next; twos != UINT64_MAX; twos = next) {
             size_t before = count;
             next = UINT64_MAX;
-            for (const Rule *rule = leaf->rules + first; rule < leaf->rules + end; rule++) {
+            for (const Rule *rule = program->rules + first; rule < program->rules + end; rule++) {
                 Integer a = with_sign(later->values[rule->later], rule->sign), b = earlier->values[rule->earlier];
                 uint64_t own = later->twos[rule->later] + earlier->twos[rule->earlier];
                 if (own > twos) next = smaller(next, own);
@@ -74,7 +74,7 @@ static Status merge(Walk *walk, const Node *earlier, const Node *later, Node *no
         }
     }
     Status status = sums_of_products(walk->spare, groups, walk->terms, count);
-    for (size_t k = 0; k < leaf->entry_count; k++) node->values[k].size = 0, node->twos[k] = 0;
+    for (size_t k = 0; k < program->entry_count; k++) node->values[k].size = 0, node->twos[k] = 0;
     for (size_t group = 0; group < groups && !status; group++) {
         Integer *value = &node->values[labels[group].entry], *part = &walk->spare[group];
         uint64_t *twos = &node->twos[labels[group].entry];
@@ -91,7 +91,7 @@ static Status multiply_runs(Walk *walk, size_t first, size_t end, Node *nodes, P
     Status status = DONE;
     if (end - first == 1) {
         next_run(&walk->runs, nodes->values, walk->spare);
-        split_off_twos(leaf, nodes);
+        split_off_twos(&leaf->program, nodes);
         return place.depth < 0 ? DONE : match_run(walk->sieve, place.path);
     }
     if (place.depth < 0 && stop - start <= leaf->cancelled_steps)
@@ -106,18 +106,19 @@ static Status multiply_runs(Walk *walk, size_t first, size_t end, Node *nodes, P
 }
 
 Status leaf_product(const Leaf *leaf, size_t steps, Integer *values, uint64_t *twos) {
-    size_t run = (size_t)1 << leaf->log_run, runs = ceiling_quotient(steps, run), entries = leaf->entry_count;
-    size_t depth = 2 * ceiling_log2(runs), count = depth * entries + entries + leaf->rule_count;
+    const Program *program = &leaf->program;
+    size_t run = (size_t)1 << leaf->log_run, runs = ceiling_quotient(steps, run), entries = program->entry_count;
+    size_t depth = 2 * ceiling_log2(runs), count = depth * entries + entries + program->rule_count;
     size_t reach = smaller(steps, leaf->cancelled_steps);
     Integer *integers = malloc(count * sizeof *integers);
     uint64_t *exponents = malloc((depth * entries + 1) * sizeof *exponents);
     Walk walk = {.leaf = leaf};
-    walk.terms = malloc(leaf->rule_count * sizeof *walk.terms),
-    walk.labels = malloc(leaf->rule_count * sizeof *walk.labels);
+    walk.terms = malloc(program->rule_count * sizeof *walk.terms),
+    walk.labels = malloc(program->rule_count * sizeof *walk.labels);
     walk.sieve =
         sieve_new(leaf->lines, leaf->line_count, smaller(PRIMES_OVER_STEPS * reach << leaf->log_stride, LARGEST_PRIME),
                   reach / run + 1, leaf->log_run + leaf->log_stride);
-    Status status = runs_begin(&walk.runs, leaf, steps);
+    Status status = runs_begin(&walk.runs, program, steps, leaf->log_run);
     if (!(integers && exponents && walk.terms && walk.labels && walk.sieve)) status = NO_MEMORY;
     if (!status) {
         Node nodes[depth + 1];

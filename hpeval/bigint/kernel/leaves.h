@@ -3,24 +3,14 @@
 #define HPEVAL_LEAVES_H
 
 #include "factors.h"
-#include "integers.h"
-
-/* Entry `entry` of a product gains sign * later[later] * earlier[earlier]. Sorted by entry. */
-typedef struct {
-    int64_t entry, sign, later, earlier;
-} Rule;
+#include "program.h"
 
 typedef struct {
-    size_t entry_count, rule_count, line_count;
-    const Rule *rules;
-    /* The finite differences of entry k's polynomial at the first step, which the leaf overwrites, are
-     * differences[starts[k]] up to differences[starts[k + 1] - 1]. */
-    Integer *differences;
-    const int64_t *starts;
+    Program program;
     int log_run; /* Runs of 2^log_run steps are multiplied one step at a time. */
     /* For a series, factors common to an earlier entry `numerator` and a later entry 0 are cancelled, in ranges
      * of up to `cancelled_steps` steps. One step stands for `stride` values of the lines' variable. */
-    size_t numerator, cancelled_steps, log_stride;
+    size_t numerator, cancelled_steps, log_stride, line_count;
     const Line *lines;
 } Leaf;
 

@@ -4,6 +4,7 @@
 #include <dlfcn.h>
 
 #include "decimals.h"
+#include "lanes/rows.h"
 #include "leaves.h"
 #include "machine.h"
 #include "product.h"
@@ -119,28 +120,73 @@ static PyObject *py_decimals(PyObject *module, PyObject *args) {
     return text;
 }
 
-/* The arguments are the fields of a Leaf; its arrays of words come as bytes. */
+/* Views of a tuple's integers, which share their limbs. */
+static Integer *read_integers(PyObject *tuple) {
+    size_t count = PyTuple_GET_SIZE(tuple);
+    Integer *views = PyMem_Malloc((count + 1) * sizeof *views);
+    for (size_t k = 0; views && k < count; k++)
+        if (!read_integer(PyTuple_GET_ITEM(tuple, k), &views[k])) return PyMem_Free(views), NULL;
+    return views ? views : (Integer *)PyErr_NoMemory();
+}
+
+/* A Program comes as a tuple of differences, and its two arrays as bytes. */
+#define PROGRAM_FORMAT "O!y#y#"
+#define PROGRAM_FIELDS(tuple, p) &PyTuple_Type, &tuple, &(p)->starts, &(p)->entry_count, &(p)->rules, &(p)->rule_count
+
+static bool finish_program(Program *program, PyObject *differences) {
+    program->entry_count = program->entry_count / sizeof(int64_t) - 1, program->rule_count /= sizeof(Rule);
+    Integer *copies = program->differences = read_integers(differences);
+    for (Py_ssize_t k = 0; copies && k < PyTuple_GET_SIZE(differences); k++) {
+        Integer view = copies[k];
+        gmp.z_init(&copies[k]), gmp.z_set(&copies[k], &view);
+    }
+    return copies;
+}
+
+/* The arguments are the number of steps, and the fields of a Leaf. */
 static PyObject *py_leaf(PyObject *module, PyObject *args) {
     Leaf leaf;
     PyObject *differences;
     size_t steps;
-    if (!PyArg_ParseTuple(args, "nO!y#y#y#innn", &steps, &PyTuple_Type, &differences, &leaf.starts, &leaf.entry_count,
-                          &leaf.rules, &leaf.rule_count, &leaf.lines, &leaf.line_count, &leaf.log_run, &leaf.numerator,
-                          &leaf.cancelled_steps, &leaf.log_stride))
+    if (!PyArg_ParseTuple(args, "n" PROGRAM_FORMAT "y#innn", &steps, PROGRAM_FIELDS(differences, &leaf.program),
+                          &leaf.lines, &leaf.line_count, &leaf.log_run, &leaf.numerator, &leaf.cancelled_steps,
+                          &leaf.log_stride) ||
+        !finish_program(&leaf.program, differences))
         return NULL;
-    leaf.entry_count = leaf.entry_count / sizeof(int64_t) - 1, leaf.rule_count /= sizeof(Rule),
     leaf.line_count /= sizeof(Line);
-    size_t count = PyTuple_GET_SIZE(differences), read = 0;
-    PyObject *twos = PyBytes_FromStringAndSize(NULL, leaf.entry_count * sizeof(uint64_t));
-    Integer view,
-        *values = (leaf.differences = twos ? new_integers(count) : NULL) ? new_integers(leaf.entry_count) : NULL;
-    for (; values && read < count && read_integer(PyTuple_GET_ITEM(differences, read), &view); read++)
-        gmp.z_set(&leaf.differences[read], &view);
+    size_t count = leaf.program.entry_count;
+    PyObject *twos = PyBytes_FromStringAndSize(NULL, count * sizeof(uint64_t));
+    Integer *values = twos ? new_integers(count) : NULL;
     Status status = DONE;
-    if (values && read == count)
-        WITHOUT_GIL(status = leaf_product(&leaf, steps, values, (uint64_t *)PyBytes_AS_STRING(twos)));
-    free_integers(leaf.differences, count);
-    return Py_BuildValue("NN", hand_over(values, leaf.entry_count, status), twos);
+    if (values) WITHOUT_GIL(status = leaf_product(&leaf, steps, values, (uint64_t *)PyBytes_AS_STRING(twos)));
+    free_integers(leaf.program.differences, PyTuple_GET_SIZE(differences));
+    return Py_BuildValue("NN", hand_over(values, count, status), twos);
+}
+
+static PyObject *py_has_lanes(PyObject *module, PyObject *unused) {
+    return PyBool_FromLong(active_variant && active_variant->lanes);
+}
+
+/* The arguments are the number of steps, a Program, the rows in a step, their width, and the given rows' integers.
+ * Returns those of the new rows, and the differences after the last step. */
+static PyObject *py_extend_rows(PyObject *module, PyObject *args) {
+    const Lanes *lanes = active_variant ? active_variant->lanes : NULL;
+    Program program;
+    Table table;
+    PyObject *differences, *rows;
+    if (!lanes) return PyErr_Format(PyExc_NotImplementedError, "this instruction set has no lanes");
+    if (!PyArg_ParseTuple(args, "n" PROGRAM_FORMAT "nnO!", &table.steps, PROGRAM_FIELDS(differences, &program),
+                          &table.outputs, &table.width, &PyTuple_Type, &rows) ||
+        !finish_program(&program, differences))
+        return NULL;
+    table.given = PyTuple_GET_SIZE(rows) / table.width;
+    size_t count = table.steps * table.outputs * table.width;
+    Integer *given = read_integers(rows), *results = given ? new_integers(count) : NULL;
+    Status status = DONE;
+    if (results) WITHOUT_GIL(status = extend_rows(lanes, &program, table, given, results));
+    PyMem_Free(given);
+    PyObject *list = hand_over(results, count, status);
+    return Py_BuildValue("NN", list, hand_over(program.differences, PyTuple_GET_SIZE(differences), DONE));
 }
 
 static PyObject *py_set_threads(PyObject *module, PyObject *args) {
@@ -174,6 +220,8 @@ static PyMethodDef methods[] = {
     {"wrapped_product", py_wrapped_product, METH_VARARGS, NULL},
     {"decimals", py_decimals, METH_VARARGS, NULL},
     {"leaf", py_leaf, METH_VARARGS, NULL},
+    {"has_lanes", py_has_lanes, METH_NOARGS, NULL},
+    {"extend_rows", py_extend_rows, METH_VARARGS, NULL},
     {"set_threads", py_set_threads, METH_VARARGS, NULL},
     {"release_scratch", py_release_scratch, METH_NOARGS, NULL},
     {"variants", py_variants, METH_NOARGS, NULL},

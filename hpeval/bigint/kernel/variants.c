@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "product.h"
-#include "runs/runs.h"
+#include "lanes/lanes.h"
 
 const Variant *supported_variant(size_t place) {
     static const Variant variants[] = {

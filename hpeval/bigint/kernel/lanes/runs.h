@@ -12,35 +12,21 @@
 #ifndef HPEVAL_RUNS_H
 #define HPEVAL_RUNS_H
 
-#include "../leaves.h"
+#include "../program.h"
+#include "lanes.h"
 
-enum { COLUMNS = 8 }; /* Of a product, summed together. So many zeros lie before and after the digits of a value. */
-
-typedef struct {
-    double *digits;
-    size_t length;
-} Digits;
-
-typedef struct {
-    const Leaf *leaf;
-    const struct Lanes *lanes; /* NULL if GMP multiplies. */
+typedef struct Runs {
+    const Program *program;
+    const Lanes *lanes; /* NULL if GMP multiplies. */
     size_t steps, done;
-    int bits;
-    Digits *coefficients; /* Laid out like the leaf's differences. Their digits are not vectors. */
-    Digits *step, *values, *next;
+    int log_run, bits;
+    Digits *coefficients;         /* Laid out like the program's differences. Their digits are not vectors. */
+    Digits *step, *values, *next; /* COLUMNS zeros lie before and after the digits of the last two. */
     size_t lane, lanes_filled;
 } Runs;
 
-typedef struct Lanes {
-    size_t count;
-    /* Set the values to products of so many steps, from `done` on in the first lane, and a run later in each next. */
-    void (*multiply)(Runs *runs, size_t steps);
-} Lanes;
-
-extern const Lanes lanes_avx2, lanes_avx512;
-
 /* `runs_end` must follow, even on failure. */
-Status runs_begin(Runs *runs, const Leaf *leaf, size_t steps);
+Status runs_begin(Runs *runs, const Program *program, size_t steps, int log_run);
 void runs_end(Runs *runs);
 
 /* The entries of the next run's product. `spare` has room for as many. */

@@ -1,5 +1,5 @@
-/* Runs in lanes, written once. Each instruction set includes this after defining METHOD, LANES and IS_ZERO.
- * Columns are summed from -ROUNDER, and carries are kept with ROUNDER added. */
+/* The arithmetic of lanes.h, written once. Each instruction set includes this after defining METHOD, LANES and IS_ZERO.
+ * In runs, columns are summed from -ROUNDER, and carries are kept with ROUNDER added. */
 #include "../vector.h"
 #include "runs.h"
 
@@ -36,14 +36,16 @@ INLINE void evaluate(Digits *value, const Digits *coefficients, size_t count, Ve
     value->length = length;
 }
 
+INLINE void add_multiple(Vector *columns, const Vector *x, Vector digit, bool subtract) {
+    __asm__("" : "+r"(x)); /* Or GCC keeps x in registers from call to call, and spends more on moving them. */
+    FOR_UNROLLED (int k = 0; k < COLUMNS; k++) columns[k] = fused(x[k], subtract ? -digit : digit, columns[k]);
+}
+
 /* Add or subtract the columns of a product, from `first` on. */
 INLINE void add_columns(Vector *columns, Digits value, Digits step, size_t first, bool subtract) {
     size_t least = first < value.length ? 0 : first - value.length + 1, end = smaller(step.length, first + COLUMNS);
-    for (size_t j = least; j < end; j++) {
-        Vector digit = ((Vector *)step.digits)[j], *x = (Vector *)value.digits + first - j;
-        __asm__("" : "+r"(x)); /* Or GCC keeps the digits in registers, and spends more on moving them. */
-        FOR_UNROLLED (int k = 0; k < COLUMNS; k++) columns[k] = fused(x[k], subtract ? -digit : digit, columns[k]);
-    }
+    for (size_t j = least; j < end; j++)
+        add_multiple(columns, (Vector *)value.digits + first - j, ((Vector *)step.digits)[j], subtract);
 }
 
 INLINE void sum_of_products(Digits *sum, const Rule *rules, const Rule *end, const Runs *runs, Base b) {
@@ -64,17 +66,17 @@ INLINE void sum_of_products(Digits *sum, const Rule *rules, const Rule *end, con
     sum->length = finish(x, first, carry, b);
 }
 
-static void multiply(Runs *runs, size_t steps) {
-#define FIRST_STEP(lane) runs->done + ((size_t)lane << leaf->log_run)
-    const Leaf *leaf = runs->leaf;
+static void multiply_runs(Runs *runs, size_t steps) {
+#define FIRST_STEP(lane) runs->done + ((size_t)lane << runs->log_run)
+    const Program *program = runs->program;
     Base b = {splat(1 << runs->bits), splat(1.0 / (1 << runs->bits))};
     Vector n = EACH_LANE(FIRST_STEP);
     for (size_t done = 0; done < steps; done++, n += 1) {
-        for (size_t k = 0; k < leaf->entry_count; k++)
-            evaluate(done ? &runs->step[k] : &runs->next[k], runs->coefficients + leaf->starts[k],
-                     leaf->starts[k + 1] - leaf->starts[k], n, b);
-        const Rule *rule = leaf->rules, *last = rule + leaf->rule_count;
-        for (size_t k = 0; k < leaf->entry_count; k++) {
+        for (size_t k = 0; k < program->entry_count; k++)
+            evaluate(done ? &runs->step[k] : &runs->next[k], runs->coefficients + program->starts[k],
+                     program->starts[k + 1] - program->starts[k], n, b);
+        const Rule *rule = program->rules, *last = rule + program->rule_count;
+        for (size_t k = 0; k < program->entry_count; k++) {
             const Rule *first = rule;
             while (rule < last && (size_t)rule->entry == k) rule++;
             if (done) sum_of_products(&runs->next[k], first, rule, runs, b);
@@ -86,4 +88,22 @@ static void multiply(Runs *runs, size_t steps) {
     }
 }
 
-const Lanes METHOD = {LANES, multiply};
+INLINE void add_with_sign(double *sum, Digits row, Digits factor, size_t stride, bool subtract) {
+    size_t length = row.length + (factor.length - 1) * stride;
+    for (size_t first = 0, least = 0, end = 0; first < length; first += COLUMNS * LANES) {
+        while (least * stride + row.length <= first) least++;
+        while (end < factor.length && end * stride < first + COLUMNS * LANES) end++;
+        Vector columns[COLUMNS], *total = (Vector *)(sum + first);
+        FOR_UNROLLED (int k = 0; k < COLUMNS; k++) columns[k] = total[k];
+        for (size_t j = least; j < end; j++)
+            add_multiple(columns, (Vector *)(row.digits + first - j * stride), splat(factor.digits[j]), subtract);
+        FOR_UNROLLED (int k = 0; k < COLUMNS; k++) total[k] = columns[k];
+    }
+}
+
+static void add_product(double *sum, Digits row, Digits factor, size_t stride, bool subtract) {
+    if (subtract) add_with_sign(sum, row, factor, stride, true);
+    else add_with_sign(sum, row, factor, stride, false);
+}
+
+const Lanes METHOD = {LANES, multiply_runs, add_product};
