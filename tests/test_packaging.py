@@ -64,6 +64,6 @@ def test_the_lowest_declared_versions_pass_the_tests_that_lean_on_them(tmp_path,
     lowest = [requirement.replace(">=", "==") for requirement in declared]
     run(sys.executable, "-m", "venv", tmp_path / "venv")
     python = tmp_path / "venv/bin/python"
-    run(python, "-m", "pip", "install", *lowest, "pytest", "mpmath", "sympy", "-e", source)
+    run(python, "-m", "pip", "install", *lowest, "pytest", "mpmath", "sympy", "-e", f"{source}[plot]")
     tests = "jobs/test_service.py splitting/cluster cli/test_main.py cli/test_compute.py bigint/test_ball.py"
-    run(python, "-m", "pytest", "-q", *tests.split(), cwd=source / "tests")
+    run(python, "-m", "pytest", "-q", "--basetemp", tmp_path / "inner", *tests.split(), cwd=source / "tests")

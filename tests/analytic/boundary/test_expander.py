@@ -51,6 +51,16 @@ def value(expr):
     raise NotImplementedError
 
 
+def holds(x, expr, bits):
+    with mpmath.workprec(bits):
+        true = mpmath.mpc(value(expr))
+        return all(
+            abs(value(part.expr) - expected)
+            <= sum(abs(value(error.expr)) for error in part.errors) + abs(true) * 2.0**-600
+            for part, expected in ((x.real, true.real), (x.imag, true.imag))
+        )
+
+
 def check(seed, count, depths):
     rng, expanded = random.Random(seed), 0
     for _ in range(count):
@@ -62,12 +72,9 @@ def check(seed, count, depths):
             x = Expander(evaluator, 300, rng.choice([1, 2, 3]), rng.random() < 0.3, lambda: False).expand(
                 expr
             )
-            with mpmath.workprec(900):
-                true = mpmath.mpc(value(expr))
-                for part, expected in ((x.real, true.real), (x.imag, true.imag)):
-                    allowed = sum(abs(value(error.expr)) for error in part.errors) + abs(true) * 2.0**-600
-                    assert abs(value(part.expr) - expected) <= allowed, str(expr)
-        except (HpevalError, Indeterminate, NotImplementedError):
+            # mpmath loses digits where a function is near a zero.
+            assert holds(x, expr, 900) or holds(x, expr, 4000), str(expr)
+        except (HpevalError, Indeterminate, NotImplementedError, mpmath.libmp.NoConvergence):
             continue
         expanded += bool(x.errors)
     assert expanded > count / 3
