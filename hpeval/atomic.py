@@ -64,6 +64,17 @@ def require_writable(path: str | os.PathLike[str], size: int) -> None:
         raise FullDisk(f"{path} needs {size:,} bytes, and its disk has {free:,} free. Choose another place.")
 
 
+def require_folder(folder: str | os.PathLike[str], purpose: str) -> None:
+    """Make the folder if need be, and see that it can be written to."""
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"cannot make the {purpose} folder {folder}: {reason(error)}. Choose one that you may write to."
+        ) from None
+    require_writable(Path(folder, "probe"), 0)
+
+
 def write_atomically(path: str | os.PathLike[str], pieces: Iterable[Any]) -> None:
     """Write the pieces, as `long_text` defines them. On any failure, a file that was there stays as it was."""
     try:

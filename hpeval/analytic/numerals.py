@@ -4,17 +4,20 @@ from dataclasses import dataclass
 from math import ceil, log2
 from typing import Any
 
-from flint import arb, fmpq
+from flint import arb
 from gmpy2 import mpz
 
 from hpeval.bigint.arb import arb_precision
 from hpeval.bigint.ball import Ball, integer_power
-from hpeval.bigint.product import multiply
+from hpeval.bigint.blocks.space import is_blocked
+from hpeval.bigint.integers import low_bits, multiply
+from hpeval.bigint.newton import floor_quotient
 from hpeval.bigint.radix import base_power, fraction_digits, integer_digits
 from hpeval.errors import InputError, UnsupportedError
 
-MAX_DIGITS = 10**10
+MAX_DIGITS = 10**12
 
+_LEAST_UNCOPIED_DIGITS = 2**20
 _GUARD_BITS = 48  # Beyond the last digit, for the fast conversion.
 
 
@@ -31,7 +34,7 @@ class Format:
             raise InputError("a number needs at least 1 significant digit. Ask for more digits.")
         if self.digits > MAX_DIGITS:
             raise UnsupportedError(
-                f"the limit is {MAX_DIGITS:,} digits, where GMP's integers end. Ask for fewer."
+                f"the limit is {MAX_DIGITS:,} digits, where the longest transform ends. Ask for fewer."
             )
 
     @property
@@ -48,7 +51,7 @@ class Format:
 
 @dataclass(frozen=True)
 class Numeral:
-    """The text of a real number without its sign, in pieces of ASCII.
+    """The text of a real number without its sign, in pieces of ASCII. A long piece may be in blocks.
 
     If `within` is given, the digits are a boundary that the value is only proven to be within 10^within of.
     """
@@ -59,16 +62,16 @@ class Numeral:
     within: int | None = None
 
 
-def rational_numeral(value: fmpq, form: Format) -> Numeral:
-    top, bottom, base = abs(mpz(int(value.p))), mpz(int(value.q)), mpz(form.base)
-    exponent = None
+def rational_numeral(numerator: mpz, bottom: mpz, form: Format) -> Numeral:
+    top, exponent = abs(numerator), None
     if form.significant and top:
-        exponent = ceil((top.bit_length() - bottom.bit_length() + 1) / log2(base))
-        top, bottom = top * base ** max(-exponent, 0), bottom * base ** max(exponent, 0)
+        exponent = ceil((top.bit_length() - bottom.bit_length() + 1) / log2(form.base))
+        top = multiply(top, base_power(form.base, max(-exponent, 0)))
+        bottom = multiply(bottom, base_power(form.base, max(exponent, 0)))
         while top < bottom:
-            top, exponent = top * base, exponent - 1
-    places = form.digits - form.significant
-    return _numeral(value < 0, multiply(top, base_power(form.base, places)) // bottom, form, exponent)
+            top, exponent = top * form.base, exponent - 1
+    scaled = multiply(top, base_power(form.base, form.digits - form.significant))
+    return _numeral(numerator < 0, floor_quotient(scaled, bottom), form, exponent)
 
 
 def ball_numeral(ball: Ball, form: Format, accept_boundary: bool = False) -> Numeral | None:
@@ -95,7 +98,7 @@ def ball_numeral(ball: Ball, form: Format, accept_boundary: bool = False) -> Num
         and whole == (x.mid + x.rad) >> bits
         and bits - x.rad.bit_length() > form.bits + _GUARD_BITS
     ):
-        fraction = fraction_digits(x.mid - (whole << bits), x.rad, bits, places, form.base)
+        fraction = fraction_digits(low_bits(x.mid, bits), x.rad, bits, places, form.base)
         if fraction is not None and (whole or x.magnitude > 8 - form.bits):
             return Numeral(
                 is_negative, (integer_digits(whole, form.base), b".", fraction, _suffix(form, exponent))
@@ -147,6 +150,8 @@ def _numeral(
 ) -> Numeral:
     """From the digits as one integer."""
     places = form.digits - form.significant
-    text = memoryview(bytes(integer_digits(scaled, form.base)).rjust(places + 1, b"0"))
-    pieces = (bytes(text[:-places]), b".", bytes(text[-places:])) if places else (bytes(text),)
+    text = integer_digits(scaled, form.base).rjust(places + 1, b"0")
+    text = text if is_blocked(text) else memoryview(text)
+    parts = (text[:-places], b".", text[-places:]) if places else (text,)
+    pieces = (bytes(part) if len(part) < _LEAST_UNCOPIED_DIGITS else part for part in parts)
     return Numeral(is_negative and bool(scaled), (*pieces, _suffix(form, exponent)), not scaled, within)

@@ -9,22 +9,26 @@ for as long as that is cheap. After that the boundary is the answer, marked as s
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from math import log2
 from time import monotonic, process_time
 from typing import Any
 
+from flint import fmpq
+from gmpy2 import mpz
+
 from hpeval.analytic.evaluator import Evaluator
-from hpeval.analytic.numerals import Format, Numeral, ball_numeral, require_printable
+from hpeval.analytic.numerals import Format, Numeral, ball_numeral, rational_numeral, require_printable
 from hpeval.bigint.ball import Ball, Enclosure, Indeterminate
+from hpeval.bigint.flint import to_mpz
 from hpeval.errors import ResourceError, UnsupportedError
 from hpeval.splitting import arithmetic
-from hpeval.splitting.resources import require_memory
 from hpeval.splitting.tasks import Task, product_seconds
 from hpeval.syntax import Expr
 
 Enclose = Callable[[Evaluator, int], Task[Any]]
 
 GUARD_BITS = (64, 1024, 16384)
-MAX_PRECISION = 2**35 + 2**33
+MAX_PRECISION = 2**42
 
 _PROBE_BITS = 256
 _DIRECT_BITS = 4096  # Below this, a probe saves nothing.
@@ -34,7 +38,7 @@ _BLIND_BITS, _BLIND_SECONDS = (2**12, 2**22), 3  # When to give up on a divisor 
 _CHEAP_SECONDS, _LARGEST_GUARD = 1.5, 2**24  # For the guard's growth past GUARD_BITS.
 _EXPANSION_SECONDS, _CANCELLED_BITS = 3, 2**13
 _STAND_IN_GUARD = 32
-_BYTES_PER_BIT = 2
+_LONG_PADDING_BITS = 2**20
 _PRODUCTS_PER_CONVERSION = 4
 
 
@@ -75,8 +79,15 @@ def _missing_bits(value: Enclosure, form: Format, guard: int) -> int:
     return max(map(missing, _parts(value)))
 
 
-def numerals(value: Enclosure, form: Format, guard: int) -> tuple[Numeral, ...] | None:
-    if _missing_bits(value, form, guard) > 0:
+def _padding(value: Enclosure, form: Format) -> int:
+    """The zero bits with which a very large exact value ends, such as 2^(10^9). Its precision does not show them."""
+    bits = max((part.exp for part in _parts(value) if part.mid and not part.rad), default=0)
+    return bits if bits > _LONG_PADDING_BITS and not form.significant else 0
+
+
+def numerals(value: Enclosure, form: Format, guard: int, padding: int = 0) -> tuple[Numeral, ...] | None:
+    """None if the digits are not decided, or if this task was not planned for the value's padding."""
+    if _missing_bits(value, form, guard) > 0 or _padding(value, form) > padding:
         return None
     results = []
     for part in _parts(value):
@@ -86,9 +97,34 @@ def numerals(value: Enclosure, form: Format, guard: int) -> tuple[Numeral, ...] 
     return tuple(results)
 
 
-def conversion(enclosure: Task[Any], form: Format, guard: int = GUARD_BITS[0]) -> Task[Any]:
-    cost = _PRODUCTS_PER_CONVERSION * product_seconds(form.bits) * (form.base == 10)
-    return Task(numerals, enclosure, form, guard, cost=cost, bits=8 * form.digits, stage="conversion")
+def conversion(enclosure: Task[Any], form: Format, guard: int = GUARD_BITS[0], padding: int = 0) -> Task[Any]:
+    """A precision far past the digits is taken for the length of an integer part."""
+    more = 0 if form.significant else max(enclosure.bits - form.bits - _CANCELLED_BITS, 0) + padding
+    return Task(
+        numerals,
+        enclosure,
+        form,
+        guard,
+        *[padding] * bool(padding),
+        cost=_PRODUCTS_PER_CONVERSION * product_seconds(form.bits + more) * (form.base == 10),
+        bits=8 * (form.digits + more / log2(form.base)),
+        product_bits=2 * (form.bits + more),
+        stage="conversion",
+    )
+
+
+def exact_tasks(value: fmpq, form: Format) -> tuple[Task[Ball], Task[Numeral]]:
+    """The enclosure and the numeral of a rational number."""
+    top, bottom = to_mpz(value.p), to_mpz(value.q)
+    precision = first_precision(form) + top.bit_length()
+    cost = _PRODUCTS_PER_CONVERSION * product_seconds(precision)
+    return Task(_fraction, top, bottom, precision, cost=cost / 2, bits=precision), Task(
+        rational_numeral, top, bottom, form, cost=cost, bits=2.5 * precision, stage="conversion"
+    )
+
+
+def _fraction(top: mpz, bottom: mpz, precision: int) -> Ball:
+    return Ball(top) if bottom == 1 else Ball(top).div(Ball(bottom), precision)
 
 
 def first_precision(form: Format) -> int:
@@ -96,14 +132,12 @@ def first_precision(form: Format) -> int:
     return form.bits + GUARD_BITS[0] + _MARGIN_BITS
 
 
-def require_feasible(precision: int, evaluator: Evaluator) -> None:
+def require_feasible(precision: int) -> None:
     if precision > MAX_PRECISION:
         raise UnsupportedError(
-            "the working precision would pass the limit of GMP's integers. "
+            "the working precision would pass the limit of the longest transform. "
             "Ask for fewer digits, or use --significant."
         )
-    if evaluator.runner.is_local:
-        require_memory(_BYTES_PER_BIT * precision)
 
 
 def refine(
@@ -255,12 +289,18 @@ def _attempt(
         return not is_slow and precision <= _BLIND_BITS[1]
 
     while True:
-        require_feasible(precision, evaluator)
+        require_feasible(precision)
         evaluator.known.clear()
         try:
             task = enclose(evaluator, precision)
             roots = [task] if guard is None else [task, conversion(task, form, guard)]
             value, *result = evaluator.runner.run(*roots, known=evaluator.known)
+            if guard is not None and (padding := _padding(value, form)):
+                for part in _parts(value):
+                    require_printable(part, form)
+                result = [
+                    *evaluator.runner.run(conversion(task, form, guard, padding), known={task.key: value})
+                ]
             # Zero has no significant digits, so it is the answer only when a longer search finds nothing else.
             if not (form.significant and guard == GUARD_BITS[-1] and _may_be_zero(value) and may_go_on()):
                 return precision, value, next(iter(result), None)

@@ -28,19 +28,28 @@ def compute(
     scheduler: str | None = None,
     client: Any = None,
     checkpoint: str | os.PathLike[str] | None = None,
+    memory: int | float | str | None = None,
+    swap: str | os.PathLike[str] | None = None,
 ) -> Value:
     """The value to `digits` places after the point, truncated toward zero, with every digit proven.
 
     `value` is an expression, a recipe's name, a recipe or formula file, or an exact number. The work runs on
     this process's `threads`, unless `workers` starts a local Dask cluster, or `scheduler` or `client` names
-    one. `checkpoint` is a folder in which to keep finished work. With `verify`, the value is computed
+    one. `checkpoint` is a folder in which to keep finished work. `memory`, such as "2GB", limits this process or
+    each of its workers, and what does not fit goes to the folder `swap`. With `verify`, the value is computed
     again by another route, and a difference raises an error.
 
     >>> compute("pi", digits=20)
     3.14159265358979323846
     """
     placement = dict(
-        threads=threads, workers=workers, scheduler=scheduler, client=client, checkpoint=checkpoint
+        threads=threads,
+        workers=workers,
+        scheduler=scheduler,
+        client=client,
+        checkpoint=checkpoint,
+        memory=memory,
+        swap=swap,
     )
     return evaluate(Problem.of(value), digits, base=base, significant=significant, verify=verify, **placement)
 
@@ -59,8 +68,9 @@ def evaluate(
     form = Format(parse_count(digits, "digits"), base, significant)
     if not isinstance(problem, Problem):
         problem = Problem("", problem)
-    with Placement(**placement).open() as runner:
-        return solve(problem, form, runner, verify)[0]
+    place = Placement(**placement)
+    with place.open() as runner:
+        return place.kept(solve(problem, form, runner, verify)[0])
 
 
 def solve(problem: Problem, form: Format, runner: Runner, verify: bool) -> tuple[Value, "Check | None"]:

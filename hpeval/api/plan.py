@@ -12,9 +12,11 @@ from hpeval.analytic.numerals import Format
 from hpeval.analytic.refinement import conversion, first_precision, probed_precision
 from hpeval.api.problem import Problem
 from hpeval.registry.lookup import built_in_definition
+from hpeval.splitting.footprint import bytes_in_turn
+from hpeval.splitting.projection import LINK_BYTES, projected_seconds
 from hpeval.splitting.recurrence import Polynomial, Shape
-from hpeval.splitting.resources import available_memory, format_bytes
-from hpeval.splitting.runner import peak_memory
+from hpeval.splitting.resources import available_memory, format_bytes, usable_cores
+from hpeval.splitting.runner import Placement
 from hpeval.splitting.tasks import Task, in_order
 from hpeval.splitting.threads import ThreadRunner
 from hpeval.splitting.tree import laid_out
@@ -34,8 +36,6 @@ class _Postponed(Exception):
 
 
 class _SmallWorkOnly(ThreadRunner):
-    is_local = False
-
     def execute(self, tasks: list[Task], wanted: set[str], known: Mapping[str, Any]) -> Mapping[str, Any]:
         if sum(task.cost for task in tasks) > _FREE_SECONDS:
             raise _Postponed(tasks)
@@ -65,47 +65,87 @@ class Plan:
 
     @property
     def memory(self) -> float:
-        return peak_memory(self.tasks)
+        """The bytes of the numbers, if one thread computes them whole."""
+        return max(bytes_in_turn(self.tasks, self._wanted), default=0)
 
-    def to_json(self, cores: int) -> dict[str, Any]:
+    @property
+    def _wanted(self) -> set[str]:
+        """The digits, and their enclosure."""
+        return {task.key for task in (self.tasks[-1], *self.tasks[-1].dependencies)}
+
+    def to_json(self, placement: Placement) -> dict[str, Any]:
         trees = [task.args for task in self.tasks if task.function is laid_out]
-        return {
+        layout, cores = placement.layout(self.tasks, self._wanted), usable_cores()
+        if placement.threads:
+            cores = min(cores, placement.threads * (placement.workers or 1))
+        fields = {
             "input": self.problem.title,
             "formula": self.problem.formula,
             "digits": self.form.digits,
             "recurrences": [_recurrence(*tree[:3]) for tree in trees],
             "direct_series": [task.args[1] for task in self.tasks if task.function.__name__ == _DIRECT_SUM],
             "tasks": len(self.tasks),
+            "tasks_on_blocks": len(layout.shares),
             "cores": cores,
             "seconds": round(sum(task.cost for task in self.tasks) / cores, 3),
-            "memory_bytes": int(self.memory),
+            "memory_bytes": int(layout.memory),
             "available_memory_bytes": available_memory(),
+            "disk_bytes": int(layout.disk),
+            "disk_traffic_bytes": 0 if placement.is_cluster or layout.refusal else int(2 * layout.traffic),
+            "network_bytes": int(layout.traffic) * placement.is_cluster,
+            "refusal": layout.refusal or None,
             "complete": self.is_complete,
         }
+        if not placement.is_cluster:
+            return fields
+        workers = layout.limits.slots // layout.threads
+        seconds = projected_seconds(self.tasks, layout)
+        return fields | {
+            "workers": workers,
+            "threads": layout.threads,
+            "projected_seconds": round(seconds, 3),
+        }
 
-    def to_text(self, cores: int) -> str:
-        plan = self.to_json(cores)
-        lines = [f"formula:    {_shortened(plan['formula'])}", f"digits:     {plan['digits']:,}"]
-        for recurrence in plan["recurrences"][:_MOST_SHOWN]:
-            order = len(recurrence["matrix"])
-            lines += [
-                f"recurrence: v(n+1) = M(n) v(n) / q(n), of order {order}, from n = {recurrence['start']}",
-                f"  terms:    {recurrence['terms']:,}",
-                f"  q(n):     {_shortened(recurrence['denominator'])}",
-            ]
-            for place, row in enumerate(recurrence["matrix"] if order <= _LARGEST_ORDER_SHOWN else ()):
-                lines.append(f"{'' if place else '  M(n):':12}[{', '.join(map(_shortened, row))}]")
-        if (hidden := len(plan["recurrences"]) - _MOST_SHOWN) > 0:
-            lines.append(f"            and {hidden} more recurrences, which --json shows")
-        if direct := plan["direct_series"]:
-            lines.append(
-                f"direct:     {len(direct)} series summed term by term, {sum(direct):,} terms in all"
-            )
-        about = "about" if self.is_complete else "at least"
-        available = format_bytes(plan["available_memory_bytes"])
-        lines.append(f"time:       {about} {_duration(plan['seconds'])} on {cores} core{'s' * (cores > 1)}")
-        lines.append(f"memory:     {about} {format_bytes(self.memory)}, of {available} available")
-        return "\n".join(lines)
+
+def plan_text(plan: Mapping[str, Any]) -> str:
+    """From the JSON."""
+    lines = [f"formula:    {_shortened(plan['formula'])}", f"digits:     {plan['digits']:,}"]
+    for recurrence in plan["recurrences"][:_MOST_SHOWN]:
+        order = len(recurrence["matrix"])
+        lines += [
+            f"recurrence: v(n+1) = M(n) v(n) / q(n), of order {order}, from n = {recurrence['start']}",
+            f"  terms:    {recurrence['terms']:,}",
+            f"  q(n):     {_shortened(recurrence['denominator'])}",
+        ]
+        for place, row in enumerate(recurrence["matrix"] if order <= _LARGEST_ORDER_SHOWN else ()):
+            lines.append(f"{'' if place else '  M(n):':12}[{', '.join(map(_shortened, row))}]")
+    if (hidden := len(plan["recurrences"]) - _MOST_SHOWN) > 0:
+        lines.append(f"            and {hidden} more recurrences, which --json shows")
+    if direct := plan["direct_series"]:
+        lines.append(f"direct:     {len(direct)} series summed term by term, {sum(direct):,} terms in all")
+    about, cores = "about" if plan["complete"] else "at least", plan["cores"]
+
+    def size(key: str) -> str:
+        return f"{about} {format_bytes(plan[key])}" if plan[key] else "none"
+
+    lines.append(f"time:       {about} {_duration(plan['seconds'])} on {cores} core{'s' * (cores > 1)}")
+    if "workers" in plan:
+        lines += [
+            f"            projected: {_duration(plan['projected_seconds'])} on {plan['workers']} workers with "
+            f"{plan['threads']} core{'s' * (plan['threads'] > 1)} each, joined at {format_bytes(LINK_BYTES)}/s",
+            f"memory:     {size('memory_bytes')} in each worker",
+        ]
+    else:
+        lines.append(
+            f"memory:     {size('memory_bytes')}, of {format_bytes(plan['available_memory_bytes'])} available"
+        )
+    moved = f", with {format_bytes(plan['disk_traffic_bytes'])} read and written" * bool(
+        plan["disk_traffic_bytes"]
+    )
+    lines += [f"disk:       {size('disk_bytes')}{moved}", f"network:    {size('network_bytes')}"]
+    if plan["refusal"]:
+        lines.append("refused:    " + plan["refusal"].replace("\n", "\n" + " " * 12))
+    return "\n".join(lines)
 
 
 def _recurrence(shape: Shape, start: int, stop: int) -> dict[str, Any]:

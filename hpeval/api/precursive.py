@@ -12,6 +12,7 @@ from flint import fmpz_poly
 from hpeval.api.named import WithRecipes
 from hpeval.api.residues import divides_by_units, modular_term, residue
 from hpeval.api.terms import advanced, stepped, to_flint
+from hpeval.bigint.blocks.space import is_blocked, whole
 from hpeval.core.constants import plain, public
 from hpeval.core.field import RationalFunction
 from hpeval.core.holonomic import precursive
@@ -45,12 +46,15 @@ class PRecursive(WithRecipes, precursive.PRecursive):
         scheduler: str | None = None,
         client: Any = None,
         checkpoint: Any = None,
+        memory: int | float | str | None = None,
+        swap: Any = None,
     ) -> Any:
         """The term of this index, exactly or modulo `mod`. The other arguments are those of `compute`."""
-        with Placement(threads, workers, scheduler, client, checkpoint).open() as runner:
+        with Placement(threads, workers, scheduler, client, checkpoint, None, memory, swap).open() as runner:
             return self.term_on(runner, index, mod)
 
-    def term_on(self, runner: Runner, index: Any, mod: Any = None) -> Any:
+    def term_on(self, runner: Runner, index: Any, mod: Any = None, *, keep_blocks: bool = False) -> Any:
+        """With `keep_blocks`, an integer that was computed in blocks stays there."""
         index = parse_count(index, "the index", signed=True)
         modulus = None if mod is None else read_modulus(mod)
         advance = partial(self._advance_on, runner)
@@ -62,7 +66,8 @@ class PRecursive(WithRecipes, precursive.PRecursive):
         last = index - order + 1
         if modulus:
             return modular_term(self._polynomials, window, first, last, modulus, runner)
-        return _result(advanced(self._polynomials, window, first, last, range(order - 1, order), runner)[0])
+        (term,) = advanced(self._polynomials, window, first, last, range(order - 1, order), runner)
+        return term if keep_blocks and is_blocked(term) else _result(whole(term))
 
     def terms_on(self, runner: Runner, indices: range, modulus: int | None = None) -> Iterator[Any]:
         """Consecutive terms. Once the recurrence alone determines them, each takes one step."""

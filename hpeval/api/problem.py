@@ -7,10 +7,9 @@ from time import perf_counter
 
 from hpeval.analytic.closed_forms import with_closed_forms
 from hpeval.analytic.evaluator import Evaluator
-from hpeval.analytic.numerals import Format, rational_numeral
-from hpeval.analytic.refinement import Enclose, first_precision, refine, require_feasible
+from hpeval.analytic.numerals import Format
+from hpeval.analytic.refinement import Enclose, exact_tasks, first_precision, refine, require_feasible
 from hpeval.api.value import Value
-from hpeval.bigint.ball import Ball
 from hpeval.registry.lookup import Registry, built_in_definition, built_in_recipe
 from hpeval.registry.recipes import Recipe
 from hpeval.splitting.runner import Runner
@@ -56,7 +55,7 @@ class Problem:
     def solve(self, form: Format, runner: Runner) -> Value:
         started = perf_counter()
         evaluator = Evaluator(runner, built_in_definition)
-        require_feasible(first_precision(form), evaluator)
+        require_feasible(first_precision(form))
         exact = evaluator.exact(self.expr) if self.expr else None
 
         def find_exact_value() -> bool:
@@ -68,8 +67,8 @@ class Problem:
             enclosure, numerals = digits.enclosure, digits.numerals
         else:
             assert exact is not None
-            enclosure = Ball.of(exact, first_precision(form) + exact.p.bit_length())
-            numerals = (rational_numeral(exact, form),)
+            enclosure, numeral = runner.run(*exact_tasks(exact, form))
+            numerals = (numeral,)
         is_exact = exact is not None or not (enclosure.real.rad or enclosure.imag.rad)
         return Value(
             enclosure, numerals, form, is_exact, perf_counter() - started, dict(runner.observer.seconds)

@@ -1,6 +1,5 @@
 """The JSON report that is left beside a file of digits: what they are, how they were made, how to check them."""
 
-import hashlib
 import json
 import os
 import platform
@@ -14,7 +13,7 @@ import gmpy2
 from hpeval import __version__
 from hpeval.api.problem import Problem
 from hpeval.api.value import Value
-from hpeval.atomic import chunks_of, is_stream, write_atomically
+from hpeval.atomic import is_stream, write_atomically
 from hpeval.bigint.product import active_path
 
 if TYPE_CHECKING:
@@ -24,17 +23,16 @@ REPORT_VERSION = 1
 
 
 def report(problem: Problem, value: Value, check: "Check | None" = None) -> dict[str, Any]:
-    """`sha256` is that of the file: the digits and a newline."""
-    digest = hashlib.sha256()
-    for piece in chunks_of(value.line()):
-        digest.update(piece)
+    """`sha256` is that of the file: the digits and a newline. `hash` is floor(|x| base^digits) modulo 2^61 - 1."""
+    sha256, residues = value.digest
     return {
         "version": REPORT_VERSION,
         "input": problem.title,
         "formula": problem.formula,
         "source": problem.recipe.source if problem.recipe else "",
         **value.details(),
-        "sha256": digest.hexdigest(),
+        "sha256": sha256,
+        **dict(zip(("hash", "imaginary_hash"), residues)),
         "checks": [check.to_json()] if check else [],
         "versions": {
             "hpeval": __version__,

@@ -15,16 +15,17 @@ from flint import fmpq, fmpq_poly, fmpz_poly
 from gmpy2 import mpq, mpz
 
 from hpeval.bigint.ball import Ball
+from hpeval.bigint.blocks.space import is_blocked, whole
+from hpeval.bigint.integers import multiply, shifted, sums_of_products
 from hpeval.bigint.newton import quotient
-from hpeval.bigint.product import multiply, sums_of_products
 from hpeval.core.constants import Constant, plain
 from hpeval.core.field import RationalFunction
 from hpeval.errors import UnsupportedError
 from hpeval.splitting.recurrence import MatrixRecurrence
 from hpeval.splitting.resources import require_memory
-from hpeval.splitting.runner import Runner, peak_memory
-from hpeval.splitting.tasks import Task, in_order, product_seconds
-from hpeval.splitting.tree import MAX_TREE_BITS, Product, matrix_product, range_bits
+from hpeval.splitting.runner import Runner
+from hpeval.splitting.tasks import Task, product_seconds
+from hpeval.splitting.tree import MAX_TREE_BITS, Product, matrix_product
 
 _MEASURED_BITS = 2**16  # A power this long shows how fast the terms grow.
 _PEAK_OVER_TERM = 12
@@ -44,20 +45,18 @@ def advanced(
     rows: range,
     runner: Runner,
 ) -> list[Constant]:
-    """These rows of v(last), from v(first). Rational results are gmpy2's numbers."""
+    """These rows of v(last), from v(first). Rational results are gmpy2's numbers, or integers in blocks."""
     if all(polynomial.degree() <= 0 for polynomial in polynomials):
         powers = _powers_of_shift(polynomials, last - first, rows)
         return [sum((power[j] * value for j, value in enumerate(window)), fmpq(0)) for power in powers]
     recurrence = MatrixRecurrence(companion(polynomials), polynomials[-1])
-    if runner.is_local and (bits := range_bits(recurrence.shape, first, last)) <= MAX_TREE_BITS:
-        require_memory(bits / 8)  # Even the graph of a term that is far too long takes seconds to build.
     wanted = [(i, j) for i in rows for j, value in enumerate(window) if value]
     product = matrix_product(recurrence, first, last, wanted=wanted)
     if all(isinstance(value, fmpq) for value in window):
         numerators, denominator = cleared(window)
-        return _run([_applied_task(product, i, numerators, denominator) for i in rows], runner)
-    entries = _run(
-        [_applied_task(product, i, [int(k == j) for k in range(len(window))], 1) for i, j in wanted], runner
+        return list(runner.run(*(_applied_task(product, i, numerators, denominator) for i in rows)))
+    entries = runner.run(
+        *(_applied_task(product, i, [int(k == j) for k in range(len(window))], 1) for i, j in wanted)
     )
     parts = [(i, to_flint(entry) * window[j]) for (i, j), entry in zip(wanted, entries)]
     return [sum((value for i, value in parts if i == row), fmpq(0)) for row in rows]
@@ -81,15 +80,9 @@ def stepped(
 
 
 def to_flint(value: Constant) -> Constant:
-    if isinstance(value, type(mpz()) | type(mpq())):
+    if isinstance(value := whole(value), type(mpz()) | type(mpq())):
         return fmpq(int(value.numerator), int(value.denominator))
     return value
-
-
-def _run(tasks: list[Task], runner: Runner) -> list[Constant]:
-    if runner.is_local:
-        require_memory(peak_memory(in_order(tasks, {})))
-    return list(runner.run(*tasks))
 
 
 def cleared(window: Sequence[fmpq]) -> tuple[list[int], int]:
@@ -98,10 +91,9 @@ def cleared(window: Sequence[fmpq]) -> tuple[list[int], int]:
 
 
 def _applied_task(product: Task[Product], row: int, numerators: Sequence[int], denominator: int) -> Task:
-    vector, cost = tuple(map(mpz, numerators)), product_seconds(product.bits)
-    return Task(
-        applied, product, row, vector, mpz(denominator), cost=cost, bits=product.bits, stage="division"
-    )
+    vector, bits = tuple(map(mpz, numerators)), product.product_bits
+    arguments = product, row, vector, mpz(denominator)
+    return Task(applied, *arguments, cost=product_seconds(bits), bits=bits, stage="division")
 
 
 def applied(product: Product, row: int, numerators: tuple[mpz, ...], denominator: mpz) -> mpz | mpq:
@@ -110,7 +102,7 @@ def applied(product: Product, row: int, numerators: tuple[mpz, ...], denominator
     lowest = min(ball.exp for ball in (product.denominator, *(entry for entry, _ in pairs)))
 
     def integer(ball: Ball) -> mpz:
-        return ball.mid << ball.exp - lowest
+        return shifted(ball.mid, ball.exp - lowest)
 
     (top,) = sums_of_products([[(integer(entry), weight) for entry, weight in pairs]])
     return _in_lowest_terms(top, integer(product.denominator) * denominator)
@@ -119,7 +111,11 @@ def applied(product: Product, row: int, numerators: tuple[mpz, ...], denominator
 def _in_lowest_terms(top: mpz, bottom: mpz) -> mpz | mpq:
     """Most sequences of interest are of integers, for which a short quotient and one product replace the gcd."""
     guess = (quotient(top, bottom, 3) + 4) >> 3
-    return guess if multiply(guess, bottom) == top else mpq(top, bottom)
+    if multiply(guess, bottom) == top:
+        return guess
+    if is_blocked(top) or is_blocked(bottom):
+        require_memory(_PEAK_OVER_TERM * (top.bit_length() + bottom.bit_length()) / 8)
+    return mpq(whole(top), whole(bottom))
 
 
 def _powers_of_shift(polynomials: Sequence[fmpz_poly], steps: int, rows: range) -> list[fmpq_poly]:

@@ -1,16 +1,32 @@
 """A result: proven digits, and the enclosure that proves them."""
 
 import os
-from collections.abc import Mapping
+import re
+from collections import deque
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from hashlib import sha256
+from typing import Any, NamedTuple
 
 from hpeval.analytic.numerals import Format, Numeral
 from hpeval.atomic import write_atomically
 from hpeval.bigint.arb import to_arb
 from hpeval.bigint.ball import Enclosure
+from hpeval.bigint.radix import appended_residue
 from hpeval.errors import InputError
+from hpeval.long_text import chunks_of
+
+_POINT = re.compile(rb"\.")
+
+
+class Digest(NamedTuple):
+    """`sha256` is that of the text and a newline. `residues` has, for the real part and any imaginary part that is
+    printed, its digits as one integer modulo 2^61 - 1.
+    """
+
+    sha256: str
+    residues: tuple[int, ...]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -30,9 +46,12 @@ class Value:
         return to_arb(self.enclosure)
 
     def __getstate__(self) -> dict[str, Any]:
-        """For pickle, which takes neither Arb's balls nor views of buffers."""
+        """For pickle, which takes neither Arb's balls, views of buffers nor blocks."""
+        from hpeval.splitting.codec import gathered
+
         numerals = tuple(replace(each, pieces=tuple(map(bytes, each.pieces))) for each in self.numerals)
-        return {name: value for name, value in vars(self).items() if name != "ball"} | {"numerals": numerals}
+        state = {name: value for name, value in vars(self).items() if name not in ("ball", "_digest")}
+        return state | {"numerals": numerals, "enclosure": gathered(self.enclosure)}
 
     @property
     def boundary(self) -> str | None:
@@ -41,25 +60,22 @@ class Value:
         return f"1e{max(distances)}" if distances else None
 
     def pieces(self) -> list[Any]:
-        """The text as buffers of ASCII, which are not copied."""
-        real, *imaginary = self.numerals
-        pieces = [b"-" * real.is_negative, *real.pieces]
-        for part in imaginary:
-            if not part.is_zero:
-                pieces += [b" - " if part.is_negative else b" + ", *part.pieces, b"*i"]
-        return pieces
+        """The text as buffers of ASCII, which are not copied. One in blocks has `chunks()`, and `bytes` joins it."""
+        return [piece for piece, _ in _labelled(self.numerals)]
 
     def line(self) -> list[Any]:
         """The pieces and a newline, as a file has them."""
         return [*self.pieces(), b"\n"]
 
     def __str__(self) -> str:
-        return b"".join(self.pieces()).decode()
+        return b"".join(map(_buffer, self.pieces())).decode()
 
     def __repr__(self) -> str:
         if sum(map(len, self.pieces())) <= 140:
             return str(self)
-        return f"{b''.join(piece[:40] for piece in self.pieces())[:40].decode()}...{self.last_digits(20)}"
+        return (
+            f"{b''.join(bytes(piece[:40]) for piece in self.pieces())[:40].decode()}...{self.last_digits(20)}"
+        )
 
     def last_digits(self, count: int = 10) -> str:
         """The end of the text."""
@@ -69,7 +85,17 @@ class Value:
         """Write the text and a newline, atomically."""
         if not isinstance(path, str | os.PathLike):
             raise InputError(f'a file is named by text or a path, such as "pi.txt"; not by {path!r}.')
-        write_atomically(path, self.line())
+        write_atomically(path, self.passing_line())
+
+    def passing_line(self) -> list[Any]:
+        """The line, as one piece that finds its `digest` on the way, so that blocks are read only once."""
+        return [_Passing(self)]
+
+    @property
+    def digest(self) -> Digest:
+        if "_digest" not in vars(self):
+            deque(_Passing(self).chunks(), 0)
+        return vars(self)["_digest"]
 
     def details(self) -> dict[str, Any]:
         """All but the digits, ready for JSON."""
@@ -84,3 +110,44 @@ class Value:
             "seconds": round(self.seconds, 3),
             "stages": {stage: round(seconds, 3) for stage, seconds in self.stages.items()},
         }
+
+
+def _labelled(numerals: tuple[Numeral, ...]) -> Iterator[tuple[Any, int | None]]:
+    """The pieces of the text. Those with digits and the point have the number of their part."""
+    for part, numeral in enumerate(numerals):
+        if part and numeral.is_zero:
+            break
+        *digits, exponent = numeral.pieces
+        yield (b" - " if numeral.is_negative else b" + ") if part else b"-" * numeral.is_negative, None
+        yield from ((piece, part) for piece in digits)
+        yield exponent, None
+        if part:
+            yield b"*i", None
+
+
+def _buffer(piece: Any) -> Any:
+    return bytes(piece) if hasattr(piece, "chunks") else piece
+
+
+class _Passing:
+    def __init__(self, value: Value) -> None:
+        self.value = value
+
+    def __len__(self) -> int:
+        return sum(map(len, self.value.line()))
+
+    def chunks(self) -> Iterator[Any]:
+        digest, residues, pointed = sha256(), dict[int, int](), set[int]()
+        for piece, part in [*_labelled(self.value.numerals), (b"\n", None)]:
+            for chunk in chunks_of([piece]):
+                digest.update(chunk)
+                yield chunk
+                if part is None:
+                    continue
+                runs = [chunk]
+                if part not in pointed and (point := _POINT.search(chunk)):
+                    pointed.add(part)
+                    runs = [memoryview(chunk)[: point.start()], memoryview(chunk)[point.end() :]]
+                for digits in runs:
+                    residues[part] = appended_residue(residues.get(part, 0), digits, self.value.format.base)
+        vars(self.value)["_digest"] = Digest(digest.hexdigest(), tuple(residues.values()))

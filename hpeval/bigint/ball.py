@@ -2,7 +2,7 @@
 
 Arb has the same idea, but holds the GIL, has one precision for the whole process, and does not use our
 products. Here precision is an argument: the bits to keep, relative to the largest operand. None keeps all.
-A ball with mid = 0 doubles as an upper bound, which is how errors are carried.
+A long midpoint may be kept in blocks. A ball with mid = 0 doubles as an upper bound, which is how errors are carried.
 """
 
 from __future__ import annotations
@@ -13,8 +13,8 @@ from typing import Any, TypeAlias
 
 from gmpy2 import mpz
 
+from hpeval.bigint.integers import multiply, shifted, sums_of_products
 from hpeval.bigint.newton import ERROR, inverse_root, quotient, root
-from hpeval.bigint.product import multiply, sums_of_products
 
 _RADIUS_BITS = 32
 _GUARD_BITS = 8
@@ -101,7 +101,7 @@ class Ball:
         if shift == 0 or self.is_zero:
             return Ball(self.mid, self.rad, exp)
         if shift < 0:
-            return Ball(self.mid << -shift, self.rad << -shift, exp)
+            return Ball(shifted(self.mid, -shift), self.rad << -shift, exp)
         if exp >= self.magnitude:
             return Ball(_NIL, mpz(1), exp)
         inexact = bool(self.mid) and self.mid.bit_scan1() < shift
@@ -145,7 +145,7 @@ class Ball:
             raise Indeterminate("a divisor cannot be told from zero")
         shift = max(0, precision + b.mid.bit_length() - a.mid.bit_length() + 2)
         if b.mid.bit_length() <= _SHORT_DIVISOR_BITS or not a.mid:
-            mid, remainder = divmod(a.mid << shift, b.mid)
+            mid, remainder = divmod(shifted(a.mid, shift), b.mid)
             result = Ball(mid, mpz(bool(remainder)), a.exp - b.exp - shift)
         else:
             result = Ball(quotient(a.mid, b.mid, shift), mpz(ERROR), a.exp - b.exp - shift)

@@ -12,7 +12,8 @@ from functools import cache
 from flint import fmpz
 from gmpy2 import mpz
 
-from hpeval.bigint.newton import inverse_root, quotient
+from hpeval.bigint.blocks.space import whole
+from hpeval.bigint.newton import floor_quotient, inverse_root
 from hpeval.bigint.product import multiply
 from hpeval.errors import InputError
 
@@ -42,6 +43,7 @@ def _copiers() -> tuple[_Copy, _Copy] | None:
 
 
 def to_fmpz(n: mpz) -> fmpz:
+    n = whole(n)
     if type(n) is not mpz or n.bit_length() < _LEAST_COPIED_BITS or not (copiers := _copiers()):
         return fmpz(int(n))
     result = fmpz()
@@ -62,8 +64,7 @@ def floor_divide(dividend: fmpz, divisor: fmpz) -> fmpz:
     a, b = to_mpz(dividend), to_mpz(divisor)
     if not b:
         raise InputError("division by zero.")
-    estimate = quotient(a, b, 0)
-    return to_fmpz(estimate + (a - multiply(estimate, b)) // b)
+    return to_fmpz(floor_quotient(a, b))
 
 
 def inverse_square_root(number: fmpz, shift: int) -> fmpz:

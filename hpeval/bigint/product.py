@@ -6,9 +6,7 @@ from contextlib import contextmanager
 import gmpy2
 from gmpy2 import mpz
 
-from hpeval.bigint.delegation import delegable
 from hpeval.bigint.native import description, kernel
-from hpeval.errors import ResourceError
 
 _LEAST_KERNEL_BITS = 10_000
 
@@ -43,7 +41,6 @@ def multiply(a: mpz, b: mpz) -> mpz:
     return sums_of_products([[(a, b)]])[0]
 
 
-@delegable
 def sums_of_products(sums: Sequence[Sequence[tuple[mpz, mpz]]]) -> list[mpz]:
     """Each sum of products. An object that is an operand several times is transformed once."""
     if kernel is None:
@@ -52,23 +49,12 @@ def sums_of_products(sums: Sequence[Sequence[tuple[mpz, mpz]]]) -> list[mpz]:
     return kernel.sums_of_products(len(sums), triples)
 
 
-@delegable
-def residual(target: mpz, shift: int, a: mpz, b: mpz, bits: int) -> mpz:
-    """target * 2^shift - a * b, which must be below 2^bits in size. Nothing given is negative.
+def wrapped_product(a: mpz, b: mpz, bits: int) -> tuple[mpz, int, int]:
+    """(r, n, sign), where r is congruent to ab modulo 2^n + sign, and n is just past `bits` and both operands.
 
-    It is found modulo 2^n + 1 or 2^n - 1, for an n just past `bits`, by a product that wraps around.
+    Neither operand is negative. If ab = low + 2^n high, then r = low - sign high + t (2^n + sign), with |t| < 2^256.
     """
     if kernel is None or bits < _LEAST_KERNEL_BITS:
-        return (target << shift) - a * b
-    (product,), n, sign = kernel.wrapped_product(a, b, bits + 2)
-    turns, shift = divmod(shift, n)
-    result = (target << shift) - product if sign < 0 or turns % 2 == 0 else -((target << shift) + product)
-    del product
-    while result.bit_length() > n:
-        low, high = gmpy2.f_mod_2exp(result, n), result >> n
-        result = low + high if sign < 0 else low - high
-    if result.bit_length() == n:
-        result -= gmpy2.sign(result) * ((mpz(1) << n) + sign)
-    if result.bit_length() > bits:
-        raise ResourceError("a Newton step failed its check, so the hardware may be faulty. Run again.")
-    return result
+        return a * b, max(bits, a.bit_length() + b.bit_length() + 1), -1
+    (result,), n, sign = kernel.wrapped_product(a, b, bits)
+    return result, n, sign

@@ -13,10 +13,10 @@ from hpeval.api.problem import Problem
 from hpeval.api.value import Value
 from hpeval.atomic import require_writable
 from hpeval.cli.options import json_option, output_option, placement_options, quiet_option
-from hpeval.cli.output import note, print_either, print_json, write_result
+from hpeval.cli.output import note, print_either, print_json, print_json_around, write_result
 from hpeval.cli.progress import open_runner
 from hpeval.errors import HpevalError, VerificationError
-from hpeval.splitting.resources import format_bytes, usable_cores
+from hpeval.splitting.resources import format_bytes
 from hpeval.splitting.runner import Placement
 from hpeval.syntax import parse_count
 
@@ -71,7 +71,9 @@ def digit_options(command: Callable[..., Any]) -> Callable[..., Any]:
     @placement_options
     @verify_option
     @click.option(
-        "--plan", is_flag=True, help="Print the recurrence, terms, time and memory; compute nothing."
+        "--plan",
+        is_flag=True,
+        help="Print the recurrence, terms, time, memory, disk and traffic; compute nothing.",
     )
     @quiet_option
     @json_option
@@ -93,36 +95,37 @@ def deliver(problem: Problem, request: Request) -> None:
     try:
         with open_runner(request.placement, request.quiet) as runner:
             value, check = solve(problem, request.form, runner, request.verify)
+            runner.observer.close()
+            _print_value(problem, value, check, request)  # A cluster has the digits only while it is open.
     except VerificationError as error:
         if request.as_json:
             print_json({"input": problem.title, "verified": False, "error": str(error)})
         raise
-    _print_value(problem, value, check, request)
     if runner.checkpoints is not None and not request.quiet:
         _note_checkpoints(runner.checkpoints.folder, runner.checkpoints.size())
 
 
 def _print_plan(problem: Problem, request: Request) -> None:
-    from hpeval.api.plan import Plan
+    from hpeval.api.plan import Plan, plan_text
 
-    plan, threads, cores = Plan.of(problem, request.form), request.placement.threads, usable_cores()
-    if threads:
-        cores = min(cores, threads * (request.placement.workers or 1))
-    print_either(request.as_json, plan.to_json(cores), plan.to_text(cores))
+    fields = Plan.of(problem, request.form).to_json(request.placement)
+    print_either(request.as_json, fields, plan_text(fields))
 
 
 def _print_value(problem: Problem, value: Value, check: "Check | None", request: Request) -> None:
     output = request.output
     if output is not None or not request.as_json:
-        write_result(value.line(), output)
+        write_result(value.line() if output is None else value.passing_line(), output)
     if output is not None:
         from hpeval.api.report import report
 
         leave_report(output, report(problem, value, check))
     if request.as_json:
-        result = {"value": str(value)} if output is None else {"output": output}
-        verified = {"verified": True, "checks": [check.to_json()]} if check else {}
-        print_json({"input": problem.title, **result, **value.details(), **verified})
+        fields = value.details() | ({"verified": True, "checks": [check.to_json()]} if check else {})
+        if output is None:
+            print_json_around({"input": problem.title}, "value", value.pieces(), fields)
+        else:
+            print_json({"input": problem.title, "output": output, **fields})
     note_boundary(value.boundary)
     if check and not request.quiet:
         note(str(check))

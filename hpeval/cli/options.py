@@ -127,13 +127,19 @@ def placement_options(command: Callable[..., Any]) -> Callable[..., Any]:
     @click.option(
         "--checkpoint", type=click.Path(), metavar="DIR", help="Keep finished work there; resume from it."
     )
+    @click.option(
+        "--memory",
+        metavar="SIZE",
+        help="The most that this process, or each of --workers, may take: 1.5GB.  [default: what is available]",
+    )
+    @click.option("--swap", type=click.Path(), metavar="DIR", help="Keep there what does not fit the memory.")
     @tls_options
     @wraps(command)
-    def gather(threads: int, workers: int, scheduler: str, checkpoint: str, tls: Any, **others: Any) -> Any:
+    def gather(**options: Any) -> Any:
         from hpeval.splitting.runner import Placement
 
-        return command(
-            placement=Placement(threads, workers, scheduler, checkpoint=checkpoint, tls=tls), **others
-        )
+        names = "threads", "workers", "scheduler", "checkpoint", "tls", "memory", "swap"
+        placement = Placement(**{name: options.pop(name) for name in names})
+        return command(placement=placement, **options)
 
     return gather

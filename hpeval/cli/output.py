@@ -53,6 +53,16 @@ def print_json(data: object) -> None:
     click.echo(json.dumps(data))
 
 
+def print_json_around(
+    before: dict[str, Any], key: str, pieces: Sequence[Any], after: dict[str, Any], output: str | None = None
+) -> None:
+    """One object, in which the text under `key` is made of pieces that need no escapes and may be very long."""
+    import json
+
+    head, tail = json.dumps(before | {key: ""})[:-2], json.dumps(after)[1:]
+    write_result([head.encode(), *pieces, f'", {tail}\n'.encode()], output)
+
+
 def print_either(as_json: bool, data: object, text: object) -> None:
     if as_json:
         print_json(data)

@@ -68,6 +68,9 @@ class ProgressBar(Observer):
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         if self.bar:
             self.bar.stop()
 

@@ -8,9 +8,10 @@ import click
 from gmpy2 import mpz
 
 from hpeval.atomic import require_writable
+from hpeval.bigint.blocks.space import is_blocked, working_in
 from hpeval.bigint.radix import integer_digits
 from hpeval.cli.options import Command, json_option, output_option, placement_options, quiet_option
-from hpeval.cli.output import write_result
+from hpeval.cli.output import print_json_around, write_result
 from hpeval.cli.progress import open_runner
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.splitting.resources import require_memory
@@ -71,7 +72,11 @@ def command(
     with open_runner(placement, quiet) as runner:
         if index is not None and ".." not in index.replace("…", ".."):
             place = parse_count(index, "--index", signed=True)
-            lines = [_text(sequence.term_on(runner, place, modulus))]
+            if is_blocked(term := sequence.term_on(runner, place, modulus, keep_blocks=True)):
+                runner.observer.close()
+                _write_from_blocks(term, place, as_json, output)
+                return
+            lines = [_text(term)]
             fields = {"index": place, "value": lines[0]}
         else:
             indices = _indices(index, count, sequence.start)
@@ -80,6 +85,15 @@ def command(
     if as_json:
         lines = [json.dumps(fields | {"modulus": None if modulus is None else _text(modulus)})]
     write_result(["\n".join([*lines, ""]).encode()], output)
+
+
+def _write_from_blocks(term: Any, place: int, as_json: bool, output: str | None) -> None:
+    with working_in(term.space, term.space.limits.slots):
+        pieces = [b"-" * (term < 0), integer_digits(abs(term), 10)]
+    if as_json:
+        print_json_around({"index": place}, "value", pieces, {"modulus": None}, output)
+    else:
+        write_result([*pieces, b"\n"], output)
 
 
 def _indices(index: str | None, count: str | None, start: int) -> range:

@@ -15,15 +15,19 @@ self-contained results are used: those of tasks that share nothing beneath them 
 import json
 import logging
 import os
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections import deque
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
 from time import time
 from typing import Any
 
-from hpeval.atomic import require_writable, write_atomically
-from hpeval.errors import HpevalError, InputError, ResourceError, reason
+from hpeval.atomic import require_folder, write_atomically
+from hpeval.bigint.blocks.space import BlocksUnreadable
+from hpeval.bigint.integers import space_for
+from hpeval.errors import HpevalError, ResourceError
+from hpeval.long_text import chunks_of
 from hpeval.splitting.build import build
 from hpeval.splitting.codec import decode, encode
 from hpeval.splitting.tasks import Task, in_order
@@ -37,6 +41,8 @@ _STEPS = 32  # In a run, at the most; but work is kept at least this often, in s
 _LONGEST_STEP = 120
 _ABANDONED_SECONDS = 600
 _CHECKSUM_BYTES = 32
+_CHUNK_BYTES = 2**23
+_LONGEST_HEADER = 2**28
 
 _log = logging.getLogger("hpeval")
 
@@ -48,13 +54,7 @@ class Checkpoints(Mapping[str, Any]):
         self.folder = Path(folder)
         self._sound: set[str] = set()
         self._has_warned = False
-        try:
-            self.folder.mkdir(parents=True, exist_ok=True)
-        except (OSError, ValueError) as error:
-            raise InputError(
-                f"cannot make the checkpoint folder {folder}: {reason(error)}. Choose one that you may write to."
-            ) from None
-        require_writable(self._path("probe"), 0)
+        require_folder(folder, "checkpoint")
         for scratch in self.folder.glob(f".*{_SUFFIX}.*.part"):
             with suppress(OSError):
                 if scratch.stat().st_mtime < time() - _ABANDONED_SECONDS:
@@ -64,7 +64,7 @@ class Checkpoints(Mapping[str, Any]):
         """Whether a sound file has this result. An unsound one is reported and removed."""
         if key not in self._sound and isinstance(key, str) and self._path(key).exists():
             try:
-                self._read(key)
+                self._read(key, lambda _, chunks: deque(chunks, 0))
                 self._sound.add(key)
             except ValueError as fault:
                 _log.warning("Warning: %s %s. Its part is computed again.", self._path(key), fault)
@@ -76,7 +76,7 @@ class Checkpoints(Mapping[str, Any]):
         if key not in self._sound:
             raise KeyError(key)
         try:
-            return decode(*self._read(key))
+            return decode(*self._read(key, _buffer))
         except ValueError as fault:
             raise ResourceError(
                 f"{self._path(key)} changed during the run, and now {fault}. Run the same command again."
@@ -141,12 +141,18 @@ class Checkpoints(Mapping[str, Any]):
         except TypeError:
             return
         header = {"key": key, "build": build(), "sizes": list(map(len, buffers)), "value": skeleton}
-        pieces: list[Any] = [FORMAT_LINE, json.dumps(header).encode(), b"\n", *buffers]
-        digest = sha256()
-        for piece in pieces:
-            digest.update(piece)
+
+        def chunks() -> Iterator[Any]:
+            digest = sha256()
+            for chunk in chunks_of([FORMAT_LINE, json.dumps(header).encode(), b"\n", *buffers]):
+                digest.update(chunk)
+                yield chunk
+            yield digest.digest()
+
         try:
-            write_atomically(self._path(key), [*pieces, digest.digest()])
+            write_atomically(self._path(key), chunks())
+        except BlocksUnreadable:
+            raise
         except HpevalError as error:
             if not self._has_warned:
                 _log.warning("Warning: going on without some checkpoints: %s", error)
@@ -155,22 +161,51 @@ class Checkpoints(Mapping[str, Any]):
     def _path(self, key: str) -> Path:
         return self.folder / f"{key}{_SUFFIX}"
 
-    def _read(self, key: str) -> tuple[Any, list[memoryview]]:
-        """The skeleton and buffers, or a ValueError that says what is wrong with the file."""
+    def _read(self, key: str, take: Callable[[int, Iterator[bytes]], Any]) -> tuple[Any, list[Any]]:
+        """The skeleton, and take(size, chunks) for each buffer; or a ValueError that says what is wrong."""
         try:
-            data = self._path(key).read_bytes()
+            with self._path(key).open("rb") as file:
+                if file.readline(len(FORMAT_LINE)) != FORMAT_LINE:
+                    raise ValueError("is damaged, or not a checkpoint of this format")
+                digest = sha256(FORMAT_LINE + (line := file.readline(_LONGEST_HEADER)))
+                named, sizes, skeleton = _header(line, os.fstat(file.fileno()).st_size - file.tell())
+
+                def chunks(size: int) -> Iterator[bytes]:
+                    for start in range(0, size, _CHUNK_BYTES):
+                        digest.update(chunk := file.read(min(size - start, _CHUNK_BYTES)))
+                        yield chunk
+
+                buffers = [take(size, chunks(size)) for size in sizes]
+                if digest.digest() != file.read(_CHECKSUM_BYTES):
+                    raise ValueError("is damaged")
         except OSError as error:
             raise ValueError(f"cannot be read ({error.strerror})") from None
-        body = memoryview(data)[:-_CHECKSUM_BYTES]
-        if not data.startswith(FORMAT_LINE):
-            raise ValueError("is damaged, or not a checkpoint of this format")
-        if sha256(body).digest() != data[-_CHECKSUM_BYTES:]:
-            raise ValueError("is damaged")
-        place = data.find(b"\n", len(FORMAT_LINE)) + 1
-        match json.loads(data[len(FORMAT_LINE) : place]):
-            case {"key": named, "sizes": sizes, "value": skeleton} if named == key:
-                return skeleton, [body[place : (place := place + size)] for size in sizes]
-        raise ValueError("belongs to another computation")
+        if named != key:
+            raise ValueError("belongs to another computation")
+        return skeleton, buffers
+
+
+def _header(line: bytes, bytes_left: int) -> tuple[str, list[int], Any]:
+    with suppress(ValueError, RecursionError):
+        match json.loads(line):
+            case {"key": str(key), "sizes": list(sizes), "value": skeleton} if (
+                all(type(size) is int and size >= 0 for size in sizes)
+                and sum(sizes) + _CHECKSUM_BYTES == bytes_left
+            ):
+                return key, sizes, skeleton
+    raise ValueError("is damaged")
+
+
+def _buffer(size: int, chunks: Iterator[bytes]) -> Any:
+    """A long one goes into blocks, if a space is active."""
+    if (space := space_for(8 * size)) is not None:
+        from hpeval.bigint.blocks.text import BlockedText
+
+        return BlockedText.of(space, chunks)
+    data = bytearray()
+    for chunk in chunks:
+        data += chunk
+    return data
 
 
 def _is_self_contained(task: Task, tasks: Sequence[Task], wanted: Container[str]) -> bool:

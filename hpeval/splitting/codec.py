@@ -4,30 +4,30 @@ An integer's buffer is its limbs, least significant first. Decoding builds only 
 lists and hpeval's own dataclasses, and calls no code of theirs, so a file cannot run anything.
 """
 
-import ctypes
 import dataclasses
 import sys
-from collections.abc import Sequence
-from functools import cache
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from typing import Any
 
 from flint import fmpq, fmpz
-from gmpy2 import mp_limbsize, mpz
+from gmpy2 import mpz
+
+from hpeval.bigint.blocks.space import Space, is_blocked, whole
+from hpeval.bigint.limbs import from_limbs, limbs
 
 _LEAST_BUFFER_BITS = 2**12
 _LEAST_UNCOPIED_BYTES = 2**20  # Longer text comes back as a view of its buffer.
 _SEQUENCES = {"tuple": tuple, "list": list}
 _INTEGERS = {"int": int, "mpz": mpz, "fmpz": lambda number: fmpz(int(number))}
-_LIMB_BYTES = mp_limbsize() // 8
 
 
-def encode(value: Any) -> tuple[Any, list[memoryview]]:
-    """The skeleton and the buffers. A value of any other type raises TypeError."""
-    buffers: list[memoryview] = []
+def encode(value: Any) -> tuple[Any, list[Any]]:
+    """The skeleton and the buffers, which are in blocks where the value is. Any other type raises TypeError."""
+    buffers: list[Any] = []
 
     def kept(buffer: Any) -> int:
-        buffers.append(memoryview(buffer).cast("B"))
+        buffers.append(buffer if is_blocked(buffer) else memoryview(buffer).cast("B"))
         return len(buffers) - 1
 
     def skeleton(item: Any) -> Any:
@@ -38,7 +38,13 @@ def encode(value: Any) -> tuple[Any, list[memoryview]]:
             number = item if kind is mpz else mpz(int(item))
             if number.bit_length() < _LEAST_BUFFER_BITS:
                 return [kind.__name__, number.digits(16)]
-            return [kind.__name__, number < 0, kept(_limbs(number))]
+            return [kind.__name__, number < 0, kept(limbs(number))]
+        if is_blocked(item):
+            return (
+                ["mpz", item < 0, kept(_limbs_in_blocks(item))]
+                if _is_integer(item)
+                else ["bytes", kept(item)]
+            )
         if kind in (bytes, bytearray, memoryview):
             return ["bytes", kept(item)]
         if kind is fmpq:
@@ -60,7 +66,13 @@ def decode(skeleton: Any, buffers: Sequence[Any]) -> Any:
         case [str(kind), str(digits)] if kind in _INTEGERS:
             return _INTEGERS[kind](mpz(digits, 16))
         case [str(kind), bool(is_negative), int(place)] if kind in _INTEGERS and 0 <= place < len(buffers):
-            return _INTEGERS[kind](_from_limbs(memoryview(buffers[place]).cast("B"), is_negative))
+            if is_blocked(buffer := buffers[place]):
+                number = buffer.as_integer() if kind == "mpz" else _INTEGERS[kind](from_limbs(buffer.whole()))
+            else:
+                number = _INTEGERS[kind](from_limbs(memoryview(buffer).cast("B")))
+            return -number if is_negative else number
+        case ["bytes", int(place)] if 0 <= place < len(buffers) and is_blocked(buffers[place]):
+            return buffers[place]
         case ["bytes", int(place)] if 0 <= place < len(buffers):
             view = memoryview(buffers[place])
             return bytes(view) if view.nbytes < _LEAST_UNCOPIED_BYTES else view
@@ -74,7 +86,7 @@ def decode(skeleton: Any, buffers: Sequence[Any]) -> Any:
 
 
 def size_in_bytes(value: Any) -> int:
-    """The memory that a value's numbers and text take."""
+    """The memory that a value's numbers and text take, outside blocks."""
     if isinstance(value, int | mpz | fmpz):
         return 32 + value.bit_length() // 8
     if isinstance(value, bytes | bytearray | memoryview | str):
@@ -84,6 +96,62 @@ def size_in_bytes(value: Any) -> int:
     if is_record(type(value)):
         return size_in_bytes(field_values(value))
     return sys.getsizeof(value)
+
+
+def _is_integer(item: Any) -> bool:
+    return hasattr(item, "bit_length")
+
+
+def _limbs_in_blocks(number: Any) -> Any:
+    from hpeval.bigint.blocks.text import BlockedText
+
+    return BlockedText.of_integer(number)
+
+
+def mapped(value: Any, change: Callable[[Any], Any]) -> Any:
+    """The value with change(item) for each number or text in it. What holds no change stays the same object."""
+    if not (type(value) in (tuple, list) or is_record(kind := type(value))):
+        return change(value)
+    items = value if isinstance(value, tuple | list) else field_values(value)
+    changed = [mapped(item, change) for item in items]
+    if all(new is old for new, old in zip(changed, items)):
+        return value
+    return type(value)(changed) if items is value else record(kind.__module__, kind.__name__, changed)
+
+
+def gathered(value: Any) -> Any:
+    """The value with nothing in blocks."""
+    return mapped(value, whole)
+
+
+def blocked_parts(value: Any) -> list[Any]:
+    parts: list[Any] = []
+
+    def note(item: Any) -> Any:
+        parts.extend([item] * is_blocked(item))
+        return item
+
+    mapped(value, note)
+    return parts
+
+
+def in_blocks(value: Any, space: Space) -> Any:
+    """The value with its long integers and text in this space. They pass from another space in pieces."""
+    from hpeval.bigint.blocks.bits import stored, stored_bytes
+    from hpeval.bigint.blocks.integer import integer
+    from hpeval.bigint.blocks.text import BlockedText
+
+    def moved(item: Any) -> Any:
+        if is_blocked(item) and item.space is not space:
+            text = BlockedText.of(space, (_limbs_in_blocks(item) if _is_integer(item) else item).chunks())
+            return text.as_integer() * (-1 if item < 0 else 1) if _is_integer(item) else text
+        if type(item) is mpz and item.bit_length() > space.limits.short_bits:
+            return integer(space, stored(space, item))
+        if type(item) in (bytes, bytearray, memoryview) and 8 * len(item) > space.limits.short_bits:
+            return BlockedText(space, stored_bytes(space, item))
+        return item
+
+    return mapped(value, moved)
 
 
 def is_record(kind: Any) -> bool:
@@ -105,43 +173,3 @@ def record(module: str, name: str, values: list[Any]) -> Any:
     for field, value in zip(dataclasses.fields(kind), values, strict=True):
         object.__setattr__(result, field.name, value)
     return result
-
-
-class _GmpInteger(ctypes.Structure):
-    """GMP's mpz_t. In gmpy2's C interface it follows the object's header."""
-
-    _fields_ = (("allocated", ctypes.c_int), ("signed_size", ctypes.c_int), ("limbs", ctypes.c_void_p))
-
-
-def _memory(number: mpz) -> memoryview:
-    """The number's own limbs. GMP's export and import go byte by byte, and would be most of a transfer's cost."""
-    integer = _GmpInteger.from_address(id(number) + object.__basicsize__)
-    limbs: Any = (ctypes.c_char * (abs(integer.signed_size) * _LIMB_BYTES)).from_address(integer.limbs)
-    limbs.owner = number
-    return memoryview(limbs).cast("B")
-
-
-@cache
-def _limbs_are_bytes() -> bool:
-    """Whether this platform lays out an integer as `_memory` expects, least significant byte first."""
-    data = bytes(range(1, 4 * _LIMB_BYTES + 1))
-    number = -mpz.from_bytes(data, "little")
-    return (
-        _GmpInteger.from_address(id(number) + object.__basicsize__).signed_size == -4
-        and _memory(number) == data
-    )
-
-
-def _limbs(number: mpz) -> Any:
-    if _limbs_are_bytes():
-        return _memory(number).toreadonly()
-    return abs(number).to_bytes(-(-number.bit_length() // 8), "little")
-
-
-def _from_limbs(buffer: memoryview, is_negative: bool) -> mpz:
-    sign = mpz(-1 if is_negative else 1)
-    if len(buffer) % _LIMB_BYTES or not any(buffer[-_LIMB_BYTES:]) or not _limbs_are_bytes():
-        return sign * mpz.from_bytes(bytes(buffer), "little")
-    number = sign << 8 * len(buffer) - 1  # A new object of the right length, which nothing else has seen.
-    _memory(number)[:] = buffer
-    return number

@@ -1,14 +1,20 @@
 """The cores and memory that this process may use, with the limits of its control group and rlimits."""
 
+import ctypes
 import math
 import os
+import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
-from hpeval.errors import ResourceError
+from hpeval.bigint.product import release_scratch
+from hpeval.errors import InputError, ResourceError
 
 _CGROUP_ROOT = Path("/sys/fs/cgroup")
-_ALWAYS_FITS = 32 * 2**20
+ALWAYS_FITS = 32 * 2**20
+_SIZE = re.compile(r"([0-9]*\.?[0-9]+(?:e\+?[0-9]+)?) ?(?:([kmgtp])(i)?)?b?")
 
 
 def _read(path: Path) -> str:
@@ -51,10 +57,11 @@ def _memory_bounds() -> Iterator[int]:
 
         yield psutil.virtual_memory().available
     for folder in _control_groups("memory"):
-        limit = (_read(folder / "memory.max") or _read(folder / "memory.limit_in_bytes")).strip()
-        if limit.isdigit():
-            held = _table(folder / "memory.stat")
-            yield int(limit) - held.get("anon", held.get("total_rss", 0))
+        # Past memory.high, a process is not killed, but is slowed almost to a halt.
+        for name in ("memory.max", "memory.high", "memory.limit_in_bytes"):
+            if (limit := _read(folder / name).strip()).isdigit():
+                held = _table(folder / "memory.stat")
+                yield int(limit) - held.get("anon", held.get("total_rss", 0))
     if os.name == "posix":
         import resource
 
@@ -69,6 +76,59 @@ def available_memory() -> int:
     return max(0, min(_memory_bounds()))
 
 
+def resident_memory() -> int:
+    """The bytes that this process holds now."""
+    if kilobytes := _table(Path("/proc/self/status")).get("VmRSS"):
+        return kilobytes * 1024
+    import psutil
+
+    return psutil.Process().memory_info().rss
+
+
+class Host(NamedTuple):
+    """One process. It holds `resident` bytes now, and may come to `limit`. `free_disk` is None with no swap."""
+
+    resident: float
+    limit: float
+    threads: int
+    free_disk: float | None
+    cache: float  # The memory that the system may use to cache the swap file.
+
+
+def this_host(threads: int, memory: int | None, free_disk: float | None) -> Host:
+    resident, available = resident_memory(), available_memory()
+    return Host(
+        resident, min(resident + available, memory or resident + available), threads, free_disk, available
+    )
+
+
+def free_disk(folder: str | os.PathLike[str]) -> int:
+    """On the disk where this folder is, or would be made."""
+    import shutil
+
+    path = Path(folder).absolute()
+    return shutil.disk_usage(next(filter(os.path.exists, (path, *path.parents)))).free
+
+
+def give_back_memory() -> None:
+    """Return to the system what the kernel and the C library keep for their next use."""
+    release_scratch()
+    with suppress(AttributeError, OSError, TypeError):  # Only glibc keeps much, and has this function.
+        ctypes.CDLL(None).malloc_trim(0)
+
+
+def parse_bytes(size: object, name: str) -> int:
+    """A number of bytes, or text such as 700MB, 1.5 GB or 2GiB."""
+    text = (
+        "" if isinstance(size, bool) or not isinstance(size, int | float | str) else str(size).strip().lower()
+    )
+    if (match := _SIZE.fullmatch(text)) and math.isfinite(count := float(match[1])):
+        count *= (1024 if match[3] else 1000) ** " kmgtp".index(match[2] or " ")
+        if 1 <= count < 2**70:
+            return int(count)
+    raise InputError(f"{name} must be a size such as 700MB or 1.5GB, not {size!r}.")
+
+
 def format_bytes(count: float) -> str:
     units = ("kB", "MB", "GB", "TB", "PB")
     place = min(max(int(math.log10(max(count, 1))) // 3, 1), len(units))
@@ -77,8 +137,8 @@ def format_bytes(count: float) -> str:
 
 def require_memory(needed: float) -> None:
     """Refuse work that cannot fit, since GMP and FLINT abort the process when memory runs out."""
-    if needed > _ALWAYS_FITS and needed > (available := available_memory()):
+    if needed > ALWAYS_FITS and needed > (available := available_memory()):
         raise ResourceError(
             f"this needs about {format_bytes(needed)} of memory, and {format_bytes(available)} is available.\n"
-            "Ask for less, or use --scheduler with larger workers."
+            "Ask for less."
         )

@@ -5,25 +5,27 @@ from __future__ import annotations
 import os
 from abc import ABC, abstractmethod
 from collections import ChainMap, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, TypeVar
 
+from hpeval.atomic import require_folder
 from hpeval.errors import InputError
-from hpeval.splitting.resources import available_memory, usable_cores
+from hpeval.splitting.layout import Cluster, Layout, limits_for, on_cluster, on_host
+from hpeval.splitting.resources import available_memory, free_disk, parse_bytes, this_host, usable_cores
 from hpeval.splitting.tasks import Task, in_order
 
 if TYPE_CHECKING:
     from hpeval.splitting.checkpoints import Checkpoints
     from hpeval.splitting.cluster.security import Tls
 
+T = TypeVar("T")
+
 MAX_THREADS = 1024
 
+_KEPT_BYTES = 2**26  # Of a result from a cluster, in memory.
 _TINY_BITS, _TINY_SECONDS = 2**13 - 2**10, 0.05
-
-# Peak memory over the size of the largest result: its operands, the transforms and the results that wait.
-_PEAK_OVER_LARGEST_RESULT = 10
 
 
 class Observer:
@@ -38,10 +40,8 @@ class Observer:
     def finished(self, task: Task, seconds: float) -> None:
         self.seconds[task.stage] += seconds
 
-
-def peak_memory(tasks: Sequence[Task]) -> float:
-    """The estimated bytes that running these tasks in one process takes."""
-    return _PEAK_OVER_LARGEST_RESULT * max((task.bits for task in tasks), default=0) / 8
+    def close(self) -> None:
+        """No more tasks follow, and the result is about to be printed."""
 
 
 def is_tiny(tasks: Sequence[Task]) -> bool:
@@ -50,7 +50,7 @@ def is_tiny(tasks: Sequence[Task]) -> bool:
 
 
 class Runner(ABC):
-    is_local = True  # Whether the tasks use this machine's memory.
+    is_local = True  # Whether the tasks run in this process.
     checkpoints: Checkpoints | None = None
 
     def __init__(self, observer: Observer | None = None) -> None:
@@ -71,6 +71,13 @@ class Runner(ABC):
         """How many jobs are worth running at once, and the bytes that they may take together."""
         return 1, available_memory()
 
+    def close(self) -> None:  # noqa: B027 (most runners hold nothing)
+        """Give up what is held elsewhere. Results whose blocks lie on a cluster are then gone."""
+
+    @abstractmethod
+    def layout(self, tasks: Sequence[Task], wanted: Collection[str]) -> Layout:
+        """How these tasks would run."""
+
     @abstractmethod
     def execute(self, tasks: list[Task], wanted: set[str], known: Mapping[str, Any]) -> Mapping[str, Any]:
         """Run the tasks, which come in a valid order, and return the results with the wanted keys."""
@@ -78,7 +85,10 @@ class Runner(ABC):
 
 @dataclass(frozen=True)
 class Placement:
-    """Where to run: on this process's threads, on `workers` local processes, or on an existing cluster."""
+    """Where to run: on this process's threads, on `workers` local processes, or on an existing cluster.
+
+    `memory` limits the resident size of this process, or of each of its workers. `swap` takes what does not fit.
+    """
 
     threads: int | None = None
     workers: int | None = None
@@ -86,6 +96,8 @@ class Placement:
     client: Any = None
     checkpoint: str | os.PathLike[str] | None = None
     tls: Tls | None = None
+    memory: int | float | str | None = None
+    swap: str | os.PathLike[str] | None = None
 
     def __post_init__(self) -> None:
         for name, count in (("threads", self.threads), ("workers", self.workers)):
@@ -95,44 +107,82 @@ class Placement:
             raise InputError("workers, scheduler and client each name a cluster. Give only one of them.")
         if self.tls is not None and self.scheduler is None:
             raise InputError("the TLS options are for a scheduler. Add --scheduler tls://HOST:PORT.")
-        if self.checkpoint is not None and not (
-            isinstance(self.checkpoint, str | os.PathLike) and self.checkpoint
-        ):
-            raise InputError(f"checkpoint must name a folder, not {self.checkpoint!r}.")
+        for name, folder in (("checkpoint", self.checkpoint), ("swap", self.swap)):
+            if folder is not None and not (isinstance(folder, str | os.PathLike) and folder):
+                raise InputError(f"{name} must name a folder, not {folder!r}.")
+        if self.memory is not None:
+            parse_bytes(self.memory, "memory")
 
     @contextmanager
     def open(self, observer: Observer | None = None) -> Iterator[Runner]:
+        if self.swap is not None:
+            require_folder(self.swap, "swap")
         with ExitStack() as stack:
             runner = self._runner(stack, observer)
+            stack.callback(runner.close)
             if self.checkpoint is not None:
                 from hpeval.splitting.checkpoints import Checkpoints
 
                 runner.checkpoints = Checkpoints(self.checkpoint)
             yield runner
 
+    def layout(self, tasks: Sequence[Task], wanted: Collection[str]) -> Layout:
+        """How these tasks would run here. No worker is started, and no folder made."""
+        if self.workers:
+            return on_cluster(tasks, wanted, self._local_shape(self.workers))
+        with replace(self, swap=None, checkpoint=None).open() as runner:
+            if self.is_cluster or self.swap is None:
+                return runner.layout(tasks, wanted)
+        host = this_host(self.threads or usable_cores(), self._memory_bytes, free_disk(self.swap))
+        return on_host(tasks, wanted, host)
+
+    def kept(self, value: T) -> T:
+        """A result that outlasts the runner. A long one moves from a cluster to this machine's disk, in pieces."""
+        if not self.is_cluster:
+            return value
+        from hpeval.splitting.codec import blocked_parts, gathered, in_blocks
+        from hpeval.splitting.swap import SwapSpace
+
+        if sum(part.bits.width // 8 for part in blocked_parts(value)) <= _KEPT_BYTES:
+            return gathered(value)
+        return in_blocks(value, SwapSpace(self.swap, limits_for(_KEPT_BYTES, _KEPT_BYTES, 1)))
+
     @property
     def is_cluster(self) -> bool:
         return any(place is not None for place in (self.workers, self.scheduler, self.client))
+
+    @property
+    def _memory_bytes(self) -> int | None:
+        return None if self.memory is None else parse_bytes(self.memory, "memory")
+
+    def _local_shape(self, workers: int) -> Cluster:
+        """With no limit given, any one worker may take all the memory, for a step that cannot be divided."""
+        available, threads = available_memory(), self.threads or max(usable_cores() // workers, 1)
+        largest = min(self._memory_bytes or available, available)
+        disk = None if self.swap is None else free_disk(self.swap) / workers
+        return Cluster(workers, threads, min(largest, available / workers), largest, disk)
 
     def _runner(self, stack: ExitStack, observer: Observer | None) -> Runner:
         if not self.is_cluster:
             from hpeval.splitting.threads import ThreadRunner
 
-            return ThreadRunner(self.threads or usable_cores(), observer)
+            return ThreadRunner(self.threads or usable_cores(), observer, self._memory_bytes, self.swap)
         from hpeval.splitting.cluster.local import local_cluster
         from hpeval.splitting.cluster.security import Tls
 
         if self.workers:
-            threads = self.threads or max(usable_cores() // self.workers, 1)
-            local_client = stack.enter_context(local_cluster(self.workers, threads))
+            shape = self._local_shape(self.workers)
+            local_client = stack.enter_context(
+                local_cluster(shape.workers, shape.threads, int(shape.largest), self.swap)
+            )
         # Only now, so that the workers boot while Dask is imported here.
         from hpeval.splitting.cluster.connection import connect, require_client
         from hpeval.splitting.cluster.runner import ClusterRunner
 
         if self.workers:
-            return ClusterRunner(local_client, True, observer)
+            return ClusterRunner(local_client, shape, observer)
         if self.scheduler is None:
             client = require_client(self.client)
         else:
             client = stack.enter_context(connect(self.scheduler, self.tls or Tls()))
-        return ClusterRunner(lambda: client, False, observer)
+        return ClusterRunner(lambda: client, None, observer)

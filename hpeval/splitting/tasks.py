@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 import dataclasses
+import os
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from hashlib import blake2b
 from math import log2
 from typing import Any, Generic, TypeVar
 
 import gmpy2
+
+from hpeval.bigint.blocks.space import is_blocked
 
 T = TypeVar("T", covariant=True)
 F = TypeVar("F", bound=Callable[..., Any])
@@ -27,10 +32,23 @@ class Task(Generic[T]):
 
     The function is defined at the top of a module or class. Other arguments are None, numbers, text, bytes,
     tuples, frozensets or frozen dataclasses. `cost` estimates its seconds on one core, `bits` the size of its
-    result, and `stage` names it in reports.
+    result, and `product_bits` its longest product. `stage` names it in reports.
+
+    Long integers may reach the function in blocks. One that cannot take them, because it hands them to Arb or to a
+    leaf, is marked `is_whole`, and must fit the memory of one process.
     """
 
-    __slots__ = ("args", "bits", "cost", "dependencies", "function", "key", "stage")
+    __slots__ = (
+        "args",
+        "bits",
+        "cost",
+        "dependencies",
+        "function",
+        "is_whole",
+        "key",
+        "product_bits",
+        "stage",
+    )
     key: str
 
     def __init__(
@@ -39,9 +57,12 @@ class Task(Generic[T]):
         *args: Any,
         cost: float = 0,
         bits: float = 0,
+        product_bits: float = 0,
         stage: str = "arithmetic",
+        is_whole: bool = False,
     ) -> None:
         self.function, self.args, self.cost, self.bits, self.stage = function, args, cost, bits, stage
+        self.product_bits, self.is_whole = product_bits or 2 * bits, is_whole
         self.dependencies: tuple[Task, ...] = tuple({task.key: task for task in _tasks_in(args)}.values())
         self.key = f"{function.__name__.strip('_')}-{fingerprint((function, args))}"
 
@@ -92,6 +113,8 @@ def _pieces(value: Any) -> Iterator[bytes]:
         yield b"%x" % value
     elif isinstance(value, gmpy2.mpz):
         yield gmpy2.to_binary(value)
+    elif is_blocked(value):  # Reading it would take long, so this task is like no other.
+        yield os.urandom(16)
     elif isinstance(key := getattr(value, "key", None), str):
         yield key.encode()
     elif isinstance(value, tuple | list):
@@ -126,3 +149,22 @@ def in_order(roots: Iterable[Task], known: Container[str] = ()) -> list[Task]:
             stack.append((task, True))
             stack += ((dependency, False) for dependency in reversed(task.dependencies))
     return ordered
+
+
+_INNER_RUN: ContextVar[Callable[[Task], tuple[Any, ...]] | None] = ContextVar("inner_run", default=None)
+
+
+@contextmanager
+def inner_graphs_run_by(run: Callable[[Task], tuple[Any, ...]] | None) -> Iterator[None]:
+    token = _INNER_RUN.set(run)
+    try:
+        yield
+    finally:
+        _INNER_RUN.reset(token)
+
+
+def result_now(task: Task[T]) -> T:
+    """Run a graph from within the task that has built it: in this thread, unless that task works on blocks."""
+    if run := _INNER_RUN.get():
+        return run(task)[0]
+    return task.function(*task.arguments({needed.key: result_now(needed) for needed in task.dependencies}))

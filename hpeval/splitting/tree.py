@@ -19,7 +19,7 @@ from hpeval.splitting.leaves import leaf, leaf_method
 from hpeval.splitting.recurrence import MatrixRecurrence, Shape
 from hpeval.splitting.tasks import Task, product_seconds
 
-MAX_TREE_BITS = 2**42
+MAX_TREE_BITS = 2**46
 
 _SMALLEST_LEAF_BITS = 2**20
 _LARGEST_LEAF_BITS = 2**24
@@ -61,7 +61,9 @@ def matrix_product(
     cells = [(i, j) for i in order for j in order] if wanted is None else wanted
     entries = frozenset(abs(shape.layout[i][j]) - 1 for i, j in cells if shape.layout[i][j]) | {0}
     root = _Tree(shape, start, stop, precision, decay).node(start, stop, entries)
-    return Task(laid_out, shape, start, stop, root, bits=root.bits, stage="series")
+    return Task(
+        laid_out, shape, start, stop, root, bits=root.bits, product_bits=root.product_bits, stage="series"
+    )
 
 
 def range_bits(shape: Shape, start: int, stop: int) -> float:
@@ -105,14 +107,23 @@ class _Tree:
         products = sum(len(shape.rule[entry]) for entry in entries)
         cost = _SHARED_TRANSFORMS * products * product_seconds(min(exact_bits / 2, bits))
         work: tuple[Any, ...]
-        if exact_bits <= self.leaf_bits or stop - start == 1:
+        if is_leaf := exact_bits <= self.leaf_bits or stop - start == 1:
             cost *= _LEVELS_IN_A_LEAF * min(1, log2(stop - start + 1) / 8)
             work = (leaf_entries, leaf_method(), shape, start, stop)
         else:
             middle = self.middle(start, stop)
             later, earlier = shape.operands(entries)
             work = (merge, shape, self.node(start, middle, earlier), self.node(middle, stop, later))
-        return Task(*work, entries, tuple(precisions), cost=cost, bits=bits * len(entries), stage="series")
+        return Task(
+            *work,
+            entries,
+            tuple(precisions),
+            cost=cost,
+            bits=sum(min(exact_bits, precisions[entry] or exact_bits) for entry in entries),
+            product_bits=exact_bits if is_leaf else min(exact_bits, 2 * bits),
+            stage="series",
+            is_whole=is_leaf,
+        )
 
     def middle(self, start: int, stop: int) -> int:
         """Where the two halves come out equally long."""

@@ -87,7 +87,7 @@ def test_the_ball_contains_the_value():
         ("pi", {"base": 2}, InputError, "10 or 16"),
         ("pi", {"digits": 0, "significant": True}, InputError, "at least 1"),
         ("9^9^9^2", {}, UnsupportedError, "--significant"),
-        ("2^(10^12)", {}, UnsupportedError, "--significant"),
+        ("2^(10^13)", {}, UnsupportedError, "--significant"),
         ("1/(sqrt(2) - sqrt(2))", {}, UnsupportedError, "told from zero"),
         ("oo", {}, InputError, "not a number"),
     ],

@@ -104,7 +104,7 @@ def test_roots_of_unity_are_as_accurate_as_the_proof_assumes(kernel, tmp_path, n
 FAULTY_PRODUCTS = """
 from gmpy2 import mpz
 from hpeval.bigint.native import kernel
-from hpeval.bigint.product import multiply, residual
+from hpeval.bigint.integers import multiply, residual
 from hpeval.errors import ResourceError
 
 a = mpz(3) ** 400_000

@@ -7,7 +7,8 @@ import gmpy2
 import pytest
 from gmpy2 import mpz
 
-from hpeval.bigint.product import multiply, release_scratch, residual, sums_of_products, use_threads
+from hpeval.bigint.integers import residual
+from hpeval.bigint.product import multiply, release_scratch, sums_of_products, use_threads
 
 
 @pytest.fixture

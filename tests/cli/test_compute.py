@@ -70,7 +70,7 @@ def test_refusals(cli, args, status, words):
 def test_too_little_memory_is_refused(cli, monkeypatch):
     monkeypatch.setattr("hpeval.splitting.resources.available_memory", lambda: 10**8)
     result = cli("compute", "pi", "--digits", "1e9")
-    assert result.exit_code == 4 and "100 MB is available" in result.stderr
+    assert result.exit_code == 4 and "MB is available" in result.stderr and "--swap" in result.stderr
 
 
 def test_recipes(cli):

@@ -32,7 +32,9 @@ def _task(function: Any, *arguments: Any, precision: int) -> Task[Any]:
     if precision > MAX_ASYMPTOTIC_BITS:
         raise _too_precise(function.__name__.strip("_"))
     cost = precision * product_seconds(precision)
-    return Task(function, *arguments, precision, cost=cost, bits=64 * precision, stage="series")
+    return Task(
+        function, *arguments, precision, cost=cost, bits=64 * precision, stage="series", is_whole=True
+    )
 
 
 def _too_precise(name: str) -> UnsupportedError:
@@ -75,6 +77,7 @@ def zeta(s: Task[Any], rough: Enclosure, precision: int) -> Task[Any]:
         cost=8 * n * product_seconds(precision),
         bits=n * precision / 16,
         stage="series",
+        is_whole=True,
     )
 
 

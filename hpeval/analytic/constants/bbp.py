@@ -34,7 +34,16 @@ def hexadecimal_digits(position: int, length: int, runner: Runner) -> str:
         limbs = (4 * length + skipped.bit_length()) // _LIMB_BITS + spare_limbs
         bits = limbs * _LIMB_BITS
         parts = [
-            Task(_head, skipped, start, stop, limbs, cost=(stop - start) * _SECONDS_PER_TERM, stage="BBP")
+            Task(
+                _head,
+                skipped,
+                start,
+                stop,
+                limbs,
+                cost=(stop - start) * _SECONDS_PER_TERM,
+                stage="BBP",
+                is_whole=True,
+            )
             for start, stop in ranges
         ]
         total = sum(runner.run(*parts)) + _tail(skipped, bits)

@@ -9,21 +9,24 @@ less than that term. For a radius rho < 1, |exp(rho) - 1| <= 2 rho and |exp(i rh
 """
 
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from math import lgamma, log, log2
 from typing import Any
 
-from gmpy2 import f_mod_2exp, mpz
+from gmpy2 import mpz
 
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.bigint.arb import arb_precision, from_arb, to_arb
-from hpeval.bigint.ball import ONE, ZERO, Ball, ComplexBall, Enclosure, Indeterminate, bound_product
+from hpeval.bigint.ball import ONE, ZERO, Ball, ComplexBall, Enclosure, Indeterminate, bound_product, dots
+from hpeval.bigint.blocks.space import is_blocked
+from hpeval.bigint.integers import low_bits
 from hpeval.errors import UnsupportedError
 from hpeval.splitting import arithmetic
 from hpeval.splitting.arithmetic import Lazy
 from hpeval.splitting.recurrence import MatrixRecurrence
-from hpeval.splitting.tasks import Task, product_seconds
+from hpeval.splitting.tasks import Task, product_seconds, result_now
 from hpeval.splitting.tree import matrix_product
 from hpeval.syntax import PI, call
 
@@ -38,6 +41,8 @@ _HALVED_EXP_BITS = 64  # Larger arguments are reduced modulo log(2).
 _HALVED_ANGLE_BITS = 8  # Larger angles are reduced modulo 2 pi.
 _GUARD_BITS = 32
 _PRODUCTS_PER_LEVEL = 1.5
+
+Fraction = tuple[Ball, Ball]
 
 
 def require_moderate(magnitude: int, is_angle: bool) -> None:
@@ -123,7 +128,7 @@ class _Halved:
 
     def chunk(self, start: int, stop: int) -> Ball:
         """The bits after the `start`-th past the point, up to the `stop`-th, with the sign of the whole."""
-        bits = f_mod_2exp(abs(self.fixed.mid) >> (-self.fixed.exp - stop), stop - start)
+        bits = low_bits(abs(self.fixed.mid) >> (-self.fixed.exp - stop), stop - start)
         twos = bits.bit_scan1() or 0
         return Ball((bits if self.fixed.mid > 0 else -bits) >> twos, mpz(0), twos - stop)
 
@@ -150,41 +155,63 @@ def _chunks(
     return tasks
 
 
-def _exp_of_chunk(halved: _Halved, start: int, stop: int, precision: int) -> tuple[Ball, Ball]:
+def _exp_of_chunk(halved: _Halved, start: int, stop: int, precision: int) -> Fraction:
     u = halved.chunk(start, stop)
     if u.is_zero:
         return ONE, ONE
-    scale = 1 << -u.exp
-    return _taylor_sum(int(u.mid), (scale, scale), -u.magnitude, 1, precision)
+    return _taylor_sum(u, (1, 1), -u.magnitude, 1, precision)
 
 
 def _rotation_by_chunk(halved: _Halved, start: int, stop: int, precision: int) -> ComplexBall:
     u = halved.chunk(start, stop)
     if u.is_zero:
         return ComplexBall(ONE, ZERO)
-    square = u.mul(u, None)
-    divisor = tuple(coefficient << -square.exp for coefficient in (6, 10, 4))  # (2k + 2)(2k + 3)
-    numerator, denominator = _taylor_sum(-int(square.mid), divisor, -u.magnitude, 2, precision)
+    divisor = 6, 10, 4  # (2k + 2)(2k + 3)
+    numerator, denominator = _taylor_sum(-u.mul(u, None), divisor, -u.magnitude, 2, precision)
     sine = u.mul(numerator, precision).div(denominator, precision)
     return ComplexBall(ONE.sub(sine.mul(sine, precision), precision).root(2, precision), sine)
 
 
-def _taylor_sum(p: int, q: tuple[int, ...], gain: int, stride: int, precision: int) -> tuple[Ball, Ball]:
-    """1 + p/q(0) + p^2/(q(0) q(1)) + ... as a fraction. Term k is about 2^-(gain n)/n!, for n = stride k."""
+def _decay(gain: int, stride: int, k: int) -> int:
+    """Term k is about 2^-(gain n)/n!, for n = stride k."""
+    return gain * stride * k + int(lgamma(stride * k + 1) / log(2))
 
-    def decay(k: int) -> int:
-        return gain * stride * k + int(lgamma(stride * k + 1) / log(2))
 
-    terms = bisect_left(range(precision), precision, key=decay)
+def _term_count(gain: int, stride: int, precision: int) -> int:
+    return bisect_left(range(precision), precision, key=partial(_decay, gain, stride))
+
+
+def _taylor_sum(x: Ball, divisor: tuple[int, ...], gain: int, stride: int, precision: int) -> Fraction:
+    """1 + x/d(0) + x^2/(d(0) d(1)) + ... as a fraction, for an exact x below 1 and the polynomial d."""
+    if is_blocked(x.mid):
+        return _taylor_sum_of_long(x, divisor, gain, stride, precision)
+    p, q = int(x.mid), tuple(coefficient << -x.exp for coefficient in divisor)
+    terms, decay = _term_count(gain, stride, precision), partial(_decay, gain, stride)
     recurrence = MatrixRecurrence([[(p,), ()], [(p,), q]], q)
-    product = _now(matrix_product(recurrence, 0, terms, precision, [(0, 0), (1, 0)], decay))
+    product = result_now(matrix_product(recurrence, 0, terms, precision, [(0, 0), (1, 0)], decay))
     (last_term, _), (partial_sum, _) = product.matrix
     return product.denominator.add(partial_sum, precision).widened(last_term), product.denominator
 
 
-def _now(tree: Task[Any]) -> Any:
-    """Run a tree within the task that learnt its recurrence."""
-    return tree.function(*tree.arguments({branch.key: _now(branch) for branch in tree.dependencies}))
+def _taylor_sum_of_long(
+    x: Ball, divisor: tuple[int, ...], gain: int, stride: int, precision: int
+) -> Fraction:
+    """The same for the ratio x/divisor(k), where x is too long for a recurrence. So there are few terms."""
+
+    def split(start: int, stop: int) -> Sequence[Ball]:
+        """P, Q and T of these terms."""
+        if stop - start == 1:
+            return x, Ball.of(sum(c * start**i for i, c in enumerate(divisor))), x
+        (p, q, t), (later_p, later_q, later_t) = (
+            split(start, middle := (start + stop) // 2),
+            split(middle, stop),
+        )
+        bits = [max(precision - _decay(gain, stride, k), 0) + _GUARD_BITS for k in (stop, start)]
+        sums = [[(1, p, later_p)], [(1, q, later_q)], [(1, t, later_q), (1, p, later_t)]]
+        return dots(sums, [bits[0], None, bits[1]])
+
+    last_term, denominator, partial_sum = split(0, _term_count(gain, stride, precision))
+    return denominator.add(partial_sum, precision).widened(last_term), denominator
 
 
 def _item(pair: tuple[Ball, Ball], place: int) -> Ball:

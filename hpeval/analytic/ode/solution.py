@@ -81,7 +81,14 @@ class Continuation:
         size = order * len(start[0])
         cost = len(steps) * order * size * product_seconds(precision)
         return Task(
-            _chained, matrices, values, precision, cost=cost, bits=size * precision, stage="continuation"
+            _chained,
+            matrices,
+            values,
+            precision,
+            cost=cost,
+            bits=size * precision,
+            stage="continuation",
+            is_whole=True,
         )
 
     def coefficients(self, evaluator: Evaluator, start: Sequence[Expr], precision: int) -> list[Enclosure]:

@@ -83,7 +83,15 @@ class Stepper:
         cost = order**3 * product_seconds(self.precision) * (entry is not None)
         bits = self.precision * rows * len(columns)
         return Task(
-            _quotient, entry, exit, places, self.precision, cost=cost, bits=bits, stage="continuation"
+            _quotient,
+            entry,
+            exit,
+            places,
+            self.precision,
+            cost=cost,
+            bits=bits,
+            stage="continuation",
+            is_whole=True,
         )
 
     def _offset(self, end: Point, centre: Numeric) -> Numeric:
@@ -121,7 +129,14 @@ class Stepper:
             )
         factors = tuple(self._factors(expansion, offset) for offset in expansion.offsets)
         task = Task(
-            sum_directly, expansion, sizes.terms, factors, cost=seconds, bits=_bits(expansion), stage="series"
+            sum_directly,
+            expansion,
+            sizes.terms,
+            factors,
+            cost=seconds,
+            bits=_bits(expansion),
+            stage="series",
+            is_whole=True,
         )
         return [(task, place) for place in range(len(factors))]
 
@@ -147,7 +162,7 @@ class Stepper:
             (self._factors(expansion, *expansion.offsets),),
         )
         cost = ceil(bits / precision) * layout.block * 4 * product_seconds(precision)
-        return Task(sum_by_product, *work, cost=cost, bits=bits, stage="series")
+        return Task(sum_by_product, *work, cost=cost, bits=bits, stage="series", is_whole=True)
 
     def _factors(self, expansion: Expansion, offset: Numeric) -> tuple[Task | None, Task | None]:
         """The offset's logarithm and power, if they are needed and worth the engine."""

@@ -34,7 +34,15 @@ def hurwitz(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Tas
     inner = precision + size * n.bit_length()  # The first terms cancel if Re s is negative.
     s, a = (evaluator.enclose(argument, inner) for argument in args)
     return Task(
-        _euler_maclaurin, s, a, n, inner, cost=50 * n * product_seconds(inner), bits=inner, stage="series"
+        _euler_maclaurin,
+        s,
+        a,
+        n,
+        inner,
+        cost=50 * n * product_seconds(inner),
+        bits=inner,
+        stage="series",
+        is_whole=True,
     )
 
 

@@ -39,7 +39,15 @@ def near_unit_circle(evaluator: Evaluator, order: int, z: Expr, precision: int) 
     ]
     known = tuple(evaluator.enclose(weight, precision) for weight in weights)
     cost = 4 * precision * product_seconds(precision)
-    return Task(_zeta_series, known, evaluator.enclose(u, precision), precision, cost=cost, bits=precision)
+    return Task(
+        _zeta_series,
+        known,
+        evaluator.enclose(u, precision),
+        precision,
+        cost=cost,
+        bits=precision,
+        is_whole=True,
+    )
 
 
 @moved_from("hpeval.analytic.special.hurwitz")

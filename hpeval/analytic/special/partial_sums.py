@@ -55,7 +55,18 @@ def partial_sum(
         for group in (upper, lower, [z])
     )
     cost = count * (1e-5 + product_seconds(precision))
-    return Task(_sum_in_arb, above, below, point, count, precision, cost=cost, bits=precision, stage="series")
+    return Task(
+        _sum_in_arb,
+        above,
+        below,
+        point,
+        count,
+        precision,
+        cost=cost,
+        bits=precision,
+        stage="series",
+        is_whole=True,
+    )
 
 
 def _sum_in_arb(

@@ -74,7 +74,15 @@ def _in_general(evaluator: Evaluator, s: Expr, z: Expr, precision: int) -> Resul
         )
     inner = precision + 2 * cut[0].bit_length()
     values = evaluator.enclose(s, inner), evaluator.enclose(z, inner)
-    return Task(_dirichlet_sum, *values, *cut, inner, cost=50 * cut[0] * product_seconds(inner), bits=inner)
+    return Task(
+        _dirichlet_sum,
+        *values,
+        *cut,
+        inner,
+        cost=50 * cut[0] * product_seconds(inner),
+        bits=inner,
+        is_whole=True,
+    )
 
 
 def _inverted(order: int, z: Expr) -> Expr:

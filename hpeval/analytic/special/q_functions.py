@@ -26,7 +26,7 @@ def qpochhammer(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) ->
             (evaluator.enclose(a, inner), evaluator.enclose(q, inner)),
             isqrt(inner) * product_seconds(inner),
         )
-        return Task(_infinite_product, *values, inner, cost=8 * cost, bits=inner)
+        return Task(_infinite_product, *values, inner, cost=8 * cost, bits=inner, is_whole=True)
     if (count := evaluator.integer(n)) is None:
         return call("qpochhammer", a, q, INFINITY) / call("qpochhammer", a * q**n, q, INFINITY)
     if count < 0:

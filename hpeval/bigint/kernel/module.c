@@ -3,6 +3,7 @@
 #include <Python.h>
 #include <dlfcn.h>
 
+#include "blocks.h"
 #include "decimals.h"
 #include "lanes/rows.h"
 #include "leaves.h"
@@ -246,5 +247,7 @@ PyMODINIT_FUNC PyInit__kernel(void) {
     static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_kernel", .m_size = -1, .m_methods = methods};
     if (!find_gmp()) return PyErr_Format(PyExc_ImportError, "this gmpy2 does not expose GMP");
     machine_prepare();
-    return PyModule_Create(&definition);
+    PyObject *module = PyModule_Create(&definition);
+    if (module && PyModule_AddFunctions(module, block_methods)) Py_CLEAR(module);
+    return module;
 }

@@ -9,7 +9,7 @@
 
 #include "integers.h"
 
-enum { MOST_PASSES = 6, MOST_ROWS = 1024, MOST_STRIP = 256, MOST_LANES = 8, LEAF_VECTORS = 256 };
+enum { MOST_PASSES = 6, MOST_STRIP = 256, MOST_LANES = 8, LEAF_VECTORS = 256 };
 enum { RUN = 64 };       /* Coefficients that are turned into limbs together: a whole number of limbs. */
 enum { WRAP_SLACK = 4 }; /* Limbs by which a wrapped product can pass its modulus. */
 

@@ -45,16 +45,25 @@ def when_orphaned(action: Callable[[], object]) -> None:
 
 
 @contextmanager
-def local_cluster(workers: int, threads: int) -> Iterator[Callable[[], Any]]:
-    """A function that gives a client of the cluster. The processes start at once, and boot meanwhile."""
+def local_cluster(
+    workers: int, threads: int, memory: int | None = None, folder: str | os.PathLike[str] | None = None
+) -> Iterator[Callable[[], Any]]:
+    """A function that gives a client of the cluster. The processes start at once, and boot meanwhile.
+
+    `memory` is each worker's limit, and what they spill goes beneath `folder`.
+    """
     require_memory((workers + 1) * _BYTES_PER_PROCESS)
     lock, clients = Lock(), list[Any]()
     with ExitStack() as stack:
         scratch = stack.enter_context(
-            tempfile.TemporaryDirectory(prefix="hpeval-", ignore_cleanup_errors=True)
+            tempfile.TemporaryDirectory(
+                prefix="hpeval-", dir=folder and os.path.abspath(folder), ignore_cleanup_errors=True
+            )
         )
         process = stack.enter_context(
-            python_process(__name__, workers, threads, scratch, stdout=subprocess.PIPE)
+            python_process(
+                __name__, workers, threads, memory or available_memory(), scratch, stdout=subprocess.PIPE
+            )
         )
         stack.callback(_stop, process)
 
@@ -89,7 +98,7 @@ def _stop(process: subprocess.Popen[bytes]) -> None:
                 return
 
 
-def _serve(workers: int, threads: int, scratch: str) -> None:
+def _serve(workers: int, threads: int, memory: int, scratch: str) -> None:
     def end() -> None:
         shutil.rmtree(scratch, ignore_errors=True)
         os.killpg(0, signal.SIGTERM)
@@ -100,8 +109,7 @@ def _serve(workers: int, threads: int, scratch: str) -> None:
     from hpeval.splitting.cluster.nodes import Nodes
 
     async def serve() -> None:
-        # Any one worker may get the root of the tree, so each may use all the memory.
-        nodes = Nodes(workers, threads, available_memory())
+        nodes = Nodes(workers, threads, memory)
         async with nodes.scheduler(scratch) as scheduler, nodes.workers_for(scheduler):
             print(scheduler.address, flush=True)
             await scheduler.finished()
@@ -110,4 +118,4 @@ def _serve(workers: int, threads: int, scratch: str) -> None:
 
 
 if __name__ == "__main__":
-    _serve(int(sys.argv[1]), int(sys.argv[2]), sys.argv[3])
+    _serve(int(sys.argv[1]), int(sys.argv[2]), int(sys.argv[3]), sys.argv[4])

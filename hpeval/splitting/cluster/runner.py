@@ -1,68 +1,72 @@
-"""Run a task graph on a Dask cluster.
+"""Run task graphs on a Dask cluster: lay each out for the workers that are there, and start again after a loss.
 
-The client holds a future for each task until it ends, and so follows the progress without seeing a result.
-Only the wanted results come back, and checkpoints, one at a time. Dask computes again what a dead worker
-held. It cannot do so for an input that the client sent, so then the run starts again from its checkpoints.
+Dask computes again the whole results that a dead worker held. It cannot do so for blocks, nor for an input that
+the client sent, so then the run starts again from its checkpoints.
 """
 
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Callable, Collection, Mapping, Sequence
 from concurrent.futures import CancelledError
-from functools import partial
-from queue import Empty, SimpleQueue
-from time import perf_counter
+from copy import copy
+from threading import Lock
 from typing import Any
-from uuid import uuid4
 
-from dask.task_spec import Task as DaskTask
-from dask.task_spec import TaskRef
-from distributed import Client, Future, KilledWorker
+from distributed import Client, KilledWorker
 
+from hpeval.bigint.blocks.space import active_space
 from hpeval.errors import HpevalError, ResourceError
-from hpeval.splitting.build import build
-from hpeval.splitting.checkpoints import save
-from hpeval.splitting.cluster.connection import RESUME, require_same_build, workers_of
-from hpeval.splitting.cluster.parcel import Parcel
-from hpeval.splitting.cluster.watch import POLL_SECONDS, Watch
-from hpeval.splitting.cluster.worker import TIMINGS, instructions, perform
-from hpeval.splitting.codec import size_in_bytes
-from hpeval.splitting.resources import available_memory, format_bytes, require_memory
-from hpeval.splitting.runner import Observer, Runner, is_tiny, peak_memory
-from hpeval.splitting.tasks import Task, fingerprint
+from hpeval.splitting.cluster.client_blocks import ClusterSpace
+from hpeval.splitting.cluster.connection import RESUME, ask, require_same_build, workers_of
+from hpeval.splitting.cluster.run import Run
+from hpeval.splitting.cluster.watch import Watch
+from hpeval.splitting.cluster.worker_blocks import BlocksLost
+from hpeval.splitting.codec import blocked_parts
+from hpeval.splitting.layout import Cluster, Layout, on_cluster
+from hpeval.splitting.resources import available_memory, free_disk, resident_memory
+from hpeval.splitting.runner import Observer, Runner, is_tiny
+from hpeval.splitting.tasks import Task
 from hpeval.splitting.threads import ThreadRunner
 
-_LARGEST_INPUT_IN_A_GRAPH = 2**16  # Bytes. Larger ones are sent to a worker beforehand.
 _MOST_ATTEMPTS = 5
-_MOST_TIMINGS = 2**16
-_COPIES_IN_TRANSIT = 1.5  # How much more memory workers on one machine take than threads do.
-
-_timings: dict[str, float] = {}  # A client has one handler for a topic, whichever runs it serves.
-
-
-def _note_timing(event: tuple[float, tuple[str, float]]) -> None:
-    if len(_timings) > _MOST_TIMINGS:  # They are other clients'.
-        _timings.clear()
-    _timings.update([event[1]])
+_SURVEYED_BITS = 2**25  # For a graph with shorter products, the workers are not asked what they have free.
+_AMPLE_BYTES = 2**33
 
 
 class ClusterRunner(Runner):
-    """`client` is called whenever a graph needs the cluster, which may start only then."""
+    """`client` is called whenever a graph needs the cluster, which may start only then.
+
+    `shape` describes a cluster that hpeval starts itself. Any other is asked.
+    """
 
     def __init__(
-        self, client: Callable[[], Client], is_local: bool, observer: Observer | None = None
+        self, client: Callable[[], Client], shape: Cluster | None = None, observer: Observer | None = None
     ) -> None:
         super().__init__(observer)
-        self.client, self.is_local = client, is_local
+        self.client, self.shape, self.is_local = client, shape, False
+        self._spaces: list[ClusterSpace] = []  # Copies of this runner share the one that is open.
+        self._lock = Lock()
 
     def capacity(self) -> tuple[int, float]:
-        limits = self._memory_limits()
-        return max(len(limits), 1), available_memory() / _COPIES_IN_TRANSIT if self.is_local else sum(limits)
+        limits = [worker["memory_limit"] or float("inf") for worker in workers_of(self.client()).values()]
+        return max(len(limits), 1), self.shape.workers * self.shape.memory if self.shape else sum(limits)
+
+    def close(self) -> None:
+        with self._lock:
+            while self._spaces:
+                self._spaces.pop().close()
 
     def run(self, *roots: Task, known: Mapping[str, Any] | None = None) -> tuple[Any, ...]:
         for _ in range(_MOST_ATTEMPTS):
+            spaces = list(self._spaces)
             try:
-                return super().run(*roots, known=known)
+                return super().run(*roots, known={k: v for k, v in (known or {}).items() if not _is_lost(v)})
             except (CancelledError, OSError):
                 continue
+            except BlocksLost:
+                if active_space():  # This graph belongs to a task whose own blocks are lost too.
+                    raise
+                if not any(space.is_closed for space in spaces):
+                    self.close()
             except KilledWorker as error:
                 raise ResourceError(
                     f"workers kept dying on the task {error.task}, most likely for want of memory.\n"
@@ -70,100 +74,54 @@ class ClusterRunner(Runner):
                 ) from None
         raise ResourceError(f"the cluster kept losing this job's data. Look at its workers' logs. {RESUME}")
 
+    def layout(self, tasks: Sequence[Task], wanted: Collection[str]) -> Layout:
+        is_small = max(task.product_bits for task in tasks) < _SURVEYED_BITS
+        return on_cluster(tasks, wanted, self.shape or _surveyed(self.client(), is_small))
+
     def execute(self, tasks: list[Task], wanted: set[str], known: Mapping[str, Any]) -> Mapping[str, Any]:
         if is_tiny(tasks):
             return ThreadRunner(1, self.observer).execute(tasks, wanted, known)
-        self._require_room(peak_memory(tasks))
-        client = self.client()
-        require_same_build(client)
+        if not self.shape:
+            require_same_build(self.client())
+        layout, client = self.layout(tasks, wanted).require_fit(), self.client()
+        with self._lock:
+            self._spaces[:] = self._spaces or [ClusterSpace(client, layout.limits, layout.store_bytes)]
+            (space,) = self._spaces
+        if not active_space():
+            space.limits, space.store_bytes = layout.limits, layout.store_bytes
+        inner = copy(self)
+        inner.observer, inner.checkpoints = Observer(), None
         self.observer.planned(tasks)
-        run = _Run(client, self.observer)
         try:
-            run.submit([task for task in tasks if task.function is not save], known)
-            return run.follow(tasks, wanted)
+            return Run(tasks, wanted, known, layout.shares, space, inner, self.observer).follow()
         except (HpevalError, ArithmeticError):
             raise
         except Exception:
             require_same_build(client)  # The cause may be a lost scheduler, or a new worker with no hpeval.
             raise
-        finally:
-            run.release()
-
-    def _memory_limits(self) -> list[float]:
-        return [worker["memory_limit"] or float("inf") for worker in workers_of(self.client()).values()]
-
-    def _require_room(self, needed: float) -> None:
-        """The root of a tree must fit into one worker, however many there are."""
-        if self.is_local:
-            require_memory(_COPIES_IN_TRANSIT * needed)
-        elif needed > (largest := max(self._memory_limits(), default=needed)):
-            raise ResourceError(
-                f"this needs a worker with about {format_bytes(needed)} of memory, and the largest has "
-                f"{format_bytes(largest)}.\nAsk for less, or use fewer and larger workers."
-            )
 
 
-class _Run:
-    def __init__(self, client: Client, observer: Observer) -> None:
-        self.client, self.observer, self.watch = client, observer, Watch(client)
-        self.futures: dict[str, Future] = {}
-        self.ended: SimpleQueue[Task] = SimpleQueue()
+def _is_lost(value: Any) -> bool:
+    return any(part.space.is_closed for part in blocked_parts(value))
 
-    def submit(self, tasks: list[Task], known: Mapping[str, Any]) -> None:
-        """Equal tasks of equal builds are one task to the scheduler, whichever clients ask for them."""
-        suffix = fingerprint(build())[:8]
-        graph, inputs = {}, dict[str, Any]()
-        for task in tasks:
-            for needed in task.dependencies:
-                if needed.key not in inputs:
-                    inputs[needed.key] = self._supplied(known[needed.key])
-            key, sources = f"{task.key}-{suffix}", [inputs[needed.key] for needed in task.dependencies]
-            graph[key] = DaskTask(key, perform, build(), instructions(task), *sources)
-            inputs[task.key] = TaskRef(key)
-        self.client.subscribe_topic(TIMINGS, _note_timing)
-        futures = self.client.get(graph, list(graph), sync=False)
-        self.futures |= zip((task.key for task in tasks), futures)
-        for task, future in zip(tasks, futures):
-            future.add_done_callback(partial(self._report, task))
 
-    def _report(self, task: Task, _: Future) -> None:
-        self.ended.put(task)
+def _what_is_free(dask_worker: Any) -> tuple[int, int]:
+    return available_memory() + resident_memory(), free_disk(dask_worker.local_directory)
 
-    def _supplied(self, value: Any) -> Parcel | TaskRef:
-        if size_in_bytes(value) <= _LARGEST_INPUT_IN_A_GRAPH:
-            return Parcel(value)
-        self.watch.wait_for_workers()
-        key = f"input-{uuid4().hex}"
-        self.futures |= self.watch.wait(self.client.scatter, {key: Parcel(value)})
-        return TaskRef(key)
 
-    def follow(self, tasks: list[Task], wanted: set[str]) -> dict[str, Any]:
-        saves = {task.dependencies[0].key: task for task in tasks if task.function is save}
-        results = {}
-        for _ in range(len(tasks) - len(saves)):
-            task = self._next_ended()
-            future = self.futures[task.key]
-            if task.key in wanted or task.key in saves or future.status in ("error", "cancelled"):
-                value = self.watch.wait(self.client.gather, future).value
-                if task.key in wanted:
-                    results[task.key] = value
-                if saving := saves.get(task.key):
-                    started = perf_counter()
-                    save(*saving.arguments({task.key: value}))
-                    self.observer.finished(saving, perf_counter() - started)
-                del value
-            self.futures.pop(task.key).release()
-            self.observer.finished(task, _timings.pop(task.key, 0))
-        return results
-
-    def _next_ended(self) -> Task:
-        while True:
-            try:
-                return self.ended.get(timeout=POLL_SECONDS)
-            except Empty:
-                self.watch.check()
-
-    def release(self) -> None:
-        """With no future left, the scheduler forgets the graph and the workers drop its data."""
-        while self.futures:
-            self.futures.popitem()[1].release()
+def _surveyed(client: Client, is_small: bool) -> Cluster:
+    """Workers on one host share its memory and its disk."""
+    if not (workers := workers_of(client)):
+        Watch(client).wait_for_workers()
+        return _surveyed(client, is_small)
+    free = {} if is_small else ask(client, client.run, _what_is_free, on_error="ignore")
+    neighbours = Counter(worker["host"] for worker in workers.values())
+    counted_on, limits, disks = [], [], []
+    for address, worker in workers.items():
+        count = neighbours[worker["host"]]
+        memory, disk = free.get(address, (count * (worker["memory_limit"] or _AMPLE_BYTES), float("inf")))
+        counted_on.append(min(worker["memory_limit"] or memory, memory / count))
+        limits.append(worker["memory_limit"] or memory)
+        disks.append(disk / count)
+    threads = max(worker["nthreads"] for worker in workers.values())
+    return Cluster(len(workers), threads, min(counted_on), max(limits), min(disks))

@@ -1,7 +1,7 @@
 """Wait for a cluster as long as it is able to work, and no longer."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import wait
 from time import monotonic, sleep
 from typing import Any
@@ -15,14 +15,18 @@ POLL_SECONDS = 1.0
 
 
 class Watch:
-    def __init__(self, client: Client) -> None:
-        self.client = client
+    """At each check, `require` is given the workers' addresses, and raises if the wait has become pointless."""
+
+    def __init__(
+        self, client: Client, require: Callable[[Iterable[str]], None] = lambda workers: None
+    ) -> None:
+        self.client, self.require = client, require
         self.unable_since: float | None = None
 
     def check(self) -> bool:
         """Whether any worker can work. Raises if the scheduler is gone, or if none could for too long."""
-        workers = workers_of(self.client).values()
-        if any(map(_is_able, workers)):
+        self.require(workers := workers_of(self.client))
+        if any(map(_is_able, workers.values())):
             self.unable_since = None
             return True
         self.unable_since = self.unable_since or monotonic()

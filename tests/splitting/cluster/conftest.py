@@ -6,13 +6,8 @@ from hpeval.splitting.cluster.local import local_cluster
 
 @pytest.fixture(scope="module")
 def client():
-    """Two worker processes that believe transfers to be free, so that they spread whatever they can."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("DASK_HPEVAL__BANDWIDTH", "1PB")
-        patch.setenv("DASK_HPEVAL__LATENCY", "0.1ms")
-        with local_cluster(2, 1) as connect:
-            patch.undo()
-            yield connect()
+    with local_cluster(2, 1) as connect:
+        yield connect()
 
 
 @pytest.fixture

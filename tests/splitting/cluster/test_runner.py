@@ -59,12 +59,12 @@ def test_a_parcel_has_its_true_size_and_travels_as_buffers():
     assert pickle.loads(pickle.dumps(Parcel({1: 2}))).value == {1: 2}
 
 
-def test_workers_do_the_merges_and_share_the_top(client, truncated):
+def test_workers_do_the_merges(client, truncated):
     with get_task_stream(client) as stream:
         value = hpeval.compute("pi", DIGITS, client=client)
     assert str(value) == truncated(arb.pi, DIGITS)
     assert value.enclosure == hpeval.compute("pi", DIGITS, threads=1).enclosure
-    assert {"merge", "numerals", "share"} <= {record["key"].partition("-")[0] for record in stream.data}
+    assert {"merge", "numerals"} <= {record["key"].partition("-")[0] for record in stream.data}
     assert value.stages["series"] > 0
     deadline = time.monotonic() + 60
     while client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks)):
@@ -112,7 +112,7 @@ def test_checkpoints_pass_between_threads_and_workers(client, tmp_path, truncate
 
 def test_a_job_too_large_for_any_worker_is_refused(client):
     with Placement(client=client).open() as runner, pytest.raises(hpeval.ResourceError, match="largest has"):
-        runner.run(Task(abs, 1, bits=2**60))
+        runner.run(Task(abs, 1, bits=2**60, is_whole=True))
 
 
 def test_a_worker_of_another_version_is_refused_by_name(client, monkeypatch):

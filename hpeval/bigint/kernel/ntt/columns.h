@@ -91,7 +91,7 @@ static Strip open_strip(const Pass *pass, Vector **x, Matrix matrix, size_t colu
 
 static double forward_strip(const Pass *pass, size_t operand, size_t column, double *spare) {
     const Plan *plan = pass->plan;
-    Vector *x[MOST_ROWS];
+    Vector *x[plan->rows];
     Strip strip = open_strip(pass, x, pass->operands[operand], column, spare);
     size_t filled = load_strip(pass, x, pass->batch->operands[operand], column);
     forward_columns(&strip, x, plan->rows, 0, filled, pass->operands[operand].rows);
@@ -99,7 +99,7 @@ static double forward_strip(const Pass *pass, size_t operand, size_t column, dou
 }
 
 static void inverse_strip(const Pass *pass, size_t sum, size_t column, double *spare) {
-    Vector *x[MOST_ROWS];
+    Vector *x[pass->plan->rows];
     Strip strip = open_strip(pass, x, pass->sums[sum], column, spare);
     inverse_columns(&strip, x, pass->plan->rows, 0, pass->sums[sum].rows, true);
 }

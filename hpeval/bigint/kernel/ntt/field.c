@@ -2,9 +2,9 @@
 
 #include <pthread.h>
 
-/* The largest primes below 2^49 that are 1 modulo 2^32. */
+/* The largest primes below 2^49 that are 1 modulo 2^MOST_LOG_LENGTH. */
 static const uint64_t PRIMES[MOST_PRIMES] = {
-    0x1fffe00000001, 0x1fffc00000001, 0x1ffe700000001, 0x1ffe100000001, 0x1ffcf00000001, 0x1ffbd00000001,
+    0x1fe0000000001, 0x1fce000000001, 0x1fc8000000001, 0x1f7e000000001, 0x1f66000000001, 0x1f50000000001,
 };
 
 static Field fields[MOST_PRIMES];
@@ -19,12 +19,12 @@ uint64_t residue_power(uint64_t base, uint64_t exponent, uint64_t modulus) {
 
 double residue_balanced(uint64_t a, uint64_t modulus) { return a > modulus / 2 ? -(double)(modulus - a) : (double)a; }
 
-/* `primitive` has order 2^32. */
+/* `primitive` has order 2^MOST_LOG_LENGTH. */
 static void fill_roots(Roots *roots, uint64_t primitive, uint64_t p) {
     uint64_t table[TABLE_SIZE] = {1};
-    for (int t = 0; t < 3; t++) {
-        for (int bit = 0; bit < TABLE_BITS; bit++) {
-            uint64_t root = residue_power(primitive, (uint64_t)1 << (30 - t * TABLE_BITS - bit), p);
+    for (int t = 0; t < TABLES; t++) {
+        for (int bit = 0, left = MOST_LOG_LENGTH - 2 - t * TABLE_BITS; bit < TABLE_BITS && bit <= left; bit++) {
+            uint64_t root = residue_power(primitive, (uint64_t)1 << (left - bit), p);
             for (int j = 0; j < 1 << bit; j++) table[(1 << bit) + j] = times_modulo(table[j], root, p);
         }
         for (int j = 0; j < TABLE_SIZE; j++) roots->digit[t][j] = residue_balanced(table[j], p);
@@ -37,7 +37,7 @@ static void fill_fields(void) {
     for (int i = 0; i < MOST_PRIMES; i++) {
         uint64_t p = fields[i].prime = PRIMES[i], non_square = 2;
         while (residue_power(non_square, p / 2, p) == 1) non_square++;
-        uint64_t primitive = residue_power(non_square, p >> 32, p);
+        uint64_t primitive = residue_power(non_square, p >> MOST_LOG_LENGTH, p);
         fill_roots(&fields[i].forward, primitive, p);
         fill_roots(&fields[i].inverse, residue_power(primitive, p - 2, p), p);
     }

@@ -1,10 +1,10 @@
 /* The choice of primes, coefficient size and matrix shape.
  *
  * Exactness. A coefficient of a sum adds up at most `overlap` products of two numbers below 2^bits. It is
- * recovered from its residues if it is below 0.49 M in size. Each prime exceeds 0.998 * 2^49, so
- * M > 0.988 * 2^(49 primes), and it is enough that
+ * recovered from its residues if it is below 0.49 M in size. For up to six primes,
+ * M > 0.929 * 2^(49 primes), so it is enough that
  *
- *     1.04 * overlap * 2^(2 bits) <= 2^(49 primes - 1). */
+ *     1.1 * overlap * 2^(2 bits) <= 2^(49 primes - 1). */
 #include "plan.h"
 
 #include <assert.h>
@@ -60,7 +60,7 @@ static void fill_radixes(void) {
 
 static bool is_exact(const Radix *radix, size_t overlap) {
     int room = PRIME_BITS * radix->primes - 1 - 2 * radix->bits;
-    return room > 0 && (room > 60 || overlap + overlap / 25 + 1 <= (size_t)1 << room);
+    return room > 0 && (room > 60 || overlap + overlap / 10 + 1 <= (size_t)1 << room);
 }
 
 /* The longest coefficients that are exact if the overlap is `fixed` plus the coefficients in `limbs`.
@@ -117,13 +117,23 @@ static void choose_shape(Plan *plan, size_t length, int lanes) {
     plan->stride = columns + (plan->strip < columns ? plan->strip : 0) + MOST_LANES;
 }
 
-void plan_ntt(Plan *plan, const Batch *batch, const Method *method) {
-    size_t length = batch->wrap ? plan_cycle(plan, batch->wrap) : plan_whole(plan, batch);
-    assert(length <= (size_t)1 << 3 * TABLE_BITS && plan->radix->digits <= MOST_DIGITS);
+/* What follows from the radix and the length. */
+static void complete(Plan *plan, size_t length, const Method *method) {
+    assert(length <= (size_t)1 << MOST_LOG_LENGTH && plan->radix->digits <= MOST_DIGITS);
     plan->method = method, plan->passes = plan->radix->primes, plan->bits = plan->radix->bits;
-    choose_shape(plan, length, method->lanes);
     for (int i = 0; i < plan->radix->primes; i++) {
         uint64_t p = field_at(i)->prime, inverse_length = p - (p - 1) / length;
         plan->scale[i] = residue_balanced(times_modulo(inverse_length, plan->radix->cofactor_inverse[i], p), p);
     }
+}
+
+void plan_ntt(Plan *plan, const Batch *batch, const Method *method) {
+    size_t length = batch->wrap ? plan_cycle(plan, batch->wrap) : plan_whole(plan, batch);
+    complete(plan, length, method);
+    choose_shape(plan, length, method->lanes);
+}
+
+void plan_radix(Plan *plan, int primes, size_t overlap, size_t length, const Method *method) {
+    plan->radix = widest_radix(primes, overlap, 0);
+    complete(plan, length, method);
 }

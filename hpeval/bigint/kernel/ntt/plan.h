@@ -16,4 +16,7 @@ typedef struct Radix {
     double piece_weight[MOST_PRIMES][MOST_PIECES];
 } Radix;
 
+/* All of a plan but the shape of its matrix, for coefficients that each sum at most `overlap` products. */
+void plan_radix(Plan *plan, int primes, size_t overlap, size_t length, const Method *method);
+
 #endif

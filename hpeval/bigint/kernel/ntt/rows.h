@@ -128,6 +128,20 @@ static void multiply_block(const Pass *pass, size_t row, size_t offset, size_t c
     EACH_BLOCK (pass->sums, pass->batch->sum_count) inverse_runs(x, x + run, x + 2 * run, x + 3 * run, run, w, m);
 }
 
+/* A row of 2 * 4^n vectors is first halved by one level. */
 static void multiply_row(const Pass *pass, size_t row, double *spare) {
-    multiply_block(pass, row, 0, pass->plan->columns / LANES, row, (Vector *)spare);
+    size_t count = pass->plan->columns / LANES, half = count / 2, offset = 0;
+    if (ceiling_log2(count) % 2 == 0) {
+        multiply_block(pass, row, 0, count, row, (Vector *)spare);
+        return;
+    }
+    const Field *field = field_at(pass->number);
+    Modulus m = modulus_of(field);
+    Vector *x, root = root_at(&field->forward, row, m);
+    EACH_BLOCK (pass->operands, pass->batch->operand_count)
+        for (size_t i = 0; i < half; i++) forward2(x + i, x + half + i, root, m);
+    for (size_t i = 0; i < 2; i++) multiply_block(pass, row, i * half, half, 2 * row + i, (Vector *)spare);
+    root = root_at(&field->inverse, row, m);
+    EACH_BLOCK (pass->sums, pass->batch->sum_count)
+        for (size_t i = 0; i < half; i++) inverse2(x + i, x + half + i, root, m);
 }

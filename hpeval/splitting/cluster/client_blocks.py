@@ -1,0 +1,142 @@
+"""The client's side of the blocks: each job is a Dask task, whose small result lists the blocks that it has made.
+
+Dask chooses the workers, so blocks lie wherever their jobs ran. Every long number depends on blocks of every worker,
+so nothing is gained by tracing what a lost worker held: the run starts again, from its checkpoints.
+"""
+
+import asyncio
+import pickle
+import weakref
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import suppress
+from itertools import count
+from typing import Any, TypeVar
+from uuid import uuid4
+
+from dask.task_spec import Task as DaskTask
+from distributed import Client, KilledWorker
+
+from hpeval.bigint.blocks.space import Block, Limits, Request, Space, working_in
+from hpeval.errors import HpevalError
+from hpeval.splitting.build import build
+from hpeval.splitting.cluster.connection import ask
+from hpeval.splitting.cluster.watch import Watch
+from hpeval.splitting.cluster.worker import run_job
+from hpeval.splitting.cluster.worker_blocks import DROP, READ, BlocksLost, Lease, fetch
+
+T = TypeVar("T")
+
+_PRIORITY = 100  # Over whole tasks, since a job that waits holds up its round.
+_READS_AHEAD = 4
+
+
+class ClusterSpace(Space):
+    def __init__(self, client: Client, limits: Limits, store_bytes: int) -> None:
+        self.client, self.limits, self.store_bytes = client, limits, store_bytes
+        self.name = uuid4().hex[:12]
+        self.homes: set[str] = set()
+        self._unused: deque[tuple[str, Any]] = deque()
+        self._rounds = count()
+
+    def lease(self) -> bytes:
+        return pickle.dumps(Lease(self.client.id, self.name, self.store_bytes, self.limits))
+
+    def adopted(self, reply: bytes) -> Any:
+        """A job's result. Its blocks are dropped once this process no longer refers to them."""
+        with working_in(self):
+            result, made = pickle.loads(reply)
+        for block in made:
+            self.homes.add(block.home)
+            weakref.finalize(block, self._unused.append, (block.home, block.key)).atexit = False
+        return result
+
+    def put(self, data: memoryview) -> Block:
+        return self.map(_put, [(bytes(data),)])[0]
+
+    def read(self, requests: Sequence[Request]) -> None:
+        async def read(asynchronous: bool) -> None:
+            await fetch(requests, lambda home, ranges: self._request(home, READ, ranges=ranges))
+
+        self._watch().wait(read)
+
+    def prefetched(self, read: Callable[[Any], T], items: Iterable[Any]) -> Iterator[T]:
+        with ThreadPoolExecutor(_READS_AHEAD) as threads:
+            pending: deque[Any] = deque()
+            for item in items:
+                pending.append(threads.submit(read, item))
+                if len(pending) > _READS_AHEAD:
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+
+    def map(
+        self, function: Callable[..., T], jobs: Sequence[tuple[Any, ...]], whole: bool = False
+    ) -> list[T]:
+        watch, lease = self._watch(), self.lease()
+        name = f"{function.__name__.strip('_')}-{self.name}{next(self._rounds):08x}"
+        tasks = [
+            DaskTask((name, place), run_job, build(), lease, pickle.dumps((function, job)))
+            for place, job in enumerate(jobs)
+        ]
+        self.drop_unused()
+        graph = {task.key: task for task in tasks}
+        futures = self.client.get(graph, list(graph), sync=False, priority=_PRIORITY)
+        try:
+            return list(map(self.adopted, watch.wait(self.client.gather, futures)))
+        except (CancelledError, KilledWorker):
+            raise BlocksLost from None
+        finally:
+            for future in futures:
+                future.release()
+
+    def drop_unused(self) -> None:
+        """Tell the workers, and do not wait for them."""
+        keys = defaultdict(list)
+        with suppress(IndexError):
+            while True:
+                home, key = self._unused.popleft()
+                keys[home].append(key)
+        if keys:
+            asyncio.run_coroutine_threadsafe(self._drop(keys), self.client.loop.asyncio_loop)
+
+    def close(self) -> None:
+        """Drop every block. Tasks that still work on them end with their next job."""
+        self.is_closed = True
+        with suppress(HpevalError):
+            ask(self.client, self._drop_all)
+
+    async def _drop(self, keys: dict[str, list[Any]]) -> None:
+        await asyncio.gather(
+            *(self._request(home, DROP, keys=keys[home]) for home in keys), return_exceptions=True
+        )
+
+    async def _drop_all(self) -> None:
+        """On every worker, since a job that was given up may have left blocks that nobody has heard of."""
+        with suppress(Exception):
+            await self.client.run(_drop_space, self.name, on_error="ignore")
+
+    async def _request(self, home: str, name: str, **arguments: Any) -> Any:
+        """Through the scheduler, unless the client is known to reach the workers."""
+        if self.client.direct_to_workers:
+            return await getattr(self.client.rpc(home), name)(**arguments)
+        return await self.client.scheduler.proxy(msg={"op": name, **arguments}, worker=home)
+
+    def _watch(self) -> Watch:
+        def require(workers: Iterable[str]) -> None:
+            if self.is_closed or not set(self.homes) <= set(workers):
+                raise BlocksLost
+
+        if self.is_closed:
+            raise BlocksLost
+        return Watch(self.client, require)
+
+
+def _put(space: Space, data: bytes) -> Block:
+    return space.put(memoryview(data))
+
+
+def _drop_space(name: str, dask_worker: Any) -> None:
+    if drop := dask_worker.handlers.get(DROP):
+        drop(space=name)
