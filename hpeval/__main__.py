@@ -1,6 +1,6 @@
 """`python -m hpeval`."""
 
-from hpeval.cli.main import main
+from hpeval.cli.startup import run
 
 if __name__ == "__main__":
-    main()
+    run()

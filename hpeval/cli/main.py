@@ -124,7 +124,6 @@ def _drop_unwritable_output() -> None:
 def main() -> None:
     signal.signal(signal.SIGTERM, _terminate)
     sys.setrecursionlimit(_RECURSION_LIMIT)
-    gc.set_threshold(50_000)  # Collections during the imports and at exit would take a tenth of a short run.
     sys.stdout = sys.stdout or open(os.devnull, "w")  # noqa: SIM115 (the shell's >&- has closed it)
     try:
         program(prog_name="hpeval")
@@ -133,4 +132,4 @@ def main() -> None:
         sys.exit(ResourceError.exit_status)
     finally:
         _drop_unwritable_output()
-        gc.freeze()
+        gc.freeze()  # A collection at exit would take a twentieth of a short run.

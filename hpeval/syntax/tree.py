@@ -72,6 +72,9 @@ class Number(Expr):
 
     value: fmpq
 
+    def __hash__(self) -> int:
+        return hash((self.value.p, self.value.q))  # The hash of an fmpq builds a Fraction, which is slow.
+
 
 @dataclass(frozen=True)
 class Symbol(Expr):
