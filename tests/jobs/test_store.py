@@ -8,7 +8,7 @@ import tracemalloc
 from dataclasses import replace
 
 import pytest
-from flint import arb
+from flint import arb, ctx
 
 from hpeval.analytic.numerals import Format
 from hpeval.api.problem import Problem
@@ -100,3 +100,24 @@ def test_a_long_result_is_cut_in_pieces(store):
         tracemalloc.stop()
     assert shorter.report["sha256"] == hashlib.sha256(text[:29_000_002] + b"\n").hexdigest()
     assert store.has_digits(shorter) and not list(store.folder.glob("*/.*"))
+
+
+@pytest.mark.parametrize(
+    ("value", "form", "scaled"),
+    [
+        ("-100*pi", Format(40), lambda: 100 * arb.pi() * 10**40),
+        ("100*pi", Format(0), lambda: 100 * arb.pi()),
+        ("pi/1000", Format(40, 16), lambda: arb.pi() / 1000 * 16**40),
+        ("1000*e", Format(40, significant=True), lambda: arb.const_e() * 10**39),
+        ("e - i*pi", Format(40), lambda: arb.const_e() * 10**40),
+    ],
+)
+def test_a_cut_result_has_its_own_hash(store, capsys, monkeypatch, value, form, scaled):
+    monkeypatch.setattr("hpeval.long_text.CHUNK_BYTES", 7)
+    problem = Problem.of(value)
+    store.write(longer := Record.of(problem, replace(form, digits=100), memory=0))
+    drive(store, longer.id, None, None)
+    store.write(replace(longer, state="done", report=ending(capsys)["report"]))
+    shorter = idle_queue(store).submit(Record.of(problem, form, memory=0))
+    with ctx.workprec(300):
+        assert shorter.report["hash"] == scaled().floor().unique_fmpz() % (2**61 - 1)

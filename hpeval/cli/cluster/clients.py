@@ -14,7 +14,15 @@ from hpeval.api.problem import Problem
 from hpeval.atomic import require_writable, write_atomically
 from hpeval.cli.digits import format_options, leave_report, note_boundary, verify_option
 from hpeval.cli.options import Command, complete_value, json_option, output_option, quiet_option, tls_options
-from hpeval.cli.output import note, print_either, print_json, print_text, table, write_result
+from hpeval.cli.output import (
+    note,
+    print_either,
+    print_json,
+    print_json_around,
+    print_text,
+    table,
+    write_result,
+)
 from hpeval.errors import InputError
 from hpeval.long_text import FileSpan, LongText
 from hpeval.splitting.cluster.security import DEFAULT_PORT, LOOPBACK, Tls
@@ -180,16 +188,16 @@ def fetch(job: str, output: str | None, quiet: bool, connect: Connect, as_json: 
 
 def _print_digits(service: "RemoteService", record: "Record", as_json: bool) -> None:
     """They wait in a temporary file until their checksum is known to be right."""
-    import json
     import tempfile
 
     with tempfile.TemporaryFile() as file:
         file.writelines(service.chunks(record))
         line = LongText(FileSpan.of(file))
-        if as_json:  # Digits need no escapes.
-            opening = json.dumps(_summary(record) | {"value": ""}).removesuffix('"}')
-            line = LongText(opening.encode(), line[:-1], b'"}\n')
-        write_result([line], None)
+        if as_json:
+            fields = _summary(record)
+            print_json_around({"id": fields.pop("id")}, "value", [line[:-1]], fields)
+        else:
+            write_result([line], None)
 
 
 @_client_command
