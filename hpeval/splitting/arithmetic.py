@@ -30,7 +30,7 @@ def _divided(a: Enclosure, b: Enclosure, precision: int) -> Any:
 
 
 def constant(value: Enclosure) -> Task[Any]:
-    return Task(_itself, value, bits=_size(value))
+    return Task(_itself, value, bits=_size(value), parts=1 if isinstance(value, Ball) else 2)
 
 
 def add(terms: Iterable[Lazy], precision: int) -> Task[Any]:

@@ -12,8 +12,8 @@ THREAD_BYTES = 12 * 2**20  # A stack, and what the C library keeps for the threa
 
 _OVER_PRODUCT = 5.0  # A long product, and its transforms for four primes and one more.
 _OVER_RESULT = 1.0  # Sums, and products before they are rounded.
-_LINEAR_OVER_RESULT = 4.0  # The copies of a task that has no long product.
-_BATCH_OVER_RESULT, _MOST_BATCH_BYTES = 14.0, 150e6  # Shorter products are transformed in batches.
+_LINEAR_OVER_RESULT = 4.2  # The copies of a task that has no long product.
+_BATCH_OVER_RESULT, _MOST_BATCH_BYTES = 20.0, 150e6  # Shorter products are transformed in batches.
 _OVER_WHOLE_JOB = 6.5  # The same for a job, which also reads its operands.
 _SHORT_OVER_WHOLE_JOB, _SHORT_JOB_BYTES = 14.0, 200e6
 _TRAFFIC_OVER_PRODUCT = 11.0  # What a product in tiles reads, with the sums around it.
@@ -21,7 +21,7 @@ _TRAFFIC_OVER_PRODUCT = 11.0  # What a product in tiles reads, with the sums aro
 
 def result_bytes(task: Task) -> float:
     """A task that states no size passes on a part of its input."""
-    return task.bits / 8 or max((needed.bits / 8 for needed in task.dependencies), default=0)
+    return task.parts * (task.bits or max((needed.bits for needed in task.dependencies), default=0)) / 8
 
 
 def input_bytes(task: Task) -> float:
@@ -34,7 +34,7 @@ def working_bytes(task: Task) -> float:
     if not task.cost:
         return _LINEAR_OVER_RESULT * result
     product = task.product_bits / 8
-    batches = min(_BATCH_OVER_RESULT * max(result, product), _MOST_BATCH_BYTES)
+    batches = min(_BATCH_OVER_RESULT * max(result, task.parts * product), _MOST_BATCH_BYTES)
     return (1 + _OVER_RESULT) * result + max(_OVER_PRODUCT * product, product + batches)
 
 

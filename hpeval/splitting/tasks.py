@@ -32,7 +32,8 @@ class Task(Generic[T]):
 
     The function is defined at the top of a module or class. Other arguments are None, numbers, text, bytes,
     tuples, frozensets or frozen dataclasses. `cost` estimates its seconds on one core, `bits` the size of its
-    result, and `product_bits` its longest product. `stage` names it in reports.
+    result, and `product_bits` its longest product. `parts` is 2 if the result may be complex, and so twice that
+    size; by default, if an input may be. `stage` names it in reports.
 
     Long integers may reach the function in blocks. One that cannot take them, because it hands them to Arb or to a
     leaf, is marked `is_whole`, and must fit the memory of one process.
@@ -46,6 +47,7 @@ class Task(Generic[T]):
         "function",
         "is_whole",
         "key",
+        "parts",
         "product_bits",
         "stage",
     )
@@ -58,12 +60,14 @@ class Task(Generic[T]):
         cost: float = 0,
         bits: float = 0,
         product_bits: float = 0,
+        parts: int = 0,
         stage: str = "arithmetic",
         is_whole: bool = False,
     ) -> None:
         self.function, self.args, self.cost, self.bits, self.stage = function, args, cost, bits, stage
         self.product_bits, self.is_whole = product_bits or 2 * bits, is_whole
         self.dependencies: tuple[Task, ...] = tuple({task.key: task for task in _tasks_in(args)}.values())
+        self.parts: int = parts or max((needed.parts for needed in self.dependencies), default=1)
         self.key = f"{function.__name__.strip('_')}-{fingerprint((function, args))}"
 
     def __repr__(self) -> str:

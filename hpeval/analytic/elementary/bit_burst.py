@@ -150,7 +150,19 @@ def _chunks(
     while start < precision:
         cost = _PRODUCTS_PER_LEVEL * product_seconds(precision) * log2(4 * precision / start)
         arguments = halved, start, min(stop, precision), precision
-        tasks.append(Task(function, *arguments, cost=cost, bits=2 * precision, stage="series"))
+        parts = 2 if function is _rotation_by_chunk else 1  # The other gives a fraction, which is as long.
+        bits = 2 * precision // parts
+        tasks.append(
+            Task(
+                function,
+                *arguments,
+                cost=cost,
+                bits=bits,
+                product_bits=4 * precision,
+                parts=parts,
+                stage="series",
+            )
+        )
         start, stop = stop, 2 * stop
     return tasks
 

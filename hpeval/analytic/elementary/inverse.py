@@ -61,10 +61,10 @@ def log(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Result:
         return newton.logarithm(evaluator, Task(real_part, value, bits=precision), magnitude, precision)
     angle = evaluator.enclose(_arg(z), precision)
     if squared_modulus(rough, ROUGH_PRECISION).sub(ball.ONE, ROUGH_PRECISION).is_zero:
-        return Task(_from_polar, ball.ZERO, angle, bits=precision)
+        return Task(_from_polar, ball.ZERO, angle, bits=precision, parts=2)
     square = Task(squared_modulus, value, precision, cost=2 * product_seconds(precision), bits=precision)
     return Task(
-        _from_polar, newton.logarithm(evaluator, square, magnitude, precision), angle, bits=2 * precision
+        _from_polar, newton.logarithm(evaluator, square, magnitude, precision), angle, bits=precision, parts=2
     )
 
 

@@ -28,7 +28,7 @@ def power(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Resul
         value = evaluator.enclose(base, precision)
         if real_sign(rough):
             value = Task(real_part, value, bits=precision)
-        root = Task(square_root, value, precision, cost=cost, bits=2 * precision, stage="roots")
+        root = Task(square_root, value, precision, cost=cost, bits=precision, parts=2, stage="roots")
         return arithmetic.power(root, int(times.p), precision)
     if real_sign(rough) < 0:
         return (-base) ** exponent * call("exp", I * PI * exponent)

@@ -122,7 +122,7 @@ class Continuation:
             return arithmetic.constant(ball.ZERO)
         if route.is_real and not (basis and finite_part) and self.equation.is_real(evaluator):
             is_real = is_real or all(isinstance(evaluator.value(value, 64), Ball) for value in start)
-        return Task(_entry, task, row, is_real, bits=precision)
+        return Task(_entry, task, row, is_real, bits=precision, parts=1 if is_real else 2)
 
     def _exact_limit(
         self, evaluator: Evaluator, start: Sequence[Expr], doubt: str, precision: int
