@@ -18,6 +18,9 @@ def _lattice(name: str, local: str, path: str) -> tuple[str, None, str, str]:
     return " + ".join(f"({polynomial})*Dx^{k}" for k, polynomial in enumerate(polynomials)), None, local, path
 
 
+FCC6 = _lattice("fcc6", "0, 0, 0, 0, 0, 1, 0, 0", "0, 3/2+i, 1")
+
+
 def _row(title: str, problem: tuple[str, str | None, str | None, str], digits: int, yardsticks: float) -> Row:
     """The operator is read before the clock starts."""
     evaluation = Evaluation.read(*problem, at=None)
@@ -26,13 +29,10 @@ def _row(title: str, problem: tuple[str, str | None, str | None, str], digits: i
 
 
 def rows() -> Iterator[Row]:
-    fcc4, fcc6 = (
-        _lattice("fcc4", "0, 0, 0, 1", "0, 1"),
-        _lattice("fcc6", "0, 0, 0, 0, 0, 1, 0, 0", "0, 3/2+i, 1"),
-    )
+    fcc4 = _lattice("fcc4", "0, 0, 0, 1", "0, 1")
     yield _row("arctangent's equation at 2", _ARCTANGENT, 10**5, 13)
     yield _row("Airy's equation at 7/2", _AIRY, 10**6, 29)
     yield _row("fcc4 at 1", fcc4, 100, 0.06)
     yield _row("fcc4 at 1", fcc4, 10**4, 114)
-    yield _row("fcc6 at 1", fcc6, 100, 2)
-    yield _row("fcc6 at 1", fcc6, 1000, 84)
+    yield _row("fcc6 at 1", FCC6, 100, 2)
+    yield _row("fcc6 at 1", FCC6, 1000, 84)

@@ -36,6 +36,7 @@ with open({path!r}, "w") as file:
 class Run:
     seconds: float
     peak_bytes: int
+    processor_seconds: float
 
 
 def run_python(*args: str, environment: dict[str, str] | None = None) -> Run:
@@ -47,7 +48,8 @@ def run_python(*args: str, environment: dict[str, str] | None = None) -> Run:
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
         raise RuntimeError(f"python {' '.join(args)} failed")
-    return Run(perf_counter() - started, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+    peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return Run(perf_counter() - started, peak_bytes, usage.ru_utime + usage.ru_stime)
 
 
 def run_hpeval(
