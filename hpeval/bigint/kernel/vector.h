@@ -4,6 +4,9 @@
 #define HPEVAL_VECTOR_H
 
 #include <string.h>
+#ifdef __aarch64__
+#include <arm_neon.h>
+#endif
 
 #include "transform.h"
 
@@ -39,6 +42,13 @@ INLINE Vector splat(double x) {
 INLINE Vector fused(Vector a, Vector b, Vector c) {
 #ifdef FUSED
     return FUSED(a, b, c);
+#elif defined(__aarch64__) /* Left to itself, GCC does half of these a lane at a time. */
+    union {
+        Vector whole;
+        float64x2_t pairs[LANES / 2];
+    } x = {a}, y = {b}, z = {c};
+    FOR_UNROLLED (int k = 0; k < LANES / 2; k++) z.pairs[k] = vfmaq_f64(z.pairs[k], x.pairs[k], y.pairs[k]);
+    return z.whole;
 #else
 #define FUSED_LANE(lane) __builtin_fma(a[lane], b[lane], c[lane])
     return (Vector)EACH_LANE(FUSED_LANE);
