@@ -3,11 +3,15 @@
 from array import array
 from itertools import accumulate, pairwise
 from math import prod
+from pathlib import Path
 
 import gmpy2
 import pytest
 from gmpy2 import mpz
 
+from hpeval.errors import ResourceError
+
+HAS_IFMA = any("avx512ifma" in path.read_text() for path in Path("/proc").glob("cpuinfo"))
 SERIES = [(0, 1, 0, 0), (1, 1, 1, 1), (2, 1, 0, 2), (2, 1, 2, 1)]  # Q, P and T: entry, sign, later, earlier.
 GAUSSIAN = [(0, 1, 0, 0), (1, 1, 1, 1), (1, -1, 2, 2), (2, 1, 1, 2), (2, 1, 2, 1)]
 MATRIX = [(3 * i + j, 1, 3 * i + k, 3 * k + j) for i in range(3) for j in range(3) for k in range(3)]
@@ -148,8 +152,18 @@ def test_the_factor_that_is_cancelled(kernel, variant, numbers):
 
 def test_divisors_of_any_length(kernel, variant, numbers):
     """Two steps, whose P and Q share a power of 7."""
-    for limbs in [*range(1, 60), 200, 800, 1599, 1600, 1601, 5000]:
-        for most in (1, 64 * limbs, 2000 * limbs):
+    for limbs in [*range(1, 60), *range(97, 420, 9), 800, 1300, 3000]:
+        for most in (1, 64 * limbs, 300 * limbs, 2000 * limbs):
             lines = [(side, 0, 7, int(64 * limbs / 2.80736)) for side in (0, 1)]
             cofactors = numbers.signed(numbers.randint(1, most)), numbers.signed(numbers.size(1, most))
             check_cancelling(kernel, lines, cofactors, 2, 0, 2)
+
+
+@pytest.mark.parametrize("limbs", [20, 1300])
+def test_a_division_that_is_not_exact_is_an_error(kernel, variant, numbers, limbs):
+    """The sieve is told of factors that are not there. Only GMP, which takes short divisors, would not notice."""
+    if limbs < 100 and not (variant == "avx512" and HAS_IFMA):
+        pytest.skip("GMP divides")
+    entries = [polynomial([numbers.plain(400 * limbs) | 1]) for _ in range(3)]
+    with pytest.raises(ResourceError):
+        by_kernel(kernel, SERIES, entries, 0, 2, 0, [(side, 0, 7, 23 * limbs) for side in (0, 1)], 2)

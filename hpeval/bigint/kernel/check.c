@@ -2,30 +2,28 @@
 
 #include <string.h>
 
+#include "lanes/lanes.h"
 #include "machine.h"
+#include "product.h"
 
 enum { PERIOD = 61 }; /* Both moduli divide 2^(64 PERIOD) - 1, so limbs that far apart have the same weight. */
-enum { BLOCK = 16, PARTS = 4, LEAST_PARALLEL_LIMBS = 1 << 18 };
+enum { PARTS = 4, LEAST_PARALLEL_LIMBS = 1 << 18 };
 
-/* Horner's rule in blocks. Modulo the prime, 2^64 is 8, and the total stays below 2^116. Modulo the other, it is 1. */
+/* Modulo the prime, 2^64 is 8. Modulo the other, it is 1. */
 static Limb residue(const Limb *limbs, size_t size, Limb modulus) {
-    static const Limb weights[BLOCK + 2] = {1,        1L << 3,  1L << 6,  1L << 9,  1L << 12, 1L << 15,
-                                            1L << 18, 1L << 21, 1L << 24, 1L << 27, 1L << 30, 1L << 33,
-                                            1L << 36, 1L << 39, 1L << 42, 1L << 45, 1L << 48, 1L << 51};
     unsigned __int128 total = 0;
     if (modulus != CHECK_PRIME) {
         while (size) total += limbs[--size];
         return total % modulus;
     }
-    const Limb *volatile hidden = weights, *weight = hidden; /* Products are faster than long shifts. */
-    for (; size % BLOCK; size--) total += (unsigned __int128)limbs[size - 1] * weight[(size - 1) % BLOCK];
-    for (const Limb *x = limbs + size; x > limbs;) {
-        unsigned __int128 block = 0;
-        x -= BLOCK;
-#pragma GCC unroll 16
-        for (int k = 0; k < BLOCK; k++) block += (unsigned __int128)x[k] * weight[k];
-        total = block + (unsigned __int128)(Limb)total * weight[BLOCK] + (total >> 64) * weight[BLOCK + 1];
-    }
+    Limb block[FOLDED] = {0};
+    size_t whole = size - size % FOLDED;
+    for (size_t k = whole; k < size; k++) block[k - whole] = limbs[k];
+    if (active_variant && active_variant->lanes) active_variant->lanes->fold(block, limbs, whole);
+    else
+        for (; whole; whole -= FOLDED)
+            for (int k = 0; k < FOLDED; k++) block[k] = FOLD(block[k], limbs[whole - FOLDED + k]);
+    for (int k = FOLDED; k--;) total = 8 * total + block[k];
     return ((Limb)(total & CHECK_PRIME) + (Limb)(total >> 61)) % CHECK_PRIME;
 }
 

@@ -8,6 +8,11 @@
 #define CHECK_PRIME (((Limb)1 << 61) - 1)
 #define CHECK_DIVISOR (UINT64_MAX / 5)
 
+/* A step of Horner's rule modulo the prime, on words or on vectors of them, for limbs that are FOLDED apart. Each then
+ * weighs 2^48 times the one before. The result is below 2^63. */
+enum { FOLDED = 16 };
+#define FOLD(total, limb) (((total) << 48 & CHECK_PRIME) + ((total) >> 13) + ((limb)&CHECK_PRIME) + ((limb) >> 61))
+
 /* Compare the results with the sums of the batch, modulo one of those two. */
 Status check_batch(const Batch *batch, Integer *const *results, Limb modulus);
 

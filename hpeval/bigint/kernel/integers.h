@@ -40,6 +40,7 @@ typedef struct {
     X(void, z_limbs_finish, (Integer *, long))                         \
     X(Limb, n_add, (Limb *, const Limb *, long, const Limb *, long))   \
     X(Limb, n_add_1, (Limb *, const Limb *, long, Limb))               \
+    X(Limb, n_sub, (Limb *, const Limb *, long, const Limb *, long))   \
     X(Limb, n_sub_1, (Limb *, const Limb *, long, Limb))               \
     X(Limb, n_mul_1, (Limb *, const Limb *, long, Limb))               \
     X(Limb, n_addmul_1, (Limb *, const Limb *, long, Limb))            \
@@ -71,5 +72,17 @@ static inline size_t larger(size_t a, size_t b) { return a > b ? a : b; }
 static inline size_t ceiling_quotient(size_t a, size_t b) { return (a + b - 1) / b; }
 static inline int ceiling_log2(size_t n) { return n > 1 ? 64 - __builtin_clzl(n - 1) : 0; }
 static inline Limb times_modulo(Limb a, Limb b, Limb m) { return (unsigned __int128)a * b % m; }
+
+/* Of an odd word, modulo 2^64. It is its own inverse in 3 bits, and each round doubles them. */
+static inline Limb word_inverse(Limb d) {
+    Limb inverse = d;
+    for (int round = 0; round < 5; round++) inverse *= 2 - inverse * d;
+    return inverse;
+}
+
+/* Limbs that hold the quotient. */
+static inline size_t quotient_length(const Integer *a, const Integer *d) {
+    return length(a) < length(d) ? 0 : length(a) - length(d) + 1;
+}
 
 #endif

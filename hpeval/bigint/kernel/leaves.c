@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "product.h"
+#include "division.h"
 #include "lanes/runs.h"
 
 enum { PRIMES_OVER_STEPS = 4, LARGEST_PRIME = 1 << 22 };

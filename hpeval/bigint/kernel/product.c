@@ -9,7 +9,7 @@ enum { MOST_BATCH_TERMS = 512, MOST_BATCH_LIMBS = 1 << 22, MOST_PLANNED_SUMS = 1
 enum { UNBALANCED = 12, PIECE_RATIO = 6, LEAST_PIECE_LIMBS = 4096, PIECES = 6 };
 
 /* GMP is faster than the vectors of the quadratic method below these. */
-enum { LEAST_FACTOR_LIMBS = 6, LEAST_SCHOOLBOOK_AREA = 400, LEAST_DIVISOR_LIMBS = 12 };
+enum { LEAST_FACTOR_LIMBS = 6, LEAST_SCHOOLBOOK_AREA = 400 };
 
 const Variant *active_variant;
 
@@ -40,14 +40,10 @@ static void add_and_clear(Integer *sum, Integer *part) {
     else gmp.z_clear(sum), *sum = *part;
 }
 
-static bool suits_schoolbook(size_t longer, size_t shorter, size_t least) {
-    return active_variant && active_variant->schoolbook && shorter >= least && shorter <= MOST_SHORT_LIMBS &&
-           longer <= MOST_LONG_LIMBS;
-}
-
 static Status add_directly(Integer *sum, const Integer *a, const Integer *b) {
     if (length(a) < length(b)) return add_directly(sum, b, a);
-    if (!suits_schoolbook(length(a), length(b), LEAST_FACTOR_LIMBS) || length(a) * length(b) < LEAST_SCHOOLBOOK_AREA)
+    if (length(b) < LEAST_FACTOR_LIMBS || length(a) * length(b) < LEAST_SCHOOLBOOK_AREA || !active_variant ||
+        !suits(active_variant->schoolbook, length(a), length(b)))
         return (sum->size ? gmp.z_addmul : gmp.z_mul)(sum, a, b), DONE;
     if (!sum->size) return active_variant->schoolbook->multiply(sum, a, b);
     Integer product;
@@ -188,13 +184,4 @@ Status wrapped_products(Integer *results, const Integer *factors, size_t count, 
     }
     *wrap = (Wrap){larger(wrap->bits, whole_bits + 1), -1};
     return sums_of_products(results, count, terms, count);
-}
-
-Status exact_quotients(Integer *quotients, const Integer *dividends, size_t count, const Integer *divisor) {
-    size_t longest = 0;
-    for (size_t k = 0; k < count; k++) longest = larger(longest, length(&dividends[k]));
-    if (suits_schoolbook(longest, length(divisor), LEAST_DIVISOR_LIMBS))
-        return active_variant->schoolbook->divide(quotients, dividends, count, divisor);
-    for (size_t k = 0; k < count; k++) gmp.z_divexact(&quotients[k], &dividends[k], divisor);
-    return DONE;
 }

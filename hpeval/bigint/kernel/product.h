@@ -14,7 +14,4 @@ Status sums_of_products(Integer *sums, size_t sum_count, const Term *terms, size
  * low + 2^bits high, the result is low - sign high + t (2^bits + sign), with |t| < 2^(64 WRAP_SLACK). */
 Status wrapped_products(Integer *results, const Integer *factors, size_t count, const Integer *common, Wrap *wrap);
 
-/* Each dividend over a divisor that is odd and positive, and divides it. */
-Status exact_quotients(Integer *quotients, const Integer *dividends, size_t count, const Integer *divisor);
-
 #endif

@@ -1,7 +1,7 @@
 /* Numbers are written in the base B = 2^52, and a product is made a block of 16 digits, or 13 limbs, at a time.
  *
  * A column adds the low halves of at most n products and the high halves of n more, for a short operand of
- * n <= 1970 digits. With a digit of a dividend, it stays below 2^64.
+ * n < 2048 digits. With a digit of a dividend, it stays below 2^64.
  *
  * Exact division is from the low end. Let W = B^16, and d x = W e - 1 with x < W, so that e <= d. Then, modulo any
  * power of 2, a/d = x y for y = -a/(1 - W e). So y = -a + W e y, which gives each block of y from those before it. */
@@ -110,8 +110,7 @@ static Status multiply(Integer *product, const Integer *a, const Integer *b) {
 
 /* The limbs of x, and then those of e. */
 static void invert(Limb *limbs, const Limb *d, size_t size) {
-    Limb inverse = d[0]; /* Right in 3 bits, which each round doubles. */
-    for (int round = 0; round < 5; round++) inverse *= 2 - inverse * d[0];
+    Limb inverse = word_inverse(d[0]);
     memset(limbs, 0, size * sizeof(Limb)), limbs[0] = 1;
     for (size_t k = 0; k < BLOCK_LIMBS; k++) {
         Limb x = -inverse * limbs[k];
@@ -131,7 +130,7 @@ static Status divide(Integer *quotients, const Integer *dividends, size_t count,
            e = to_digits(room + room_for(BLOCK_LIMBS), rest + BLOCK_LIMBS, size);
     Status status = DONE;
     for (const Integer *a = dividends; a < dividends + count && !status; a++, quotients++) {
-        size_t limbs = length(a) < size ? 0 : length(a) - size + 1;
+        size_t limbs = quotient_length(a, divisor);
         Number y = to_digits(rest, a->limbs, limbs);
         Carry carry = {.bit = 1}; /* -a is the complement of a, plus 1. */
         y.length = BLOCK * blocks_for(limbs);

@@ -4,7 +4,8 @@
 
 #include "integers.h"
 
-enum { MOST_SHORT_LIMBS = 1600, MOST_LONG_LIMBS = 1 << 18 }; /* The second only bounds the scratch. */
+/* Past the first, the complex transform divides faster. The second bounds the scratch. */
+enum { MOST_SHORT_LIMBS = 380, MOST_LONG_LIMBS = 1 << 18 };
 
 typedef struct {
     /* a b, where b is the short one. */
@@ -12,6 +13,10 @@ typedef struct {
     /* Each dividend over a short divisor that is odd and positive, and divides it. */
     Status (*divide)(Integer *quotients, const Integer *dividends, size_t count, const Integer *divisor);
 } Schoolbook;
+
+static inline bool suits(const Schoolbook *schoolbook, size_t longer, size_t shorter) {
+    return schoolbook && shorter <= MOST_SHORT_LIMBS && longer <= MOST_LONG_LIMBS;
+}
 
 extern const Schoolbook schoolbook_ifma;
 

@@ -21,6 +21,8 @@ typedef struct Lanes {
     /* Add or subtract factor[j] row[i] at sum[i + j stride], for all i and j. PADDING zeros lie before and after the
      * row, and as many doubles after the product are rewritten. */
     void (*add_product)(double *sum, Digits row, Digits factor, size_t stride, bool subtract);
+    /* FOLD the blocks of a number into `block`, from the highest down. */
+    void (*fold)(Limb *block, const Limb *limbs, size_t size);
 } Lanes;
 
 extern const Lanes lanes_avx2, lanes_avx512;

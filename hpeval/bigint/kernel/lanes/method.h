@@ -1,6 +1,7 @@
 /* The arithmetic of lanes.h, written once. Each instruction set includes this after defining METHOD, LANES and IS_ZERO.
  * In runs, columns are summed from -ROUNDER, and carries are kept with ROUNDER added. */
 #include "../vector.h"
+#include "../check.h"
 #include "runs.h"
 
 typedef struct {
@@ -106,4 +107,13 @@ static void add_product(double *sum, Digits row, Digits factor, size_t stride, b
     else add_with_sign(sum, row, factor, stride, false);
 }
 
-const Lanes METHOD = {LANES, multiply_runs, add_product};
+static void fold(Limb *block, const Limb *limbs, size_t size) {
+    Words totals[FOLDED / LANES];
+    memcpy(totals, block, sizeof totals);
+    for (; size; size -= FOLDED)
+        FOR_UNROLLED (int k = 0; k < FOLDED / LANES; k++)
+            totals[k] = FOLD(totals[k], ((const Words *)(limbs + size - FOLDED))[k]);
+    memcpy(block, totals, sizeof totals);
+}
+
+const Lanes METHOD = {LANES, multiply_runs, add_product, fold};
