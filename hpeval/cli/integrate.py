@@ -2,7 +2,7 @@
 
 import click
 
-from hpeval.cli.options import Command, json_option, latex_option, quiet_option, with_recipes
+from hpeval.cli.options import Command, assume_option, json_option, latex_option, quiet_option, with_recipes
 from hpeval.cli.output import print_answer
 from hpeval.cli.progress import show_search
 from hpeval.errors import HpevalError
@@ -21,10 +21,19 @@ from hpeval.syntax import CONSTANTS, ZERO, free_symbols, parse_name, parse_range
 @click.option(
     "--in", "variable", metavar="NAME", help="The variable of the equation.  [default: n, or the only other]"
 )
+@assume_option
 @json_option
 @latex_option
 @quiet_option
-def command(integrand: str, over: str, variable: str | None, as_json: bool, latex: bool, quiet: bool) -> None:
+def command(
+    integrand: str,
+    over: str,
+    variable: str | None,
+    assume: tuple[str, ...],
+    as_json: bool,
+    latex: bool,
+    quiet: bool,
+) -> None:
     """Find the equation of an integral, and its closed form if it has one.
 
     \b
@@ -32,6 +41,7 @@ def command(integrand: str, over: str, variable: str | None, as_json: bool, late
       hpeval integrate "t^n*exp(-t)" --over t=0..oo
       hpeval integrate "exp(-x*t)*besselj(0,t)" --over t=0..oo --in x
       hpeval integrate "ci(t)" --over t=0..x
+      hpeval integrate "1/(1-2*x*cos(t)+x^2)" --over t=0..pi --assume "x > 1"
     """
     from hpeval.core.telescoping import definite_integral
 
@@ -41,7 +51,7 @@ def command(integrand: str, over: str, variable: str | None, as_json: bool, late
     variable = parse_name(_likeliest(others, index) if variable is None else variable, "--in")
     with show_search(quiet):
         try:
-            result = definite_integral(term, index, first, last, variable)
+            result = definite_integral(term, index, first, last, variable, assume)
         except HpevalError as error:
             if first is not None:
                 raise

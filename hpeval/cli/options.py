@@ -60,6 +60,12 @@ def _is_option(word: str, takes_value: dict[str, bool]) -> bool:
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 latex_option = click.option("--latex", is_flag=True, help="Print the formulas in LaTeX.")
+assume_option = click.option(
+    "--assume",
+    metavar="CONDITIONS",
+    multiple=True,
+    help='What the symbols meet: "x > 0, abs(a) < 1, integer(m)".',
+)
 output_option = click.option(
     "-o", "--output", type=click.Path(), metavar="FILE", help="Write the result to a file, atomically."
 )

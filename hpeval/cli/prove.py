@@ -4,7 +4,15 @@ from typing import Any
 
 import click
 
-from hpeval.cli.options import Command, as_integer, json_option, latex_option, quiet_option, with_recipes
+from hpeval.cli.options import (
+    Command,
+    as_integer,
+    assume_option,
+    json_option,
+    latex_option,
+    quiet_option,
+    with_recipes,
+)
 from hpeval.cli.output import print_answer
 from hpeval.cli.progress import show_search
 from hpeval.errors import HpevalError
@@ -36,21 +44,31 @@ def _enclose(constant: Expr) -> Any:
     metavar="N",
     help="The first index.",
 )
+@assume_option
 @json_option
 @latex_option
 @quiet_option
-def command(identity: str, variable: str | None, first: int, as_json: bool, latex: bool, quiet: bool) -> None:
+def command(
+    identity: str,
+    variable: str | None,
+    first: int,
+    assume: tuple[str, ...],
+    as_json: bool,
+    latex: bool,
+    quiet: bool,
+) -> None:
     """Prove an identity between sums, sequences or functions. If it is false, exit with status 1.
 
     \b
     Examples:
       hpeval prove "sum(binomial(n,k)^2, k, 0, n) = binomial(2*n,n)"
       hpeval prove "sin(x)^2 + cos(x)^2 = 1"
+      hpeval prove "log(x^2) = 2*log(x)" --assume "x > 0"
     """
     from hpeval.core.proving import prove
 
     with show_search(quiet):
-        proof = prove(identity, variable, first, _enclose)
+        proof = prove(identity, variable, first, _enclose, assume)
     print_answer(proof, as_json, latex)
     if not proof.holds:
         raise click.exceptions.Exit(1)

@@ -2,7 +2,7 @@
 
 import click
 
-from hpeval.cli.options import Command, as_integer, json_option, latex_option, with_recipes
+from hpeval.cli.options import Command, as_integer, assume_option, json_option, latex_option, with_recipes
 from hpeval.cli.output import print_answer
 from hpeval.errors import InputError
 
@@ -25,9 +25,18 @@ KINDS = ("polynomial", "rational", "hypergeometric", "dalembertian", "series")
 @click.option(
     "--terms", callback=as_integer, default="8", show_default=True, metavar="N", help="The length of series."
 )
+@assume_option
 @json_option
 @latex_option
-def command(equation: str, kind: str | None, ini: str | None, terms: int, as_json: bool, latex: bool) -> None:
+def command(
+    equation: str,
+    kind: str | None,
+    ini: str | None,
+    terms: int,
+    assume: tuple[str, ...],
+    as_json: bool,
+    latex: bool,
+) -> None:
     """Solve a linear recurrence, q-recurrence or differential equation exactly.
 
     \b
@@ -40,7 +49,7 @@ def command(equation: str, kind: str | None, ini: str | None, terms: int, as_jso
     from hpeval.core.solutions.basis import solve_equation
 
     if ini is None and (kind or not split_definition(equation).ini):
-        print_answer(solve_equation(equation, kind, terms), as_json, latex)
+        print_answer(solve_equation(equation, kind, terms, assume), as_json, latex)
     elif kind == "series":
         raise InputError("--kind series prints a basis, which takes no --ini. Leave out one of the two.")
     else:
@@ -48,4 +57,5 @@ def command(equation: str, kind: str | None, ini: str | None, terms: int, as_jso
 
         # Without --ini, programs may count on the keys of a basis.
         basis = solve_equation(equation, kind, terms).to_json() if as_json and ini is None else {}
-        print_answer(solve_initial_value(equation, ini), as_json, latex, basis)
+        basis.pop("conditions", None)
+        print_answer(solve_initial_value(equation, ini, assume), as_json, latex, basis)

@@ -2,7 +2,7 @@
 
 import click
 
-from hpeval.cli.options import Command, json_option, latex_option, quiet_option, with_recipes
+from hpeval.cli.options import Command, assume_option, json_option, latex_option, quiet_option, with_recipes
 from hpeval.cli.output import print_answer
 from hpeval.cli.progress import show_search
 from hpeval.errors import InputError
@@ -18,11 +18,18 @@ from hpeval.syntax import Call, Expr, Symbol, parse, parse_name, parse_range
     help="The index and its bounds; a bare index runs over all integers.",
 )
 @click.option("--in", "variable", metavar="NAME", help="The variable of the result.  [default: n]")
+@assume_option
 @json_option
 @latex_option
 @quiet_option
 def command(
-    term: str, over: str | None, variable: str | None, as_json: bool, latex: bool, quiet: bool
+    term: str,
+    over: str | None,
+    variable: str | None,
+    assume: tuple[str, ...],
+    as_json: bool,
+    latex: bool,
+    quiet: bool,
 ) -> None:
     """Sum a term exactly: its closed form, or a proof that it has none, and its equation.
 
@@ -37,7 +44,7 @@ def command(
     variable = None if variable is None else parse_name(variable, "--in")
     summand, index, first, last = _typed_sum(term) if over is None else (term, *parse_range(over))
     with show_search(quiet):
-        result = summation(summand, index, first, last, variable)
+        result = summation(summand, index, first, last, variable, assume)
     print_answer(result, as_json, latex)
 
 

@@ -1,21 +1,57 @@
-"""An assumption is a sentence for the user. These are the kinds that the algorithms also tell apart."""
+"""What a result rests on: conditions on its symbols, and assumptions, which are neither proven nor conditions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Self
+
+from hpeval.core.conditions import Condition
+from hpeval.syntax import Expr, Operand, substitute
 
 
-class DerivativeInside(str):
+class Assumption(str):
+    """A sentence for the user, made of a template and formulas. Algorithms read its class and its formulas."""
+
+    template: str
+    formulas: tuple[Expr, ...]
+
+    def __new__(cls, template: str, *formulas: Expr) -> Self:
+        sentence = super().__new__(cls, template.format(*formulas) if formulas else template)
+        sentence.template, sentence.formulas = template, formulas
+        return sentence
+
+    def at(self, values: Mapping[str, Operand]) -> Self:
+        return type(self)(self.template, *(substitute(formula, values) for formula in self.formulas))
+
+
+class DerivativeInside(Assumption):
     """A sum or an integral is differentiated term by term."""
 
 
-class LimitInside(str):
+class LimitInside(Assumption):
     """A limit of a sum or an integral is taken term by term."""
 
 
-class BareClaim(str):
+class BareClaim(Assumption):
     """Nothing supports it, so a result that rests on it must pass a numerical check."""
 
 
-class IntegerParameter(str):
-    """A parameter is not generic."""
+class Convergence(Assumption):
+    """The growth of a term at an infinite end is not known."""
 
 
-class OnOneBranch(str):
-    """An identity is proven near one point, and a branch cut may lie further out."""
+class Remark(Assumption):
+    """It is passed on with the facts, but the result does not rest on it."""
+
+
+OTHER_REGIONS = Remark("There are other regions of the parameters. Choose one with --assume.")
+
+Fact = Condition | Assumption
+
+
+def conditions_in(facts: Iterable[Fact]) -> tuple[Condition, ...]:
+    return tuple(dict.fromkeys(fact for fact in facts if isinstance(fact, Condition)))
+
+
+def assumptions_in(facts: Iterable[Fact]) -> tuple[Assumption, ...]:
+    return tuple(dict.fromkeys(fact for fact in facts if not isinstance(fact, Condition | Remark)))

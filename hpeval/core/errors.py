@@ -15,6 +15,21 @@ class Divergent(Undefined):
     """A sum or an integral does not converge."""
 
 
+class DivergentEnd(Divergent):
+    """A sum or an integral diverges as its variable tends to a point."""
+
+    def __init__(self, kind: str, variable: object, point: object) -> None:
+        super().__init__(f"the {kind} diverges as {variable} tends to {point}. Check the bounds.")
+        self.kind, self.variable, self.point = kind, variable, point
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return DivergentEnd, (self.kind, self.variable, self.point)
+
+
+class Unknown(UnsupportedError):
+    """A question about singular points, cuts or signs is neither proven nor refuted."""
+
+
 class NotHypergeometric(UnsupportedError):
     """An expression is not a sum of hypergeometric terms."""
 

@@ -1,7 +1,7 @@
 from math import comb
 
 import pytest
-from flint import arb
+from flint import acb, arb
 
 from hpeval.api.definite import solution_of
 from hpeval.bigint.arb import arb_precision
@@ -36,3 +36,30 @@ def test_missing_initial_values_are_asked_for():
     with pytest.raises(InputError, match="ini="):
         solution_of(result)
     assert str(solution_of(result, ini="y(3/4) = 4/5").evaluate("12/5", digits=6)) == "0.384615"  # 5/13
+
+
+@pytest.mark.parametrize(
+    ("integrand", "first", "last", "point"),
+    [
+        ("log(1-2*x*cos(t)+x^2)", 0, "pi", 2),
+        (
+            "1/(1+(x-t)^2)",
+            -1,
+            1,
+            "2*i",
+        ),  # The poles cross the range at x = i, which is no singular point of y.
+        ("sqrt(t^2)*exp(t)", 1, "x+1", -3),
+        ("exp(-x*t)*besselj(0,t)", 0, "oo", -1),
+    ],
+)
+def test_a_point_outside_the_region_is_refused(integrand, first, last, point):
+    result = definite_integral(integrand, "t", first, last, "x")
+    ini = None if result.initial_values else "y(3/4) = 4/5" if last == "oo" else "y(0) = 1"
+    with pytest.raises(InputError, match="leaves the region"):
+        solution_of(result, ini).evaluate(point, digits=10)
+
+
+def test_a_complex_point_inside_the_region_gives_its_digits():
+    value = solution_of(definite_integral("1/(1+(x-t)^2)", "t", -1, 1, "x")).evaluate("i/2", digits=30)
+    with arb_precision(200):
+        assert abs(value.ball - (acb(1, 0.5).atan() - acb(-1, 0.5).atan())) < arb(10) ** -29

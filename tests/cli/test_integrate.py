@@ -15,7 +15,14 @@ def test_a_sequence_of_integrals_has_a_closed_form(cli):
 
 def test_the_only_other_symbol_is_the_variable_and_conditions_are_listed(cli):
     result = cli("integrate", "exp(-s*t)*besselj(0,t)", "--over", "t=0..oo")
-    assert "(s^2+1)*y'(s) + s*y(s) = 0" in result.stdout and "s has a positive real part" in result.stdout
+    assert "(s^2+1)*y'(s) + s*y(s) = 0" in result.stdout and "conditions:  s > 0" in result.stdout
+
+
+def test_assume_picks_a_region(cli):
+    poisson = "integrate", "1/(1-2*x*cos(t)+x^2)", "--over", "t=0..pi"
+    assert "other regions" in cli(*poisson).stdout
+    answer = json.loads(cli(*poisson, "--assume", "x > 1", "--json").stdout)
+    assert (answer["conditions"], answer["assumptions"]) == (["x > 1"], [])
 
 
 def test_a_constant(cli):

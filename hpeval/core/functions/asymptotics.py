@@ -37,6 +37,8 @@ AT_POINT = {
     " + small((1 - z)^(N + 1))",
     ("ellipe", 1): "1 + sum(pochhammer(1/2, j)*pochhammer(3/2, j)/(2*j!*(j + 1)!)*(1 - z)^(j + 1)"
     f"*{_ELLIPTIC.format(' - 1/((2*j + 1)*(2*j + 2))')}, j, 0, N) + small((1 - z)^(N + 2))",
+    ("hyp2f1", 1): "gamma(b)*(gamma(b - n - a)/(gamma(b - n)*gamma(b - a))*hyp2f1(n, a, n + a - b + 1, 1 - z)"
+    " + (1 - z)^(b - n - a)*gamma(n + a - b)/(gamma(n)*gamma(a))*hyp2f1(b - n, b - a, b - n - a + 1, 1 - z))",
     ("asin", 1): "pi/2 - 2*asin(sqrt((1 - z)/2))",
     ("asin", -1): "2*asin(sqrt((1 + z)/2)) - pi/2",
     ("acos", 1): "pi/2 - asin(z)",
@@ -45,16 +47,15 @@ AT_POINT = {
     ("atanh", 1): "(log(1 + z) - log(1 - z))/2",
     ("atanh", -1): "(log(1 + z) - log(1 - z))/2",
     ("legendre", 1): _NEAR_ONE.format("n + 1, 1"),
-    ("legendre", -1): _NEAR_MINUS_ONE.format("n + 1, 1"),
+    ("legendre", -1): "sin(pi*n)/pi*(log((1 + z)/2) + harmonic(n) + harmonic(-n - 1)) + small(1 + z)",
     ("chebyshevt", 1): _NEAR_ONE.format("n, 1/2"),
-    ("chebyshevt", -1): _NEAR_MINUS_ONE.format("n, 1/2"),
+    ("chebyshevt", -1): "cos(n*(pi - 2*asin(sqrt((1 + z)/2))))",
     ("jacobi", 1): "binomial(n + a, n)*" + _NEAR_ONE.format("n + a + b + 1, a + 1"),
-    ("jacobi", -1): "binomial(n + b, n)*" + _NEAR_MINUS_ONE.format("n + a + b + 1, b + 1"),
     ("laguerre", 0): "binomial(n + a, n)*hyp1f1(-n, a + 1, z)",
 }
 
 _ANY_SIGN = {
-    **dict.fromkeys(("legendre", "chebyshevt", "hermite", "laguerre", "jacobi"), "small(z^n)"),
+    **dict.fromkeys(("legendre", "chebyshevt"), "small(z^n) + small(z^(-n))"),
     "ei": "exp(z)/z*(sum(j!/z^j, j, 0, N) + small(1/z^(N + 1)))",
     "erfi": "exp(z^2)*small(1/z)",
 }
@@ -81,6 +82,10 @@ AT_INFINITY = {
     ("dbi", 1): "exp(2*z^(3/2)/3)*small(z^(1/4))",
     **{(name, -1): "wave((-z)^(3/2))*small(z^(-1/4))" for name in ("airyai", "airybi")},
     **{(name, -1): "wave((-z)^(3/2))*small(z^(1/4))" for name in ("dai", "dbi")},
+    ("hermite", 1): "small(z^n)",
+    ("hermite", -1): "exp(z^2)*small(z^(-n - 1))",
+    ("laguerre", 1): "exp(z)*small(z^(-n - a - 1))",
+    ("laguerre", -1): "small(z^n)",
     ("polylog", -1): "small(1)",
     ("gamma", 1): "sqrt(2*pi)*exp((z - 1/2)*log(z) - z + 1/(12*z) - 1/(360*z^3) + small(1/z^5))",
     ("factorial", 1): "gamma(z + 1)",
@@ -88,8 +93,23 @@ AT_INFINITY = {
     ("fibonacci", 1): "golden^z*(1/sqrt(5) + small(1/z^N))",
 }
 
-# For a fixed argument, by function and the sign of the infinity to which an integer index tends.
+# These replace the entries above where the degree n is a natural number, by function and point.
+POLYNOMIALS: dict[tuple[str, int | None], str] = {
+    ("legendre", -1): _NEAR_MINUS_ONE.format("n + 1, 1"),
+    ("chebyshevt", -1): _NEAR_MINUS_ONE.format("n, 1/2"),
+    ("jacobi", -1): "binomial(n + b, n)*" + _NEAR_MINUS_ONE.format("n + a + b + 1, b + 1"),
+    **{(name, None): "small(z^n)" for name in ("legendre", "chebyshevt", "hermite", "laguerre", "jacobi")},
+}
+
+# Their entries at +oo hold in every direction to the right of the imaginary axis; the others only on the real axis.
+RIGHT_HALF_PLANE = frozenset({"besselk", "gamma", "factorial", "harmonic", "atan", "asinh", "acosh"})
+
+# For a fixed argument, by function and the sign of the infinity to which an integer index tends. These are upper
+# bounds only. r is 1 for -1 <= z <= 1, and 2*|z| for other real z.
 LARGE_INDEX = {
     **{(name, 1): "small((z/2)^n/n!)" for name in ("besselj", "besseli")},
     **{(name, -1): "small((z/2)^(-n)/(-n)!)" for name in ("besselj", "besseli")},
+    ("hermite", 1): "small(2^(n/2)*n!^(1/2)*exp(n^(3/4)))",
+    ("laguerre", 1): "small(exp(n^(3/4)))",
+    **{(name, 1): "small(r^n*exp(n^(1/2)))" for name in ("legendre", "chebyshevt", "jacobi")},
 }

@@ -83,6 +83,9 @@ _FUNCTIONS: dict[str, Callable[..., acb]] = {
     "qpochhammer": _q_pochhammer,
     "qbinomial": _q_binomial,
     "agm": lambda a, b: a.agm(b),
+    "abs": lambda z: acb(abs(z)),
+    "re": lambda z: acb(z.real),
+    "im": lambda z: acb(z.imag),
 }
 
 

@@ -63,14 +63,6 @@ SPELLINGS = {
 }
 
 
-# The finite arguments at which a function branches.
-BRANCH_POINTS = {
-    **dict.fromkeys(("sqrt", "log", "bessely", "besselk", "ci", "ei"), (0,)),
-    **dict.fromkeys(("asin", "acos", "acosh", "atanh"), (1, -1)),
-    **dict.fromkeys(("ellipk", "ellipe", "polylog", "hyp2f1"), (1,)),
-}
-
-
 @dataclass(frozen=True)
 class Family:
     """Functions with recurrence[0]*f(n) + recurrence[1]*f(n+1) + recurrence[2]*f(n+2) = 0.

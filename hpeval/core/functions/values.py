@@ -4,11 +4,12 @@ from flint import fmpq, fmpz
 
 from hpeval.core.errors import Undefined
 from hpeval.core.field import Field, NotRational
+from hpeval.core.functions.cuts import is_whole
 from hpeval.core.functions.enclosures import real_sign
 from hpeval.core.functions.relations import formula, instance
 from hpeval.core.indices import bounded_offset, constant
 from hpeval.core.radicals import reduced
-from hpeval.syntax import ONE, PI, ZERO, Call, Expr, Number, add, call
+from hpeval.syntax import CONSTANTS, ONE, PI, ZERO, Call, Expr, Number, add, call, free_symbols
 
 DEFINITIONS = {"golden": "(1 + sqrt(5))/2", "lemniscate": "2*varpi", "gauss": "varpi/pi"}
 
@@ -72,8 +73,8 @@ def known_value(expr: Call) -> Expr | None:
             return add(formula(_HARMONIC_NUMBERS[str(z - whole)]), *steps)
         case Call("bessely" | "besselk" | "ci" | "ei", (*_, z)) if z == ZERO:
             raise Undefined(f"{expr} is undefined.")
-        case Call("legendre" | "chebyshevt" | "jacobi", (Number(degree), *_, z)) if (
-            degree.q != 1 and z != ONE
+        case Call("legendre" | "chebyshevt" | "jacobi", (degree, *_, z)) if z != ONE and not is_whole(
+            degree, free_symbols(degree) - CONSTANTS
         ):
             return None  # Only a polynomial has a parity.
         case Call(name, (*_, Number(z))) if z.q == 1 and int(z.p) in VALUES.get(name, {}):

@@ -57,8 +57,9 @@ def _proven_equation(expr: Expr, variable: str, kind: str) -> tuple[Operator, in
     from hpeval.core.telescoping import equation_of
 
     result = equation_of(expr, variable, discrete=kind == "S")
-    if result.assumptions:
-        raise UnsupportedError(f"the equation of {expr} is known only assuming {result.assumptions[0]}")
+    limits = (c for c in result.conditions if c.relation != "!=" or kind == "S")
+    if doubts := [*result.assumptions, *limits]:
+        raise UnsupportedError(f"the equation of {expr} is known only assuming {doubts[0]}")
     operator = LinearEquation(kind, "", variable, result.coefficients).operator()
     normal = operator.normalize()
     if kind == "D":

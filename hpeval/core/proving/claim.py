@@ -3,12 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
+from hpeval.core.assumptions import Fact
+from hpeval.core.conditions import Condition
 from hpeval.core.errors import NotHypergeometric
+from hpeval.core.regions.given import assuming
+from hpeval.core.regions.inequalities import holds
 from hpeval.core.summation.series import Series
+from hpeval.core.telescoping.checks import exact_value
 from hpeval.core.terms import Form, value_at
+from hpeval.errors import HpevalError
 from hpeval.syntax import (
     BINDERS,
     CONSTANTS,
@@ -21,7 +28,7 @@ from hpeval.syntax import (
     substitute,
     walk,
 )
-from hpeval.syntax.binders import finite_bounds
+from hpeval.syntax.binders import finite_bounds, is_elementary
 
 # A ball around a constant, as a flint.acb, or None. It is the only way to show that special values differ.
 Encloser = Callable[[Expr], Any]
@@ -29,13 +36,17 @@ Encloser = Callable[[Expr], Any]
 
 @dataclass(frozen=True)
 class Claim:
-    """left = right. `assumptions` gathers what its proof, and those of its instances, take for granted."""
+    """left = right. `facts` gathers what its proof, and those of its instances, rest on.
+
+    It is claimed for the values of its symbols that meet the `assumed` conditions.
+    """
 
     left: Expr
     right: Expr
     enclose: Encloser
-    assumptions: dict[str, None]
+    facts: dict[Fact, None]
     integers: frozenset[str]
+    assumed: tuple[Condition, ...] = ()
 
     @property
     def difference(self) -> Expr:
@@ -46,11 +57,20 @@ class Claim:
         return free_symbols(self.difference) - CONSTANTS
 
     def at(self, point: Mapping[str, Any]) -> Claim:
-        return replace(self, left=substitute(self.left, point), right=substitute(self.right, point))
+        left, right = substitute(self.left, point), substitute(self.right, point)
+        moved = (condition.at(point) for condition in self.assumed)
+        return replace(
+            self, left=left, right=right, assumed=tuple(c for c in moved if c.symbols or not holds(c, {}))
+        )
 
     def differs(self) -> bool:
-        """Whether a ball shows that two constant sides are not equal."""
+        """Whether a ball shows that two constant sides are defined and not equal."""
         ball = self.enclose(self.difference)
+        if ball is None and not is_elementary(self.difference):
+            facts: dict[Fact, None] = {}
+            with suppress(HpevalError), assuming(()):
+                value = exact_value(self.difference, facts)
+                ball = None if value is None or facts else self.enclose(value)
         return ball is not None and not ball.contains(0)
 
     def exact(self, expr: Expr) -> Form:
@@ -66,6 +86,6 @@ class Claim:
                         value = series.at({}).to_expr()
                     except NotHypergeometric:
                         return expr
-                    self.assumptions.update(dict.fromkeys(series.assumptions))
+                    self.facts.update(dict.fromkeys(series.facts))
                     return value
         return expr if isinstance(expr, Call) and expr.name in BINDERS else map_children(expr, self._summed)

@@ -1,81 +1,212 @@
-"""Identities between functions: a common differential equation, and enough derivatives at one point.
+"""An identity between functions near one real point: a common differential equation, and enough derivatives.
 
-At an ordinary or regular singular point, a nonzero solution behaves as x^s log(x)^k for a root s of the indicial
-polynomial. So one that is o(x^m), with m at least every root's real part, is zero.
+The derivatives may be taken anywhere on the stretch of the line through the point on which both sides are analytic,
+and as limits at its ends. Each is an identity in fewer symbols, which must hold near the point too.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
 from flint import fmpq
 
-from hpeval.core.algebra import operator_from
-from hpeval.core.assumptions import BareClaim
+from hpeval.bigint.arb import arb_precision
+from hpeval.core.assumptions import OTHER_REGIONS, BareClaim, Fact, assumptions_in, conditions_in
+from hpeval.core.conditions import Condition, compared
+from hpeval.core.errors import Unknown
 from hpeval.core.field import RationalFunction
-from hpeval.core.operator import Operator
-from hpeval.core.solving.indicial import EXPONENT, indicial_of
+from hpeval.core.proving.claim import Claim
+from hpeval.core.proving.proof import Proof, Step
+from hpeval.core.regions.atoms import Point, ball, parts, primes_of
+from hpeval.core.regions.cells import sign_at
+from hpeval.core.regions.given import assuming, naturals
+from hpeval.core.regions.inequalities import all_hold, implies
+from hpeval.core.regions.intervals import bounds
+from hpeval.core.regions.ranges import is_unobstructed, lies_on_wall, linear_roots
+from hpeval.core.regions.singularities import Walls, branchings, walls_of
 from hpeval.core.summation.result import Result
 from hpeval.core.symbolic.printing import to_grammar
+from hpeval.core.telescoping import equation_of
 from hpeval.core.telescoping.checks import confirm
 from hpeval.core.telescoping.limits import End
+from hpeval.core.telescoping.origins import derivatives_needed
 from hpeval.core.telescoping.setting import ring_for
-from hpeval.core.terms import Reader, Region
-from hpeval.errors import HpevalError
-from hpeval.syntax import Expr, as_expr
+from hpeval.errors import HpevalError, UnsupportedError
+from hpeval.syntax import (
+    BINDERS,
+    ZERO,
+    Call,
+    Equation,
+    Expr,
+    Symbol,
+    as_expr,
+    free_symbols,
+    map_children,
+    substitute,
+    walk,
+)
+from hpeval.syntax.binders import is_elementary
 
-MAX_DERIVATIVES = 60
+Decide = Callable[[Claim], Proof]
 
-_POINTS = (0, 1, fmpq(1, 2), 2, -1)
+EPSILON = Symbol("epsilon")
+BY_RELATIONS = Proof(
+    True, (("The difference of the two sides reduces to 0 by the relations of its functions.",),)
+)
+
+_PLACES = (0, 1, fmpq(1, 2), 2, -1, fmpq(-1, 2), -2)
+_NEAR = fmpq(1, 2**40)
 
 
-def jets(difference: Expr, equation: Result) -> Iterator[tuple[Expr, list[Expr], list[str]]]:
-    """Points, each with the derivatives there whose vanishing proves that the difference is zero.
+def _around(point: Point) -> list[Condition]:
+    return [
+        compared(Symbol(name), relation, value + side * _NEAR)
+        for name, value in point.items()
+        for relation, side in ((">", -1), ("<", 1))
+    ]
 
-    Last come the further claims about boundary terms that those limits rest on. Numbers support them.
+
+def _with_quotients(expr: Expr) -> Expr:
+    match expr := map_children(expr, _with_quotients):
+        case Call("tan" | "tanh" as name, args):
+            return Call(name.replace("tan", "sin"), args) / Call(name.replace("tan", "cos"), args)
+    return expr
+
+
+def _arguments(expr: Expr) -> list[RationalFunction]:
+    """Polynomials at whose zeros the argument of a function is 0, where most have known values."""
+    calls = (node for node in walk(expr) if isinstance(node, Call) and node.name not in BINDERS)
+    values = [parts(node.args[-1])[0] for node in calls if bounds(node.args[-1], {})]
+    return [p for p in primes_of(values) if p.symbols() <= free_symbols(expr)]
+
+
+@dataclass
+class LocalProver:
+    """Decides the claim near points of its real symbols, by an equation in x. `decide` takes the initial values.
+
+    `borders` gathers the conditions of the equations: each holds, and is analytic, where its own are met.
     """
-    x = equation.variable
-    operator = operator_from(
-        "D" + x, (Reader(Region(x)).form(c).as_rational() for c in equation.coefficients)
-    )
-    for point in _POINTS:
-        if (count := _needed(operator, point)) is None:
-            continue
-        ring, values, claims = ring_for(difference, (), [x]), [], list[str]()
+
+    claim: Claim
+    x: str
+    decide: Decide
+    borders: dict[Condition, None] = field(default_factory=dict)
+    _equations: list[tuple[Expr, Result]] = field(default_factory=list)
+    _only: tuple[Expr, Result] | None = None
+
+    def first_equation(self) -> tuple[Result, bool]:
+        """The one for all that the claim assumes, and whether it was found without a choice between regions."""
+        with assuming(self.claim.assumed):
+            pair = self.equation()
+        self._only = None if OTHER_REGIONS in pair[1].facts else pair
+        return pair[1], self._only is not None
+
+    def equation(self) -> tuple[Expr, Result]:
+        """The difference of the sides or its numerator, and its equation under the conditions that are given."""
+        difference = self.claim.difference
         try:
-            term, end = ring.convert(difference), End(ring, x, as_expr(point), 1)
-            for order in range(count):
-                term = ring.derivative(term, x) if order else term
-                values.append(to_grammar(end.limit(term)))
-                known = (*equation.assumptions, *claims)
-                if new := [s for s in ring.domain.sentences() if isinstance(s, BareClaim) and s not in known]:
-                    confirm(end.seems_to_reach(to_grammar(term), values[-1]), new)
-                    claims += new
-        except HpevalError:
-            continue
-        yield as_expr(point), values, claims
+            result = equation_of(difference, self.x, discrete=False)
+        except UnsupportedError:
+            numerator = self.claim.exact(_with_quotients(difference)).as_rational().numer().to_expr()
+            difference, result = numerator, equation_of(numerator, self.x, discrete=False)
+        name = next((name for name in "yfgw" if name not in self.claim.symbols), None)
+        self._equations.append((difference, replace(result, name=name)))
+        self.borders |= dict.fromkeys(self._real(result.facts))
+        return self._equations[-1]
 
+    def _real(self, facts: tuple[Fact, ...] | list[Fact]) -> list[Condition]:
+        """Conditions on the real symbols alone, which are enough for all natural values of the others."""
+        integers, found = self.claim.integers & self.claim.symbols, []
+        for condition in conditions_in(facts):
+            if not condition.symbols or not condition.symbols <= integers:
+                found.append(least := condition.at(dict.fromkeys(integers, 0)))
+                if least != condition and not implies([least, *naturals(integers)], condition):
+                    raise Unknown(f"it is not known where {condition} holds for all integers.")
+        return found
 
-def _needed(operator: Operator, point: object) -> int | None:
-    """Parameters are taken near 0; the identity extends from there, since it is analytic in them."""
-    indicial = indicial_of(operator, point)
-    parameters = indicial.symbols() - {EXPONENT}
-    if not all(name.isidentifier() for name in parameters):
-        return None
-    numeric = indicial.substitute(dict.fromkeys(parameters, 0))
-    if numeric.degree(EXPONENT) < operator.order():
-        return None
-    primes = [prime for prime, _ in numeric.factor()[1]]
-    bounds = (
-        m for m in range(MAX_DERIVATIVES) if all(_lies_left(prime.shift(EXPONENT, m)) for prime in primes)
-    )
-    return next((m + 1 + bool(parameters) for m in bounds), None)
+    def near(self, point: Point) -> tuple[Proof, list[Fact]]:
+        """A verdict that is valid in a neighbourhood, and what it rests on besides conditions that hold there."""
+        with assuming(_around(point)):
+            usable = (pair for pair in self._equations if all_hold(self._real(pair[1].facts), point))
+            difference, equation = next(usable, None) or self._only or self.equation()
+            if not all_hold(conditions := self._real(equation.facts), point):
+                raise Unknown(f"a sum or integral is known only for {', '.join(map(str, conditions))}.")
+            if len(equation.coefficients) == 1:
+                return BY_RELATIONS, self._rest(equation.facts)
+            integers = self.claim.integers
+            walls = walls_of([self.claim.difference], conditions, self.claim.symbols, integers, point, {})
+            is_real = all(p.symbols().isdisjoint(integers) for p in walls.polynomials)
+            if (
+                is_real
+                and all(sign_at(p, point) for p in walls.polynomials)
+                and all_hold(walls.window, point)
+            ):
+                for end in self._ends(difference, walls, point):
+                    with suppress(HpevalError):
+                        return self._from(end, difference, equation, point)
+        raise UnsupportedError(
+            f"the difference of the sides satisfies {equation.left_side()} = 0, but its initial values could not be "
+            "decided. Compare the sides with hpeval compute."
+        )
 
+    def _rest(self, facts: tuple[Fact, ...] | list[Fact]) -> list[Fact]:
+        on_integers = (c for c in conditions_in(facts) if c.symbols and c.symbols <= self.claim.integers)
+        return [*assumptions_in(facts), *on_integers]
 
-def _lies_left(prime: RationalFunction) -> bool:
-    """Whether no root has a positive real part: by the signs up to degree 2, and by Routh's table above."""
-    coefficients = [c.as_number() for c in reversed(prime.coefficients(EXPONENT))]
-    if len(coefficients) <= 3:
-        return min(coefficients) >= 0
-    upper, lower = coefficients[::2], coefficients[1::2]
-    while lower and lower[0] > 0:
-        upper, lower = lower, [a - upper[0] / lower[0] * b for a, b in zip(upper[1:], [*lower[1:], 0])]
-    return not lower
+    def _ends(self, difference: Expr, walls: Walls, point: Point) -> Iterator[End]:
+        """The places from which the point is reached without crossing a wall, the likeliest first."""
+        x, here = self.x, point[self.x]
+        places = [
+            *map(as_expr, _PLACES),
+            *linear_roots([*walls.polynomials, *_arguments(difference)], x),
+            as_expr(here.floor()),
+            as_expr(here),
+        ]
+        if not is_elementary(difference):
+            places.sort(key=lambda place: lies_on_wall(walls, x, place))
+        for place in dict.fromkeys(places):
+            with suppress(Unknown, ZeroDivisionError):
+                start = parts(place)[0]
+                values = (p.substitute({x: start}) for p in walls.polynomials)
+                if all(sign_at(v, point) for v in values if v) and is_unobstructed(walls, x, start, point):
+                    is_regular = not lies_on_wall(walls, x, place)
+                    if is_regular or self._is_continuous(place, point):
+                        side = 1 if is_regular else sign_at(here - start, point)
+                        yield End(ring_for(difference, (), [x]), x, place, side, is_regular)
+
+    def _is_continuous(self, place: Expr, point: Point) -> bool:
+        """Whether no argument comes to a cut from off the real axis there."""
+        with arb_precision(128):
+            for found in branchings(self.claim.difference, self.claim.integers):
+                value = ball(substitute(found.argument, {self.x: place}), point)
+                is_singular = not value.is_finite() or any(map(value.contains, found.cut.points))
+                if not (
+                    is_singular or found.is_avoided_by(value) or ball(found.argument, point).imag.is_zero()
+                ):
+                    return False
+        return True
+
+    def _from(self, end: End, difference: Expr, equation: Result, point: Point) -> tuple[Proof, list[Fact]]:
+        x, ring, facts = self.x, end.ring, list(equation.facts)
+        if (count := derivatives_needed(equation, end.point, point)) is None:
+            raise Unknown(f"{x} = {end.point} is an irregular singular point.")
+        step: Step = ("The difference of the two sides satisfies ", Equation(equation.left_side(), ZERO), ".")
+        others, term = {name: value for name, value in point.items() if name != x}, ring.convert(difference)
+        for order in range(count):
+            term = ring.derivative(term, x) if order else term
+            value = to_grammar(end.limit(term))
+            if new := [fact for fact in end.facts() if isinstance(fact, BareClaim) and fact not in facts]:
+                confirm(end.seems_to_reach(to_grammar(term), value), new)
+            initial = replace(self.claim, left=value, right=ZERO, facts={}, assumed=tuple(_around(others)))
+            with assuming(initial.assumed):
+                proof = self.decide(initial)
+            facts += [*end.facts(), *initial.facts]
+            if not all_hold(self._real(facts), point):
+                raise Unknown(f"the values at {x} = {end.point} are not known near the point.")
+            if not proof.holds:
+                reason = f"Its derivative of order {order} at {x} = {end.point} is not 0, but "
+                steps = step, (reason, value, "."), ("So the sides differ for all small epsilon > 0.",)
+                beside = ((x, end.point + end.side * EPSILON), *proof.counterexample)
+                return Proof(False, steps, counterexample=beside), self._rest(facts)
+        zeros = f"Its derivatives of order below {count} vanish at {x} = {end.point}, so it is 0."
+        return Proof(True, (step, (zeros,))), self._rest(facts)

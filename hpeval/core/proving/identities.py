@@ -9,29 +9,42 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
+from math import ceil
+from typing import Any
 
-from hpeval.core.assumptions import IntegerParameter, OnOneBranch
+from flint import fmpq
+
+from hpeval.core.assumptions import Remark, assumptions_in, conditions_in
+from hpeval.core.conditions import INTEGER, Condition, compared, listed, read_conditions
 from hpeval.core.errors import NotHypergeometric, Undefined
 from hpeval.core.functions.conventions import INTEGER_LETTERS, integer_symbols, preference
 from hpeval.core.functions.enclosures import enclosure
 from hpeval.core.functions.members import MEMBERS
 from hpeval.core.polynomials import leading, symbol
-from hpeval.core.proving.branches import refute_by_samples
+from hpeval.core.proving.cells import decide_on_cells
 from hpeval.core.proving.claim import Claim, Encloser
-from hpeval.core.proving.functions import jets
 from hpeval.core.proving.points import decide_constant, refute_rational, refuted
 from hpeval.core.proving.proof import Proof, Step
 from hpeval.core.proving.sequences import Induction, induction, pieces
+from hpeval.core.regions.given import (
+    assuming,
+    check_assumed,
+    given_integers,
+    jumps_excluded,
+    settled,
+)
+from hpeval.core.regions.inequalities import box_of, holds, is_impossible, witness
+from hpeval.core.regions.intervals import LINE, is_finite
 from hpeval.core.summation import summation
 from hpeval.core.summation.closed_form import MAX_CHECKED_INDEX
-from hpeval.core.telescoping import equation_of
+from hpeval.core.summation.support import is_natural, linear_form
 from hpeval.core.terms import value_at
 from hpeval.core.terms.symbols import is_decisive
-from hpeval.errors import InputError, UnsupportedError
+from hpeval.errors import HpevalError, InputError, UnsupportedError
 from hpeval.syntax import (
     CONSTANTS,
     FUNCTIONS,
-    ZERO,
+    ONE,
     Call,
     Derivative,
     Equation,
@@ -41,7 +54,6 @@ from hpeval.syntax import (
     add,
     as_expr,
     free_symbols,
-    map_children,
     parse,
     split_sides,
     substitute,
@@ -52,8 +64,16 @@ from hpeval.syntax.indices import with_plain_indices
 _FIRST_LOOK = 6  # Indices tried before a proof is looked for.
 
 
-def prove(identity: str, variable: str | None = None, first: int = 0, enclose: Encloser = enclosure) -> Proof:
-    """A proof for all integers from `first` on, or for all values of a continuous variable; or a counterexample.
+def prove(
+    identity: str,
+    variable: str | None = None,
+    first: int = 0,
+    enclose: Encloser = enclosure,
+    assume: Any = None,
+) -> Proof:
+    """A proof for all integers from `first` on, and all real values that meet its conditions; or a counterexample.
+
+    `assume` has conditions, such as "x > 0", to which the claim is restricted.
 
     >>> prove("sum(binomial(n,k), k, 0, 40) = 2^n").to_json()["counterexample"]
     'n = 41'
@@ -65,11 +85,80 @@ def prove(identity: str, variable: str | None = None, first: int = 0, enclose: E
     for node in walk(left - right):
         if isinstance(node, Derivative) or (isinstance(node, Call) and node.name not in FUNCTIONS):
             raise InputError(f"{node} is an unknown function. To solve for it, use hpeval solve.")
-    claim = Claim(left, right, enclose, {}, _integers(left - right, variable))
+    check_assumed(assumed := read_conditions(assume), left - right)
+    claim = Claim(left, right, enclose, {}, _integers(left - right, variable), assumed)
     if variable is not None and variable not in claim.symbols:
         raise InputError(f"{variable} does not occur in the identity. Leave out --in.")
-    proof = _decide(claim, variable, first)
-    return replace(proof, assumptions=tuple(claim.assumptions)) if proof.holds else proof
+    with assuming(assumed):
+        if declared := given_integers() - claim.integers:
+            with suppress(UnsupportedError):  # Else it may hold for all real values.
+                return _concluded(
+                    replace(claim, facts={}, integers=claim.integers | declared), variable, first
+                )
+        return _concluded(claim, variable, first)
+
+
+def _concluded(claim: Claim, variable: str | None, first: int) -> Proof:
+    """With its conditions. That n is an integer from `valid_from` on is listed only if more is assumed of it."""
+    if not (proof := _decide(claim, variable, first)).holds:
+        return _allowed(claim, proof)
+    integers = claim.symbols & claim.integers
+    signed, refutation = _at_negative_integers(claim, sorted(given_integers() & integers), variable, first)
+    if refutation:
+        return refutation
+    counter = None if proof.valid_from is None else _counter(claim, variable)
+    conditions, implicit = list[Condition](), list[Condition]()
+    for name in sorted(integers):
+        start = compared(Symbol(name), ">=", (proof.valid_from or 0) if name == counter else 0)
+        is_plain = name == counter == "n" and not any(name in c.symbols for c in claim.assumed)
+        (implicit if is_plain else conditions).extend(
+            [Condition(Symbol(name), INTEGER), *[start] * (name not in signed)]
+        )
+    conditions += conditions_in(claim.facts)
+    conditions += jumps_excluded(claim.difference, claim.integers, [*claim.assumed, *conditions])
+    return replace(
+        proof,
+        valid_from=None if counter in signed else proof.valid_from,
+        conditions=settled(conditions, claim.assumed, implicit),
+        assumptions=assumptions_in(claim.facts),
+        remarks=tuple(fact for fact in claim.facts if isinstance(fact, Remark)),
+    )
+
+
+def _allowed(claim: Claim, proof: Proof) -> Proof:
+    """The refutation, if its point can be completed to one that meets the conditions."""
+    small = {"epsilon": ONE / 10**60}
+    point = {name: substitute(value, small) for name, value in proof.counterexample}
+    if (rest := witness(condition.at(point) for condition in claim.assumed)) is None:
+        raise UnsupportedError(
+            f"the identity is false at {proof.to_json()['counterexample']}, and could not be decided for "
+            f"{listed(claim.assumed)} alone. Put a number in place of a symbol."
+        )
+    return replace(proof, counterexample=(*proof.counterexample, *((x, as_expr(v)) for x, v in rest.items())))
+
+
+def _at_negative_integers(
+    claim: Claim, names: list[str], variable: str | None, first: int
+) -> tuple[set[str], Proof | None]:
+    """For a single symbol that is declared an integer: whether the claim holds below 0 too, or else a refutation."""
+    if len(names) != 1 or first or is_impossible([*claim.assumed, compared(Symbol(names[0]), "<=", -1)]):
+        return set(), None
+    name = names[0]
+    mirrored = replace(claim, facts={}, assumed=tuple(c for c in claim.assumed if name not in c.symbols))
+    with suppress(HpevalError):
+        proof = _decide(mirrored.at({name: -Symbol(name)}), variable)
+        if not proof.holds:
+            point = tuple((x, -value if x == name else value) for x, value in proof.counterexample)
+            return set(), _allowed(claim, replace(proof, counterexample=point, conditions=()))
+        if not proof.valid_from and mirrored.facts.keys() <= claim.facts.keys():
+            return {name} if all(name not in c.symbols for c in conditions_in(claim.facts)) else set(), None
+    return set(), None
+
+
+def _counter(claim: Claim, variable: str | None) -> str:
+    """The integer symbol of the outermost induction."""
+    integers = claim.symbols & claim.integers
+    return variable if variable is not None and variable in integers else min(integers, key=preference)
 
 
 def _integers(expr: Expr, variable: str | None) -> frozenset[str]:
@@ -88,7 +177,7 @@ def _integers(expr: Expr, variable: str | None) -> frozenset[str]:
 def _decide(claim: Claim, variable: str | None = None, first: int = 0) -> Proof:
     integers = claim.symbols & claim.integers
     if variable in integers or (integers and variable is None):
-        return _by_induction(claim, variable or min(integers, key=preference), first)
+        return _by_induction(claim, _counter(claim, variable), first)
     with suppress(NotHypergeometric):
         if not (difference := claim.exact(claim.difference)):
             return Proof(True, (("The difference of the two sides reduces to 0 by exact arithmetic.",),))
@@ -96,69 +185,44 @@ def _decide(claim: Claim, variable: str | None = None, first: int = 0) -> Proof:
             return refute_rational(claim, difference.as_rational())
     if not claim.symbols:
         return decide_constant(claim)
-    refutation, caveat = refute_by_samples(claim)
-    if caveat is not None and not any(isinstance(known, OnOneBranch) for known in claim.assumptions):
-        claim.assumptions[OnOneBranch(caveat)] = None
-    return refutation or _by_equation(claim, variable or min(claim.symbols, key=preference))
-
-
-def _by_equation(claim: Claim, x: str) -> Proof:
     try:
-        result = equation_of(claim.difference, x, discrete=False)
+        return decide_on_cells(claim, variable or min(claim.symbols, key=preference), _decide)
     except UnsupportedError:
-        numerator = claim.exact(_with_quotients(claim.difference)).as_rational().numer().to_expr()
-        claim = replace(claim, left=numerator, right=ZERO)
-        result = equation_of(numerator, x, discrete=False)
-    claim.assumptions.update(dict.fromkeys(result.assumptions))
-    if len(result.coefficients) == 1:
-        return Proof(
-            True, (("The difference of the two sides reduces to 0 by the relations of its functions.",),)
-        )
-    result = replace(result, name=next((name for name in "yfgw" if name not in claim.symbols), None))
-    step: Step = ("The difference of the two sides satisfies ", Equation(result.left_side(), ZERO), ".")
-    for point, derivatives, claims in jets(claim.difference, result):
-        with suppress(UnsupportedError):
-            for order, value in enumerate(derivatives):
-                if not (initial := _decide(replace(claim, left=value, right=ZERO))).holds:
-                    reason = f"Its derivative of order {order} at {x} = {point} is not 0, but "
-                    steps = step, (reason, value, "."), ("So the sides differ for all small epsilon > 0.",)
-                    beside = point + Symbol("epsilon")
-                    return Proof(False, steps, counterexample=((x, beside), *initial.counterexample))
-            claim.assumptions.update(dict.fromkeys(claims))
-            zeros = f"Its derivatives of order below {len(derivatives)} vanish at {x} = {point}, so it is 0."
-            reach = f"So the sides agree just above {x} = {point}, and wherever they continue analytically."
-            return Proof(True, (step, (zeros,), (reach,)))
-    raise UnsupportedError(
-        f"the difference of the sides satisfies {result.left_side()} = 0, but its initial values could not be decided. "
-        "Compare the sides with hpeval compute."
-    )
-
-
-def _with_quotients(expr: Expr) -> Expr:
-    match expr := map_children(expr, _with_quotients):
-        case Call("tan" | "tanh" as name, args):
-            return Call(name.replace("tan", "sin"), args) / Call(name.replace("tan", "cos"), args)
-    return expr
+        if not integers:
+            raise
+    return _by_induction(claim, _counter(claim, None), first)
 
 
 def _instances(claim: Claim, n: str, indices: range) -> Iterator[tuple[int, Proof | None]]:
     """None where a side is undefined."""
     for j in indices:
         try:
-            proof = _decide(claim.at({n: j}))
+            instance = replace(claim, assumed=tuple(c for c in claim.assumed if n not in c.symbols)).at(
+                {n: j}
+            )
+            with assuming(instance.assumed):
+                proof = _decide(instance)
         except Undefined:
             yield j, None
         else:
-            yield j, replace(proof, counterexample=((n, as_expr(j)), *proof.counterexample))
+            if proof.valid_from:
+                claim.facts[compared(Symbol(_counter(instance, None)), ">=", proof.valid_from)] = None
+            yield j, replace(proof, counterexample=((n, as_expr(j)), *proof.counterexample), conditions=())
 
 
 def _first_look(claim: Claim, n: str, first: int) -> Proof | None:
     """A counterexample among small integers, by exact arithmetic and enclosures alone."""
     names = [n, *sorted(claim.symbols & claim.integers - {n})][:4]
     for values in product(range(first, first + _FIRST_LOOK), *[range(4)] * (len(names) - 1)):
-        instance = claim.at(dict(zip(names, values)))
+        instance = replace(claim, facts={}).at(dict(zip(names, values)))
+        if is_impossible(instance.assumed):
+            continue
         with suppress(Undefined, NotHypergeometric):
             if difference := instance.exact(instance.difference):
+                if is_decisive(difference) and instance.symbols:
+                    proof = refute_rational(instance, difference.as_rational())
+                    point = (*zip(names, map(as_expr, values)), *proof.counterexample)
+                    return replace(proof, counterexample=point)
                 if is_decisive(difference) or (not instance.symbols and instance.differs()):
                     return refuted(instance, dict(zip(names, values)))
                 if len(names) == 1 and instance.symbols:
@@ -167,6 +231,9 @@ def _first_look(claim: Claim, n: str, first: int) -> Proof | None:
 
 
 def _by_induction(claim: Claim, n: str, first: int) -> Proof:
+    if is_finite(least := box_of(claim.assumed).get(n, LINE)[0]):
+        first = max(first, ceil(least)) if least >= 0 or first < 0 else first
+        first += any(holds(c, {n: fmpq(first)}) is False for c in claim.assumed if c.symbols == {n})
     if refutation := _first_look(claim, n, first):
         return refutation
     closing = _with_sums_closed(claim, n) if claim.symbols & claim.integers - {n} else None
@@ -191,7 +258,7 @@ def _by_induction(claim: Claim, n: str, first: int) -> Proof:
         )
     if refutation := _past_singularities(claim, n, found, range(start, stop)):
         return refutation
-    claim.assumptions.update(dict.fromkeys(_continuity(claim, n)))
+    claim.facts.update(dict.fromkeys(_continuity(claim, n)))
     steps = [*(closing[1] if closing else ()), *found.steps]
     if start < stop:
         span = f"{n} = {start}" if stop == start + 1 else f"{start} <= {n} <= {stop - 1}"
@@ -199,7 +266,7 @@ def _by_induction(claim: Claim, n: str, first: int) -> Proof:
     return Proof(True, tuple(steps), found.certificate, valid_from=start)
 
 
-def _continuity(claim: Claim, n: str) -> Iterator[str]:
+def _continuity(claim: Claim, n: str) -> Iterator[Condition]:
     """The other integers were generic, and binomial(a, b) jumps where a and b are integers and a is negative."""
     others = claim.symbols & claim.integers - {n}
     for node in walk(claim.difference):
@@ -207,8 +274,8 @@ def _continuity(claim: Claim, n: str) -> Iterator[str]:
             case Call("binomial", (top, bottom)) if (
                 free_symbols(top) & others and free_symbols(bottom) & others
             ):
-                if "-" in str(top):
-                    yield f"{top} >= 0"
+                if (form := linear_form(top)) is None or not is_natural(form):
+                    yield compared(top, ">=")
 
 
 def _past_singularities(claim: Claim, n: str, found: Induction, checked: range) -> Proof | None:
@@ -250,12 +317,10 @@ def _with_sums_closed(claim: Claim, n: str) -> tuple[Claim, list[Step]] | None:
         match piece:
             case Call("sum", (term, Symbol(index), first, last)):
                 result = summation(term, index, first, last, n)
-                if result.closed_form is not None and any(
-                    isinstance(text, IntegerParameter) for text in result.assumptions
-                ):
-                    claim.assumptions.update(dict.fromkeys(result.assumptions))
+                if result.closed_form is not None and any(c.relation == INTEGER for c in result.conditions):
+                    claim.facts.update(dict.fromkeys(result.facts))
                     if result.valid_from:
-                        claim.assumptions[f"{n} >= {result.valid_from}"] = None
+                        claim.facts[compared(Symbol(n), ">=", result.valid_from)] = None
                     reason = (
                         () if result.certificate is None else (", by the certificate ", result.certificate)
                     )

@@ -7,12 +7,15 @@ from typing import Any
 
 from flint import fmpq
 
+from hpeval.core.assumptions import conditions_in
 from hpeval.core.errors import NotHypergeometric, Undefined
 from hpeval.core.field import RationalFunction
 from hpeval.core.proving.claim import Claim
 from hpeval.core.proving.proof import Proof, Step
 from hpeval.core.proving.separation import is_zero_by_separation
 from hpeval.core.proving.sequences import pieces
+from hpeval.core.regions.given import settled
+from hpeval.core.regions.inequalities import all_hold, nonzero, witness
 from hpeval.core.symbolic.printing import to_grammar
 from hpeval.core.telescoping.checks import confirm, exact_value
 from hpeval.core.telescoping.setting import ring_for
@@ -27,7 +30,7 @@ def refuted(claim: Claim, point: Mapping[str, Any]) -> Proof:
     """For the instance of an identity at this point."""
     try:
         left, right = (claim.exact(side).to_expr() for side in (claim.left, claim.right))
-    except (NotHypergeometric, Undefined):
+    except (UnsupportedError, Undefined):
         left, right = claim.left, claim.right
     is_short = len(str(left) + str(right)) <= _LONGEST_VALUE
     step: Step = ("The left side is ", left, " and the right side is ", right, ".")
@@ -37,16 +40,29 @@ def refuted(claim: Claim, point: Mapping[str, Any]) -> Proof:
 
 def refute_rational(claim: Claim, difference: RationalFunction) -> Proof:
     """For a difference that is a nonzero rational function: at small integers, or else where its sums converge."""
+    points = []
     for scale in _SCALES:
         point, rest = {}, difference.numer() * difference.denom()
         for name in sorted(claim.symbols):
             point[name] = next(j * scale for j in count(1) if rest.substitute({name: j * scale}))
             rest = rest.substitute({name: point[name]})
+        points.append(point)
+    needs = [
+        *claim.assumed,
+        *conditions_in(claim.facts),
+        nonzero((difference.numer() * difference.denom()).to_expr()),
+    ]
+    if (inside := witness(needs)) is not None:
+        points.append(points[0] | inside)
+    for point in (point for point in points if all_hold(claim.assumed, point)):
         instance = claim.at(point)
         with suppress(Undefined, NotHypergeometric):
             if instance.exact(instance.difference):
                 return refuted(instance, point)
-    return refuted(claim, {})
+    settled(conditions_in(claim.facts), claim.assumed)
+    raise UnsupportedError(
+        f"the sides differ by {difference}, but no point was found at which both are defined."
+    )
 
 
 def decide_constant(claim: Claim) -> Proof:
@@ -54,11 +70,11 @@ def decide_constant(claim: Claim) -> Proof:
         return refuted(claim, {})
 
     with suppress(UnsupportedError):
-        total = add(*(exact_value(piece, claim.assumptions) or piece for piece in pieces(claim.difference)))
+        total = add(*(exact_value(piece, claim.facts) or piece for piece in pieces(claim.difference)))
         ring = ring_for(total)
         if not claim.exact(to_grammar(ring.convert(total))):
-            confirm(None, ring.domain.sentences())
-            claim.assumptions.update(dict.fromkeys(ring.domain.sentences()))
+            confirm(None, ring.domain.facts())
+            claim.facts.update(dict.fromkeys(ring.domain.facts()))
             return Proof(True, (("The difference of the two sides reduces to 0 by known values.",),))
     if is_zero_by_separation(claim.difference):
         reason = "The sides, or their exponentials, are algebraic and closer than Liouville's bound allows."

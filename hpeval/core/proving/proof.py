@@ -3,14 +3,19 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from hpeval.core.conditions import Condition
 from hpeval.syntax import Equation, Expr, to_latex
 
-Step = tuple[str | Expr | Equation, ...]  # A sentence: words and formulas.
+Formula = Expr | Equation | Condition
+Step = tuple[str | Formula, ...]  # A sentence: words and formulas.
 
 
 @dataclass(frozen=True)
 class Proof:
-    """If the identity does not hold, `counterexample` has values of its symbols at which the sides differ."""
+    """If the identity does not hold, `counterexample` has values of its symbols at which the sides differ.
+
+    In either case it holds wherever the `conditions` are met; but a refutation with none says nothing of that.
+    """
 
     holds: bool
     steps: tuple[Step, ...] = ()
@@ -18,20 +23,32 @@ class Proof:
     counterexample: tuple[tuple[str, Expr], ...] = ()
     assumptions: tuple[str, ...] = ()
     valid_from: int | None = None
+    conditions: tuple[Condition, ...] = ()
+    remarks: tuple[str, ...] = ()
 
-    def _verdict(self) -> str:
+    def _where(self) -> list[str | Condition]:
+        return [part for condition in self.conditions for part in (", ", condition)][1:]
+
+    def _verdict(self) -> Step:
+        where = self._where()
         if self.holds:
-            return "True, under the assumptions below." if self.assumptions else "True."
-        return f"False. Counterexample: {self._point()}" if self.counterexample else "False."
+            doubt = ", under the assumptions below." if self.assumptions else "."
+            return ("True for ", *where, doubt) if where else ("True" + doubt,)
+        return (f"False. Counterexample: {self._point()}" if self.counterexample else "False.",)
+
+    def _steps(self) -> list[Step]:
+        where = self._where()
+        return [*self.steps, *([("It does hold for ", *where, ".")] if where and not self.holds else [])]
 
     def _point(self) -> str:
         return ", ".join(f"{name} = {value}" for name, value in self.counterexample)
 
-    def _lines(self, words: Callable[[str], str], formula: Callable[[Expr | Equation], str]) -> list[str]:
-        steps = (
-            "".join(words(part) if isinstance(part, str) else formula(part) for part in s) for s in self.steps
-        )
-        return [words(self._verdict()), *steps, *(words(f"Assumed: {text}.") for text in self.assumptions)]
+    def _lines(self, words: Callable[[str], str], formula: Callable[[Formula], str]) -> list[str]:
+        notes = [*((f"Assumed: {text}.",) for text in self.assumptions), *((text,) for text in self.remarks)]
+        return [
+            "".join(words(part) if isinstance(part, str) else formula(part) for part in step)
+            for step in (self._verdict(), *self._steps(), *notes)
+        ]
 
     def to_json(self) -> dict[str, object]:
         return {
@@ -39,7 +56,8 @@ class Proof:
             "counterexample": self._point() or None,
             "certificate": None if self.certificate is None else str(self.certificate),
             "valid_from": self.valid_from,
-            "proof": self._lines(str, str)[1 : len(self.steps) + 1],
+            "proof": self._lines(str, str)[1 : len(self._steps()) + 1],
+            "conditions": list(map(str, self.conditions)),
             "assumptions": list(self.assumptions),
         }
 
@@ -64,7 +82,9 @@ def _escaped(words: str) -> str:
     return words
 
 
-def _mathematics(formula: Expr | Equation) -> str:
+def _mathematics(formula: Formula) -> str:
+    if isinstance(formula, Condition):
+        return f"${formula.to_latex()}$"
     if isinstance(formula, Equation):
         return f"${to_latex(formula.left)} = {to_latex(formula.right)}$"
     return f"${to_latex(formula)}$"

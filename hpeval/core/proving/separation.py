@@ -18,6 +18,8 @@ from hpeval.core.constants import exact
 from hpeval.core.field import RationalFunction
 from hpeval.core.functions.enclosures import NoValue, enclose
 from hpeval.core.functions.values import DEFINITIONS
+from hpeval.core.polynomials import symbol
+from hpeval.core.radicals import reduced
 from hpeval.errors import HpevalError
 from hpeval.syntax import (
     IMAGINARY_UNIT,
@@ -118,16 +120,22 @@ def _is_algebraic_zero(constant: Expr) -> bool:
 
 
 def _is_zero_logarithm(form: RationalFunction) -> bool:
-    weights = {parse(name): form.derivative(name).as_integer() for name in form.symbols()}
-    if None in weights.values() or form.substitute(dict.fromkeys(form.symbols(), 0)):
+    """For a linear form in which, up to a common factor i, logarithms have real weights and angles imaginary ones."""
+    names = sorted(form.symbols() - {"i"})
+    if form.substitute(dict.fromkeys(names, 0)):
         return False
-    for table in (_ANGLES, _LOGARITHMS):
+    for turn in (1, symbol("i")):
         powers = []
-        for atom, weight in weights.items():
-            if isinstance(atom, Call) and atom.name in table:
-                powers.append(substitute(parse(table[atom.name]), {"a": atom.args[0]}) ** (weight or 0))
-            elif atom != PI or table is not _ANGLES:
+        for name in names:
+            atom, weight = parse(name), form.derivative(name) * turn
+            function = atom.name if isinstance(atom, Call) else name
+            times = reduced(weight if function in _LOGARITHMS else -weight * symbol("i")).as_integer()
+            if times is None or (atom != PI and function not in _ANGLES | _LOGARITHMS):
                 break
+            if isinstance(atom, Call):
+                powers.append(
+                    substitute(parse((_ANGLES | _LOGARITHMS)[function]), {"a": atom.args[0]}) ** times
+                )
         else:
             return _is_algebraic_zero(mul(*powers) - 1) and _is_below(form.to_expr(), 0)
     return False

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from itertools import repeat
 from typing import TypeGuard
 
+from hpeval.core.assumptions import Assumption
 from hpeval.core.errors import NotHypergeometric
 from hpeval.core.field import RationalFunction
 from hpeval.core.operator import Operator
@@ -74,7 +75,7 @@ def induction(claim: Claim, n: str) -> Induction:
     found, equations = Induction(), []
     for sign, piece, definite in sums:
         known = definite.known
-        claim.assumptions.update(dict.fromkeys(definite.assumptions))
+        claim.facts.update(dict.fromkeys(definite.facts))
         result = Result(n, tuple(map(factored, known.operator.coefficients())), to_formula(known.rhs, n))
         found.certificate = definite.certificate(known.operator)
         found.steps += _telescoping(piece, result, found.certificate, known.proven_from)
@@ -122,7 +123,7 @@ def _equation(piece: Expr, claim: Claim, n: str, found: Induction) -> tuple[Oper
     def read(result: Result) -> tuple[Operator, Form, int]:
         operator = recurrence(n, [Reader(region).form(c).as_rational() for c in result.coefficients])
         rhs = Reader(region).form(result.rhs)
-        claim.assumptions.update(dict.fromkeys(result.assumptions))
+        claim.facts.update(dict.fromkeys(result.facts))
         start = max(result.valid_from or 0, region.horizon(n))
         found.steps += _telescoping(piece, result, result.certificate, start)
         found.certificate = found.certificate if result.certificate is None else result.certificate
@@ -139,7 +140,7 @@ def _q_induction(claim: Claim, n: str) -> Induction:
     """The coefficients are polynomials in q^n. One of degree d in q can vanish at q^n = q^j only for j <= d."""
 
     result = equation_of(claim.difference, n, discrete=True)
-    claim.assumptions.update(dict.fromkeys(result.assumptions))
+    claim.facts.update(dict.fromkeys(result.facts))
     leading = Reader(Region.beyond(n)).form(result.coefficients[-1])
     reach = max(
         int(value.numerator.total_degree() + value.denominator.total_degree()) for _, value in leading
@@ -147,7 +148,7 @@ def _q_induction(claim: Claim, n: str) -> Induction:
     if any(kernel.risings or n in value.symbols() for kernel, value in leading):
         raise UnsupportedError(f"cannot tell where {result.coefficients[-1]} vanishes.")
     if any(base.is_number() for kernel, _ in leading for _, base in kernel.bases):
-        claim.assumptions[f"{result.coefficients[-1]} != 0 for {n} > {2 * reach}"] = None
+        claim.facts[Assumption(f"{{}} != 0 for {n} > {2 * reach}", result.coefficients[-1])] = None
     zeros = [j + 1 for j in range(2 * reach + 1) if not leading.substitute({n: j})]
     start = max([result.valid_from or 0, *zeros])
     return Induction(start, start + len(result.coefficients) - 1, [_conclusion(result, start)])

@@ -2,7 +2,9 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
+from hpeval.core.conditions import Condition, listed, read_conditions
 from hpeval.core.errors import NotHypergeometric
 from hpeval.core.field import RationalFunction, rational
 from hpeval.core.indices import finite_rising
@@ -11,6 +13,7 @@ from hpeval.core.polynomials import symbol
 from hpeval.core.radicals import radicals_in
 from hpeval.core.reading.equation import read_equation
 from hpeval.core.reading.q_recurrence import read_q_recurrence
+from hpeval.core.regions.given import check_assumed, settled
 from hpeval.core.solving import parametrised_polynomial_solutions, parametrised_solutions, series_solutions
 from hpeval.core.solving.polynomial import without_constant
 from hpeval.core.solving.series import particular_series
@@ -19,7 +22,7 @@ from hpeval.core.summation.factors import dalembertian_solutions, nested_particu
 from hpeval.core.summation.petkovsek import hypergeometric_solutions
 from hpeval.core.terms import Kernel, Reader, Region, factored, to_formula
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import ZERO, Call, Expr, to_latex
+from hpeval.syntax import ZERO, Call, Expr, Symbol, add, to_latex
 
 _LONGEST_FACTORED = 12
 
@@ -32,6 +35,7 @@ class Basis:
     basis: tuple[Expr, ...]
     particular: Expr | None
     order: int
+    conditions: tuple[Condition, ...] = ()
 
     def to_json(self) -> dict[str, object]:
         particular = None if self.particular is None else str(self.particular)
@@ -40,6 +44,7 @@ class Basis:
             "particular": particular,
             "kind": self.kind,
             "order": self.order,
+            "conditions": list(map(str, self.conditions)),
         }
 
     def _rows(self) -> list[tuple[str, Expr]]:
@@ -56,7 +61,7 @@ class Basis:
             remarks.append(f"The {name} solutions span {len(self.basis)} of the {self.order} dimensions.")
         if self.particular is None:
             remarks.append(f"No {name} solution gives the right side.")
-        return remarks
+        return [*remarks, *([f"This holds for {listed(self.conditions)}."] if self.conditions else [])]
 
     def to_text(self) -> str:
         tail = " + ..." if self.kind == "series" else ""
@@ -73,9 +78,15 @@ class Basis:
         return "\n".join([*lines, *(f"% {remark}" for remark in self._remarks())])
 
 
-def solve_equation(text: str, kind: str | None = None, terms: int = 8) -> Basis:
+def solve_equation(text: str, kind: str | None = None, terms: int = 8, assume: Any = None) -> Basis:
     """By default, the widest kind of closed form; or series, for a differential equation that has too few."""
     operator, rhs = read_q_recurrence(text) or ((equation := read_equation(text)).operator(), equation.rhs)
+    subject = add(Symbol(operator.variable), rhs, *(c.to_expr() for c in operator.coefficients()))
+    check_assumed(assumed := read_conditions(assume), subject)
+    return replace(_widest(operator, rhs, kind, terms), conditions=settled((), assumed))
+
+
+def _widest(operator: Operator, rhs: Expr, kind: str | None, terms: int) -> Basis:
     letter = operator.kind
     if kind is None and letter == "D":
         with suppress(UnsupportedError):

@@ -52,7 +52,7 @@ class Conjecture:
         }
 
     def to_text(self) -> str:
-        rows = [replace(self.result, assumptions=()).to_text()]
+        rows = [replace(self.result, assumptions=(), conditions=()).to_text()]
         if self.algebraic is not None:
             rows.append(f"algebraic:   {self.algebraic} = 0, for the generating function y(x)")
         if self.following:

@@ -9,8 +9,11 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from math import factorial
+from typing import Any
 
+from hpeval.core.conditions import Condition
 from hpeval.core.constants import Constant, exact
+from hpeval.core.errors import Unknown
 from hpeval.core.field import RationalFunction, rational
 from hpeval.core.holonomic.dfinite import DFinite
 from hpeval.core.holonomic.precursive import PRecursive
@@ -21,12 +24,16 @@ from hpeval.core.polynomials import coefficient, factors, polynomial_in, symbol
 from hpeval.core.radicals import radical_nullspace, reduced, roots
 from hpeval.core.reading.equation import LinearEquation, read_equation
 from hpeval.core.reading.initial import InitialValues, read_initial
+from hpeval.core.regions.given import given
+from hpeval.core.regions.intervals import bounds
+from hpeval.core.regions.ranges import reach
+from hpeval.core.regions.singularities import walls_of
 from hpeval.core.solving import parametrised_solutions
 from hpeval.core.solving.first_order import hyperexponential
 from hpeval.core.solving.indicial import EXPONENT, indicial_of
 from hpeval.core.summation.closed_form import NONE_FOUND, check_index, solve_recurrence
 from hpeval.core.summation.conjugates import BASE
-from hpeval.core.summation.result import Result
+from hpeval.core.summation.result import Result, concluded
 from hpeval.core.summation.sums import summation
 from hpeval.core.terms import expanded, factored
 from hpeval.errors import UnsupportedError
@@ -36,10 +43,18 @@ from hpeval.syntax.indices import fresh_index
 Exponential = tuple[RationalFunction, RationalFunction]  # (z, R) is R(x) exp(z (x - point)).
 
 
-def solve_initial_value(text: str, ini: str | None) -> Result:
+def solve_initial_value(text: str, ini: str | None, assume: Any = None) -> Result:
     equation = read_equation(text)
     initial = read_initial(ini, equation)
-    result = _function(equation, initial) if equation.kind == "D" else _sequence(equation, initial)
+    solve = _function if equation.kind == "D" else _sequence
+    subject = add(
+        Symbol(equation.variable),
+        equation.rhs,
+        initial.point,
+        *equation.coefficients,
+        *initial.values.values(),
+    )
+    result = concluded(lambda: solve(equation, initial), subject, assume)
     return replace(result, name=initial.unknown)
 
 
@@ -61,7 +76,8 @@ def _sequence(equation: LinearEquation, initial: InitialValues) -> Result:
             other = _by_summation(equation, first, term(first)) or _by_closure(equation, initial, term)
             if other.closed_form is not None:
                 start = max(first, other.valid_from or 0, result.valid_from or 0)
-                return replace(result, closed_form=other.closed_form, valid_from=start, remarks=())
+                result = replace(result, closed_form=other.closed_form, valid_from=start, remarks=())
+                return result.resting_on(other.facts)
     return result
 
 
@@ -89,21 +105,33 @@ def _by_closure(equation: LinearEquation, initial: InitialValues, term: Callable
 
 def _function(equation: LinearEquation, initial: InitialValues) -> Result:
     x, point, typed = equation.variable, exact(initial.point), equation.operator().coefficients()
-    given = (
+    stated = (
         f"{derivative_name(initial.unknown, j, initial.point)} = {value}"
         for j, value in initial.values.items()
     )
-    function = DFinite(replace(equation, ini=""), ", ".join(given))
+    function = DFinite(replace(equation, ini=""), ", ".join(stated))
     values = tuple(sorted(initial.values.items())) if initial.point == ZERO else ()
     closed = _combination(function, point)
     if closed is None and function.operator.order() == 1:
         lower, upper = function.operator.coefficients()
         if (shape := hyperexponential(-lower / upper, x, point)) is not None:
             closed = factored(rational(function.series(1)[0]), (shape,))
-    remarks = (NONE_FOUND,) if closed is None else ()
-    return Result(
-        x, tuple(map(factored, typed)), equation.rhs, True, closed, initial_values=values, remarks=remarks
-    )
+    conditions = None if closed is None else _before_branch_points(closed + equation.rhs, x, initial.point)
+    result = Result(x, tuple(map(factored, typed)), equation.rhs, True, initial_values=values)
+    if conditions is None:
+        return replace(result, remarks=(NONE_FOUND,))
+    return replace(result, closed_form=closed).resting_on(conditions)
+
+
+def _before_branch_points(formula: Expr, x: str, start: Expr) -> list[Condition] | None:
+    """Where the formula is the continuation of its values near the start; None if that is not known."""
+    with suppress(Unknown):
+        walls = walls_of([formula], (), [x], (), {}, {})
+        if not walls.polynomials:
+            return []
+        if bounds(start, {}) and (region := reach(walls, x, start, (), given())):
+            return region.conditions
+    return None
 
 
 def _combination(function: DFinite, point: RationalFunction) -> Expr | None:

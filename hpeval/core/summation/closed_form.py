@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
+from hpeval.core.conditions import Condition, compared
 from hpeval.core.errors import NotHypergeometric, Undefined
 from hpeval.core.field import RationalFunction, rational, symbols_of
 from hpeval.core.functions.zeros import divisors
@@ -83,7 +84,7 @@ def settle(known: Known, first: int = 0) -> tuple[Result, RationalFunction]:
     initial = tuple((j, Form.of(value(j)).to_expr()) for j in needed)
     conditions = _conditions(result.rhs if closed is None else closed, n)
     result = replace(result, closed_form=closed, valid_from=start, initial_values=initial)
-    return replace(result, assumptions=conditions, remarks=fit.remarks), multiplier
+    return replace(result, conditions=conditions, remarks=fit.remarks), multiplier
 
 
 def _repaired(known: Known, first: int) -> tuple[Result, RationalFunction, int]:
@@ -209,10 +210,10 @@ def _weights(
     return [entry / kernel[-1][-1] for entry in kernel[-1][:-1]] if kernel and kernel[-1][-1] else None
 
 
-def _conditions(formula: Expr, variable: str) -> tuple[str, ...]:
+def _conditions(formula: Expr, variable: str) -> tuple[Condition, ...]:
     """That the divisors with parameters are not zero."""
     plain = (d for d in divisors(formula) if not any(isinstance(part, Call) for part in walk(d)))
     bases = (d.base if isinstance(d, Pow) else d for d in plain)
     return tuple(
-        dict.fromkeys(f"{base} != 0" for base in bases if free_symbols(base) - CONSTANTS - {variable})
+        dict.fromkeys(compared(base, "!=") for base in bases if free_symbols(base) - CONSTANTS - {variable})
     )

@@ -5,11 +5,14 @@ If t(k+1)/t(k) = z k^d (1 + e/k + ...), then t(k) is asymptotic to a constant ti
 
 from dataclasses import dataclass
 
+from hpeval.core.assumptions import Assumption, Fact
+from hpeval.core.conditions import compared
 from hpeval.core.errors import Divergent
 from hpeval.core.field import RationalFunction, rational
 from hpeval.core.functions.enclosures import is_apart, real_sign
 from hpeval.core.polynomials import coefficient, leading, product, symbol
 from hpeval.core.radicals import reduced
+from hpeval.core.regions.inequalities import positive
 from hpeval.core.terms import Form, Kernel, Region, factored
 from hpeval.core.terms.form import term_ratio
 from hpeval.core.terms.symbols import gamma_constant
@@ -24,7 +27,7 @@ class Infinity:
     index: str
     sign: int
     region: Region
-    assumptions: list[str]
+    facts: list[Fact]
 
     def _growth(
         self, kernel: Kernel, value: RationalFunction
@@ -44,12 +47,12 @@ class Infinity:
         if size.is_number():
             return int(size.as_number() > 1) - int(size.as_number() < 1)
         if (sign := real_sign(call("log", base.to_expr()))) is None:
-            self.assumptions.append(f"|{factored(base)}| < 1")
+            self.facts.append(compared(call("abs", factored(base)), "<", 1))
             return -1
         if not sign:
             if not is_apart(base.to_expr() - 1):
                 raise UnsupportedError(f"cannot decide whether {base} is 1. Write it in a simpler form.")
-            self.assumptions.append(f"|{factored(base)}| = 1")
+            self.facts.append(Assumption("|{}| = 1", factored(base)))
         return sign
 
     def _is_negative(self, exponent: RationalFunction) -> bool:
@@ -60,7 +63,7 @@ class Infinity:
         if (sign := real_sign(exponent.to_expr())) == 0:
             raise UnsupportedError(f"cannot decide the sign of Re({exponent}). Write it in a simpler form.")
         if sign is None:
-            self.assumptions.append(f"Re({exponent}) < 0")
+            self.facts.append(positive(-exponent.to_expr()))
         return sign != 1
 
     def require_convergence(self, kernel: Kernel, value: RationalFunction) -> None:

@@ -12,6 +12,7 @@ from itertools import combinations, pairwise
 
 from flint import fmpq
 
+from hpeval.core.assumptions import Assumption, Fact
 from hpeval.core.errors import NotHypergeometric, Undefined
 from hpeval.core.field import RationalFunction, rational
 from hpeval.core.indices import bounded_offset
@@ -58,7 +59,7 @@ class DefiniteSum:
         self.term, self.index, self.variable = term, index, variable
         self.series = Series(term, index, first, last)
         self.series.natural |= natural
-        self.assumptions: list[str] = []
+        self.facts: list[Fact] = []
         self._plane, self._line, self._start = Region(index, variable), Region.beyond(variable), 0
         self._telescoper = cache(self._find_telescoper)
         self.formal = Reader(self._plane).form(term)
@@ -75,8 +76,8 @@ class DefiniteSum:
     def result(self) -> Result:
         result, multiplier = settle(self.known)
         operator = recurrence(self.variable, [c * multiplier for c in self.known.operator.coefficients()])
-        conditions = dict.fromkeys([*(self.assumptions or self.series.assumptions), *result.assumptions])
-        return replace(result, certificate=self.certificate(operator), assumptions=tuple(conditions))
+        result = replace(result, certificate=self.certificate(operator))
+        return result.resting_on([*self.facts, *self.series.facts])
 
     def certificates(self, operator: Operator) -> list[RationalFunction] | None:
         """For each of the summand's dissimilar terms F, the R with operator(F) = R(k+1) F(k+1) - R(k) F(k)."""
@@ -134,8 +135,8 @@ class DefiniteSum:
         self._line.avoid_zeros(scale.denom())
         for _, value in rhs:
             self._line.avoid_zeros(value.denom())
-        self.assumptions += [
-            f"{wall} has no integer zero in or near the range"
+        self.facts += [
+            Assumption("{} has no integer zero in or near the range", wall.to_expr())
             for wall in sorted(self._plane.walls, key=str)
             if wall.symbols() == {n, k} and wall.numerator.total_degree() > 1
         ]
@@ -209,7 +210,7 @@ class DefiniteSum:
         return recurrence(n, [-ratio, *[rational(0)] * (period - 1), 1])
 
     def _at_infinity(self, form: Form, primitive: Form, sign: int) -> Form:
-        infinity = Infinity(self.index, sign, self._line, self.assumptions)
+        infinity = Infinity(self.index, sign, self._line, self.facts)
         for term in form:
             infinity.require_convergence(*term)
         return sum((infinity.limit(*term) for term in primitive), Form())

@@ -1,7 +1,7 @@
 """A sum moved to start where its terms start: k = low + j for 0 <= j <= N.
 
 That is a sum in N with generic parameters, and by continuity it holds at integers. The conditions of the move are
-listed as assumptions.
+listed.
 """
 
 from __future__ import annotations
@@ -9,7 +9,8 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from itertools import product
 
-from hpeval.core.assumptions import IntegerParameter
+from hpeval.core.assumptions import Assumption, Fact
+from hpeval.core.conditions import INTEGER, Condition, compared
 from hpeval.core.constants import exact
 from hpeval.core.errors import Divergent, NotHypergeometric, Undefined
 from hpeval.core.field import NotRational, rational
@@ -61,22 +62,15 @@ def moved_sum(
     integers = sorted((naturals | free_symbols(low) | free_symbols(high or ZERO)) - CONSTANTS - {variable})
     if result.closed_form is not None:
         _check(Series(term, index, *given), result.closed_form, [variable, *integers], move.meaning - start)
-    notes: list[str] = [
-        IntegerParameter(
-            f"{name} is an integer, {name} >= 0" if name in naturals else f"{name} is an integer"
-        )
-        for name in integers
-    ]
+    facts: list[Fact] = [Condition(Symbol(name), INTEGER) for name in integers]
+    facts += (compared(Symbol(name), ">=") for name in integers if name in naturals)
     if move.own != variable:
-        notes.append(f"{move.meaning} >= {start}")
+        facts.append(compared(move.meaning, ">=", start))
     if any(index in free_symbols(divisor) for divisor in divisors(term)):
-        notes.append("the term has no pole in the range")
-    notes += (text.replace(_LENGTH, f"({move.meaning})") for text in inner.assumptions)
-    return replace(
-        result,
-        valid_from=start if move.own == variable else 0,
-        assumptions=tuple(notes),
-        remarks=inner.remarks,
+        facts.append(Assumption("the term has no pole in the range"))
+    facts += (fact.at({_LENGTH: move.meaning}) for fact in inner.facts)
+    return replace(result, valid_from=start if move.own == variable else 0, remarks=inner.remarks).resting_on(
+        facts
     )
 
 
@@ -162,7 +156,6 @@ def _tidy(expr: Expr) -> Expr:
         case Call("binomial", (top, bottom)) if (
             (a := linear_form(top)) and (b := linear_form(bottom)) and is_natural(a)
         ):
-            return call(
-                "binomial", top, min(expanded(a - b), bottom, key=lambda lower: str(lower).count("-"))
-            )
+            minus_signs = [sum(c < 0 for c in form.numerator.coeffs()) for form in (a - b, b)]
+            return call("binomial", top, expanded(a - b) if minus_signs[0] <= minus_signs[1] else bottom)
     return expr

@@ -4,9 +4,8 @@ Parameters are generic at first. If the range then depends on them, or the answe
 sum is moved to start where its terms start.
 """
 
-from dataclasses import replace
-
-from hpeval.core.errors import NotHypergeometric, Undefined
+from hpeval.core.assumptions import Assumption
+from hpeval.core.errors import Divergent, NotHypergeometric, Undefined
 from hpeval.core.indices import slopes
 from hpeval.core.summation.definite import DefiniteSum
 from hpeval.core.summation.moved import moved_sum
@@ -15,23 +14,29 @@ from hpeval.core.summation.support import Bound, combinatorial_bounds, is_plain,
 from hpeval.errors import HpevalError
 from hpeval.syntax import Call, Expr, walk
 
-NEGATIVE_TOPS = "binomials with a negative top count as 0, since the sum would not end otherwise"
+NEGATIVE_TOPS = Assumption("binomials with a negative top count as 0, since the sum would not end otherwise")
 
 
 def with_parameters(term: Expr, index: str, first: Bound, last: Bound, variable: str) -> Result:
     if first is None and last is None and any(ends := combinatorial_bounds(term, index, variable)):
         result = DefiniteSum(term, index, *ends, variable, natural=True).result()
-        return replace(result, assumptions=(NEGATIVE_TOPS, *result.assumptions))
+        return result.resting_on([NEGATIVE_TOPS])
     low, high, narrowing = support(term, index, first, last, variable)
     if not all(is_plain(bound, variable) for bound in (first, last)):
         return moved_sum(term, index, (first, last), (low, high), variable, narrowing)
     if low is None or high is None or (is_plain(low, variable) and is_plain(high, variable)):
-        return DefiniteSum(term, index, first, last, variable).result()
+        try:
+            return DefiniteSum(term, index, first, last, variable).result()
+        except Divergent:
+            low, high, narrowing = support(term, index, first, last, variable, is_loose=True)
+            if low is None or is_plain(high, variable):
+                raise
+        return moved_sum(term, index, (first, last), (low, high), variable, narrowing)
     try:
         generic = DefiniteSum(term, index, first, last, variable)
     except (Undefined, NotHypergeometric):
         return moved_sum(term, index, (first, last), (low, high), variable, narrowing)
-    result, is_finite = generic.result(), not generic.assumptions and not generic.is_infinite
+    result, is_finite = generic.result(), not generic.facts and not generic.is_infinite
     if is_finite and result.closed_form is not None and not _has_sine(result.closed_form):
         return result
     try:

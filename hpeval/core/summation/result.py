@@ -1,8 +1,12 @@
 """What is known of a sequence or a function: its equation, and its closed form if it has one."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
+from hpeval.core.assumptions import Assumption, Fact, Remark, assumptions_in, conditions_in
+from hpeval.core.conditions import INTEGER, Condition, compared, read_conditions
+from hpeval.core.regions.given import assuming, check_assumed, given, jumps_excluded, naturals, settled
 from hpeval.syntax import ZERO, Derivative, Expr, Symbol, add, call, free_symbols, to_latex
 
 
@@ -10,8 +14,9 @@ from hpeval.syntax import ZERO, Derivative, Expr, Symbol, add, call, free_symbol
 class Result:
     """coefficients[0]*u(n) + coefficients[1]*u(n+1) + ... = rhs; or y, y', ... in place of the shifts.
 
-    The equation and the closed form of a sequence hold for every n >= `valid_from`. `assumptions` are what
-    was not proven; `remarks` are sentences for the reader, such as why there is no closed form.
+    All of it holds at each real point that meets the `conditions`, and for a sequence at each n >= `valid_from`.
+    `assumptions` are what was not proven; `remarks` are sentences for the reader, such as why there is no closed
+    form. `subject` is the sum or integral whose differential equation it is.
     """
 
     variable: str
@@ -25,6 +30,22 @@ class Result:
     assumptions: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
     name: str | None = None
+    conditions: tuple[Condition, ...] = ()
+    subject: Expr | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def facts(self) -> tuple[Fact, ...]:
+        """All that it rests on."""
+        sentences = (s if isinstance(s, Assumption) else Assumption(s) for s in self.assumptions)
+        return (*self.conditions, *sentences, *(s for s in self.remarks if isinstance(s, Remark)))
+
+    def resting_on(self, facts: Iterable[Fact]) -> Self:
+        """With these facts besides its own."""
+        facts = (*self.facts, *facts)
+        remarks = dict.fromkeys([*self.remarks, *(fact for fact in facts if isinstance(fact, Remark))])
+        return replace(
+            self, conditions=conditions_in(facts), assumptions=assumptions_in(facts), remarks=tuple(remarks)
+        )
 
     @property
     def unknown(self) -> str:
@@ -52,6 +73,7 @@ class Result:
             "valid_from": self.valid_from,
             "equation": {"coefficients": [str(c) for c in self.coefficients], "rhs": str(self.rhs)},
             "certificate": None if self.certificate is None else str(self.certificate),
+            "conditions": list(map(str, self.conditions)),
             "assumptions": list(self.assumptions),
             "variable": self.variable,
             "initial_values": {str(self._entry(index)): str(value) for index, value in self.initial_values},
@@ -77,6 +99,9 @@ class Result:
         rows.append(("equation", f"{show(self.left_side())} = {show(self.rhs)}"))
         if self.valid_from is not None and not self.differential:
             rows.append(("valid from", f"{show(Symbol(self.variable))} = {self.valid_from}"))
+        if self.conditions:
+            shown = map(Condition.to_latex if show is to_latex else str, self.conditions)
+            rows.append(("conditions", ", ".join(shown)))
         if self.initial_values and self.closed_form is None:
             values = (f"{show(self._entry(index))} = {show(v)}" for index, v in self.initial_values)
             rows.append(("values", ", ".join(values)))
@@ -84,3 +109,21 @@ class Result:
             certificate = self.certificate
             rows.append(("certificate", certificate if isinstance(certificate, str) else show(certificate)))
         return rows
+
+
+def concluded(find: Callable[[], Result], subject: Expr, assume: Any) -> Result:
+    """What is found under the user's conditions, with those and the fewest others. They can be met together."""
+    check_assumed(assumed := read_conditions(assume), subject)
+    with assuming(assumed or given()):
+        result = find()
+    implicit: list[Condition] = []
+    if not result.differential:
+        implicit = [
+            naturals([result.variable])[0],
+            compared(Symbol(result.variable), ">=", result.valid_from or 0),
+        ]
+    integers = frozenset(
+        str(c.left) for c in (*result.conditions, *assumed, *implicit) if c.relation == INTEGER
+    )
+    conditions = [*result.conditions, *jumps_excluded(subject, integers, [*assumed, *result.conditions])]
+    return replace(result, conditions=settled(conditions, assumed, implicit))

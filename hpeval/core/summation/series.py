@@ -8,6 +8,7 @@ relations among several sums can still be seen.
 from collections.abc import Mapping
 from typing import Any
 
+from hpeval.core.assumptions import Fact
 from hpeval.core.constants import exact
 from hpeval.core.field import RationalFunction
 from hpeval.core.polynomials import symbol
@@ -31,7 +32,7 @@ def telescoped_value(expr: Expr) -> Expr | None:
                 value = series.at({}).to_expr()
             except HpevalError:
                 return None
-            return None if series.assumptions or has_call(value, "sum") else value
+            return None if series.facts or has_call(value, "sum") else value
     return None
 
 
@@ -43,7 +44,7 @@ class Series:
     ) -> None:
         self.term, self.index, self.first, self.last, self.reduces = term, index, first, last, reduces
         self.natural = first is None and last is None
-        self.assumptions: list[str] = []
+        self.facts: list[Fact] = []
         self._tails: dict[Kernel, list[Tail]] = {}
 
     def at(self, point: Mapping[str, Any]) -> Form:
@@ -73,7 +74,7 @@ class Series:
 
     def _tail(self, kernel: Kernel, value: RationalFunction, start: int) -> Form:
         k = self.index
-        infinity = Infinity(k, 1, Region(), self.assumptions)
+        infinity = Infinity(k, 1, Region(), self.facts)
         infinity.require_convergence(kernel, value)
         if kernel not in self._tails:
             self._tails[kernel] = list(classical_tails(kernel, value, k)) if self.reduces else []

@@ -8,25 +8,49 @@ from hpeval.core.errors import NotHypergeometric
 from hpeval.core.functions.conventions import CONTINUOUS_LETTERS
 from hpeval.core.summation.closed_form import MAX_CHECKED_INDEX, NONE_FOUND
 from hpeval.core.summation.parameters import with_parameters
-from hpeval.core.summation.result import Result
+from hpeval.core.summation.result import Result, concluded
 from hpeval.core.summation.series import Series
 from hpeval.core.terms import Reader, Region, value_at
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import CONSTANTS, INFINITY, ONE, Expr, Number, Symbol, free_symbols, to_expr, to_term, walk
+from hpeval.syntax import (
+    CONSTANTS,
+    INFINITY,
+    ONE,
+    Expr,
+    Number,
+    Symbol,
+    call,
+    free_symbols,
+    to_expr,
+    to_term,
+    walk,
+)
 from hpeval.syntax.binders import finite_bounds, has_call
 from hpeval.syntax.indices import with_plain_index, with_plain_indices
 
 
 def summation(
-    term: Any, index: str, first: Any = None, last: Any = None, variable: str | None = None
+    term: Any,
+    index: str,
+    first: Any = None,
+    last: Any = None,
+    variable: str | None = None,
+    assume: Any = None,
 ) -> Result:
     """The sum of the term for first <= index <= last, where None is no bound, as a sequence or a function.
+
+    `assume` has conditions on the symbols, such as "x > 1", which choose among their regions.
 
     >>> print(summation("binomial(n,k)^2", "k", 0, "n").closed_form)
     binomial(2*n,n)
     """
     term, index = to_term(term, index)
     first, last = finite_bounds(*(None if bound is None else to_expr(bound) for bound in (first, last)))
+    subject = call("sum", term, Symbol(index), first or -INFINITY, last or INFINITY)
+    return concluded(lambda: _summed(term, index, first, last, variable), subject, assume)
+
+
+def _summed(term: Expr, index: str, first: Expr | None, last: Expr | None, variable: str | None) -> Result:
     given = [bound for bound in (first, last) if bound is not None]
     in_bounds = frozenset().union(*map(free_symbols, given))
     if index in in_bounds or index == variable:
@@ -82,15 +106,13 @@ def _constant(term: Expr, index: str, first: Expr | None, last: Expr | None, var
     ):
         general = summation(term, index, first, first + Symbol(variable), variable)
         if general.closed_form is not None:
-            value = value_at(general.closed_form, {variable: (last.value - first.value).floor()}).to_expr()
-            return Result(
-                variable, (ONE,), value, closed_form=value, valid_from=0, assumptions=general.assumptions
-            )
+            point = {variable: (last.value - first.value).floor()}
+            value = value_at(general.closed_form, point).to_expr()
+            result = Result(variable, (ONE,), value, closed_form=value, valid_from=0)
+            return result.resting_on(fact.at(point) for fact in general.facts)
     series = Series(term, index, first, last)
     value = series.at({}).to_expr()
-    result = Result(
-        variable, (ONE,), value, valid_from=0, assumptions=tuple(dict.fromkeys(series.assumptions))
-    )
+    result = Result(variable, (ONE,), value, valid_from=0).resting_on(series.facts)
     return (
         replace(result, remarks=(NONE_FOUND,))
         if has_call(value, "sum")

@@ -53,9 +53,12 @@ def combinatorial_bounds(term: Expr, index: str, variable: str) -> tuple[Bound, 
 
 
 def support(
-    term: Expr, index: str, first: Bound, last: Bound, variable: str
+    term: Expr, index: str, first: Bound, last: Bound, variable: str, is_loose: bool = False
 ) -> tuple[Bound, Bound, set[str]]:
-    """Bounds narrowed to where the term lives, and the parameters that must be at least 0 for that."""
+    """Bounds narrowed to where the term lives, and the parameters that must be at least 0 for that.
+
+    If it `is_loose`, 0 <= 2*k <= N gives the upper bound N.
+    """
     ends, used = {1: first, -1: last}, set[str]()
     # The parameter of a rising factorial stays generic, as in Gauss's sum.
     term = mul(*(factor**sign for factor, sign in factors_of(term) if not has_call(factor, "pochhammer")))
@@ -63,6 +66,8 @@ def support(
         guard, form = linear_form(top), linear_form(bottom)
         if guard is None or form is None or not form.denominator.is_one():
             continue
+        if is_loose and slope(form, index) < -1 and ends[1] == ZERO:
+            form = form.substitute({index: 0}) - symbol(index)
         if (sign := int(slope(form, index))) not in (1, -1):
             continue
         if rate := slope(guard, index):

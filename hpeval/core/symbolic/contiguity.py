@@ -47,6 +47,12 @@ def _series(upper: Sequence[Expr], lower: Sequence[Expr], z: Expr) -> Call:
     return call(name, *upper, *lower, z) if name else call("hyper", List(tuple(upper)), List(tuple(lower)), z)
 
 
+def excess(expr: Call) -> Expr | None:
+    """The s such that a series with the radius 1 is singular at 1 as (1 - z)^s is; None for any other series."""
+    upper, lower, _ = parts(expr)
+    return add(*lower) - add(*upper) if len(upper) == len(lower) + 1 else None
+
+
 def coefficient(expr: Call, order: int) -> Expr:
     """The derivative of this order at 0."""
     upper, lower, _ = parts(expr)

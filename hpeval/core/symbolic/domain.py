@@ -2,16 +2,32 @@
 
 Rewriting a term is valid away from the poles of its gamma factors and denominators. Each such need is recorded
 as a linear form that must be at least 0. A sum turns the forms in its index into forms in the outer variables;
-at the outermost level they give the index from which a recurrence holds.
+at the outermost level they give the index from which a recurrence holds. Conditions on real symbols are handed
+outward too: one that has the index becomes one under which it holds throughout the range.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import suppress
 from math import gcd
 
+from flint import fmpq
+
+from hpeval.bigint.arb import arb_precision
+from hpeval.core.assumptions import OTHER_REGIONS, Assumption, Fact, conditions_in
+from hpeval.core.conditions import Condition, compared
+from hpeval.core.errors import Unknown
 from hpeval.core.field import RationalFunction
 from hpeval.core.indices import constant, floor_part, is_integer_valued, is_linear, slope, slopes
+from hpeval.core.regions.atoms import meaning, primes_of, variables
+from hpeval.core.regions.cells import PRECISIONS, real_roots
+from hpeval.core.regions.given import given
+from hpeval.core.regions.inequalities import holds, inequality, is_impossible, linked, positive, signs_of
+from hpeval.core.regions.ranges import throughout
 from hpeval.core.symbolic.term import Context
+from hpeval.errors import UnsupportedError
+from hpeval.syntax import Expr, Symbol, free_symbols
 
 Bound = RationalFunction | None
 
@@ -26,26 +42,93 @@ class Domain:
         index: str = "",
         first: Bound = None,
         last: Bound = None,
+        *,
+        interval: tuple[Expr, Expr] | None = None,
     ) -> None:
+        """`interval` has the bounds of an integral."""
+        self.interval = interval
         self.context, self.outer, self.index, self.first, self.last = context, outer, index, first, last
         self.conditions: dict[RationalFunction, None] = {}
-        self.assumptions: dict[str, None] = {} if outer is None else outer.assumptions
-        self.positive: list[RationalFunction] = [] if outer is None else outer.positive
+        self._facts: dict[Fact, None] = {} if outer is None else outer._facts
 
     def assume_positive(self, value: RationalFunction) -> None:
-        """Assume that the real part is positive. Of values that differ by a number, the least is kept."""
+        """Assume that the real part is positive."""
         if self.is_integer(value.numer()) and value.denominator.is_constant() and self.sign(value) >= 0:
             return self.require(value.numer() - 1)
-        for other in self.positive:
-            if (gap := constant(value - other)) is not None:
-                if gap >= 0:
-                    return
-                self.positive.remove(other)
-                break
-        self.positive.append(value)
+        self.assume(positive(self.context.to_expr(value)))
 
-    def assume(self, sentence: str) -> None:
-        self.assumptions[sentence] = None
+    def assume(self, fact: Fact) -> None:
+        if not isinstance(fact, Condition):
+            self._facts[fact] = None
+        elif self.outer is not None:
+            if (facts := self._outside(fact)) is None:
+                raise UnsupportedError(
+                    f"{fact} is needed, but fails inside the range of {self.index}. Split it."
+                )
+            for other in facts:
+                self.outer.assume(other)
+        elif (start := self._threshold(fact)) is not None:
+            self.require(self.context.field.gen(min(fact.symbols)) - start)
+        elif fact.symbols or not holds(fact, {}):
+            self._facts[fact] = None
+
+    def _threshold(self, condition: Condition) -> int | None:
+        """For one on a single integer: a natural number from which on it holds."""
+        names = condition.symbols
+        primes = primes_of(sign.value for sign in signs_of(condition))
+        if len(names) != 1 or not names <= self.context.integers or any(variables(p) - names for p in primes):
+            return None
+        with arb_precision(PRECISIONS[0]):
+            roots = [root for p in primes if variables(p) for root in real_roots(p, min(names), {})]
+            start = max([0, *(int(root.upper().fmpq().floor()) + 1 for root in roots)])
+        return start if holds(condition, dict.fromkeys(names, fmpq(start))) else None
+
+    def _outside(self, condition: Condition) -> list[Fact] | None:
+        """What makes it hold throughout this range; None if nothing does."""
+        if self.index not in condition.symbols or self.outer is None:
+            return [condition]
+        with suppress(Unknown):
+            if self.interval is None:
+                return list(self._at_both_ends(condition))
+            region = throughout(condition, self.index, *self.interval, self.outer.known())
+            return region and region.facts()
+        template = "{} " + condition.relation + " {} for all {} in the range"
+        return [Assumption(template, condition.left, condition.right, Symbol(self.index))]
+
+    def _at_both_ends(self, condition: Condition) -> Iterator[Condition]:
+        """For inequalities that are linear in the index of a sum."""
+        k = self.index
+        for value, relation in signs_of(condition):
+            atoms = (meaning(name) for name in value.symbols() - {k})
+            is_linear_in_index = value.is_polynomial(k) and value.degree(k) == 1
+            if relation == "!=" or not is_linear_in_index or any(k in free_symbols(atom) for atom in atoms):
+                raise Unknown(f"it is not known where {condition} holds.")
+            for end, side in ((self.first, -1), (self.last, 1)):
+                if end is None:
+                    yield inequality(value.derivative(k) * side, ">")
+                else:
+                    yield inequality(value.substitute({k: end}), relation)
+
+    def known(self) -> list[Condition]:
+        """What is given, and the conditions so far. Integers are natural."""
+        naturals = (compared(Symbol(name), ">=") for name in sorted(self.context.integers))
+        return [*given(), *conditions_in(self._facts), *naturals]
+
+    def is_possible(self, condition: Condition) -> bool:
+        """False is a proof that it contradicts what is known."""
+        if self.outer is None:
+            return not is_impossible([*linked(self.known(), condition.symbols), condition])
+        facts = self._outside(condition)
+        return facts is not None and all(map(self.outer.is_possible, conditions_in(facts)))
+
+    def choose_sign(self, expr: Expr) -> int:
+        """Make it a condition that the real part is positive, or else negative. 0 if it can be neither."""
+        signs = [sign for sign in (1, -1) if self.is_possible(positive(sign * expr))]
+        if len(signs) > 1:
+            self.assume(OTHER_REGIONS)
+        if signs:
+            self.assume(positive(signs[0] * expr))
+        return signs[0] if signs else 0
 
     def start(self, variable: str) -> int:
         """The least natural value of the variable that meets the conditions on it alone."""
@@ -54,7 +137,7 @@ class Domain:
         )
         return max((0, *(int((-floor_part(form) / slope(form, variable)).ceil()) for form in forms)))
 
-    def sentences(self, variable: str = "") -> tuple[str, ...]:
+    def facts(self, variable: str = "") -> tuple[Fact, ...]:
         """All that is assumed at the outermost level, apart from the start of this variable."""
         show = self.context.to_expr
         open_forms = [
@@ -62,9 +145,8 @@ class Domain:
         ]
         least = [f for f in open_forms if not any((constant(f - other) or 0) > 0 for other in open_forms)]
         return (
-            *(f"{show(form - floor_part(form))} >= {-floor_part(form)}" for form in least),
-            *(f"{show(value)} has a positive real part" for value in self.positive),
-            *self.assumptions,
+            *(compared(show(form - floor_part(form)), ">=", -floor_part(form)) for form in least),
+            *self._facts,
         )
 
     def is_integer(self, value: RationalFunction) -> bool:
@@ -105,11 +187,10 @@ class Domain:
                 if self.is_integer(form) and (sign := self.sign(form)):
                     self.require(sign * form - 1)
                 elif not self._runs(form) and not _keeps_sign(form):
-                    self.assume(f"{self.context.to_expr(form)} != 0")
+                    self._facts[compared(self.context.to_expr(form), "!=")] = None
                 elif not _keeps_sign(form):
-                    self.assume(
-                        f"the poles near {self.context.to_expr(form - floor_part(form))} = 0, if there are any, cancel"
-                    )
+                    line = self.context.to_expr(form - floor_part(form))
+                    self.assume(Assumption("the poles near {} = 0, if there are any, cancel", line))
 
     def _runs(self, form: RationalFunction) -> bool:
         """Whether it depends on the index of a sum."""

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from flint import fmpq
+
 from hpeval.core.errors import Undefined
 from hpeval.core.functions.relations import DERIVATIVES, FAMILIES, REWRITES, Family, instance
 from hpeval.core.functions.values import known_value, sine_and_cosine
@@ -12,7 +14,7 @@ from hpeval.core.symbolic import contiguity, gammas, powers
 from hpeval.core.symbolic.printing import as_formula
 from hpeval.core.symbolic.term import Term
 from hpeval.errors import InputError
-from hpeval.syntax import FUNCTIONS, ONE, ZERO, Call, Expr, call, free_symbols
+from hpeval.syntax import FUNCTIONS, ONE, PI, ZERO, Call, Expr, Number, call, free_symbols
 
 if TYPE_CHECKING:
     from hpeval.core.symbolic.ring import Ring
@@ -46,6 +48,17 @@ def _known_value(ring: Ring, expr: Call) -> Expr | None:
         case Call("besselj" | "besseli", (order, z)) if z == ZERO:
             is_whole = ring.domain.is_integer(ring.rational(order, "an order"))
             return call("binomial", 0, order) if is_whole else ZERO**order
+        case Call("legendre", (Number(degree), z)) if degree < -1 / fmpq(2):
+            return call("legendre", -degree - 1, z)
+        case Call("chebyshevt", (Number(degree), z)) if degree < 0:
+            return call("chebyshevt", -degree, z)
+        case Call("laguerre", (Number(degree), a, z)) if degree < 0 and degree.q == 1 and a == ZERO:
+            return call("exp", z) * call("laguerre", -degree - 1, 0, -z)
+        case Call("legendre" | "chebyshevt" | "jacobi", (degree, *_, z)) if z == -ONE:
+            if not ring.domain.is_integer(ring.rational(degree, "a degree")):
+                if expr.name != "chebyshevt":
+                    raise ring.undefined(expr)
+                return call("cos", PI * degree)
     return known_value(expr)
 
 
@@ -54,7 +67,7 @@ def _member(ring: Ring, family: Family, expr: Call) -> Term:
     indices = [ring.rational(arg, f"an index of {expr.name}") for arg in expr.args[: 1 + len(family.steps)]]
     is_polynomial = bool(family.start) and ring.domain.is_integer(indices[0])
     number = constant(indices[0])
-    if is_polynomial and number is not None and number < 0 and expr.name != "fibonacci":
+    if is_polynomial and number is not None and number < 0 and expr.name in ("laguerre", "jacobi"):
         raise ring.undefined(expr)
     if is_polynomial and number in (0, 1):
         return ring.convert(instance(family.start[int(number == 1)], expr))

@@ -30,6 +30,7 @@ from hpeval.syntax import (
     mul,
     substitute,
 )
+from hpeval.syntax.printer import split_sign
 
 # Constants that are no rational functions, such as cos(1), become variables where a module needs them to.
 SPARE_CONSTANTS = ("const1", "const2", "const3", "const4")
@@ -255,6 +256,6 @@ def _tidied(expr: Expr) -> Expr:
                 exponents[root] = exponents.get(root, ZERO) + exponent
             return mul(*(root**exponent for root, exponent in exponents.items()))
         case Add(terms):
-            first = next((term for term in terms if not str(term).startswith("-")), terms[0])
+            first = next((term for term in terms if not split_sign(term)[0]), terms[0])
             return add(first, *(term for term in terms if term is not first))
     return expr

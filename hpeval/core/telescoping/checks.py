@@ -1,4 +1,7 @@
-"""Results against the sum or integral itself: exactly where its values are known, and else numerically."""
+"""Results against the sum or integral itself: exactly where its values are known, and else numerically.
+
+A check may refute a result, and never proves one. Only a `BareClaim` needs numbers in its favour, and stays listed.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,7 +11,7 @@ from math import comb
 
 from flint import fmpq
 
-from hpeval.core.assumptions import BareClaim
+from hpeval.core.assumptions import BareClaim, Fact, assumptions_in
 from hpeval.core.summation.result import Result
 from hpeval.core.symbolic.printing import to_grammar
 from hpeval.core.telescoping.numeric import vanishes
@@ -25,10 +28,10 @@ DOUBTED_TERMS = 10
 _STEP = fmpq(1, 2**18)
 
 
-def exact_value(expr: Expr, assumptions: dict[str, None]) -> Expr | None:
+def exact_value(expr: Expr, facts: dict[Fact, None]) -> Expr | None:
     """A formula for a constant with nothing left to sum or integrate; checked numerically.
 
-    Symbols are parameters. What the formula assumes joins `assumptions`.
+    Symbols are parameters. What the formula rests on joins `facts`.
     """
     known = value_at(expr, {}).to_expr() if is_elementary(expr) else None
     if known is not None and not has_call(known, "sin", "cos"):
@@ -36,12 +39,10 @@ def exact_value(expr: Expr, assumptions: dict[str, None]) -> Expr | None:
     with suppress(UnsupportedError):
         ring = ring_for(expr)
         if is_elementary(value := to_grammar(ring.convert(known or expr))):
-            sentences = ring.domain.sentences()
+            own, size = ring.domain.facts(), ONE if value == ZERO else ZERO
             if known is None:
-                confirm(
-                    vanishes([expr, -value], ring.context.integers, ONE if value == ZERO else ZERO), sentences
-                )
-            assumptions |= dict.fromkeys(sentences)
+                confirm(vanishes([expr, -value], ring.context.integers, size, own), own)
+            facts |= dict.fromkeys(own)
             return value
     return known
 
@@ -49,9 +50,9 @@ def exact_value(expr: Expr, assumptions: dict[str, None]) -> Expr | None:
 class Values:
     """The values of an expression at the integers, and whether formulas for them hold."""
 
-    def __init__(self, expr: Expr, variable: str, integers: frozenset[str]) -> None:
-        self.expr, self.variable, self.integers = expr, variable, integers
-        self.assumed: dict[int, dict[str, None]] = defaultdict(dict)  # For the value at each index.
+    def __init__(self, expr: Expr, variable: str, integers: frozenset[str], facts: Sequence[Fact]) -> None:
+        self.expr, self.variable, self.integers, self.facts = expr, variable, integers, facts
+        self.assumed: dict[int, dict[Fact, None]] = defaultdict(dict)  # For the value at each index.
         self.exact = cache(lambda index: exact_value(self.at(self.expr, index), self.assumed[index]))
 
     def at(self, expr: Expr, index: int) -> Expr:
@@ -59,7 +60,7 @@ class Values:
 
     def obey(self, result: Result) -> bool | None:
         """Whether the first values satisfy the recurrence; None if that cannot be told."""
-        count = DOUBTED_TERMS if result.assumptions and is_elementary(self.expr) else CHECKED_TERMS
+        count = DOUBTED_TERMS if self.facts and is_elementary(self.expr) else CHECKED_TERMS
         verdicts = [
             self.holds(result.coefficients, result.rhs, (result.valid_from or 0) + j)[0] for j in range(count)
         ]
@@ -79,7 +80,8 @@ class Values:
                     rest = to_grammar(ring_for(rest).convert(rest))
             if isinstance(rest, Number):
                 return rest.value == 0, True
-        return vanishes(terms, self.integers, self.at(_size(self.expr), index)), False
+        facts = [fact.at({self.variable: index + j}) for fact in self.facts for j in range(len(coefficients))]
+        return vanishes(terms, self.integers, self.at(_size(self.expr), index), facts), False
 
 
 def equation_holds(expr: Expr, result: Result, integers: frozenset[str]) -> bool | None:
@@ -95,7 +97,7 @@ def equation_holds(expr: Expr, result: Result, integers: frozenset[str]) -> bool
         )
 
     terms = [c * difference(order) for order, c in enumerate(result.coefficients)]
-    return vanishes([*terms, -result.rhs], integers, result.coefficients[-1] * _size(expr))
+    return vanishes([*terms, -result.rhs], integers, result.coefficients[-1] * _size(expr), result.facts)
 
 
 def _size(expr: Expr) -> Expr:
@@ -103,16 +105,19 @@ def _size(expr: Expr) -> Expr:
     return expr.terms[0] if isinstance(expr, Add) else expr
 
 
-def confirm(verdict: bool | None, assumptions: Sequence[str]) -> None:
+def confirm(verdict: bool | None, facts: Sequence[Fact]) -> None:
     """Refuse a result that failed its check, or one that rests on a bare claim and could not be checked."""
+    assumptions = assumptions_in(facts)
     doubts = f" It assumed that {'; '.join(assumptions)}." if assumptions else ""
     if verdict is False:
         raise UnsupportedError(
             f"the equation that telescoping gives disagrees with directly computed values.{doubts} "
             "Try narrower bounds, or split the range."
         )
-    if verdict is None and any(isinstance(sentence, BareClaim) for sentence in assumptions):
+    if verdict is None and (
+        claims := [sentence for sentence in assumptions if isinstance(sentence, BareClaim)]
+    ):
         raise UnsupportedError(
-            "a boundary term could be neither computed nor checked numerically. Try a finite range, whose "
-            "equation shows that term."
+            f"it could be neither proven nor checked numerically that {claims[0]}. Try a finite range, whose "
+            "equation shows each boundary term."
         )

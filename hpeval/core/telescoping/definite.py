@@ -7,8 +7,11 @@ The right side of the equation is what the boundary gives.
 from dataclasses import replace
 from typing import Any
 
+from hpeval.core.assumptions import Fact
+from hpeval.core.conditions import Condition
 from hpeval.core.functions.conventions import integer_symbols, is_discrete
-from hpeval.core.summation.result import Result
+from hpeval.core.regions.given import given_integers, naturals
+from hpeval.core.summation.result import Result, concluded
 from hpeval.core.symbolic.powers import integer_power
 from hpeval.core.symbolic.printing import to_grammar
 from hpeval.core.symbolic.term import Term
@@ -32,18 +35,30 @@ def _typed(name: str, term: Any, index: str, first: Any, last: Any) -> Call:
     return call(name, term, Symbol(index), *bounds)
 
 
-def definite_sum(term: Any, index: str, first: Any = None, last: Any = None, variable: str = "n") -> Result:
-    """The equation in `variable`. The term and the bounds are text or trees; a bound that is None is infinite."""
-    return _definite(_typed("sum", term, index, first, last), variable)
+def definite_sum(
+    term: Any, index: str, first: Any = None, last: Any = None, variable: str = "n", assume: Any = None
+) -> Result:
+    """The equation in `variable`. The term and the bounds are text or trees; a bound that is None is infinite.
+
+    `assume` has conditions on the symbols, such as "x > 1", which choose among their regions.
+    """
+    expr = _typed("sum", term, index, first, last)
+    return concluded(lambda: _definite(expr, variable), expr, assume)
 
 
 def definite_integral(
-    term: Any, index: str, first: Any = None, last: Any = None, variable: str = "n"
+    term: Any, index: str, first: Any = None, last: Any = None, variable: str = "n", assume: Any = None
 ) -> Result:
-    """The equation in `variable`. The term and the bounds are text or trees; a bound that is None is infinite."""
+    """As `definite_sum`, for the integral along the straight line between the bounds."""
     expr = _typed("integral", term, index, first, last)
+    return concluded(lambda: _integral(expr, variable), expr, assume)
+
+
+def _integral(expr: Call, variable: str) -> Result:
     discrete = is_discrete(expr, variable)
-    change = substituted(expr, frozenset(integer_symbols(expr)) | ({variable} if discrete else set()))
+    change = substituted(
+        expr, frozenset(integer_symbols(expr)) | given_integers() | ({variable} if discrete else set())
+    )
     try:
         return _definite(expr, variable, discrete)
     except UnsupportedError:
@@ -89,7 +104,12 @@ def _definite(expr: Call, variable: str, discrete: bool | None = None) -> Result
         else substitute(to_grammar(certificate), {str(normal.args[1]): Symbol(index)}),
     )
     finish = sequences.finished if discrete else functions.finished
-    return finish(ring, expr if discrete and value is not None else normal, result, weights, rhs)
+    result = finish(ring, expr if discrete and value is not None else normal, result, weights, rhs)
+    return replace(result, subject=normal).resting_on(_integers(ring, expr, variable if discrete else ""))
+
+
+def _integers(ring: NestingRing, expr: Call, variable: str) -> list[Condition]:
+    return naturals(ring.context.integers & free_symbols(expr) - {variable})
 
 
 def _telescope(ring: NestingRing, expr: Call, variable: str, discrete: bool) -> Relation:
@@ -111,8 +131,8 @@ def _telescope(ring: NestingRing, expr: Call, variable: str, discrete: bool) -> 
 
 
 def _constant(expr: Call, variable: str, discrete: bool) -> Result:
-    assumptions: dict[str, None] = {}
-    if (value := exact_value(expr, assumptions)) is None:
+    facts: dict[Fact, None] = {}
+    if (value := exact_value(expr, facts)) is None:
         raise UnsupportedError(
             f"no closed form was found, and the {expr.name} does not depend on {variable}. For an equation, put a "
             "letter in the term and name it with --in."
@@ -120,4 +140,4 @@ def _constant(expr: Call, variable: str, discrete: bool) -> Result:
     result = Result(
         variable, (ONE,), value, not discrete, value if is_closed(value) else None, 0 if discrete else None
     )
-    return replace(result, assumptions=tuple(assumptions))
+    return result.resting_on([*facts, *_integers(ring_for(expr), expr, variable)])

@@ -1,7 +1,6 @@
 """The homogeneous equation of an expression in one variable: the first relation among its shifts or derivatives."""
 
 from hpeval.core.action import Action
-from hpeval.core.assumptions import DerivativeInside
 from hpeval.core.functions.conventions import is_discrete
 from hpeval.core.generator import Generator
 from hpeval.core.summation.result import Result
@@ -42,16 +41,15 @@ def equation_of(expr: Expr, variable: str, discrete: bool | None = None) -> Resu
         tuple(to_grammar(ring.context.scalar(weight)) for weight in weights),
         differential=not discrete,
         valid_from=ring.domain.start(variable) if discrete else None,
-        assumptions=ring.domain.sentences(variable),
-    )
-    if any(not isinstance(sentence, DerivativeInside) for sentence in result.assumptions):
+    ).resting_on(ring.domain.facts(variable))
+    if result.assumptions or (result.conditions and discrete):
         integers = ring.context.integers
         verdict = (
-            Values(expr, variable, integers).obey(result)
+            Values(expr, variable, integers, result.facts).obey(result)
             if discrete
             else equation_holds(expr, result, integers)
         )
-        confirm(verdict, result.assumptions)
+        confirm(verdict, result.facts)
     return result
 
 

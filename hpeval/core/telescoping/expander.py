@@ -6,21 +6,35 @@ from functools import reduce
 
 from flint import fmpq
 
-from hpeval.core.assumptions import LimitInside
+from hpeval.core.assumptions import OTHER_REGIONS, LimitInside
+from hpeval.core.conditions import compared
 from hpeval.core.errors import Undefined
-from hpeval.core.functions.asymptotics import AT_INFINITY, AT_POINT, LARGE_INDEX
+from hpeval.core.functions.asymptotics import (
+    AT_INFINITY,
+    AT_POINT,
+    LARGE_INDEX,
+    POLYNOMIALS,
+    RIGHT_HALF_PLANE,
+)
+from hpeval.core.functions.cuts import cuts_of, is_whole
 from hpeval.core.functions.enclosures import real_sign
 from hpeval.core.functions.relations import DERIVATIVES, REWRITES, instance
 from hpeval.core.indices import constant
+from hpeval.core.regions.atoms import formula_of, parts
+from hpeval.core.regions.intervals import bounds, is_nonzero
+from hpeval.core.regions.ranges import real_where
 from hpeval.core.symbolic import contiguity, powers
-from hpeval.core.symbolic.printing import as_formula, to_grammar
+from hpeval.core.symbolic.domain import Domain
+from hpeval.core.symbolic.printing import as_formula
 from hpeval.core.symbolic.ring import Ring
 from hpeval.core.symbolic.term import FORMAL, Term
 from hpeval.core.telescoping.expansion import Expansion, Scale, Unbounded, leading
 from hpeval.errors import HpevalError, UnsupportedError
 from hpeval.syntax import (
+    IMAGINARY_UNIT,
     INFINITY,
     ONE,
+    PI,
     Add,
     Call,
     Expr,
@@ -28,22 +42,48 @@ from hpeval.syntax import (
     Number,
     Pow,
     Symbol,
+    add,
     as_expr,
     call,
     free_symbols,
     substitute,
 )
+from hpeval.syntax.binders import is_infinite
 
 
 class NoExpansion(Exception):
     """The behaviour of a function is not known, or not to this depth."""
 
 
-class Expander:
-    """Expands in the variable `name`, to `depth` terms of each series. Coefficients are terms of `ring`."""
+def limit_inside(name: str, expr: Call) -> LimitInside:
+    return LimitInside(
+        f"limits in {{}} may be taken inside the {expr.name} over {{}}", Symbol(name), expr.args[1]
+    )
 
-    def __init__(self, ring: Ring, name: str, depth: int) -> None:
-        self.ring, self.name, self.depth = ring, name, depth
+
+def _is_real(term: Term) -> bool:
+    """Whether it is, at least where the arguments of its roots and logarithms are positive."""
+    return real_where(as_formula(term)) is not None
+
+
+def _check_side(scale: Scale, coefficient: Term, rest: Expansion) -> None:
+    """log(c*s*(1 + u)) = log(c) + log(s) + log(1 + u) needs s > 0, and a real u if c is on the cut."""
+    if scale.phase or not all(_is_real(c) for _, c in scale.growth):
+        raise NoExpansion
+    if any(c is not None and not _is_real(c) for c in rest.parts.values()):
+        real, imaginary = map(formula_of, parts(as_formula(coefficient)))
+        if not is_nonzero(imaginary, {}) and (bounds(real, {}) or (-1, 1))[0] < 0:
+            raise NoExpansion
+
+
+class Expander:
+    """Expands in the variable `name`, to `depth` terms of each series. Coefficients are terms of `ring`.
+
+    If it `is_coarse`, a function that is bounded on the whole real axis is replaced by that bound.
+    """
+
+    def __init__(self, ring: Ring, name: str, depth: int, is_coarse: bool = False) -> None:
+        self.ring, self.name, self.depth, self.is_coarse = ring, name, depth, is_coarse
         self.unit = Scale(ring.field(0))
         self._known: dict[Expr, Expansion] = {}
 
@@ -59,10 +99,10 @@ class Expander:
         match expr:
             case Call("small", (size,)):
                 return self.expand(size).as_error()
-            case Add(parts):
-                return Expansion(item for part in parts for item in self.expand(part).parts.items())
-            case Mul(parts):
-                return reduce(Expansion.__mul__, map(self.expand, parts))
+            case Add(terms):
+                return Expansion(item for part in terms for item in self.expand(part).parts.items())
+            case Mul(factors):
+                return reduce(Expansion.__mul__, map(self.expand, factors))
             case _ if self.name not in free_symbols(expr):
                 return self._constant(self.ring.convert(expr))
             case Symbol():
@@ -71,6 +111,10 @@ class Expander:
                 return self._power(base, exponent)
             case Call("wave", (angle,)):
                 phase = self._split(self.expand(angle))[0]
+                if not all(_is_real(c) for _, c in phase):
+                    waves = (call("exp", sign * IMAGINARY_UNIT * angle) for sign in (1, -1))
+                    return self.expand(call("small", add(*waves)))
+                self._keep_real(phase)
                 opposite = frozenset((size, -c) for size, c in phase)
                 return Expansion((self.unit._replace(phase=part), None) for part in (phase, opposite))
             case Call("exp", (argument,)):
@@ -95,18 +139,22 @@ class Expander:
 
     def _under_the_sign(self, expr: Call) -> Expansion:
         """A sum or integral term by term, if its term is a series in powers. At first only its size is taken."""
-        term, index, *bounds = expr.args
-        inner = Expander(self.ring.with_variable(str(index)), self.name, self.depth).expand(term)
+        term, index, *ends = expr.args
+        ring, k = self.ring, str(index)
+        if expr.name == "integral":
+            domain = Domain(ring.context, ring.domain, k, interval=(ends[0], ends[1]))
+        else:
+            first, last = (None if is_infinite(end) else ring.field(end) for end in ends)
+            domain = Domain(ring.context, ring.domain, k, first, last)
+        inner = Expander(Ring(domain, ring.active | {k}, ring.generic), self.name, self.depth).expand(term)
         if any(s.growth or s.phase or str(index) in s.exponent.symbols() for s in inner.parts):
             raise NoExpansion
-        self.ring.domain.assume(
-            LimitInside(f"limits in {self.name} may be taken inside the {expr.name} over {index}")
-        )
+        self.ring.domain.assume(limit_inside(self.name, expr))
         if self.depth == 1:
             return inner.as_error()
         try:
             return Expansion(
-                (scale, c and self.ring.convert(call(expr.name, as_formula(c), index, *bounds)))
+                (scale, c and self.ring.convert(call(expr.name, as_formula(c), index, *ends)))
                 for scale, c in inner.parts.items()
             )
         except HpevalError:
@@ -157,7 +205,7 @@ class Expander:
         ring = self.ring
         if self.name in free_symbols(exponent):
             if real_sign(base) == -1:
-                return self.expand(call("wave", exponent) * (-base) ** exponent)
+                return self.expand(call("wave", PI * exponent) * (-base) ** exponent)
             return self.expand(call("exp", exponent * call("log", base)))
         if (
             isinstance(base, Call)
@@ -165,11 +213,13 @@ class Expander:
             and self._direction(base.args[0]) < 0
         ):
             mirrored = call("gamma", int(base.name == "gamma") - base.args[0])
-            return self.expand(call("wave", base.args[0]) * mirrored**-exponent)
+            return self.expand(call("wave", PI * base.args[0]) * mirrored**-exponent)
         value = ring.rational(exponent, "an exponent")
         if (times := constant(value)) is not None and times.q == 1 and times >= 0:
             return reduce(Expansion.__mul__, [self.expand(base)] * int(times.p), self.expand(ONE))
         scale, coefficient, rest = self._factored(self.expand(base))
+        if not self.ring.domain.is_integer(value):
+            _check_side(scale, coefficient, rest)
         growth = frozenset((size, c * value) for size, c in scale.growth)
         lead = None
         with suppress(UnsupportedError):  # Then only the size is known.
@@ -180,6 +230,7 @@ class Expander:
     def _logarithm(self, series: Expansion) -> Expansion:
         context = self.ring.context
         scale, coefficient, rest = self._factored(series)
+        _check_side(scale, coefficient, rest)
         head = [
             (self.unit, powers.logarithm(self.ring, coefficient)),
             (self.unit._replace(logs=1), context.scalar(scale.exponent)),
@@ -216,42 +267,100 @@ class Expander:
         return head * self._taylor(small, lambda j: self.ring.convert(1 / call("factorial", j)))
 
     def _direction(self, argument: Expr) -> int:
-        """The sign of the infinity to which it tends, or 0. Parameters are taken to be positive."""
+        """The sign of the infinity to which it tends, or 0. If that depends on parameters, one is chosen."""
         if not (large := self._split(self.expand(argument))[0]):
             return 0
         rate = as_formula(leading(large)[1])
         if (sign := real_sign(rate)) is None:
-            sign = real_sign(substitute(rate, dict.fromkeys(free_symbols(rate) - {"i"}, 1))) or 0
-            self.ring.domain.assume(f"{to_grammar(leading(large)[1] * sign)} > 0")
+            sign = self.ring.domain.choose_sign(rate)
         if not sign:
             raise NoExpansion
         return sign
 
-    def _template(self, text: str | None, expr: Call) -> Expansion:
+    def _keep_real(self, terms: Unbounded) -> None:
+        for _, c in terms:
+            for condition in real_where(as_formula(c)) or ():
+                self.ring.domain.assume(condition)
+
+    def _template(self, text: str | None, expr: Call, **others: Expr) -> Expansion:
         if text is None:
             raise NoExpansion
-        return self.expand(instance(text, expr, N=as_expr(self.depth)))
+        try:
+            return self.expand(instance(text, expr, N=as_expr(self.depth), **others))
+        except Undefined:  # The entry is not for these indices.
+            raise NoExpansion from None
+
+    def _as_polynomial(self, expr: Call, point: int | None) -> str | None:
+        """The entry for a member of a polynomial family, if that is what it is."""
+        if (expr.name, point) not in POLYNOMIALS:
+            return None
+        domain, degree = self.ring.domain, self.ring.rational(expr.args[0], "a degree")
+        if not domain.is_integer(degree) or domain.sign(degree) <= 0:
+            return None
+        domain.require(degree)
+        return POLYNOMIALS[expr.name, point]
+
+    def _at_large_index(self, expr: Call) -> Expansion:
+        index, *others, z = expr.args
+        if (
+            any(self.name in free_symbols(other) for other in (*others, z))
+            or (expr.name, 1) not in LARGE_INDEX
+        ):
+            raise NoExpansion
+        text, size = LARGE_INDEX.get((expr.name, self._direction(index))), ONE
+        if expr.name in ("legendre", "chebyshevt", "jacobi"):
+            if not bounds(z, {}):
+                raise NoExpansion
+            if self.ring.domain.is_possible(inside := compared(call("abs", z), "<=", 1)):
+                if self.ring.domain.is_possible(compared(call("abs", z), ">", 1)):
+                    self.ring.domain.assume(OTHER_REGIONS)
+                self.ring.domain.assume(inside)
+            elif side := self.ring.domain.choose_sign(z):
+                self.ring.domain.assume(compared(side * z, ">", 1))
+                size = 2 * side * z
+        return self._template(text, expr, r=size)
+
+    def _at_infinity(self, expr: Call, large: Unbounded) -> Expansion:
+        name, (*indices, argument) = expr.name, expr.args
+        is_real = all(_is_real(c) for _, c in large)
+        is_bounded = name in ("besselj", "si") and all(
+            is_whole(n, self.ring.context.integers) for n in indices
+        )
+        if self.is_coarse and is_real and is_bounded and leading(large)[0] >= -1:
+            return self.expand(call("small", 1))
+        if text := self._as_polynomial(expr, None):
+            return self._template(text, expr)
+        direction = self._direction(argument)
+        if is_real:
+            self._keep_real(large)
+        elif name in ("erf", "erfc"):  # Within 45 degrees of the real axis.
+            if real_sign(as_formula(leading(large)[1]) ** 2) not in (0, 1):
+                raise NoExpansion
+        elif name not in RIGHT_HALF_PLANE:
+            raise NoExpansion
+        return self._template(AT_INFINITY.get((name, direction)), expr)
 
     def _function(self, expr: Call) -> Expansion:
         *indices, argument = expr.args
         if any(self.name in free_symbols(index) for index in indices):
-            if self.name in free_symbols(argument) or (expr.name, 1) not in LARGE_INDEX:
-                raise NoExpansion
-            return self._template(LARGE_INDEX.get((expr.name, self._direction(indices[0]))), expr)
-        if expr.name in ("sin", "cos") and self._split(self.expand(argument))[0]:
-            return self.expand(call("wave", argument))
-        if direction := self._direction(argument):
-            return self._template(AT_INFINITY.get((expr.name, direction)), expr)
+            return self._at_large_index(expr)
+        if large := self._split(self.expand(argument))[0]:
+            is_wave = expr.name in ("sin", "cos")
+            return self.expand(call("wave", argument)) if is_wave else self._at_infinity(expr, large)
         _, point, small = self._split(self.expand(argument))
         name = expr.name
         if name in ("bessely", "besselk") and isinstance(indices[0], Number) and indices[0].value.q == 1:
             name += str(indices[0])
-        if (
-            (number := constant(point.rational())) is not None
-            and number.q == 1
-            and (name, int(number.p)) in AT_POINT
-        ):
-            return self._template(AT_POINT[name, int(number.p)], expr)
+        if name in contiguity.NAMES and point.rational() == 1 and (s := contiguity.excess(expr)) is not None:
+            with suppress(NoExpansion):
+                return self._template(AT_POINT.get((name, 1)), expr)
+            return self.expand(call("small", 1) + call("small", (1 - argument) ** s))
+        if (number := constant(point.rational())) is not None and number.q == 1:
+            if text := self._as_polynomial(expr, int(number.p)) or AT_POINT.get((name, int(number.p))):
+                return self._template(text, expr)
+            cuts = cuts_of(expr, self.ring.context.integers)
+            if any(z == argument and int(number.p) in cut.points for z, cut in cuts):
+                raise NoExpansion
         if name in contiguity.NAMES and not point:
             return self._taylor(
                 small, lambda j: self.ring.convert(contiguity.coefficient(expr, j) / call("factorial", j))

@@ -13,7 +13,7 @@ from hpeval.core.symbolic.printing import as_formula
 from hpeval.core.symbolic.ring import Ring
 from hpeval.core.symbolic.term import Monomial, Term
 from hpeval.core.telescoping.limits import End
-from hpeval.syntax import INFINITY, ZERO, Call, Expr, call, free_symbols, substitute
+from hpeval.syntax import INFINITY, ONE, ZERO, Call, Expr, call, free_symbols, substitute
 from hpeval.syntax.binders import is_infinite
 
 
@@ -21,30 +21,50 @@ class _Unknown(Exception):
     pass
 
 
-def known_integral(outer: Ring, inner: Ring, expr: Call) -> Term | None:
+def known_integral(outer: Ring, inner: Ring, expr: Call, ends: tuple[End, End]) -> Term | None:
     body, index, first, last = expr.args
     if free_symbols(expr) & outer.active:
         return None
     t = str(index)
     if (value := inner.convert(body).rational()) is not None and (primitive := _primitive(inner, t, value)):
         term = inner.convert(primitive)
-        return End(outer, t, last, -1).limit(term) - End(outer, t, first, 1).limit(term)
+        return ends[1].limit(term) - ends[0].limit(term)
+    if (on_circle := _on_half_circle(inner, expr)) is not None:
+        lower, upper = on_circle.args[2:]
+        return known_integral(outer, inner, on_circle, (End(outer, t, lower, 1), End(outer, t, upper, -1)))
     # Each way to write the range as pieces that start at 0: the point, the direction and the length.
     centre = _vertex(inner, t, body) if is_infinite(first) and is_infinite(last) else ZERO
     ways = (
         [[(centre, 1, last), (centre, -1, -first)]] if (real_sign(-first), real_sign(last)) == (1, 1) else []
     )
-    ways += [] if is_infinite(first) else [[(first, 1, last if is_infinite(last) else last - first)]]
+    if last == INFINITY and not is_infinite(first):
+        ways.append([(first, 1, last)])
+    elif not (is_infinite(first) or is_infinite(last)) and isinstance(ends[0].side, int):
+        ways.append([(first, 1, last - first) if ends[0].side > 0 else (first, -1, first - last)])
     for way in ways:
         try:
             pieces = [
                 (inner.convert(substitute(body, {t: point + side * index})), end) for point, side, end in way
             ]
             values = [_monomial(inner, t, *part, end) for term, end in pieces for part in term.monomials()]
-            return outer.convert(sum(values, ZERO))
+            return outer.convert(sum(values, ZERO) * (way[0][1] if len(way) == 1 else 1))
         except (_Unknown, Undefined):
             continue
     return None
+
+
+def _on_half_circle(ring: Ring, expr: Call) -> Call | None:
+    """With t = (1 - s^2)/(1 + s^2), a rational function over sqrt(1 - t^2) becomes a rational function of s."""
+    body, t, first, last = expr.args
+    places = {-ONE: INFINITY, ZERO: ONE, ONE: ZERO}
+    if (first, last) not in ((-ONE, ONE), (-ONE, ZERO), (ZERO, ONE)):
+        return None
+    if (value := ring.convert(body * call("sqrt", 1 - t**2)).rational()) is None:
+        return None
+    integrand = substitute(ring.context.to_expr(value), {str(t): (1 - t**2) / (1 + t**2)}) * 2 / (1 + t**2)
+    if _primitive(ring, str(t), ring.rational(integrand, "the integrand")) is None:
+        return None
+    return call("integral", integrand, t, places[last], places[first])
 
 
 def _vertex(ring: Ring, t: str, body: Expr) -> Expr:
@@ -145,6 +165,7 @@ def _euler(
         other, scale = -r - s / p, c / b
     elif not ring.convert(c + b * end**p):
         other, scale = r + 1, end**p
+        _require_positive(ring, end)
     else:
         raise _Unknown
     _require_positive(ring, s, other, scale)

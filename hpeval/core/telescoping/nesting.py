@@ -12,6 +12,7 @@ from collections.abc import Iterable
 from hpeval.core.assumptions import DerivativeInside
 from hpeval.core.errors import Divergent
 from hpeval.core.indices import MAX_EXPANSION, floor_part, steps
+from hpeval.core.regions.singularities import singularities
 from hpeval.core.symbolic.domain import Domain
 from hpeval.core.symbolic.powers import integer_power
 from hpeval.core.symbolic.printing import as_formula
@@ -24,7 +25,7 @@ from hpeval.core.telescoping.ranges import IntegralRange, Range, SumRange
 from hpeval.core.telescoping.substitutions import is_composite, named_as, substituted
 from hpeval.core.telescoping.support import natural_bounds
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import INFINITY, Call, Number, Symbol, call, free_symbols, substitute
+from hpeval.syntax import INFINITY, Call, Expr, Number, Symbol, call, free_symbols, substitute
 from hpeval.syntax.binders import is_infinite
 
 # The name of the index for each depth and each kind: True for an integral.
@@ -87,7 +88,8 @@ class NestingRing(Ring):
         ends = [None if value is None else value - floor_part(value) for value in values]
         key = expr.args[1:] if expr.name == "integral" else tuple(ends)
         if key not in self._ranges:
-            domain = Domain(self.context, self.domain, index, *ends)
+            interval = (expr.args[2], expr.args[3]) if expr.name == "integral" else None
+            domain = Domain(self.context, self.domain, index, *ends, interval=interval)
             inner = NestingRing(domain, self.active | {index}, self.indices, self.depth + 1, self.generic)
             self._ranges[key] = (IntegralRange if expr.name == "integral" else SumRange)(self, inner, index)
         return self._ranges[key]
@@ -115,7 +117,10 @@ class NestingRing(Ring):
             return self.context.call(expr)
         progress.report(span.index, len(span.atoms), 2 * progress.MAX_SEARCH_ORDER)
         span.check(expr)
-        if expr.name == "integral" and (value := known_integral(self, span.inner, expr)) is not None:
+        if (
+            expr.name == "integral"
+            and (value := known_integral(self, span.inner, expr, span.ends(expr))) is not None
+        ):
             return value
         if (relation := span.relation([*span.atoms, expr])) is None:
             span.atoms.append(expr)
@@ -179,17 +184,23 @@ class NestingRing(Ring):
         body, index, first, last = expr.args
         span, moving = self.range_of(expr), self.context.zero
         term = span.inner.convert(body)
-        for bound, side in ((first, 1), (last, -1)):
-            if name in free_symbols(bound):
-                rate = self.derivative(self.convert(bound), name)
-                moving -= End(self, str(index), bound, side).limit(term) * rate * side
-        if name in free_symbols(body) and (
-            expr.name == "integral" or is_infinite(first) or is_infinite(last)
+        ends = span.ends(expr)
+        for end, sign in zip(ends, (1, -1)):
+            if name in free_symbols(end.point):
+                moving -= end.limit(term) * self.derivative(self.convert(end.point), name) * sign
+        improper = (end for end in ends if expr.name == "integral" or is_infinite(end.point))
+        if name in free_symbols(body) and not all(
+            self._is_uniform(end, body, term, name) for end in improper
         ):
-            self.domain.assume(
-                DerivativeInside(f"derivatives in {name} may be taken inside the {expr.name} over {index}")
-            )
+            sentence = f"derivatives in {{}} may be taken inside the {expr.name} over {{}}"
+            self.domain.assume(DerivativeInside(sentence, Symbol(name), index))
         return call(expr.name, as_formula(span.inner.derivative(term, name)), index, first, last), moving
+
+    def _is_uniform(self, end: End, body: Expr, term: Term, name: str) -> bool:
+        """An integrand with no singular point at all needs no series at a finite end."""
+        found = singularities(body, self.context.integers)
+        is_entire = not any(end.index in free_symbols(singularity.argument) for singularity in found)
+        return (is_entire and not is_infinite(end.point)) or end.is_uniform(term, name)
 
     def bound_derivative(self, call: Call, name: str) -> Term:
         if call.name == "product":

@@ -4,14 +4,17 @@ Integrals use the tanh-sinh rule with a fixed step. Its error is a smooth functi
 differences of nearby values still approximate derivatives.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from math import prod
 
 from flint import acb, arb, fmpq
 
 from hpeval.bigint.arb import arb_precision
+from hpeval.core.assumptions import Fact, conditions_in
 from hpeval.core.functions.enclosures import NoValue, enclose, integer_in
+from hpeval.core.regions.given import given, naturals
+from hpeval.core.regions.inequalities import all_hold, witness
 from hpeval.syntax import CONSTANTS, INFINITY, Call, Expr, add, call, free_symbols
 
 PRECISION = 192
@@ -93,22 +96,35 @@ def _integral(term: Callable[[acb], acb], first: acb | None, last: acb | None, d
     raise NoValue
 
 
-def _samples(names: Sequence[str], integers: frozenset[str]) -> Iterator[Mapping[str, acb]]:
-    for size in _SIZES if set(names) - integers else _SIZES[:1]:
-        yield {
-            name: acb(5 + 2 * j if name in integers else size * fmpq(11 + 3 * j, 11 + j))
+def _samples(
+    names: Sequence[str], integers: frozenset[str], facts: Iterable[Fact]
+) -> Iterator[Mapping[str, acb]]:
+    """Points that meet the conditions."""
+    conditions = [c for c in (*given(), *conditions_in(facts)) if c.symbols and c.symbols.issubset(names)]
+    conditions += naturals(integers.intersection(names)) if conditions else ()
+    points = [
+        {
+            name: fmpq(5 + 2 * j) if name in integers else size * fmpq(11 + 3 * j, 11 + j)
             for j, name in enumerate(names)
         }
+        for size in (_SIZES if set(names) - integers else _SIZES[:1])
+    ]
+    allowed = [point for point in points if all_hold(conditions, point)]
+    if len(allowed) < len(points) and (inside := witness(conditions)) is not None:
+        allowed.append(points[0] | inside)
+    return ({name: acb(value) for name, value in point.items()} for point in allowed)
 
 
-def vanishes(terms: Sequence[Expr], integers: frozenset[str], size: Expr) -> bool | None:
+def vanishes(
+    terms: Sequence[Expr], integers: frozenset[str], size: Expr, facts: Iterable[Fact]
+) -> bool | None:
     """Whether the terms add up to 0, next to themselves and to `size`, for some values of the parameters.
 
     None if they could be computed for none. The result of a coarser rule shows how far to trust that of a finer.
     """
     verdict = None
     with arb_precision(PRECISION):
-        for values in _samples(sorted(free_symbols(add(*terms)) - CONSTANTS), integers):
+        for values in _samples(sorted(free_symbols(add(*terms)) - CONSTANTS), integers, facts):
             with suppress(NoValue):
                 *fine, extra = (approximate(term, values, 8) for term in (*terms, size))
                 total, scale = sum(fine), sum((abs(term) for term in fine), abs(extra))

@@ -13,17 +13,22 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
+from hpeval.core.assumptions import Assumption
 from hpeval.core.errors import Undefined
 from hpeval.core.field import RationalFunction
+from hpeval.core.functions.enclosures import real_sign
 from hpeval.core.generator import Generator
 from hpeval.core.indices import constant, floor_part, slope
+from hpeval.core.regions.inequalities import positive
+from hpeval.core.regions.ranges import real_where
+from hpeval.core.regions.singularities import singularities
 from hpeval.core.solving.systems import System
 from hpeval.core.symbolic.term import Monomial, Term
 from hpeval.core.telescoping.limits import End
-from hpeval.core.telescoping.singularities import check_inside, compare
+from hpeval.core.telescoping.singularities import check_inside
 from hpeval.core.vectors import Vector
-from hpeval.errors import UnsupportedError
-from hpeval.syntax import Call, Expr, Symbol, substitute
+from hpeval.errors import HpevalError, UnsupportedError
+from hpeval.syntax import INFINITY, Call, Expr, List, Pow, Symbol, children, free_symbols, substitute, walk
 from hpeval.syntax.binders import is_infinite
 
 if TYPE_CHECKING:
@@ -70,18 +75,61 @@ class Range(ABC):
         self, calls: Sequence[Call], weights: list[RationalFunction], certificate: Term
     ) -> Term: ...
 
-    def _ends(self, call: Call) -> tuple[End, End]:
-        first, last = call.args[2:]
-        side = -1 if call.name == "integral" and compare(self.outer, first, last) == -1 else 1
-        return End(self.outer, self.index, first, side), End(self.outer, self.index, last, -side)
+    @abstractmethod
+    def ends(self, call: Call) -> tuple[End, End]:
+        """Each with the side from which the range comes to it."""
 
 
 class IntegralRange(Range):
     def check(self, call: Call) -> None:
         term = self.inner.convert(call.args[0])
         check_inside(self.outer, self.inner, call)
-        for end in self._ends(call):
+        for end in self.ends(call):
             end.check_convergence(term, "integral")
+
+    def ends(self, call: Call) -> tuple[End, End]:
+        first, last = call.args[2:]
+        side = self._direction(call)
+        return End(self.outer, self.index, first, side), End(self.outer, self.index, last, -side)
+
+    def _direction(self, call: Call) -> int | Expr:
+        """If it depends on parameters, and matters for a limit at an end, it becomes a condition."""
+        body, _, first, last = call.args
+        if is_infinite(first) or is_infinite(last):
+            return 1 if last == INFINITY or first == -INFINITY else -1
+        if real_where(length := last - first) is None:
+            return length
+        if sign := real_sign(length):
+            return sign
+        domain = self.outer.domain
+        if not any(self._is_one_sided(body, end) for end in (first, last)):
+            return 1 if domain.is_possible(positive(length)) else -1
+        return domain.choose_sign(length) or 1
+
+    def _is_one_sided(self, body: Expr, end: Expr) -> bool:
+        """Whether the limits of an antiderivative from the two sides of the end may differ.
+
+        They are equal if no argument is infinite there, and at most one is at a branch point, which it passes at a
+        nonzero rate. Both are then the constant term of the same series in powers and logarithms of t - end.
+        """
+        t, there = self.index, {self.index: end}
+        try:
+            for node in walk(body):
+                if isinstance(node, Call | Pow) and t in free_symbols(node):
+                    for argument in children(node):
+                        if not isinstance(argument, List) and not is_infinite(argument):
+                            self.outer.convert(substitute(argument, there))
+            branching = {
+                z
+                for found in singularities(body, self.outer.context.integers)
+                if found.cut.segments and t in free_symbols(found.argument)
+                if self.outer.substitute(z := self.inner.convert(found.argument), there).rational()
+                in found.cut.points
+            }
+            rates = [self.outer.substitute(self.inner.derivative(z, t), there) for z in branching]
+        except HpevalError:
+            return True
+        return len(rates) > 1 or not all(rates)
 
     def _system(self, terms: Sequence[Term]) -> System:
         def image(monomial: Monomial) -> Vector:
@@ -92,7 +140,7 @@ class IntegralRange(Range):
         )
 
     def _boundary(self, calls: Sequence[Call], weights: list[RationalFunction], certificate: Term) -> Term:
-        first, last = self._ends(calls[0])
+        first, last = self.ends(calls[0])
         for form in self.inner.domain.conditions:
             self.outer.domain.require(form)
         return last.limit(certificate) - first.limit(certificate)
@@ -101,9 +149,15 @@ class IntegralRange(Range):
 class SumRange(Range):
     """The bounds of its sums differ from those of the inner domain by integers."""
 
+    def ends(self, call: Call) -> tuple[End, End]:
+        first, last = (
+            End(self.outer, self.index, *end, is_discrete=True) for end in zip(call.args[2:], (1, -1))
+        )
+        return first, last
+
     def check(self, call: Call) -> None:
         term = self.inner.convert(call.args[0])
-        for end in self._ends(call):
+        for end in self.ends(call):
             if is_infinite(end.point):
                 end.check_convergence(term, "sum")
 
@@ -132,7 +186,7 @@ class SumRange(Range):
     def _boundary(self, calls: Sequence[Call], weights: list[RationalFunction], certificate: Term) -> Term:
         # Sums in the boundary terms may be over this very range, and add conditions of their own.
         total, cuts, forms = self.outer.context.zero, [], list(self.inner.domain.conditions)
-        for side, end in zip((1, -1), self._ends(calls[0])):
+        for side, end in zip((1, -1), self.ends(calls[0])):
             if is_infinite(end.point):
                 cut, value = None, end.limit(certificate)
             else:
@@ -180,6 +234,7 @@ class SumRange(Range):
             elif end is not None and domain.sign(worst := form.substitute({self.index: end})) >= 0:
                 domain.require(worst)
             else:
+                line = (form - floor_part(form)).to_expr()
                 domain.assume(
-                    f"the relations of the term also hold near and past the line {form - floor_part(form)} = 0"
+                    Assumption("the relations of the term also hold near and past the line {} = 0", line)
                 )

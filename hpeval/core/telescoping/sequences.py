@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from hpeval.core.assumptions import Fact, assumptions_in, conditions_in
+from hpeval.core.conditions import listed
 from hpeval.core.field import RationalFunction
 from hpeval.core.summation import Result, solve_recurrence, summation
 from hpeval.core.summation.closed_form import NONE_FOUND, lowered
@@ -14,7 +16,7 @@ from hpeval.core.telescoping.closed_forms import q_product, with_own_functions
 from hpeval.core.telescoping.nesting import NestingRing
 from hpeval.core.terms import Form, value_at
 from hpeval.errors import HpevalError, UnsupportedError
-from hpeval.syntax import ONE, Call, Expr, map_children
+from hpeval.syntax import ONE, PI, Call, Expr, map_children, walk
 from hpeval.syntax.binders import is_closed, is_elementary
 
 
@@ -25,7 +27,7 @@ def with_sums_closed(ring: NestingRing, term: Term, variable: str) -> Term:
         if isinstance(expr, Call) and expr.name == "sum" and is_elementary(expr) and is_closed(expr.args[0]):
             with suppress(HpevalError):
                 inner = summation(expr.args[0], str(expr.args[1]), expr.args[2], expr.args[3], variable)
-                if inner.closed_form is not None and not inner.assumptions:
+                if inner.closed_form is not None and not inner.facts:
                     ring.convert(inner.closed_form)
                     ring.domain.require(ring.field.gen(variable) - (inner.valid_from or 0))
                     return inner.closed_form
@@ -38,10 +40,10 @@ def finished(
     ring: NestingRing, expr: Call, result: Result, weights: Sequence[RationalFunction], rhs: Term
 ) -> Result:
     variable, order = result.variable, len(weights) - 1
-    values = Values(expr, variable, ring.context.integers)
-    start = first_proven = ring.domain.start(variable)
-    assumptions = ring.domain.sentences(variable)
-    confirm(values.obey(replace(result, valid_from=start, assumptions=assumptions)), assumptions)
+    start = first_proven = proven = ring.domain.start(variable)
+    facts = ring.domain.facts(variable)
+    values = Values(expr, variable, ring.context.integers, facts)
+    confirm(values.obey(replace(result, valid_from=start)), facts)
     start = _lowered(values, result.coefficients, result.rhs, start, 0)
     result = replace(result, valid_from=start)
     if order == 0:
@@ -52,22 +54,32 @@ def finished(
         result = replace(result, initial_values=tuple(initial), remarks=(NONE_FOUND,))
         if found := _closed_form(ring, expr, result, values, weights, rhs):
             closed, proven = found
-            confirm(values.holds([ONE], closed, proven + order)[0] is not False, assumptions)
+            if values.holds([ONE], closed, proven + order)[0] is False:
+                confirm(False, facts)
             start = _lowered(values, [ONE], closed, max(start, proven), start)
             result = replace(result, closed_form=closed, valid_from=start, remarks=())
-        elif expr.name == "integral" and (euler := exact_value(expr, {})) is not None:
-            result = replace(
-                result, remarks=(f"Where it converges it is {euler}, which is not hypergeometric.",)
-            )
-    used = (
-        sentence for j in range(start, max(start, first_proven) + order) for sentence in values.assumed[j]
-    )
-    return replace(result, assumptions=tuple(dict.fromkeys((*assumptions, *used))))
+        elif expr.name == "integral":
+            result = replace(result, remarks=_as_euler_integral(expr) or result.remarks)
+    last = max([first_proven, start, *(j for j, _ in result.initial_values), proven]) + order
+    used = [fact for j in range(start, last) for fact in values.assumed[j]]
+    return result.resting_on([*facts, *used])
+
+
+def _as_euler_integral(expr: Call) -> tuple[str, ...]:
+    facts: dict[Fact, None] = {}
+    if (value := exact_value(expr, facts)) is None or assumptions_in(facts):
+        return ()
+    where = f"For {listed(conditions_in(facts))}" if conditions_in(facts) else "Where it converges"
+    return (f"{where} it is {value}, which is not hypergeometric.",)
 
 
 def _lowered(values: Values, coefficients: Sequence[Expr], rhs: Expr, start: int, least: int) -> int:
     """How far below `start` an equation is proven by exact values."""
     return lowered(start, least, lambda n: values.holds(coefficients, rhs, n) == (True, True))
+
+
+def _is_radical(node: Expr) -> bool:
+    return isinstance(node, Call) and node.name == "sqrt" and node.args != (PI,)
 
 
 def _closed_form(
@@ -92,7 +104,7 @@ def _closed_form(
             return None if closed is None else (closed, start)
         solved = solve_recurrence(result.variable, result.coefficients, result.rhs, value, start, first=start)
         hypergeometric = None if solved.closed_form is None else (solved.closed_form, solved.valid_from or 0)
-        if hypergeometric and "sqrt(" not in str(hypergeometric[0]).replace("sqrt(pi)", ""):
+        if hypergeometric and not any(map(_is_radical, walk(hypergeometric[0]))):
             return hypergeometric
         with suppress(UnsupportedError):
             own = with_own_functions(ring, expr, values, weights, rhs, start)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from hpeval.core.field import Field
 from hpeval.core.functions.conventions import integer_symbols, nome_of
+from hpeval.core.regions.given import given_integers
 from hpeval.core.symbolic.domain import Domain
 from hpeval.core.symbolic.term import FORMAL, SPARE_CONSTANTS, Context
 from hpeval.core.telescoping.nesting import Indices, NestingRing
@@ -61,7 +62,7 @@ def ring_for(
     taken = {*free, *CONSTANTS, *given.values()}
     indices = _index_names(expr, taken)
     varying = [*(name for (_, is_integral), name in indices.items() if not is_integral), *discrete]
-    parameters = set(integer_symbols(expr)).intersection(free).difference(continuous)
+    parameters = {*integer_symbols(expr), *given_integers()}.intersection(free).difference(continuous)
     integers = list(dict.fromkeys([*varying, *sorted(parameters)]))
     if (q := q or nome_of(expr)) is not None and q in free and q not in active:
         given = {name: given.get(name) or _fresh(q + name, taken) for name in integers}

@@ -4,11 +4,10 @@ On 0 <= t <= pi, sin(t) = sqrt(1 - u^2), cos(m*t) = T_m(u) and sin(m*t) = (u*T_m
 integer m. A range that also has the angles -t, or 2*pi - t, counts them with the other sign of the sine.
 """
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from hpeval.core.errors import Divergent
+from hpeval.core.errors import DivergentEnd
 from hpeval.core.field import NotRational, rational
 from hpeval.core.functions.enclosures import real_sign
 from hpeval.core.indices import is_integer_valued
@@ -96,8 +95,8 @@ def named_as(new: Expr) -> Iterator[None]:
     """While an integral in a new variable is worked on, an error speaks of that variable."""
     try:
         yield
-    except Divergent as error:
-        raise Divergent(re.sub(r"\bas \w+ tends", lambda _: f"as {new} tends", str(error))) from None
+    except DivergentEnd as error:
+        raise DivergentEnd(error.kind, new, error.point) from None
 
 
 def _replaced(expr: Expr, old: Expr, new: Expr) -> Expr:

@@ -75,8 +75,11 @@ def test_where_a_proof_starts():
 
 def test_conditions_on_other_integers_are_listed():
     proof = prove("sum(binomial(n,k)*binomial(k,m), k, 0, n) = 2^(n-m)*binomial(n,m)")
-    assert proof.holds and "n - m >= 0" in proof.assumptions
-    assert prove("binomial(m-n+10,k) = binomial(m-n+10,m-n+10-k)").assumptions == ("m - n + 10 >= 0",)
+    assert proof.holds and "n - m >= 0" in proof.to_json()["conditions"]
+    assert (
+        prove("binomial(m-n+10,k) = binomial(m-n+10,m-n+10-k)").to_json()["conditions"][-1]
+        == "m - n + 10 >= 0"
+    )
 
 
 @pytest.mark.parametrize(
@@ -106,10 +109,11 @@ def test_refusals(identity, error):
         ("hermite(k,a)*hermite(k,b)*x^k/k!", "exp(4*x*(a*b-x*(a^2+b^2))/(1-4*x^2))/sqrt(1-4*x^2)"),
     ],
 )
-def test_generating_functions_are_proven_under_their_listed_boundary_terms(series, function):
-    proof = prove(f"sum({series}, k, 0, oo) = {function}")
-    assert proof.holds and any("boundary term" in sentence for sentence in proof.assumptions)
-    assert not prove(f"sum({series}, k, 0, oo) = 2*{function}").holds
+def test_generating_functions_are_proven_inside_their_disks(series, function):
+    assume = "abs(t) < 1" if "legendre" in series else None
+    proof = prove(f"sum({series}, k, 0, oo) = {function}", assume=assume)
+    assert proof.holds and not proof.assumptions
+    assert not prove(f"sum({series}, k, 0, oo) = 2*{function}", assume=proof.conditions).holds
 
 
 def test_a_limit_that_rests_on_a_boundary_term_lists_it():
@@ -118,4 +122,4 @@ def test_a_limit_that_rests_on_a_boundary_term_lists_it():
 
 
 def test_a_point_at_which_the_sides_agree_is_no_counterexample():
-    assert prove("integral(airyai(t)^2, t, 0, x) = x").to_json()["counterexample"] == "x = epsilon"
+    assert prove("integral(exp(t^3), t, 0, x) = x").to_json()["counterexample"] == "x = epsilon"

@@ -99,16 +99,16 @@ def test_negative_tops_end_a_sum_that_would_diverge(oracle):
 
 
 @pytest.mark.parametrize(
-    ("term", "first", "is_closed", "assumptions"),
+    ("term", "first", "is_closed", "conditions"),
     [
         ("binomial(n+k,k)/2^k", 0, True, ()),
-        ("binomial(n+k,k)*x^k", 0, True, ("|x| < 1", "1 - x != 0")),
+        ("binomial(n+k,k)*x^k", 0, True, ("abs(x) < 1",)),
         ("binomial(n+k,k)/k!", 0, False, ()),
         ("1/(k*(k+n))", 1, False, ()),
         ("k/3^k", "n", True, ()),
     ],
 )
-def test_infinite_sums(oracle, term, first, is_closed, assumptions):
+def test_infinite_sums(oracle, term, first, is_closed, conditions):
     result = summation(term, "k", first, "oo")
     body = sympy.lambdify(["n", "k"], oracle.read(term, **VALUES), "mpmath")
 
@@ -118,9 +118,9 @@ def test_infinite_sums(oracle, term, first, is_closed, assumptions):
                 mpmath.nsum(lambda k: body(n, k), [n if first == "n" else first, mpmath.inf]), 40
             )
 
-    assert (result.closed_form is not None, result.assumptions, result.valid_from) == (
+    assert (result.closed_form is not None, tuple(map(str, result.conditions)), result.valid_from) == (
         is_closed,
-        assumptions,
+        conditions,
         0,
     )
     assert all(oracle.holds(result, terms, n, **VALUES) for n in (0, 3))

@@ -248,7 +248,7 @@ def test_a_nested_sum_leaves_its_limit_in_the_boundary_term():
 
 def test_orthogonality_names_its_exception():
     result = integrated("legendre(n,t)*legendre(m,t)", "t=-1..1")
-    assert str(result.closed_form) == "0" and "n - m != 0" in result.assumptions
+    assert str(result.closed_form) == "0" and {"n - m != 0", "integer(m)"} <= set(map(str, result.conditions))
 
 
 @pytest.mark.slow

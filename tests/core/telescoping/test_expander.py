@@ -11,11 +11,18 @@ from hpeval.core.telescoping.setting import ring_for
 from hpeval.syntax import FUNCTIONS, ZERO, Symbol, call, parse
 
 H = Symbol("h")
-INDICES = {"polylog": "3", "laguerre": "n a", "jacobi": "n a b", "bessely": "1/3", "besselk": "1/3"}
+INDICES = {
+    "polylog": "3",
+    "laguerre": "n a",
+    "jacobi": "n a b",
+    "bessely": "1/3",
+    "besselk": "1/3",
+    "hyp2f1": "a b 1/7",
+}
 
 
 def example(name, argument):
-    if name[-1] in "01":
+    if name[:-1] in ("bessely", "besselk"):
         return call(name[:-1], int(name[-1]), argument)
     indices = INDICES.get(name, "n " * (FUNCTIONS.get(name, (1,))[0] - 1))
     return call(name, *map(parse, indices.split()), argument)
@@ -48,6 +55,14 @@ def test_expansions_at_singular_points_are_within_their_error(name, point):
 def test_expansions_at_infinity_are_within_their_error(name, sign):
     with arb_precision(1000):
         assert error_over_its_bound(example(name, sign / H), fmpq(1, 50 if name[0] == "d" else 10**5)) < 100
+
+
+@pytest.mark.parametrize("name", ["legendre", "chebyshevt", "hermite", "laguerre"])
+@pytest.mark.parametrize("argument", ["h - 1", "1/h", "-1/h"])
+def test_a_degree_that_is_no_integer_gives_no_polynomial(name, argument):
+    indices = [parse("7/3"), parse("a")][: 1 + (name == "laguerre")]
+    with arb_precision(1000):
+        assert error_over_its_bound(call(name, *indices, parse(argument)), fmpq(1, 1000)) < 100
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,224 @@
+"""An identity in real symbols, on each of the cells into which its branch points and cuts divide their values.
+
+Both sides are analytic on a cell. So they agree throughout it if they agree near one of its points, and a point at
+which they differ is a counterexample. The result holds on the cells that are proven, and on the walls between them
+if it is continuous there or is proven there too.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+from flint import fmpq
+
+from hpeval.core.assumptions import OTHER_REGIONS, Fact, assumptions_in
+from hpeval.core.conditions import Condition
+from hpeval.core.errors import Undefined, Unknown
+from hpeval.core.functions.conventions import preference
+from hpeval.core.functions.cuts import cuts_of
+from hpeval.core.functions.enclosures import is_constant
+from hpeval.core.proving.claim import Claim
+from hpeval.core.proving.functions import BY_RELATIONS, Decide, LocalProver
+from hpeval.core.proving.points import refuted
+from hpeval.core.proving.proof import Proof
+from hpeval.core.regions.atoms import Point, formula_of, parts, variables
+from hpeval.core.regions.cells import usual_value
+from hpeval.core.regions.given import assuming, given_integers, naturals
+from hpeval.core.regions.inequalities import all_hold, box_of, holds, is_impossible, witness
+from hpeval.core.regions.intervals import bounds
+from hpeval.core.regions.ranges import Region, describe
+from hpeval.core.regions.singularities import Walls, walls_of
+from hpeval.errors import HpevalError, UnsupportedError
+from hpeval.syntax import Call, Expr, Pow, call, children, free_symbols, substitute, walk
+from hpeval.syntax.binders import is_elementary
+
+MAX_PROVEN_CELLS = 120
+
+_MOST_ROUNDS = 8
+_FAR_SAMPLES = tuple(
+    side * fmpq(size, 5) for size in (7, 16, 36, 56, 506, 5006, 5 * 10**6 + 1) for side in (1, -1)
+)
+
+
+class _NewBorders(Exception):
+    """An equation has conditions that the cells do not yet respect."""
+
+
+@dataclass
+class _Search:
+    claim: Claim
+    prover: LocalProver
+    centre: Point
+    proofs: list[tuple[Point, Proof, list[Fact]]] = field(default_factory=list)
+    refutations: list[Proof] = field(default_factory=list)
+    failures: list[HpevalError] = field(default_factory=list)
+    _verdicts: dict[tuple[tuple[str, fmpq], ...], bool] = field(default_factory=dict)
+
+    def completed(self, point: Point) -> Point:
+        """With a value for each symbol, and none for an atom."""
+        names = sorted(self.claim.symbols, key=preference)
+        free = [name for name in names if name not in point and name not in self.centre]
+        usual = {name: usual_value(len(point) + j) for j, name in enumerate(free)}
+        return {name: point.get(name, self.centre.get(name, usual.get(name))) for name in names}
+
+    def is_counterexample(self, point: Point) -> bool:
+        """Whether the sides differ there. If the point is allowed, it is kept."""
+        if not (instance := self.claim.at(point)).differs():
+            return False
+        if all_hold(self.claim.assumed, point):
+            self.refutations.append(refuted(instance, point))
+        elif whole := {name for name in given_integers() & point.keys() if point[name].q != 1}:
+            for rounded in (fmpq.floor, fmpq.ceil):
+                self.is_counterexample({**point, **{name: fmpq(rounded(point[name])) for name in whole}})
+        return True
+
+    def is_proven(self, point: Point, walls: Walls) -> bool:
+        point = self.completed(point)
+        if (key := tuple(point.items())) not in self._verdicts:
+            borders = len(self.prover.borders)
+            self._verdicts[key] = not self.is_counterexample(point) and self._is_true_near(point)
+            if len(self.prover.borders) > borders:
+                raise _NewBorders
+        return self._verdicts[key] and all_hold(walls.window, point)
+
+    def _is_true_near(self, point: Point) -> bool:
+        try:
+            if len(self._verdicts) > MAX_PROVEN_CELLS:
+                raise Unknown(f"the symbols have more than the limit of {MAX_PROVEN_CELLS} regions.")
+            proof, facts = self.prover.near({x: v for x, v in point.items() if x not in self.claim.integers})
+        except (UnsupportedError, Undefined) as error:
+            self.failures.append(error)
+            return False
+        if proof.holds:
+            self.proofs.append((point, proof, facts))
+        elif self._is_allowed(proof, point):
+            self.refutations.append(proof)
+        else:
+            self.failures.append(
+                Unknown("the sides differ as functions, but no point was found that shows it.")
+            )
+        return proof.holds
+
+    def _is_allowed(self, proof: Proof, point: Point) -> bool:
+        """For a counterexample with an epsilon."""
+        small = {"epsilon": fmpq(1, 10**60)}
+        values = {name: substitute(value, small) for name, value in proof.counterexample}
+        return all_hold([condition.at(values) for condition in self.claim.assumed], point)
+
+    def region(self) -> tuple[Region | None, Walls]:
+        claim = self.claim
+        for _ in range(_MOST_ROUNDS):
+            centre, box = self.completed({}), box_of(claim.assumed)
+            walls = walls_of(
+                [claim.difference], self.prover.borders, claim.symbols, claim.integers, centre, box
+            )
+            with suppress(_NewBorders):
+                found = describe(walls.polynomials, lambda at: self.is_proven(at, walls), claim.assumed, True)  # noqa: B023
+                return found, walls
+        raise Unknown("the regions of the symbols could not be found.")
+
+    def try_far_points(self) -> None:
+        """Where the walls are not all known."""
+        for name in sorted(self.claim.symbols - self.claim.integers, key=preference):
+            for sample in _FAR_SAMPLES:
+                point = {**self.completed({}), name: sample}
+                if not self.refutations and all_hold(self.claim.assumed, point):
+                    self.is_counterexample(point)
+
+
+def decide_on_cells(claim: Claim, x: str, decide: Decide) -> Proof:
+    """The conditions of a proof join the claim's facts. Those of a refutation say where the claim does hold."""
+    integers = claim.symbols & claim.integers
+    centre = witness([*claim.assumed, *naturals(integers)])
+    if centre is None:
+        raise Unknown("no values were found that meet the conditions.")
+    search = _Search(claim, LocalProver(claim, x, decide), centre)
+    search.is_counterexample(search.completed({}))
+    with suppress(UnsupportedError, Undefined):
+        if not search.refutations:
+            equation, is_only = search.prover.first_equation()
+            if (
+                len(equation.coefficients) == 1
+                and is_only
+                and not is_impossible([*claim.assumed, *equation.conditions])
+            ):
+                claim.facts.update(dict.fromkeys(equation.facts))
+                return BY_RELATIONS
+    region = None
+    try:
+        region, walls = search.region()
+        if walls.window:
+            search.try_far_points()
+    except Unknown as error:
+        search.failures.append(error)
+        search.try_far_points()
+    conditions = [] if region is None else list(_with_walls_decided(search, region.conditions, decide))
+    used = [row for row in search.proofs if not any(holds(c, row[0]) is False for c in conditions)]
+    facts = [fact for _, _, own in used for fact in own]
+    if search.refutations:
+        is_known = region is not None and not facts and not integers
+        return replace(search.refutations[0], conditions=(*claim.assumed, *conditions) if is_known else ())
+    if region is None:
+        raise search.failures[0] if search.failures else Unknown("no region of the symbols was found.")
+    claim.facts.update(dict.fromkeys([*conditions, *facts, *[OTHER_REGIONS] * region.has_others]))
+    steps = tuple(dict.fromkeys(step for _, proof, _ in used for step in proof.steps))
+    if steps == BY_RELATIONS.steps:
+        return BY_RELATIONS
+    return Proof(
+        True, (*steps, ("Both sides are analytic between their branch points, so they agree there.",))
+    )
+
+
+def _is_continuous(claim: Claim) -> bool:
+    """Whether each side is, wherever it is defined: each function with a cut has a real argument and fixed indices."""
+    box = box_of(claim.assumed)
+    for node in walk(claim.difference):
+        for argument, cut in cuts_of(node, claim.integers):
+            others = (node.exponent,) if isinstance(node, Pow) else children(node)[:-1]
+            is_turned = isinstance(node, Call) and node.name in ("atan", "asinh")
+            is_real = bounds(children(node)[-1] if is_turned else argument, box)
+            if cut.segments and not is_constant(argument) and not (is_real and all(map(is_constant, others))):
+                return False
+    return is_elementary(claim.difference)
+
+
+def _with_walls_decided(search: _Search, conditions: list[Condition], decide: Decide) -> Iterator[Condition]:
+    """Without each p != 0 on whose wall the claim holds as well, or is undefined."""
+    is_continuous = _is_continuous(search.claim)
+    signs = [condition for condition in conditions if condition.relation != "!="]
+    for condition in conditions:
+        if condition in signs or not (is_continuous or _holds_on_wall(search, condition, signs, decide)):
+            yield condition
+
+
+def _solutions(wall: Condition, names: frozenset[str]) -> list[dict[str, Expr]]:
+    """Substitutions that give all points of the wall, if it is linear in a symbol or is a quadratic in one alone."""
+    polynomial = parts(wall.left - wall.right)[0]
+    for name in sorted(variables(polynomial) & names, key=preference):
+        low, *high = polynomial.coefficients(name)
+        if any(name in free_symbols(formula_of(c)) for c in (low, *high)):
+            continue
+        if len(high) == 1 and high[0].is_number():
+            return [{name: formula_of(-low / high[0])}]
+        if len(high) == 2 and polynomial.symbols() == {name}:
+            middle = -high[0] / (2 * high[1])
+            root = call("sqrt", formula_of(middle**2 - low / high[1]))
+            return [{name: formula_of(middle) + side * root} for side in (1, -1)] if bounds(root, {}) else []
+    return []
+
+
+def _holds_on_wall(search: _Search, wall: Condition, signs: list[Condition], decide: Decide) -> bool:
+    verdicts = []
+    for root in _solutions(wall, search.claim.symbols):
+        instance = replace(search.claim, facts={}, assumed=(*search.claim.assumed, *signs)).at(root)
+        try:
+            with assuming(instance.assumed):
+                proof = BY_RELATIONS if is_impossible(instance.assumed) else decide(instance)
+        except HpevalError as error:
+            verdicts.append(isinstance(error, Undefined))
+            continue
+        if not proof.holds and not assumptions_in(instance.facts):
+            values = ((name, substitute(value, dict(proof.counterexample))) for name, value in root.items())
+            search.refutations.append(replace(proof, counterexample=(*values, *proof.counterexample)))
+        verdicts.append(proof.holds and not instance.facts)
+    return bool(verdicts) and all(verdicts)

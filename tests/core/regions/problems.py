@@ -1,0 +1,222 @@
+"""Random identities, integrals and sums with parameters, roots and logarithms, as text."""
+
+import random
+import re
+from fractions import Fraction
+
+IDENTITIES = """
+sqrt(U*V) = sqrt(U)*sqrt(V)
+sqrt(U/V) = sqrt(U)/sqrt(V)
+sqrt(U^2) = S*U
+sqrt(1/U) = S/sqrt(U)
+sqrt(-U) = S*i*sqrt(U)
+sqrt(U^2-1) = sqrt(U-1)*sqrt(U+1)
+sqrt(1-U^2) = sqrt(1-U)*sqrt(1+U)
+sqrt((U^2+P)^2) = U^2+P
+(U^3)^(1/3) = U
+(U^2)^Q = U^(2*Q)
+(U*V)^Q = U^Q*V^Q
+U^a*V^a = (U*V)^a
+sqrt(U*V)^n = sqrt(U)^n*sqrt(V)^n
+log(U*V) = log(U) + log(V)
+log(U^2) = 2*log(S*U)
+log(1/U) = -log(U)
+log(-U) = log(U) + S*i*pi
+log(sqrt(U)) = log(U)/2
+log(exp(i*L)) = i*L
+sqrt(exp(i*L)) = exp(i*L/2)
+sqrt(exp(2*L)) = exp(L)
+sqrt(1-sin(L)^2) = S*cos(L)
+atan(U) + atan(1/U) = S*pi/2
+2*atan(U) = atan(2*U/(1-U^2))
+atan(L) + atan(M) = atan((L+M)/(1-L*M))
+atan(U) = i*(log(1-i*U) - log(1+i*U))/2
+atan(U) = asin(U/sqrt(1+U^2))
+asin(U) + acos(U) = pi/2
+asin(2*L*sqrt(1-L^2)) = 2*asin(L)
+acos(2*L^2-1) = 2*acos(S*L)
+asin(U) = -i*log(i*U + sqrt(1-U^2))
+asinh(U) = log(U + sqrt(U^2+1))
+acosh(U) = log(U + sqrt(U^2-1))
+acosh(U) = S*i*acos(U)
+atanh(U) = log((1+U)/(1-U))/2
+atanh(U) = (log(1+U) - log(1-U))/2
+polylog(2,L) + polylog(2,1-L) = pi^2/6 - log(L)*log(1-L)
+polylog(2,L) + polylog(2,1/L) = -pi^2/6 - log(-L)^2/2
+L*hyp2f1(1,1,2,-L) = log(1+L)
+hyp2f1(Q,1,1,L) = (1/(1-L))^Q
+besselj(1/2,L) = sqrt(2/pi)*sin(L)/sqrt(L)
+besseli(1/2,L) = sqrt(2/(pi*L))*sinh(L)
+legendre(D,-L) = legendre(D,L)
+chebyshevt(D,2*L^2-1) = chebyshevt(2*D,L)
+hermite(D,-L) = hermite(D,L)
+erf(sqrt(L^2)) = erf(L)
+sum(U^k, k, 0, oo) = 1/(1-U)
+sum(U^k/k, k, 1, oo) = -log(1-U)
+sum(binomial(2*k,k)*(L*(1-L))^k, k, 0, oo) = S/(1-2*L)
+sum(binomial(n,k)*sqrt(U)^k, k, 0, n) = (1+S*sqrt(U))^n
+"""
+
+# An integrand and its range.
+INTEGRALS = """
+1/(1-2*L*cos(t)+L^2) | 0..pi
+(1-L^2)/(1-2*L*cos(t)+L^2) | 0..2*pi
+log(1-2*L*cos(t)+L^2) | 0..pi
+1/(L+P*cos(t)) | 0..pi
+1/(M+x*cos(t)) | 0..pi
+exp(L*cos(t)) | 0..pi
+1/sqrt(1-L*sin(t)^2) | 0..pi/2
+1/sqrt(1-2*L*t+L^2) | -1..1
+1/(t^2+U) | R
+1/(t^2+L*t+P) | R
+t/(t+U)^3 | R
+1/((t+L)*(t+M)) | R
+log(t+U) | R
+log(t^2+L^2) | R
+sqrt(t+U) | R
+sqrt(i*t+L) | R
+log(L+i*t+C*i) | R
+t/sqrt(t^2+U) | R
+(1+L*t)^Q | R
+t^Q*(1+L*t)^(-2) | R
+atan(L*t) | R
+atan(L/t) | R
+asin(L*t) | R
+sqrt(t^2)*exp(t) | R
+sqrt(L^2-t^2) | 0..L
+t^2*sqrt(L-t) | 0..L
+1/sqrt(t*(L-t)) | 0..L
+exp(-U*t)*t^Q | 0..oo
+exp(-U*t^2) | 0..oo
+exp(-L*t)*cos(M*t) | 0..oo
+exp(-t^2+L*t) | -oo..oo
+exp(-t)*besselj(0,L*t) | 0..oo
+exp(-t)*erf(L*t) | 0..oo
+exp(-P*t)/(t+L) | 0..oo
+exp(-t^2-L^2/t^2) | 0..oo
+t^(a-1)*exp(-L*t) | 0..oo
+t^n*exp(-L*t) | 0..oo
+t^n/(t+L) | R
+t^n*sqrt(L-t) | 0..1
+legendre(n+D,t) | -1..1
+legendre(D,L*t) | 0..1
+chebyshevt(n+D,t) | -1..1
+hermite(D,t)*exp(-L*t^2) | -oo..oo
+laguerre(D,t)*exp(-L*t) | 0..oo
+"""
+
+SUMS = """
+U^k | 0..oo
+k*U^k | 0..oo
+U^k/k! | 0..oo
+U^k/(k+P) | 0..oo
+sqrt(L)^k | 0..oo
+log(x)*L^k | 0..oo
+binomial(2*k,k)*U^k | 0..oo
+binomial(2*k,k)*(L*(1-L))^k | 0..oo
+binomial(2*k,k)*(L/(1+L^2))^(2*k) | 0..oo
+binomial(Q,k)*U^k | 0..oo
+binomial(a,k)*L^k | 0..oo
+binomial(n+k,k)*U^k | 0..oo
+binomial(n,k)*sqrt(U)^k | 0..n
+harmonic(k)*L^k | 1..oo
+fibonacci(k)*U^k | 0..oo
+legendre(k,M)*L^k | 0..oo
+chebyshevt(k,M)*L^k | 0..oo
+hermite(k,M)*L^k/k! | 0..oo
+laguerre(k,C)*L^k | 0..oo
+U^k*log(L) | 0..n
+"""
+
+RANGES = (
+    "0..1",
+    "0..1",
+    "-1..1",
+    "1..2",
+    "2..0",
+    "0..oo",
+    "1..oo",
+    "-oo..0",
+    "0..x",
+    "1..x",
+    "x..2*x",
+    "-x..3",
+)
+ASSUMPTIONS = ("x > C", "x < C", "x >= C", "abs(x) < P", "abs(x) > P", "x^2 <= P", "x != C")
+
+
+def rows(table):
+    return table.strip().splitlines()
+
+
+class Problems:
+    """In a template, L and M are linear, U and V more general, C and Q numbers, P positive, S a sign, D a degree."""
+
+    def __init__(self, seed):
+        self.random = random.Random(seed)
+
+    def number(self):
+        return self.random.choice(("1", "2", "3", "-1", "-2", "1/2", "-1/3", "5/4", "-7", "40", "1000"))
+
+    def linear(self, name):
+        slope, offset = self.number(), self.number()
+        return self.random.choice(
+            (name, name, f"-{name}", f"{slope}*{name}", f"{name}+({offset})", f"{slope}*{name}+({offset})")
+        )
+
+    def general(self, name):
+        one, other, c = self.linear(name), self.linear(name), self.number()
+        forms = (
+            one,
+            one,
+            one,
+            f"{name}^2+({c})",
+            f"({one})*({other})",
+            f"({c})/({one})",
+            f"({one})/(1+{name}^2)",
+        )
+        return self.random.choice((*forms, f"{one}+({c})*i", f"({c})+i*{name}"))
+
+    def filled(self, template):
+        choose = self.random.choice
+        other = choose("xxy")
+        values = {
+            "L": self.linear("x"),
+            "M": self.linear(other),
+            "U": self.general("x"),
+            "V": self.general(other),
+            "C": self.number(),
+            "P": choose(("1", "2", "1/2", "3", "9/4")),
+            "S": choose(("1", "1", "-1")),
+            "Q": choose(("1/2", "-1/2", "1/3", "3/2", "-2/3")),
+            "D": choose(("2", "4", "1/2", "-1/2", "3/2", "-3")),
+        }
+        text = re.sub(r"\bR\b", choose(RANGES), template)
+        return re.sub(r"\b[A-Z]\b", lambda match: f"({values[match[0]]})", text)
+
+    def assumption(self):
+        return self.filled(self.random.choice(ASSUMPTIONS)) if self.random.random() < 0.4 else None
+
+    def identity(self):
+        """At times with a small term that is 0 on one side of a point."""
+        text = self.filled(self.random.choice(rows(IDENTITIES)))
+        if self.random.random() < 0.1:
+            text += self.filled(f" + (sqrt((x-C)^2) + S*(x-C))/10^{self.random.choice((1, 20))}")
+        return text
+
+    def definite(self, table):
+        term, bounds = self.filled(self.random.choice(rows(table))).split(" | ")
+        return term, *bounds.split("..")
+
+    def point(self, names):
+        """Small and large values of both signs, and simple ones, which may lie on a border."""
+
+        def coordinate(name):
+            if name == "n":
+                return Fraction(self.random.randrange(5))
+            if self.random.random() < 0.25:
+                return Fraction(self.random.randint(-4, 4), self.random.choice((1, 1, 2)))
+            scale = self.random.choice((Fraction(1, 1000), Fraction(1, 10), 1, 1, 1, 3, 3, 10, 100, 5000))
+            return scale * Fraction(self.random.randint(-1000, 1000), 997)
+
+        return {name: coordinate(name) for name in sorted(names)}
