@@ -8,7 +8,19 @@ from dataclasses import dataclass
 from typing import Any
 
 from hpeval.errors import InputError
-from hpeval.syntax import CONSTANTS, ZERO, Expr, Operand, as_expr, free_symbols, parse, substitute, to_latex
+from hpeval.syntax import (
+    CONSTANTS,
+    INFINITY,
+    ZERO,
+    Expr,
+    Operand,
+    as_expr,
+    free_symbols,
+    parse,
+    substitute,
+    to_latex,
+    walk,
+)
 
 INTEGER = "integer"
 
@@ -95,4 +107,15 @@ def _read(text: str) -> list[Condition]:
             'write "integer(m)". For an equality, put the value into the formula.'
         )
     sides = [parse(part, _PARTS) for part in parts[::2]]
-    return list(map(Condition, sides, parts[1::2], sides[1:]))
+    conditions = map(Condition, sides, parts[1::2], sides[1:])
+    return [condition for condition in conditions if not _is_void(condition)]
+
+
+def _is_void(condition: Condition) -> bool:
+    """As x < oo is."""
+    low, high = (condition.left, condition.right)[:: -1 if condition.relation in (">", ">=") else 1]
+    if INFINITY not in (*walk(low), *walk(high)):
+        return False
+    if (high == INFINITY or low == -INFINITY) and condition.relation != INTEGER:
+        return True
+    raise InputError(f"oo cannot stand in the condition {condition}.")

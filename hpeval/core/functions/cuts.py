@@ -54,13 +54,19 @@ def is_whole(expr: Expr, integers: Collection[str]) -> bool:
 
 
 def cuts_of(node: Expr, integers: Collection[str]) -> Iterator[tuple[Expr, Cut]]:
-    """Formulas, each with the values that it must avoid for this one operation to be analytic."""
+    """Formulas, each with the values that it must avoid for this one operation to be analytic.
+
+    The `integers` are symbols that stand for natural numbers.
+    """
     match node:
         case Pow(base, Number(exponent)) if exponent.q == 1:
             if exponent < 0:
                 yield base, POLE
         case Pow(base, exponent):
-            yield base, POLE if is_whole(exponent, integers) else _NEGATIVE
+            if not is_whole(exponent, integers):
+                yield base, _NEGATIVE
+            elif min(rational(exponent).numerator.coeffs(), default=0) < 0:
+                yield base, POLE
         case Call("atan" | "asinh", (z,)):
             yield IMAGINARY_UNIT * z, _OUTSIDE
         case Call("tan" | "tanh" as name, (z,)):

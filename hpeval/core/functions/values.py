@@ -73,6 +73,8 @@ def known_value(expr: Call) -> Expr | None:
             return add(formula(_HARMONIC_NUMBERS[str(z - whole)]), *steps)
         case Call("bessely" | "besselk" | "ci" | "ei", (*_, z)) if z == ZERO:
             raise Undefined(f"{expr} is undefined.")
+        case Call("hermite", (Number(degree), z)) if z == ZERO and (degree < 0 or degree.q != 1):
+            return instance("2^n*sqrt(pi)/gamma((1 - n)/2)", expr)
         case Call("legendre" | "chebyshevt" | "jacobi", (degree, *_, z)) if z != ONE and not is_whole(
             degree, free_symbols(degree) - CONSTANTS
         ):

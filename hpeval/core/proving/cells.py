@@ -16,7 +16,7 @@ from hpeval.core.conditions import Condition
 from hpeval.core.errors import Undefined, Unknown
 from hpeval.core.functions.conventions import preference
 from hpeval.core.functions.cuts import cuts_of
-from hpeval.core.functions.enclosures import is_constant
+from hpeval.core.functions.enclosures import enclosure, is_constant
 from hpeval.core.proving.claim import Claim
 from hpeval.core.proving.functions import BY_RELATIONS, Decide, LocalProver
 from hpeval.core.proving.points import refuted
@@ -27,7 +27,7 @@ from hpeval.core.regions.given import assuming, given_integers, naturals
 from hpeval.core.regions.inequalities import all_hold, box_of, holds, is_impossible, witness
 from hpeval.core.regions.intervals import bounds
 from hpeval.core.regions.ranges import Region, describe
-from hpeval.core.regions.singularities import Walls, walls_of
+from hpeval.core.regions.singularities import Walls, half_planes, walls_of
 from hpeval.errors import HpevalError, UnsupportedError
 from hpeval.syntax import Call, Expr, Pow, call, children, free_symbols, substitute, walk
 from hpeval.syntax.binders import is_elementary
@@ -63,7 +63,9 @@ class _Search:
 
     def is_counterexample(self, point: Point) -> bool:
         """Whether the sides differ there. If the point is allowed, it is kept."""
-        if not (instance := self.claim.at(point)).differs():
+        instance = self.claim.at(point)
+        quick = enclosure(instance.difference)
+        if (quick is not None and quick.contains(0)) or not instance.differs():
             return False
         if all_hold(self.claim.assumed, point):
             self.refutations.append(refuted(instance, point))
@@ -81,8 +83,22 @@ class _Search:
                 raise _NewBorders
         return self._verdicts[key] and all_hold(walls.window, point)
 
+    def _continues_to(self, point: Point) -> bool:
+        """Whether a proof on the same line passes round the branch points, through a half-plane."""
+        x, difference = self.prover.x, self.claim.difference
+        if self.prover.borders or self.claim.symbols & self.claim.integers:
+            return False
+        for other, proof, facts in self.proofs:
+            is_in_line = all(value == other[name] for name, value in point.items() if name != x)
+            if is_in_line and half_planes(difference, x, point) & half_planes(difference, x, other):
+                self.proofs.append((point, proof, facts))
+                return True
+        return False
+
     def _is_true_near(self, point: Point) -> bool:
         try:
+            if self._continues_to(point):
+                return True
             if len(self._verdicts) > MAX_PROVEN_CELLS:
                 raise Unknown(f"the symbols have more than the limit of {MAX_PROVEN_CELLS} regions.")
             proof, facts = self.prover.near({x: v for x, v in point.items() if x not in self.claim.integers})
@@ -122,7 +138,8 @@ class _Search:
         for name in sorted(self.claim.symbols - self.claim.integers, key=preference):
             for sample in _FAR_SAMPLES:
                 point = {**self.completed({}), name: sample}
-                if not self.refutations and all_hold(self.claim.assumed, point):
+                is_quick = abs(sample) < 200 or enclosure(self.claim.at(point).difference) is not None
+                if not self.refutations and is_quick and all_hold(self.claim.assumed, point):
                     self.is_counterexample(point)
 
 
@@ -159,7 +176,8 @@ def decide_on_cells(claim: Claim, x: str, decide: Decide) -> Proof:
         is_known = region is not None and not facts and not integers
         return replace(search.refutations[0], conditions=(*claim.assumed, *conditions) if is_known else ())
     if region is None:
-        raise search.failures[0] if search.failures else Unknown("no region of the symbols was found.")
+        failures = sorted(search.failures, key=lambda error: isinstance(error, Undefined))
+        raise failures[0] if failures else Unknown("no region of the symbols was found.")
     claim.facts.update(dict.fromkeys([*conditions, *facts, *[OTHER_REGIONS] * region.has_others]))
     steps = tuple(dict.fromkeys(step for _, proof, _ in used for step in proof.steps))
     if steps == BY_RELATIONS.steps:

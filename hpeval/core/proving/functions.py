@@ -93,6 +93,7 @@ class LocalProver:
     borders: dict[Condition, None] = field(default_factory=dict)
     _equations: list[tuple[Expr, Result]] = field(default_factory=list)
     _only: tuple[Expr, Result] | None = None
+    _failure: UnsupportedError | None = None
 
     def first_equation(self) -> tuple[Result, bool]:
         """The one for all that the claim assumes, and whether it was found without a choice between regions."""
@@ -104,6 +105,15 @@ class LocalProver:
     def equation(self) -> tuple[Expr, Result]:
         """The difference of the sides or its numerator, and its equation under the conditions that are given."""
         difference = self.claim.difference
+        if self._failure is not None:
+            raise self._failure
+        try:
+            return self._found_equation(difference)
+        except UnsupportedError as error:
+            self._failure = error if is_elementary(difference) else None  # No region would give another.
+            raise
+
+    def _found_equation(self, difference: Expr) -> tuple[Expr, Result]:
         try:
             result = equation_of(difference, self.x, discrete=False)
         except UnsupportedError:

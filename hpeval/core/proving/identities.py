@@ -30,11 +30,11 @@ from hpeval.core.regions.given import (
     assuming,
     check_assumed,
     given_integers,
-    jumps_excluded,
     settled,
 )
 from hpeval.core.regions.inequalities import box_of, holds, is_impossible, witness
 from hpeval.core.regions.intervals import LINE, is_finite
+from hpeval.core.regions.jumps import jumps_excluded
 from hpeval.core.summation import summation
 from hpeval.core.summation.closed_form import MAX_CHECKED_INDEX
 from hpeval.core.summation.support import is_natural, linear_form

@@ -11,8 +11,8 @@ from flint import acb, fmpq
 from hpeval.core.errors import Unknown
 from hpeval.core.field import RationalFunction, common_field, rational
 from hpeval.core.functions.enclosures import NoValue, enclose, is_constant
-from hpeval.core.polynomials import canonical, symbol
-from hpeval.core.regions.intervals import bounds
+from hpeval.core.polynomials import canonical, product, symbol
+from hpeval.core.regions.intervals import bounds, to_fmpq
 from hpeval.syntax import Add, Call, Expr, Mul, Number, Pow, Symbol, call, free_symbols, substitute
 
 Point = Mapping[str, fmpq]
@@ -82,8 +82,10 @@ def parts(expr: Expr) -> Parts:
             return reduce(_times, [(real, imaginary)] * abs(int(exponent.p)), (rational(1), zero))
         case Call("re" | "im" as name, (z,)):
             return parts(z)[name == "im"], zero
-        case _ if bounds(expr, {}):
-            return _atom(expr), zero
+        case _ if found := bounds(expr, {}):
+            return rational(to_fmpq(found[0])) if found[0] == found[1] and is_constant(expr) else _atom(
+                expr
+            ), zero
         case Call("exp", (z,)) | Pow(Symbol("e"), z):
             real, imaginary = parts(z)
             size = _atom(call("exp", formula_of(real))) if real else rational(1)
@@ -93,6 +95,23 @@ def parts(expr: Expr) -> Parts:
                 call("sin", formula_of(imaginary))
             )
     return _atom(call("re", expr)), _atom(call("im", expr))
+
+
+def modulus(expr: Expr, exponent: fmpq) -> RationalFunction | None:
+    """|expr|^exponent, where its roots and exponentials allow that without further atoms."""
+    match expr:
+        case Mul(factors):
+            sizes = [size for factor in factors if (size := modulus(factor, exponent)) is not None]
+            return product(sizes) if len(sizes) == len(factors) else None
+        case Pow(base, Number(times)):
+            return modulus(base, exponent * times)
+        case Call("sqrt", (z,)):
+            return modulus(z, exponent / 2)
+        case Call("exp", (z,)) | Pow(Symbol("e"), z):
+            return parts(call("exp", formula_of(parts(z)[0] * exponent)))[0]
+    real, imaginary = parts(expr)
+    is_even = (exponent / 2).q == 1 and (exponent > 0 or real or imaginary)
+    return (real**2 + imaginary**2) ** int(exponent / 2) if is_even else None
 
 
 def primes_of(values: Iterable[RationalFunction]) -> list[RationalFunction]:

@@ -6,10 +6,9 @@ from contextvars import ContextVar
 
 from hpeval.core.conditions import INTEGER, Condition, compared, listed
 from hpeval.core.errors import Divergent, Unknown
-from hpeval.core.functions.cuts import is_whole
-from hpeval.core.regions.inequalities import implies, is_impossible, positive, simplified, witness
+from hpeval.core.regions.inequalities import is_impossible, simplified, witness
 from hpeval.errors import InputError
-from hpeval.syntax import CONSTANTS, FUNCTIONS, Call, Derivative, Expr, List, Symbol, call, free_symbols, walk
+from hpeval.syntax import FUNCTIONS, Call, Derivative, Expr, List, Symbol, free_symbols, walk
 
 _GIVEN: ContextVar[tuple[Condition, ...]] = ContextVar("given", default=())
 
@@ -55,31 +54,6 @@ def naturals(names: Iterable[str]) -> list[Condition]:
     return [
         c for name in sorted(names) for c in (Condition(Symbol(name), INTEGER), compared(Symbol(name), ">="))
     ]
-
-
-def jumps_excluded(expr: Expr, integers: frozenset[str], known: Sequence[Condition]) -> Iterator[Condition]:
-    """Where a function is defined but not continuous in its parameters, so that a generic formula may fail.
-
-    binomial(a, b) jumps where a is a negative integer and b is an integer, and a hypergeometric series where both an
-    upper and a lower parameter are integers that are not positive.
-    """
-    free = free_symbols(expr) - CONSTANTS
-    bound = {
-        str(node.args[1]) for node in walk(expr) if isinstance(node, Call) and node.name in ("sum", "product")
-    }
-    for node in walk(expr):
-        places: Sequence[Expr] = ()
-        match node:
-            case Call("binomial", (top, bottom)) if free_symbols(bottom) & free - integers:
-                places = [] if is_whole(bottom, integers | bound) else [top + 1]
-            case Call("hyp1f1" | "hyp2f1", (*_, lower, _)):
-                places = [lower]
-            case Call("hyper", (List(upper), List(lowers), _)) if upper:
-                places = lowers
-        for place in places:
-            names = free_symbols(place) - CONSTANTS
-            if names & free - integers and names <= free and not implies(known, positive(place)):
-                yield compared(1 / call("gamma", place), "!=")
 
 
 def settled(

@@ -16,7 +16,7 @@ from hpeval.core.functions.conventions import preference
 from hpeval.core.indices import constant_part, is_linear, slope
 from hpeval.core.polynomials import canonical, symbol
 from hpeval.core.polynomials import product as product_of
-from hpeval.core.regions.atoms import Point, ball, formula_of, meaning, parts, primes_of, variables
+from hpeval.core.regions.atoms import Point, ball, formula_of, meaning, modulus, parts, primes_of, variables
 from hpeval.core.regions.cells import decomposition, sign_at, usual_value
 from hpeval.core.regions.intervals import (
     LINE,
@@ -59,8 +59,9 @@ def signs_of(condition: Condition) -> list[Sign]:
             (real, imaginary), limit = parts(size.args[0]), parts(bound)[0]
             if side < 0 and not imaginary:
                 return [Sign(limit - real, relation), Sign(limit + real, relation)]
-            if (bounds(bound, {}) or LINE)[0] >= 0:
-                return [Sign((real**2 + imaginary**2 - limit**2) * side, relation)]
+            for power in (2, 4, 6, 12) if (bounds(bound, {}) or LINE)[0] >= 0 else ():
+                if (value := modulus(size.args[0], fmpq(power))) is not None:
+                    return [Sign((value - limit**power) * side, relation)]
     real, imaginary = parts(left - right)
     return [Sign(real**2 + imaginary**2 if imaginary and relation == "!=" else real, relation)]
 
@@ -230,7 +231,11 @@ def _trials(conditions: list[Condition]) -> Iterator[Point]:
             near = [fmpq(point[name].ceil()), fmpq(point[name].floor()), fmpq(point[name].ceil() + 1)]
             return near if name in whole else [point[name], *near[:2]]
         usual = usual_value(place)
-        return [fmpq(x) for x in _TRIALS] if name in whole else [usual, -usual, *(x + usual for x in _TRIALS)]
+        return (
+            [fmpq(x) for x in _TRIALS]
+            if name in whole
+            else [usual, -usual, usual / 50, *(x + usual for x in _TRIALS)]
+        )
 
     grids = [[choices(*item, point) for item in enumerate(names)] for point in [*points[:50], {}]]
     firsts = ([values[0] for values in grid] for grid in grids)
@@ -287,7 +292,7 @@ def _changes_sign(prime: RationalFunction, box: Box) -> bool:
     if ends := [sign.value for sign in _atom_ranges([prime]) if sign.relation == ">="]:
         return len(prime.symbols()) == 1 and prime not in primes_of(ends)
     linear = (prime.coefficients(name) for name in names if prime.degree(name) == 1)
-    return len(prime.symbols()) == 1 or any(is_nonzero(formula_of(c), box) for row in linear for c in row)
+    return len(names) == 1 or any(is_nonzero(formula_of(c), box) for row in linear for c in row)
 
 
 def simplified(conditions: Iterable[Condition], given: Sequence[Condition] = ()) -> list[Condition]:

@@ -146,6 +146,11 @@ class _Range:
         value = leading(polynomial, self.name) if end is None else polynomial.substitute({self.name: end})
         return value if without_roots(value.numer()) else value * 0
 
+    def may_meet(self, polynomial: RationalFunction) -> bool:
+        """False if its only root stays at an end, which the other end never comes to."""
+        values = [self.at_end(polynomial, end) for end in self.ends]
+        return polynomial.degree(self.name) > 1 or all(values) or any(map(variables, values))
+
     def walls(self, polynomials: Sequence[RationalFunction], is_guarded: bool) -> list[RationalFunction]:
         """Where a root enters the range, or two meet. Those of two polynomials count only if `is_guarded`."""
         t = self.name
@@ -184,7 +189,7 @@ class _Range:
         point = {name: (-low / high).as_number()}
         if any(variables(value) - {name, self.name} for value in [*polynomials, *filter(None, self.ends)]):
             return False
-        with arb_precision(PRECISIONS[0]), suppress(Unknown):
+        with arb_precision(PRECISIONS[0]), suppress(Unknown, ZeroDivisionError):
             others = (p for p in polynomials if all(self.at_end(p, end) for end in self.ends))
             at_ends = (self.at_end(p, end) for p in polynomials for end in self.ends)
             return all(value.substitute(point) for value in at_ends if value) and not any(
@@ -224,11 +229,10 @@ def real_value(expr: Expr) -> RationalFunction:
 
 
 def _precisely(question: Callable[[], bool]) -> bool:
-    for bits in PRECISIONS[:-1]:
-        with arb_precision(bits), suppress(Unknown):
+    for bits in PRECISIONS:
+        with arb_precision(bits), suppress(Unknown, ZeroDivisionError):
             return question()
-    with arb_precision(PRECISIONS[-1]):
-        return question()
+    raise Unknown("a singular point could not be told from an end of the range.")
 
 
 def _abstracted(expr: Expr, name: str) -> Expr:
@@ -268,10 +272,12 @@ def regular_inside(
             raise Unknown("a bound is not real.")
         line = substitute(body, {t: first + (last - first) * index})
         return regular_inside(call("integral", line, index, 0, 1), integers, given, lambda *_: False)
-    free, provisos = free_symbols(integral) | CONSTANTS | {t}, [*first_real, *last_real]
-    found = [s for s in dict.fromkeys(singularities(body, integers)) if t in free_symbols(s.argument)]
-    if not (found := [s for s in found if free_symbols(s.argument) <= free]):
+    provisos = [*first_real, *last_real]
+    if not (found := [s for s in singularities(body, integers) if t in free_symbols(s.argument)]):
         return Region([])
+    if any(singularity.is_repeated for singularity in found):
+        raise Unknown("the singular points move with the index of a sum.")
+    span = _Range(t, first, last)
     span = _Range(t, first, last)
     box, places = span.box(), {}
     for singularity in found:
@@ -280,9 +286,7 @@ def regular_inside(
             polynomials = walls.of(singularity)
             if not walls.window:
                 places[singularity] = [
-                    p
-                    for p in polynomials
-                    if not (all(span.at_end(p, end) for end in span.ends) and is_harmless(singularity, p))
+                    p for p in polynomials if not (span.may_meet(p) and is_harmless(singularity, p))
                 ]
                 continue
         if not is_avoided(singularity, box):
@@ -378,7 +382,7 @@ def reach(
     """
     origin = parts(start)[0]
     moving = [p for p in walls.polynomials if name in p.symbols()]
-    signs = all_signs(linked([*conditions, *walls.window], [name]))
+    signs = all_signs([*linked(conditions, [name]), *walls.window])
     is_one_sided = lies_on_wall(walls, name, start)
 
     def is_reached(point: Point) -> bool:

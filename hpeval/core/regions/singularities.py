@@ -7,7 +7,7 @@ found from those of its factors, or are excluded by interval arithmetic. That ma
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from math import inf
 
@@ -19,8 +19,10 @@ from hpeval.core.errors import Unknown, brief
 from hpeval.core.field import RationalFunction, rational
 from hpeval.core.functions.cuts import POLE, Cut, cuts_of
 from hpeval.core.functions.enclosures import is_constant
+from hpeval.core.indices import MAX_EXPANSION
 from hpeval.core.polynomials import product, symbol
 from hpeval.core.regions.atoms import Point, ball, formula_of, meaning, parts, primes_of, resultant, variables
+from hpeval.core.regions.cells import sign_at
 from hpeval.core.regions.inequalities import all_signs
 from hpeval.core.regions.intervals import (
     LINE,
@@ -51,7 +53,10 @@ from hpeval.syntax import (
     children,
     free_symbols,
     mul,
+    substitute,
+    walk,
 )
+from hpeval.syntax.binders import is_infinite
 
 _VANISH_AT_ZERO = ("sqrt", "abs", "asin", "atan", "asinh", "atanh")
 _VANISH_AT_REAL_ZERO = ("sinh", "tanh", "erf", "erfi")
@@ -72,11 +77,15 @@ _MOST_CONJUGATES = 64
 
 @dataclass(frozen=True)
 class Singularity:
-    """The argument must avoid the cut. `is_inner` says whether it stands inside a function that has branches."""
+    """The argument must avoid the cut. `is_inner` says whether it stands inside a function that has branches.
+
+    It `is_repeated` if it depends on the index of a sum or product, so that it stands for any number of them.
+    """
 
     argument: Expr
     cut: Cut
     is_inner: bool = False
+    is_repeated: bool = False
 
     def is_avoided_by(self, value: acb, is_real: bool = False) -> bool:
         """Whether every value in the ball is regular. One that is known to stay real may lie on the cut."""
@@ -89,13 +98,38 @@ class Singularity:
         )
 
 
-def singularities(expr: Expr, integers: Collection[str], is_inner: bool = False) -> Iterator[Singularity]:
-    if isinstance(expr, Call) and expr.name in ("sum", "product"):
-        integers = {*integers, str(expr.args[1])}
-    own = list(cuts_of(expr, integers))
+def singularities(expr: Expr, integers: Collection[str]) -> list[Singularity]:
+    """Without those that move with the variable of an integral inside it, which are that integral's concern."""
+    return list(dict.fromkeys(_singularities(expr, frozenset(integers), False)))
+
+
+def _singularities(expr: Expr, integers: frozenset[str], is_inner: bool) -> Iterator[Singularity]:
+    own, inner = list(cuts_of(expr, integers)), children(expr)
     yield from (Singularity(z, cut, is_inner) for z, cut in own if not is_constant(z))
-    for child in children(expr):
-        yield from singularities(child, integers, is_inner or any(cut.segments for _, cut in own))
+    is_inner |= any(cut.segments for _, cut in own)
+    if isinstance(expr, Call) and expr.name in BINDERS:
+        yield from _bound_singularities(expr, integers, is_inner)
+        inner = inner[2:]
+    for child in inner:
+        yield from _singularities(child, integers, is_inner)
+
+
+def _bound_singularities(expr: Call, integers: frozenset[str], is_inner: bool) -> Iterator[Singularity]:
+    term, index, first, last = expr.args
+    if expr.name == "integral":
+        found = _singularities(term, integers - {str(index)}, is_inner)
+        yield from (s for s in found if str(index) not in free_symbols(s.argument))
+    elif isinstance(first, Number) and isinstance(last, Number) and last.value - first.value <= MAX_EXPANSION:
+        for j in range(int(first.value.ceil()), int(last.value.floor()) + 1):
+            yield from _singularities(substitute(term, {str(index): j}), integers, is_inner)
+    else:
+        up, down = (f"_{word}{len(integers)}" for word in ("up", "down"))
+        place = Symbol(up) - Symbol(down) if is_infinite(first) else first + Symbol(up)
+        for found_one in _singularities(
+            substitute(term, {str(index): place}), integers | {up, down}, is_inner
+        ):
+            is_repeated = found_one.is_repeated or up in free_symbols(found_one.argument)
+            yield replace(found_one, is_repeated=is_repeated)
 
 
 class _Radicals:
@@ -294,19 +328,33 @@ def is_avoided(singularity: Singularity, box: Box) -> bool:
     return False
 
 
-def _bound_names(expr: Expr) -> frozenset[str]:
-    own = {str(expr.args[1])} if isinstance(expr, Call) and expr.name in BINDERS else set()
-    return frozenset(own).union(*map(_bound_names, children(expr)))
-
-
 def branchings(expr: Expr, integers: Collection[str]) -> list[Singularity]:
-    """Those across which an identity may stop to hold: a pole is passed, unless it is inside a function with branches.
+    """Those at which an identity may stop to hold. It passes a pole, unless that is inside a function with branches."""
+    return [s for s in singularities(expr, integers) if s.cut.segments or s.is_inner]
 
-    The singular points that move with the variable of an integral are left to `ranges.regular_inside`.
+
+def half_planes(expr: Expr, name: str, point: Point) -> set[int]:
+    """The signs of the half-planes of this variable in which it is analytic, with its value at the point as a limit.
+
+    A real fractional linear argument maps each half-plane to a half-plane, in which no function has a cut. A function
+    is continuous from above on a cut that runs to -oo, and from below on one that runs to +oo.
     """
-    bound = _bound_names(expr) - free_symbols(expr)
-    found = (s for s in singularities(expr, integers) if s.cut.segments or s.is_inner)
-    return list(dict.fromkeys(s for s in found if bound.isdisjoint(free_symbols(s.argument))))
+    calls = (node for node in walk(expr) if isinstance(node, Call) and name in free_symbols(node))
+    if any(node.name in ("ei", "agm", *BINDERS) for node in calls):
+        return set()
+    signs = {1, -1}
+    for found in branchings(expr, ()):
+        if found.cut.segments and name in free_symbols(found.argument):
+            z, imaginary = parts(found.argument)
+            is_rational = z.symbols() <= free_symbols(found.argument)
+            if imaginary or not is_rational or max(z.numer().degree(name), z.denom().degree(name)) != 1:
+                return set()
+            for low, high in found.cut.segments:
+                if (low == -inf or sign_at(z - int(low), point) >= 0) and (
+                    high == inf or sign_at(z - int(high), point) <= 0
+                ):
+                    signs &= {sign_at(z.derivative(name), point) * (1 if low == -inf else -1)}
+    return signs
 
 
 def walls_of(
@@ -325,6 +373,8 @@ def walls_of(
         *(Singularity(border, POLE) for border in borders),
     ]:
         if free_symbols(singularity.argument) & walls.names:
+            if singularity.is_repeated:
+                raise Unknown("the branch points move with the index of a sum.")
             walls.add(singularity, centre, given)
     walls.polynomials = primes_of([*walls.polynomials, *(sign.value for sign in all_signs(walls.window))])
     return walls

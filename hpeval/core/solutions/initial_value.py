@@ -24,10 +24,11 @@ from hpeval.core.polynomials import coefficient, factors, polynomial_in, symbol
 from hpeval.core.radicals import radical_nullspace, reduced, roots
 from hpeval.core.reading.equation import LinearEquation, read_equation
 from hpeval.core.reading.initial import InitialValues, read_initial
+from hpeval.core.regions.atoms import parts
 from hpeval.core.regions.given import given
 from hpeval.core.regions.intervals import bounds
 from hpeval.core.regions.ranges import reach
-from hpeval.core.regions.singularities import walls_of
+from hpeval.core.regions.singularities import branchings, walls_of
 from hpeval.core.solving import parametrised_solutions
 from hpeval.core.solving.first_order import hyperexponential
 from hpeval.core.solving.indicial import EXPONENT, indicial_of
@@ -37,7 +38,7 @@ from hpeval.core.summation.result import Result, concluded
 from hpeval.core.summation.sums import summation
 from hpeval.core.terms import expanded, factored
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import ZERO, Expr, Symbol, add, call, free_symbols, substitute
+from hpeval.syntax import CONSTANTS, ZERO, Expr, Symbol, add, call, free_symbols, substitute
 from hpeval.syntax.indices import fresh_index
 
 Exponential = tuple[RationalFunction, RationalFunction]  # (z, R) is R(x) exp(z (x - point)).
@@ -129,7 +130,12 @@ def _before_branch_points(formula: Expr, x: str, start: Expr) -> list[Condition]
         walls = walls_of([formula], (), [x], (), {}, {})
         if not walls.polynomials:
             return []
-        if bounds(start, {}) and (region := reach(walls, x, start, (), given())):
+        if not bounds(start, {}):  # On the straight line from it, z/z(start) meets no cut if z is linear.
+            rates = (
+                part.derivative(x) for found in branchings(formula, ()) for part in parts(found.argument)
+            )
+            return None if any(rate.symbols() - CONSTANTS for rate in rates) else []
+        if region := reach(walls, x, start, (), given()):
             return region.conditions
     return None
 

@@ -5,6 +5,8 @@ If t(k+1)/t(k) = z k^d (1 + e/k + ...), then t(k) is asymptotic to a constant ti
 
 from dataclasses import dataclass
 
+from flint import fmpq
+
 from hpeval.core.assumptions import Assumption, Fact
 from hpeval.core.conditions import compared
 from hpeval.core.errors import Divergent
@@ -12,6 +14,7 @@ from hpeval.core.field import RationalFunction, rational
 from hpeval.core.functions.enclosures import is_apart, real_sign
 from hpeval.core.polynomials import coefficient, leading, product, symbol
 from hpeval.core.radicals import reduced
+from hpeval.core.regions.atoms import modulus
 from hpeval.core.regions.inequalities import positive
 from hpeval.core.terms import Form, Kernel, Region, factored
 from hpeval.core.terms.form import term_ratio
@@ -44,6 +47,8 @@ class Infinity:
         if degree:
             return degree
         size = reduced((base * base.substitute({"i": -symbol("i")})) ** 2)
+        if not size.is_number() and modulus(base.to_expr(), fmpq(2)) == 1:
+            return 0
         if size.is_number():
             return int(size.as_number() > 1) - int(size.as_number() < 1)
         if (sign := real_sign(call("log", base.to_expr()))) is None:

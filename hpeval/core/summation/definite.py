@@ -77,7 +77,7 @@ class DefiniteSum:
         result, multiplier = settle(self.known)
         operator = recurrence(self.variable, [c * multiplier for c in self.known.operator.coefficients()])
         result = replace(result, certificate=self.certificate(operator))
-        return result.resting_on([*self.facts, *self.series.facts])
+        return result.resting_on(self.facts or self.series.facts)
 
     def certificates(self, operator: Operator) -> list[RationalFunction] | None:
         """For each of the summand's dissimilar terms F, the R with operator(F) = R(k+1) F(k+1) - R(k) F(k)."""

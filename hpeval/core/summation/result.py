@@ -6,7 +6,8 @@ from typing import Any, Self
 
 from hpeval.core.assumptions import Assumption, Fact, Remark, assumptions_in, conditions_in
 from hpeval.core.conditions import INTEGER, Condition, compared, read_conditions
-from hpeval.core.regions.given import assuming, check_assumed, given, jumps_excluded, naturals, settled
+from hpeval.core.regions.given import assuming, check_assumed, given, naturals, settled
+from hpeval.core.regions.jumps import jumps_excluded
 from hpeval.syntax import ZERO, Derivative, Expr, Symbol, add, call, free_symbols, to_latex
 
 
@@ -125,5 +126,8 @@ def concluded(find: Callable[[], Result], subject: Expr, assume: Any) -> Result:
     integers = frozenset(
         str(c.left) for c in (*result.conditions, *assumed, *implicit) if c.relation == INTEGER
     )
-    conditions = [*result.conditions, *jumps_excluded(subject, integers, [*assumed, *result.conditions])]
+    conditions = [
+        *result.conditions,
+        *jumps_excluded(subject + (result.closed_form or ZERO), integers, [*assumed, *result.conditions]),
+    ]
     return replace(result, conditions=settled(conditions, assumed, implicit))

@@ -349,6 +349,8 @@ class Expander:
             return self.expand(call("wave", argument)) if is_wave else self._at_infinity(expr, large)
         _, point, small = self._split(self.expand(argument))
         name = expr.name
+        if name == "ei" and not point and not all(_is_real(c) for c in small.parts.values() if c):
+            raise NoExpansion
         if name in ("bessely", "besselk") and isinstance(indices[0], Number) and indices[0].value.q == 1:
             name += str(indices[0])
         if name in contiguity.NAMES and point.rational() == 1 and (s := contiguity.excess(expr)) is not None:

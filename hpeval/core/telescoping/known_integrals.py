@@ -4,10 +4,13 @@ With u = t^p, t^(s-1)*exp(-b*t^p), t^(s-1)*(c - t^p)^(r-1) and t^(s-1)*(c + t^p)
 They are used where no variable is active, as a closed form in a variable need not be hypergeometric.
 """
 
+from contextlib import suppress
+
 from hpeval.core.algebra import OreAlgebra
-from hpeval.core.errors import Undefined
+from hpeval.core.errors import Undefined, Unknown
 from hpeval.core.field import RationalFunction
 from hpeval.core.functions.enclosures import real_sign
+from hpeval.core.regions.ranges import Region, real_where, regular_inside
 from hpeval.core.solving import parametrised_solutions
 from hpeval.core.symbolic.printing import as_formula
 from hpeval.core.symbolic.ring import Ring
@@ -17,7 +20,7 @@ from hpeval.syntax import INFINITY, ONE, ZERO, Call, Expr, call, free_symbols, s
 from hpeval.syntax.binders import is_infinite
 
 
-class _Unknown(Exception):
+class _NotEulerian(Exception):
     pass
 
 
@@ -27,6 +30,8 @@ def known_integral(outer: Ring, inner: Ring, expr: Call, ends: tuple[End, End]) 
         return None
     t = str(index)
     if (value := inner.convert(body).rational()) is not None and (primitive := _primitive(inner, t, value)):
+        if not _is_continuous(primitive, expr):
+            return None
         term = inner.convert(primitive)
         return ends[1].limit(term) - ends[0].limit(term)
     if (on_circle := _on_half_circle(inner, expr)) is not None:
@@ -48,9 +53,21 @@ def known_integral(outer: Ring, inner: Ring, expr: Call, ends: tuple[End, End]) 
             ]
             values = [_monomial(inner, t, *part, end) for term, end in pieces for part in term.monomials()]
             return outer.convert(sum(values, ZERO) * (way[0][1] if len(way) == 1 else 1))
-        except (_Unknown, Undefined):
+        except (_NotEulerian, Undefined):
             continue
     return None
+
+
+def _is_continuous(primitive: Expr, expr: Call) -> bool:
+    """Off the real axis, its logarithms and arctangents may meet their cuts."""
+    _, t, first, last = expr.args
+    if real_where(first) is not None and real_where(last) is not None:
+        return True
+    with suppress(Unknown):
+        return regular_inside(
+            call("integral", primitive, t, first, last), (), (), lambda *_: False
+        ) == Region([])
+    return False
 
 
 def _on_half_circle(ring: Ring, expr: Call) -> Call | None:
@@ -106,7 +123,7 @@ def _monomial(ring: Ring, t: str, monomial: Monomial, coefficient: RationalFunct
         if t not in ring.single(((atom, exponent),)).names():
             outside.append((atom, exponent))
         elif atom.base is None:
-            raise _Unknown
+            raise _NotEulerian
         elif atom.base == variable:
             power += exponent
         else:
@@ -118,13 +135,13 @@ def _monomial(ring: Ring, t: str, monomial: Monomial, coefficient: RationalFunct
         parts = coefficient.denom().factor()[1]
         kernels = [(factor, ring.field.zero) for factor, _ in parts if t in factor.symbols()]
     if len(kernels) != 1:
-        raise _Unknown
+        raise _NotEulerian
     base, exponent = kernels[0]
     for _ in range(coefficient.denom().degree(t)):
         if not coefficient.is_polynomial(t):
             exponent, coefficient = exponent - 1, coefficient * base
     if not coefficient.is_polynomial(t):
-        raise _Unknown
+        raise _NotEulerian
     terms = (
         show(c) * _euler(ring, t, show(power + j + 1), base, exponent, end)
         for j, c in enumerate(coefficient.coefficients(t))
@@ -136,10 +153,10 @@ def _monomial(ring: Ring, t: str, monomial: Monomial, coefficient: RationalFunct
 def _binomial(ring: Ring, t: str, value: RationalFunction) -> tuple[Expr, Expr, int]:
     """(c, b, p) with value = c + b*t^p."""
     if not value.is_polynomial(t) or value.degree(t) < 1:
-        raise _Unknown
+        raise _NotEulerian
     c, *middle, b = value.coefficients(t)
     if any(middle):
-        raise _Unknown
+        raise _NotEulerian
     return ring.context.to_expr(c), ring.context.to_expr(b), value.degree(t)
 
 
@@ -148,7 +165,7 @@ def _require_positive(ring: Ring, *values: Expr) -> None:
         if (sign := real_sign(value)) is None:
             ring.domain.assume_positive(ring.rational(value, "a parameter"))
         elif sign <= 0:
-            raise _Unknown
+            raise _NotEulerian
 
 
 def _euler(
@@ -157,7 +174,7 @@ def _euler(
     if t in exponent.symbols():
         c, b, p = _binomial(ring, t, exponent)
         if base != ring.field.gen("e") or end != INFINITY:
-            raise _Unknown
+            raise _NotEulerian
         _require_positive(ring, s, -b)
         return call("exp", c) * call("gamma", s / p) / (p * (-b) ** (s / p))
     (c, b, p), r = _binomial(ring, t, base), ring.context.to_expr(exponent)
@@ -167,7 +184,7 @@ def _euler(
         other, scale = r + 1, end**p
         _require_positive(ring, end)
     else:
-        raise _Unknown
+        raise _NotEulerian
     _require_positive(ring, s, other, scale)
     beta = call("gamma", s / p) * call("gamma", other) / call("gamma", s / p + other)
     return c**r * scale ** (s / p) * beta / p

@@ -11,6 +11,7 @@ from flint import acb_poly
 from hpeval.bigint.arb import arb_precision
 from hpeval.core.algebra import operator_from
 from hpeval.core.constants import exact
+from hpeval.core.polynomials import symbol, valuation
 from hpeval.core.regions.atoms import Point, ball
 from hpeval.core.solving.indicial import EXPONENT, indicial_of
 from hpeval.core.summation.result import Result
@@ -29,7 +30,11 @@ def derivatives_needed(equation: Result, place: Expr, point: Point) -> int | Non
     indicial, reach = indicial_of(operator, exact(place)), 0
     if indicial.degree(EXPONENT) < operator.order():
         return None
+    distance, top = symbol(x) - exact(place), operator.leading_coefficient()
+    top = (top / distance ** valuation(top, distance.numer())).substitute({x: exact(place)})
     with arb_precision(128), suppress(ValueError):
+        if ball(top.to_expr(), point).contains(0):
+            return None
         for prime in (prime for prime, _ in indicial.factor()[1] if EXPONENT in prime.symbols()):
             values = [ball(c.to_expr(), point) for c in prime.coefficients(EXPONENT)]
             for root in [-values[0] / values[1]] if len(values) == 2 else acb_poly(values).roots(tol=1e-9):

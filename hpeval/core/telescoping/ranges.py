@@ -13,13 +13,14 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
-from hpeval.core.assumptions import Assumption
+from hpeval.core.assumptions import Assumption, Convergence
 from hpeval.core.errors import Undefined
 from hpeval.core.field import RationalFunction
 from hpeval.core.functions.enclosures import real_sign
 from hpeval.core.generator import Generator
 from hpeval.core.indices import constant, floor_part, slope
-from hpeval.core.regions.inequalities import positive
+from hpeval.core.regions.atoms import primes_of
+from hpeval.core.regions.inequalities import nonzero, positive
 from hpeval.core.regions.ranges import real_where
 from hpeval.core.regions.singularities import singularities
 from hpeval.core.solving.systems import System
@@ -160,6 +161,23 @@ class SumRange(Range):
         for end in self.ends(call):
             if is_infinite(end.point):
                 end.check_convergence(term, "sum")
+        if any(isinstance(fact, Convergence) for fact in self.outer.domain.facts()):
+            self._keep_base_monotonic(term)
+
+    def _keep_base_monotonic(self, term: Term) -> None:
+        """A series in z^k with an unknown radius converges on an interval of each variable in which |z| has no peak."""
+        for monomial in term.parts:
+            powers = [(atom.base, slope(e, self.index)) for atom, e in monomial if atom.base is not None]
+            for x in sorted(self.outer.active - self.outer.context.integers):
+                rate = sum(
+                    (base.derivative(x) / base * times for base, times in powers), self.outer.field.zero
+                )
+                poles = (
+                    prime for base, times in powers for prime, count in base.factor()[1] if count * times < 0
+                )
+                for prime in primes_of([rate.numer(), *poles]):
+                    if x in prime.symbols():
+                        self.outer.domain.assume(nonzero(self.outer.context.to_expr(self.outer.field(prime))))
 
     def _system(self, terms: Sequence[Term]) -> System:
         """The index acts on the field as itself, or through its power of q."""

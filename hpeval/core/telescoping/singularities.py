@@ -17,11 +17,13 @@ from hpeval.core.symbolic.domain import Domain
 from hpeval.core.symbolic.ring import Ring
 from hpeval.core.telescoping.limits import End
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import Call, Expr, Number, Pow, call, map_children
+from hpeval.syntax import BINDERS, Call, Expr, Number, Pow, call, map_children
 
 
 def _with_natural_powers_dropped(domain: Domain, expr: Expr) -> Expr:
     """A formula with the same singular points, where its growing integer exponents are natural."""
+    if isinstance(expr, Call) and expr.name in BINDERS:
+        return expr
     if isinstance(expr, Pow) and not isinstance(expr.exponent, Number):
         with suppress(NotRational):
             if domain.is_integer(times := domain.context.field(expr.exponent)) and domain.sign(times) > 0:

@@ -45,6 +45,11 @@ polylog(2,L) + polylog(2,1-L) = pi^2/6 - log(L)*log(1-L)
 polylog(2,L) + polylog(2,1/L) = -pi^2/6 - log(-L)^2/2
 L*hyp2f1(1,1,2,-L) = log(1+L)
 hyp2f1(Q,1,1,L) = (1/(1-L))^Q
+hyp2f1(Q,a,P,L) = (1-L)^(P-Q-a)*hyp2f1(P-Q,P-a,P,L)
+hyp2f1(Q,1/4,P,L) = (1-L)^(-Q)*hyp2f1(Q,P-1/4,P,L/(L-1))
+ellipk(L) = ellipk(L/(L-1))/sqrt(1-L)
+legendre(Q,L) = hyp2f1(-Q,Q+1,1,(1-L)/2)
+besselj(Q,-L) = (-1)^Q*besselj(Q,L)
 besselj(1/2,L) = sqrt(2/pi)*sin(L)/sqrt(L)
 besseli(1/2,L) = sqrt(2/(pi*L))*sinh(L)
 legendre(D,-L) = legendre(D,L)
@@ -103,6 +108,21 @@ legendre(D,L*t) | 0..1
 chebyshevt(n+D,t) | -1..1
 hermite(D,t)*exp(-L*t^2) | -oo..oo
 laguerre(D,t)*exp(-L*t) | 0..oo
+t^n*legendre(m,t) | R
+t*legendre(n,t)*legendre(m,t) | -1..1
+laguerre(n,t)*laguerre(m,t)*exp(-t) | 0..oo
+cos(n*t)*cos(m*t) | 0..pi
+1/(t^2+C*t+P) | C+C*i..C+C*i
+1/(t+L) | C+i..C-i
+sqrt(t)*t^n | C+i..L-i
+F*F | R
+F*F | R
+F*F | R
+F*F | R
+F*F | R
+F*F | R
+F*F | R
+F*F | R
 """
 
 SUMS = """
@@ -126,7 +146,28 @@ chebyshevt(k,M)*L^k | 0..oo
 hermite(k,M)*L^k/k! | 0..oo
 laguerre(k,C)*L^k | 0..oo
 U^k*log(L) | 0..n
+harmonic(k)*L^k | m..n
+binomial(k,m)*L^k | 0..n
+binomial(n,k)*binomial(k,m)*L^k | m..n
+binomial(L+k,M) | 0..n
+pochhammer(L,k)/(pochhammer(M,k)*(k+P)) | 0..n
 """
+
+FACTORS = (
+    *("1", "t", "1/t", "t^Q", "(t+L)^Q", "(1-t^2)^Q", "1/(1+L*t^2)", "1/(t-C)", "1/(t+L+i)", "sqrt(t^2+L)"),
+    *(
+        "exp(L*t)",
+        "exp(-t^2)",
+        "exp(L/t)",
+        "sin(L*t)",
+        "cos(t)",
+        "log(t)",
+        "log(1+L*t)",
+        "atan(t+L)",
+        "atanh(L*t)",
+    ),
+    *("acosh(t+L)", "asinh(L*t)", "erf(t)", "ei(L*t)", "ellipk(L*t)", "besselj(0,L*t)", "besselk(0,t)"),
+)
 
 RANGES = (
     "0..1",
@@ -150,7 +191,10 @@ def rows(table):
 
 
 class Problems:
-    """In a template, L and M are linear, U and V more general, C and Q numbers, P positive, S a sign, D a degree."""
+    """In a template, L and M are linear, U and V more general, C and Q numbers, P positive, S a sign, D a degree.
+
+    R is a range, and F a factor of an integrand.
+    """
 
     def __init__(self, seed):
         self.random = random.Random(seed)
@@ -191,8 +235,12 @@ class Problems:
             "Q": choose(("1/2", "-1/2", "1/3", "3/2", "-2/3")),
             "D": choose(("2", "4", "1/2", "-1/2", "3/2", "-3")),
         }
-        text = re.sub(r"\bR\b", choose(RANGES), template)
-        return re.sub(r"\b[A-Z]\b", lambda match: f"({values[match[0]]})", text)
+        text = re.sub(r"\b[RF]\b", lambda match: choose(RANGES if match[0] == "R" else FACTORS), template)
+        return re.sub(
+            r"\b[A-Z]\b",
+            lambda match: f"({self.number() if match[0] == 'C' and ' | ' in text else values[match[0]]})",
+            text,
+        )
 
     def assumption(self):
         return self.filled(self.random.choice(ASSUMPTIONS)) if self.random.random() < 0.4 else None
@@ -212,7 +260,7 @@ class Problems:
         """Small and large values of both signs, and simple ones, which may lie on a border."""
 
         def coordinate(name):
-            if name == "n":
+            if name in ("n", "m"):
                 return Fraction(self.random.randrange(5))
             if self.random.random() < 0.25:
                 return Fraction(self.random.randint(-4, 4), self.random.choice((1, 1, 2)))

@@ -112,6 +112,10 @@ class Trial:
                     1e-3,
                     point,
                 )
+        for index, known in () if result.differential else result.initial_values:
+            there = {**point, x: Fraction(index)}
+            if all(meets(c, there) for c in result.conditions):
+                self.cancel("initial value", [value(subject, there), -value(known, there)], 1e-9, point)
         if result.differential and result.initial_values and point.keys() == {x} and abs(point[x]) < 20:
             with suppress(HpevalError):
                 ball = solution_of(result).evaluate(point[x], digits=15, threads=1).ball
