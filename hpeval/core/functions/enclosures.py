@@ -104,7 +104,10 @@ _CONSTANTS: dict[str, Callable[[], acb | arb]] = {
 
 
 def enclose(expr: Expr, values: Mapping[str, acb], fallback: Fallback | None = None) -> acb:
-    """Call it inside `arb_precision`. Without a fallback, the ball is proven to hold the value."""
+    """Call it inside `arb_precision`. Without a fallback, the ball is proven to hold the value.
+
+    With one, a zero factor hides an undefined one, as it does outside the natural range of a sum.
+    """
 
     def value(part: Expr) -> acb:
         return enclose(part, values, fallback)
@@ -118,7 +121,8 @@ def enclose(expr: Expr, values: Mapping[str, acb], fallback: Fallback | None = N
             return sum(map(value, parts), acb(0))
         case Mul(parts):
             factors = [value(part) for part in parts]
-            return acb(0) if any(factor.is_zero() for factor in factors) else prod(factors, start=acb(1))
+            is_void = fallback is not None and any(factor.is_zero() for factor in factors)
+            return acb(0) if is_void else prod(factors, start=acb(1))
         case Pow(Call("factorial" | "gamma" as name, (z,)), Number(times)) if times < 0:
             return (value(z) + int(name == "factorial")).rgamma() ** acb(-times)
         case Pow(base, exponent):

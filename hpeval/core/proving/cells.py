@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 
 from flint import fmpq
 
-from hpeval.core.assumptions import OTHER_REGIONS, Fact, assumptions_in
+from hpeval.core.assumptions import OTHER_REGIONS, Fact
 from hpeval.core.conditions import Condition
 from hpeval.core.errors import Undefined, Unknown
 from hpeval.core.functions.conventions import preference
@@ -235,7 +235,7 @@ def _holds_on_wall(search: _Search, wall: Condition, signs: list[Condition], dec
         except HpevalError as error:
             verdicts.append(isinstance(error, Undefined))
             continue
-        if not proof.holds and not assumptions_in(instance.facts):
+        if not proof.holds and instance.at(dict(proof.counterexample)).differs():
             values = ((name, substitute(value, dict(proof.counterexample))) for name, value in root.items())
             search.refutations.append(replace(proof, counterexample=(*values, *proof.counterexample)))
         verdicts.append(proof.holds and not instance.facts)

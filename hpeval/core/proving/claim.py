@@ -65,6 +65,8 @@ class Claim:
 
     def differs(self) -> bool:
         """Whether a ball shows that two constant sides are defined and not equal."""
+        if self.symbols:
+            return False
         ball = self.enclose(self.difference)
         if ball is None and not is_elementary(self.difference):
             facts: dict[Fact, None] = {}

@@ -56,7 +56,7 @@ from hpeval.syntax import (
     substitute,
     walk,
 )
-from hpeval.syntax.binders import is_infinite
+from hpeval.syntax.binders import has_call, is_infinite
 
 _VANISH_AT_ZERO = ("sqrt", "abs", "asin", "atan", "asinh", "atanh")
 _VANISH_AT_REAL_ZERO = ("sinh", "tanh", "erf", "erfi")
@@ -311,6 +311,8 @@ def _boxes(names: Sequence[str], centre: Point, given: Box) -> Iterator[Box]:
 def is_avoided(singularity: Singularity, box: Box) -> bool:
     """True is a proof, by bisection, that the argument is regular throughout a closed and finite box."""
     z = singularity.argument
+    if has_call(z, "hyper", "hyp1f1", "hyp2f1"):  # Arb takes long over these on a wide ball.
+        return False
     if not all(all(map(is_finite, box.get(name, LINE))) for name in free_symbols(z) - CONSTANTS):
         return False
     boxes, is_real = [dict(box)], bounds(z, box) is not None
