@@ -42,7 +42,25 @@ static void after_fork(void) {
     pool = NULL, busy_threads = allowed_threads > 0;
 }
 
+/* GMP keeps its allocator. But a long result is written whole, so during our own work it should get huge pages. */
+static Allocate *gmp_allocate;
+static Reallocate *gmp_reallocate;
+
+static void *advised(void *block, size_t bytes) {
+    if (bytes >= HUGE_PAGE && allowed_threads) prefer_huge_pages(block, bytes);
+    return block;
+}
+
+static void *allocate(size_t bytes) { return advised(gmp_allocate(bytes), bytes); }
+static void *reallocate(void *block, size_t old, size_t bytes) {
+    return advised(gmp_reallocate(block, old, bytes), bytes);
+}
+
 void machine_prepare(void) {
+    if (gmp_allocate) return;
+    void *release;
+    gmp._get_memory_functions(&gmp_allocate, &gmp_reallocate, &release);
+    gmp._set_memory_functions(allocate, reallocate, release);
     pthread_atfork(NULL, NULL, after_fork);
     pthread_key_create(&thread_end, give_up_blocks);
 }
