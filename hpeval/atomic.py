@@ -44,10 +44,17 @@ def _scratch_beside(target: Path) -> Path:
     return target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.part")
 
 
-def require_writable(path: str | os.PathLike[str], size: int) -> None:
-    """Fail now, before hours of work, if `size` bytes could not be written there."""
+def _free_bytes(folder: Path) -> int:
+    if hasattr(os, "statvfs"):  # shutil takes a fiftieth of a short run to import.
+        status = os.statvfs(folder)
+        return status.f_bavail * status.f_frsize
     import shutil
 
+    return shutil.disk_usage(folder).free
+
+
+def require_writable(path: str | os.PathLike[str], size: int) -> None:
+    """Fail now, before hours of work, if `size` bytes could not be written there."""
     try:
         if is_stream(path):
             return
@@ -57,7 +64,7 @@ def require_writable(path: str | os.PathLike[str], size: int) -> None:
         scratch = _scratch_beside(target)
         scratch.touch(exist_ok=False)
         scratch.unlink()
-        free = shutil.disk_usage(target.parent).free
+        free = _free_bytes(target.parent)
     except (OSError, ValueError) as error:
         raise _failure(path, error) from None
     if free < size:

@@ -4,7 +4,6 @@ gmpy2 and python-flint each carry their own GMP, and Python's int is a slow way 
 functions are asked to copy the limbs, once the layout of both kinds of object has been seen to be as expected.
 """
 
-import ctypes
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -27,6 +26,8 @@ _Copy = Callable[[int, int], None]
 @cache
 def _copiers() -> tuple[_Copy, _Copy] | None:
     """FLINT's fmpz_set_mpz and fmpz_get_mpz, which take the addresses of the target and the source."""
+    import ctypes
+
     if sys.implementation.name != "cpython" or ctypes.sizeof(ctypes.c_long) != 8:
         return None
     small, large = fmpz(-123456789), mpz(-1) << 1000

@@ -1,6 +1,5 @@
 """The cores and memory that this process may use, with the limits of its control group and rlimits."""
 
-import ctypes
 import math
 import os
 import re
@@ -112,6 +111,8 @@ def free_disk(folder: str | os.PathLike[str]) -> int:
 
 def give_back_memory() -> None:
     """Return to the system what the kernel and the C library keep for their next use."""
+    import ctypes
+
     release_scratch()
     with suppress(AttributeError, OSError, TypeError):  # Only glibc keeps much, and has this function.
         ctypes.CDLL(None).malloc_trim(0)
