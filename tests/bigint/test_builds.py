@@ -131,6 +131,17 @@ def test_a_flipped_bit_is_an_error(copy, bit):
     python("-c", FAULTY_PRODUCTS, folder=copy)
 
 
+@pytest.mark.slow
+def test_faulty_lanes_fail_the_self_test(copy, kernel):
+    if "avx2" not in kernel.variants():
+        pytest.skip("this processor lacks avx2")
+    source, place = copy / "hpeval/bigint/kernel/lanes/method.h", "subtract ? -digit : digit"
+    assert place in source.read_text()
+    source.write_text(source.read_text().replace(place, "digit"))
+    build(copy, "-O0")
+    assert "multiplication: GMP, with leaves" in python("-m", "hpeval", "--version", folder=copy)
+
+
 NO_ROOM = """
 import resource
 from gmpy2 import mpz

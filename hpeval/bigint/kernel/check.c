@@ -19,7 +19,8 @@ static Limb residue(const Limb *limbs, size_t size, Limb modulus) {
     Limb block[FOLDED] = {0};
     size_t whole = size - size % FOLDED;
     for (size_t k = whole; k < size; k++) block[k - whole] = limbs[k];
-    if (active_variant && active_variant->lanes) active_variant->lanes->fold(block, limbs, whole);
+    const Lanes *lanes = active_lanes();
+    if (lanes) lanes->fold(block, limbs, whole);
     else
         for (; whole; whole -= FOLDED)
             for (int k = 0; k < FOLDED; k++) block[k] = FOLD(block[k], limbs[whole - FOLDED + k]);

@@ -119,7 +119,7 @@ Status leaf_product(const Leaf *leaf, size_t steps, Integer *values, uint64_t *t
     walk.sieve =
         sieve_new(leaf->lines, leaf->line_count, smaller(PRIMES_OVER_STEPS * reach << leaf->log_stride, LARGEST_PRIME),
                   reach / run + 1, leaf->log_run + leaf->log_stride);
-    Status status = runs_begin(&walk.runs, program, steps, leaf->log_run);
+    Status status = runs_begin(&walk.runs, active_lanes(), program, steps, leaf->log_run);
     if (!(integers && exponents && walk.terms && walk.labels && walk.sieve)) status = NO_MEMORY;
     if (!status) {
         Node nodes[depth + 1];

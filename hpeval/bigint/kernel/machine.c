@@ -22,9 +22,10 @@ static atomic_int busy_threads;
 static pthread_mutex_t pool_lock = PTHREAD_MUTEX_INITIALIZER, huge_lock = PTHREAD_MUTEX_INITIALIZER;
 static Block *pool;
 
-/* A thread keeps its last few small blocks until it ends. They need no lock, and are still in its core's cache. */
-static _Thread_local Block *own_blocks[OWN_BLOCKS];
-static pthread_key_t thread_end;
+/* A thread keeps its last few small blocks until it ends, in a list from the smallest up. They need no lock, and are
+ * still in its core's cache. */
+static pthread_key_t own_blocks;
+static bool has_key;
 
 static void add_to_pool(Block *block) {
     pthread_mutex_lock(&pool_lock);
@@ -32,9 +33,26 @@ static void add_to_pool(Block *block) {
     pthread_mutex_unlock(&pool_lock);
 }
 
-static void give_up_blocks(void *blocks) {
-    for (Block **own = blocks; own < (Block **)blocks + OWN_BLOCKS; own++)
-        if (*own) add_to_pool(*own), *own = NULL;
+static void give_up_blocks(void *first) {
+    for (Block *block = first, *next; block; block = next) next = block->next, add_to_pool(block);
+}
+
+static Block *own_block(size_t bytes) {
+    Block *first = has_key ? pthread_getspecific(own_blocks) : NULL, **link = &first;
+    while (*link && (*link)->bytes < bytes) link = &(*link)->next;
+    Block *block = *link;
+    if (block) *link = block->next, pthread_setspecific(own_blocks, first);
+    return block;
+}
+
+static void keep_block(Block *block) {
+    Block *first = pthread_getspecific(own_blocks), **link = &first;
+    while (*link && (*link)->bytes < block->bytes) link = &(*link)->next;
+    block->next = *link, *link = block;
+    int count = 0;
+    for (block = first; block; block = block->next) count++;
+    if (count > OWN_BLOCKS) block = first, first = block->next, add_to_pool(block);
+    if (pthread_setspecific(own_blocks, first)) give_up_blocks(first); /* Only the first call can fail. */
 }
 
 static void after_fork(void) {
@@ -62,7 +80,7 @@ void machine_prepare(void) {
     gmp._get_memory_functions(&gmp_allocate, &gmp_reallocate, &release);
     gmp._set_memory_functions(allocate, reallocate, release);
     pthread_atfork(NULL, NULL, after_fork);
-    pthread_key_create(&thread_end, give_up_blocks);
+    has_key = !pthread_key_create(&own_blocks, give_up_blocks);
 }
 
 int set_threads(int threads) {
@@ -187,8 +205,8 @@ void *scratch_take(size_t bytes) {
 #ifdef __SANITIZE_ADDRESS__ /* So that the sanitizer sees every overrun. */
     return malloc(bytes + !bytes);
 #endif
-    for (Block **own = own_blocks, *block; own < own_blocks + OWN_BLOCKS; own++)
-        if ((block = *own) && block->bytes >= bytes + HEADER_BYTES) return *own = NULL, (char *)block + HEADER_BYTES;
+    Block *block = own_block(bytes + HEADER_BYTES);
+    if (block) return (char *)block + HEADER_BYTES;
     bool is_exclusive = bytes >= HUGE_BLOCK && allowed_threads > 1;
     if (is_exclusive) {
         busy_threads--;
@@ -197,7 +215,7 @@ void *scratch_take(size_t bytes) {
     }
     bytes = larger(bytes + HEADER_BYTES, 4096);
     if (bytes > HUGE_PAGE / 2) bytes = larger(bytes, HUGE_PAGE);
-    Block *block = reused_block(bytes);
+    block = reused_block(bytes);
     if (!block || block->bytes < bytes) block = grown_block(block, bytes);
     if (bytes >= HUGE_BLOCK) make_room();
     if (!block && is_exclusive) pthread_mutex_unlock(&huge_lock);
@@ -206,31 +224,16 @@ void *scratch_take(size_t bytes) {
     return (char *)block + HEADER_BYTES;
 }
 
-/* Keep a block among the thread's own, the smallest first. Returns the one that is left over, if any. */
-static Block *keep(Block *block) {
-    Block *all[OWN_BLOCKS + 1];
-    int count = 0;
-    for (int k = 0; k < OWN_BLOCKS; k++)
-        if (own_blocks[k]) all[count++] = own_blocks[k];
-    int place = count++;
-    for (; place && all[place - 1]->bytes > block->bytes; place--) all[place] = all[place - 1];
-    all[place] = block;
-    bool is_full = count > OWN_BLOCKS;
-    for (int k = 0; k < OWN_BLOCKS; k++) own_blocks[k] = k < count ? all[k + is_full] : NULL;
-    return is_full ? all[0] : NULL;
-}
-
 void scratch_return(void *memory) {
 #ifdef __SANITIZE_ADDRESS__
     free(memory), memory = NULL;
 #endif
     if (!memory) return;
     Block *block = (Block *)((char *)memory - HEADER_BYTES);
-    bool was_exclusive = block->is_exclusive;
-    if (block->bytes <= HUGE_PAGE && !pthread_setspecific(thread_end, own_blocks) && !(block = keep(block))) return;
-    add_to_pool(block);
+    bool was_exclusive = block->is_exclusive, is_huge = block->bytes >= HUGE_BLOCK;
+    (has_key && block->bytes <= HUGE_PAGE ? keep_block : add_to_pool)(block);
     if (was_exclusive) pthread_mutex_unlock(&huge_lock);
-    if (!allowed_threads) drop_blocks(HUGE_BLOCK, SIZE_MAX); /* Nobody will call scratch_release. */
+    if (!allowed_threads && is_huge) drop_blocks(HUGE_BLOCK, SIZE_MAX); /* Nobody will call scratch_release. */
 }
 
 void scratch_release(void) { drop_blocks(8 * HUGE_PAGE, SIZE_MAX); }

@@ -164,14 +164,12 @@ static PyObject *py_leaf(PyObject *module, PyObject *args) {
     return Py_BuildValue("NN", hand_over(values, count, status), twos);
 }
 
-static PyObject *py_has_lanes(PyObject *module, PyObject *unused) {
-    return PyBool_FromLong(active_variant && active_variant->lanes);
-}
+static PyObject *py_has_lanes(PyObject *module, PyObject *unused) { return PyBool_FromLong(active_lanes() != NULL); }
 
 /* The arguments are the number of steps, a Program, the rows in a step, their width, and the given rows' integers.
  * Returns those of the new rows, and the differences after the last step. */
 static PyObject *py_extend_rows(PyObject *module, PyObject *args) {
-    const Lanes *lanes = active_variant ? active_variant->lanes : NULL;
+    const Lanes *lanes = active_lanes();
     Program program;
     Table table;
     PyObject *differences, *rows;

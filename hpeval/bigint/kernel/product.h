@@ -5,6 +5,7 @@
 #include "batch.h"
 
 extern const Variant *active_variant; /* NULL leaves all to GMP. */
+static inline const struct Lanes *active_lanes(void) { return active_variant ? active_variant->lanes : NULL; }
 
 /* Set sums[0..sum_count) from terms that are sorted by sum. No sum may be an operand. */
 Status sums_of_products(Integer *sums, size_t sum_count, const Term *terms, size_t count);

@@ -16,17 +16,18 @@ static Picker picker_for(int bits) {
 
 /* Store eight digits, and add their squares. Reads from the byte before them. */
 INLINE void load_digits(Vector *x, Vector *squares, const uint8_t *bytes, Picker picker, int bits) {
-    __m256i fields = _mm256_loadu2_m128i((const __m128i *)(bytes - 1 + bits / 2), (const __m128i *)(bytes - 1));
+    __m256i fields = _mm256_castsi128_si256(_mm_loadu_si128((const __m128i *)(bytes - 1)));
+    fields = _mm256_inserti128_si256(fields, _mm_loadu_si128((const __m128i *)(bytes - 1 + bits / 2)), 1);
     fields = _mm256_sllv_epi32(_mm256_shuffle_epi8(fields, picker.bytes), picker.shifts);
     fields = _mm256_srav_epi32(fields, _mm256_set1_epi32(31 - bits));
     fields = _mm256_srai_epi32(_mm256_add_epi32(fields, _mm256_set1_epi32(1)), 1);
-#if LANES == 8
-    Vector digits[] = {__builtin_convertvector((__v8si)fields, Vector)};
+#if LANES == 8 && defined(FUSED)
+    *x = _mm512_cvtepi32_pd(fields);
 #else
-    Vector digits[] = {_mm256_cvtepi32_pd(_mm256_castsi256_si128(fields)),
-                       _mm256_cvtepi32_pd(_mm256_extracti128_si256(fields, 1))};
+    _mm256_storeu_pd((double *)x, _mm256_cvtepi32_pd(_mm256_castsi256_si128(fields)));
+    _mm256_storeu_pd((double *)x + 4, _mm256_cvtepi32_pd(_mm256_extracti128_si256(fields, 1)));
 #endif
-    FOR_UNROLLED (int i = 0; i < 8 / LANES; i++) x[i] = digits[i], squares[i] = fused(x[i], x[i], squares[i]);
+    FOR_UNROLLED (int i = 0; i < 8 / LANES; i++) squares[i] = fused(x[i], x[i], squares[i]);
 }
 
 /* Returns the sum of the squares. */

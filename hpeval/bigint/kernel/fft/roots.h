@@ -58,7 +58,8 @@ static void fill_circle(void) {
 INLINE Complex roots_at(Words angles) {
     Words places = (angles + ((Angle)1 << (63 - CIRCLE_BITS))) >> (64 - CIRCLE_BITS);
     Integers rests = (Integers)(angles - (places << (64 - CIRCLE_BITS)));
-    Vector x = __builtin_convertvector(rests, Vector) * (M_PI * 0x1p-63), square = x * x;
+#define REST(lane) rests[lane]
+    Vector x = (Vector)EACH_LANE(REST) * (M_PI * 0x1p-63), square = x * x;
     Vector sine = fused(x * square, fused(square, splat(1.0 / 120), splat(-1.0 / 6)), x);
     Vector cosine_less_1 = square * fused(square, fused(square, splat(-1.0 / 720), splat(1.0 / 24)), splat(-0.5));
     Vector table[4];

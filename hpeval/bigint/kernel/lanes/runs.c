@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "../machine.h"
-#include "../product.h"
 
 enum { LEAST_RUNS = 4, LEAST_BITS = 20, MOST_BITS = 24, MOST_STEPS = 1 << 25, MOST_BYTES = 12 << 20 };
 
@@ -23,8 +22,7 @@ static size_t most_terms(const Program *program) {
     return most;
 }
 
-Status runs_begin(Runs *runs, const Program *program, size_t steps, int log_run) {
-    const Lanes *lanes = active_variant ? active_variant->lanes : NULL;
+Status runs_begin(Runs *runs, const Lanes *lanes, const Program *program, size_t steps, int log_run) {
     *runs = (Runs){.program = program, .steps = steps, .log_run = log_run, .bits = MOST_BITS};
     if (!lanes || !runs->log_run || steps >> runs->log_run < LEAST_RUNS || steps > MOST_STEPS) return DONE;
     size_t length = 0, terms = most_terms(program), entries = program->entry_count;

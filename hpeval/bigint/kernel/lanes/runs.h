@@ -25,8 +25,8 @@ typedef struct Runs {
     size_t lane, lanes_filled;
 } Runs;
 
-/* `runs_end` must follow, even on failure. */
-Status runs_begin(Runs *runs, const Program *program, size_t steps, int log_run);
+/* `lanes` may be NULL. `runs_end` must follow, even on failure. */
+Status runs_begin(Runs *runs, const Lanes *lanes, const Program *program, size_t steps, int log_run);
 void runs_end(Runs *runs);
 
 /* The entries of the next run's product. `spare` has room for as many. */
