@@ -101,6 +101,13 @@ POLYNOMIALS: dict[tuple[str, int | None], str] = {
     **{(name, None): "small(z^n)" for name in ("legendre", "chebyshevt", "hermite", "laguerre", "jacobi")},
 }
 
+# Bounds for an integer index and a real z of either sign, each with the p for which |f(z)| is at most exp(|z|^p).
+ON_THE_LINE = {
+    **dict.fromkeys(("besselj", "si"), ("small(1)", 1)),
+    **dict.fromkeys(("erf", "erfc"), ("small(1)", 2)),
+    "besseli": ("small(exp(z) + exp(-z))", 1),
+}
+
 # Their entries at +oo hold in every direction to the right of the imaginary axis; the others only on the real axis.
 RIGHT_HALF_PLANE = frozenset({"besselk", "gamma", "factorial", "harmonic", "atan", "asinh", "acosh"})
 

@@ -53,6 +53,11 @@ def is_whole(expr: Expr, integers: Collection[str]) -> bool:
     return False
 
 
+def is_natural(expr: Expr, integers: Collection[str]) -> bool:
+    """True is a proof that it is a natural number wherever these symbols are."""
+    return is_whole(expr, integers) and min(rational(expr).numerator.coeffs(), default=0) >= 0
+
+
 def cuts_of(node: Expr, integers: Collection[str]) -> Iterator[tuple[Expr, Cut]]:
     """Formulas, each with the values that it must avoid for this one operation to be analytic.
 
@@ -65,7 +70,7 @@ def cuts_of(node: Expr, integers: Collection[str]) -> Iterator[tuple[Expr, Cut]]
         case Pow(base, exponent):
             if not is_whole(exponent, integers):
                 yield base, _NEGATIVE
-            elif min(rational(exponent).numerator.coeffs(), default=0) < 0:
+            elif not is_natural(exponent, integers):
                 yield base, POLE
         case Call("atan" | "asinh", (z,)):
             yield IMAGINARY_UNIT * z, _OUTSIDE

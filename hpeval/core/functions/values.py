@@ -4,7 +4,7 @@ from flint import fmpq, fmpz
 
 from hpeval.core.errors import Undefined
 from hpeval.core.field import Field, NotRational
-from hpeval.core.functions.cuts import is_whole
+from hpeval.core.functions.cuts import is_natural
 from hpeval.core.functions.enclosures import real_sign
 from hpeval.core.functions.relations import formula, instance
 from hpeval.core.indices import bounded_offset, constant
@@ -75,7 +75,7 @@ def known_value(expr: Call) -> Expr | None:
             raise Undefined(f"{expr} is undefined.")
         case Call("hermite", (Number(degree), z)) if z == ZERO and (degree < 0 or degree.q != 1):
             return instance("2^n*sqrt(pi)/gamma((1 - n)/2)", expr)
-        case Call("legendre" | "chebyshevt" | "jacobi", (degree, *_, z)) if z != ONE and not is_whole(
+        case Call("legendre" | "chebyshevt" | "jacobi", (degree, *_, z)) if z != ONE and not is_natural(
             degree, free_symbols(degree) - CONSTANTS
         ):
             return None  # Only a polynomial has a parity.

@@ -34,6 +34,7 @@ from hpeval.syntax.binders import is_elementary
 
 MAX_PROVEN_CELLS = 120
 
+_CELLS_AFTER_REFUTATION = 20
 _MOST_ROUNDS = 8
 _FAR_SAMPLES = tuple(
     side * fmpq(size, 5) for size in (7, 16, 36, 56, 506, 5006, 5 * 10**6 + 1) for side in (1, -1)
@@ -99,7 +100,7 @@ class _Search:
         try:
             if self._continues_to(point):
                 return True
-            if len(self._verdicts) > MAX_PROVEN_CELLS:
+            if len(self._verdicts) > (_CELLS_AFTER_REFUTATION if self.refutations else MAX_PROVEN_CELLS):
                 raise Unknown(f"the symbols have more than the limit of {MAX_PROVEN_CELLS} regions.")
             proof, facts = self.prover.near({x: v for x, v in point.items() if x not in self.claim.integers})
         except (UnsupportedError, Undefined) as error:
@@ -154,6 +155,9 @@ def decide_on_cells(claim: Claim, x: str, decide: Decide) -> Proof:
     with suppress(UnsupportedError, Undefined):
         if not search.refutations:
             equation, is_only = search.prover.first_equation()
+            is_only &= all(
+                condition.relation != "!=" for condition in equation.conditions
+            )  # Else try the walls.
             if (
                 len(equation.coefficients) == 1
                 and is_only

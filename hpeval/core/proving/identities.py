@@ -35,6 +35,7 @@ from hpeval.core.regions.given import (
 from hpeval.core.regions.inequalities import box_of, holds, is_impossible, witness
 from hpeval.core.regions.intervals import LINE, is_finite
 from hpeval.core.regions.jumps import jumps_excluded
+from hpeval.core.regions.steps import at_every_step
 from hpeval.core.summation import summation
 from hpeval.core.summation.closed_form import MAX_CHECKED_INDEX
 from hpeval.core.summation.support import is_natural, linear_form
@@ -237,14 +238,18 @@ def _by_induction(claim: Claim, n: str, first: int) -> Proof:
     if refutation := _first_look(claim, n, first):
         return refutation
     closing = _with_sums_closed(claim, n) if claim.symbols & claim.integers - {n} else None
+    own = replace(closing[0] if closing else claim, facts={})
     try:
-        found = induction(closing[0] if closing else claim, n)
+        found = induction(own, n)
     except UnsupportedError:
         looks = (proof for _, proof in _instances(claim, n, range(first, first + 2 * _FIRST_LOOK)))
         with suppress(UnsupportedError):
             if refutation := next((proof for proof in looks if proof and not proof.holds), None):
                 return refutation
         raise
+    claim.facts.update(own.facts)
+    if found.stop > found.start:
+        claim.facts.update(dict.fromkeys(at_every_step(conditions_in(own.facts), n, max(first, found.start))))
     stop, start = max(found.stop, first + found.stop - found.start), first
     for j, proof in _instances(claim, n, range(first, min(stop, MAX_CHECKED_INDEX))):
         if proof is None and j >= found.start:

@@ -144,13 +144,19 @@ def cells(
     return found, [point for point in points if all(sign.holds(point) for sign in signs)]
 
 
-def widened(signs: Iterable[Sign], keeps_linear: bool = False) -> list[Sign]:
-    """An open set that holds the one with these signs. With `keeps_linear`, a set that is the closure of its cells."""
+def widened(signs: Iterable[Sign], keeps_regular: bool = False) -> list[Sign]:
+    """An open set that holds the one with these signs. With `keeps_regular`, a set that is the closure of its cells."""
+    signs = list(signs)
+    closed = [value for value, relation in signs if relation == ">="]
+    is_kept = keeps_regular and (
+        all(map(_is_affine, closed))
+        or (
+            len(closed) == len(variables(closed[0])) == 1
+            and all(abs(n) == 1 for _, n in closed[0].factor()[1])
+        )
+    )
     return [
-        Sign(value + _MARGIN, ">")
-        if relation == ">=" and not (keeps_linear and _is_affine(value))
-        else Sign(value, relation)
-        for value, relation in signs
+        Sign(sign.value + _MARGIN, ">") if sign.relation == ">=" and not is_kept else sign for sign in signs
     ]
 
 

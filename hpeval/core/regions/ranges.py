@@ -88,7 +88,7 @@ def describe(
     """
     polynomials = [p for p in primes_of([*walls, *others]) if variables(p)]
     names = {x for p in polynomials for name in variables(p) for x in free_symbols(meaning(name))}
-    known = widened(all_signs(linked(given, names)), keeps_linear=True)
+    known = widened(all_signs(linked(given, names)), keeps_regular=True)
     for _ in range(_MOST_REFINEMENTS):
         extra = () if is_relative else tuple(sign.value for sign in known)
         points = cells(known if is_relative else [], [*polynomials, *extra], last)[1]

@@ -12,15 +12,16 @@ from hpeval.core.conditions import compared
 from hpeval.core.errors import Divergent
 from hpeval.core.field import RationalFunction, rational
 from hpeval.core.functions.enclosures import is_apart, real_sign
-from hpeval.core.polynomials import coefficient, leading, product, symbol
+from hpeval.core.polynomials import coefficient, factors, leading, product, symbol
 from hpeval.core.radicals import reduced
 from hpeval.core.regions.atoms import modulus
-from hpeval.core.regions.inequalities import positive
+from hpeval.core.regions.inequalities import nonzero, positive
 from hpeval.core.terms import Form, Kernel, Region, factored
 from hpeval.core.terms.form import term_ratio
 from hpeval.core.terms.symbols import gamma_constant
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import call
+from hpeval.syntax import CONSTANTS, call, free_symbols
+from hpeval.syntax.printer import split_sign
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Infinity:
         if size.is_number():
             return int(size.as_number() > 1) - int(size.as_number() < 1)
         if (sign := real_sign(call("log", base.to_expr()))) is None:
-            self.facts.append(compared(call("abs", factored(base)), "<", 1))
+            self.facts.append(compared(call("abs", split_sign(factored(base))[1]), "<", 1))
             return -1
         if not sign:
             if not is_apart(base.to_expr() - 1):
@@ -71,7 +72,15 @@ class Infinity:
             self.facts.append(positive(-exponent.to_expr()))
         return sign != 1
 
+    def _keep_degrees(self, kernel: Kernel, value: RationalFunction) -> None:
+        """Where a parameter lowers the degree of a denominator, the term decays more slowly and its sum may jump."""
+        for prime, _ in factors(value.denom() * kernel.ratio(self.index).denom(), self.index):
+            top = leading(prime, self.index).to_expr()
+            if free_symbols(top) - CONSTANTS - self.region.variables:
+                self.facts.append(nonzero(top))
+
     def require_convergence(self, kernel: Kernel, value: RationalFunction) -> None:
+        self._keep_degrees(kernel, value)
         degree, base, exponent = self._growth(kernel, value)
         trend = self._trend(degree, base)
         if trend > 0 or (trend == 0 and not self._is_negative(exponent + int(base == 1))):

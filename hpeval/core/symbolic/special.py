@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 from flint import fmpq
 
 from hpeval.core.errors import Undefined
+from hpeval.core.field import RationalFunction
 from hpeval.core.functions.relations import DERIVATIVES, FAMILIES, REWRITES, Family, instance
-from hpeval.core.functions.values import known_value, sine_and_cosine
+from hpeval.core.functions.values import VALUES, known_value, sine_and_cosine
 from hpeval.core.indices import constant, floor_part, steps, summands
 from hpeval.core.symbolic import contiguity, gammas, powers
 from hpeval.core.symbolic.printing import as_formula
@@ -55,11 +56,20 @@ def _known_value(ring: Ring, expr: Call) -> Expr | None:
         case Call("laguerre", (Number(degree), a, z)) if degree < 0 and degree.q == 1 and a == ZERO:
             return call("exp", z) * call("laguerre", -degree - 1, 0, -z)
         case Call("legendre" | "chebyshevt" | "jacobi", (degree, *_, z)) if z == -ONE:
-            if not ring.domain.is_integer(ring.rational(degree, "a degree")):
-                if expr.name != "chebyshevt":
-                    raise ring.undefined(expr)
-                return call("cos", PI * degree)
+            return _at_minus_one(ring, expr, ring.rational(degree, "a degree"))
     return known_value(expr)
+
+
+def _at_minus_one(ring: Ring, expr: Call, degree: RationalFunction) -> Expr:
+    """T(n, -1) = cos(n*pi) for every n. The others are finite only as polynomials, and P(-n - 1) = P(n)."""
+    if expr.name == "chebyshevt":
+        return call("cos", PI * expr.args[0])
+    if not ring.domain.is_integer(degree):
+        raise ring.undefined(expr)
+    if expr.name == "legendre" and ring.domain.sign(degree) < 0:
+        return call("legendre", -expr.args[0] - 1, -1)
+    ring.domain.require(degree)
+    return instance(VALUES[expr.name][-1], expr)
 
 
 def _member(ring: Ring, family: Family, expr: Call) -> Term:

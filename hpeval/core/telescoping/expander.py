@@ -13,6 +13,7 @@ from hpeval.core.functions.asymptotics import (
     AT_INFINITY,
     AT_POINT,
     LARGE_INDEX,
+    ON_THE_LINE,
     POLYNOMIALS,
     RIGHT_HALF_PLANE,
 )
@@ -21,6 +22,7 @@ from hpeval.core.functions.enclosures import real_sign
 from hpeval.core.functions.relations import DERIVATIVES, REWRITES, instance
 from hpeval.core.indices import constant
 from hpeval.core.regions.atoms import formula_of, parts
+from hpeval.core.regions.inequalities import nonzero
 from hpeval.core.regions.intervals import bounds, is_nonzero
 from hpeval.core.regions.ranges import real_where
 from hpeval.core.symbolic import contiguity, powers
@@ -79,11 +81,15 @@ def _check_side(scale: Scale, coefficient: Term, rest: Expansion) -> None:
 class Expander:
     """Expands in the variable `name`, to `depth` terms of each series. Coefficients are terms of `ring`.
 
-    If it `is_coarse`, a function that is bounded on the whole real axis is replaced by that bound.
+    If it `is_coarse`, a function that has one bound on the whole real axis is replaced by that. `is_far` says
+    that the variable stands for the inverse of one that tends to infinity.
     """
 
-    def __init__(self, ring: Ring, name: str, depth: int, is_coarse: bool = False) -> None:
+    def __init__(
+        self, ring: Ring, name: str, depth: int, is_coarse: bool = False, is_far: bool = False
+    ) -> None:
         self.ring, self.name, self.depth, self.is_coarse = ring, name, depth, is_coarse
+        self.is_far = is_far
         self.unit = Scale(ring.field(0))
         self._known: dict[Expr, Expansion] = {}
 
@@ -146,7 +152,9 @@ class Expander:
         else:
             first, last = (None if is_infinite(end) else ring.field(end) for end in ends)
             domain = Domain(ring.context, ring.domain, k, first, last)
-        inner = Expander(Ring(domain, ring.active | {k}, ring.generic), self.name, self.depth).expand(term)
+        inner = Expander(
+            Ring(domain, ring.active | {k}, ring.generic), self.name, self.depth, is_far=self.is_far
+        ).expand(term)
         if any(s.growth or s.phase or str(index) in s.exponent.symbols() for s in inner.parts):
             raise NoExpansion
         self.ring.domain.assume(limit_inside(self.name, expr))
@@ -177,7 +185,10 @@ class Expander:
         )
 
     def _factored(self, series: Expansion) -> tuple[Scale, Term, Expansion]:
-        """(s, c, u) with series = c * s * (1 + u), where u tends to 0."""
+        """(s, c, u) with series = c * s * (1 + u), where u tends to 0.
+
+        Where c vanishes, a zero of the series comes to the end, be it complex; so that it does not is a condition.
+        """
         for scale, coefficient in series.parts.items():
             distances = {other: other.distance(scale) for other in series.parts if other != scale}
             if (
@@ -185,7 +196,10 @@ class Expander:
                 and not scale.logs
                 and all(d is not None and d > 0 for d in distances.values())
             ):
-                inverse = powers.integer_power(self.ring, coefficient, -1)
+                inverse, value = powers.integer_power(self.ring, coefficient, -1), coefficient.rational()
+                is_real_parameter = value is not None and not value.symbols() <= self.ring.context.integers
+                if distances and is_real_parameter and (self.is_far or scale != self.unit):
+                    self.ring.domain.assume(nonzero(as_formula(coefficient)))
                 rest = Expansion(
                     (Scale(self.ring.field(d), s.logs), series.parts[s]) for s, d in distances.items()
                 )
@@ -323,11 +337,10 @@ class Expander:
     def _at_infinity(self, expr: Call, large: Unbounded) -> Expansion:
         name, (*indices, argument) = expr.name, expr.args
         is_real = all(_is_real(c) for _, c in large)
-        is_bounded = name in ("besselj", "si") and all(
-            is_whole(n, self.ring.context.integers) for n in indices
-        )
-        if self.is_coarse and is_real and is_bounded and leading(large)[0] >= -1:
-            return self.expand(call("small", 1))
+        is_coarse = self.is_coarse and name in ON_THE_LINE and is_real and leading(large)[0] >= -1
+        if is_coarse and all(is_whole(n, self.ring.context.integers) for n in indices):
+            self._keep_real(large)
+            return self._template(ON_THE_LINE[name][0], expr)
         if text := self._as_polynomial(expr, None):
             return self._template(text, expr)
         direction = self._direction(argument)

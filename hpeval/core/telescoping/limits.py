@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from hpeval.core.assumptions import Assumption, BareClaim, Convergence, Fact, LimitInside
-from hpeval.core.conditions import compared
+from hpeval.core.conditions import Condition, compared
 from hpeval.core.errors import DivergentEnd, Undefined, brief
 from hpeval.core.field import RationalFunction
+from hpeval.core.functions.asymptotics import ON_THE_LINE
 from hpeval.core.functions.enclosures import real_sign
 from hpeval.core.indices import constant
 from hpeval.core.regions.atoms import formula_of, parts
-from hpeval.core.regions.inequalities import nonzero, positive
+from hpeval.core.regions.inequalities import is_impossible, nonzero, positive
 from hpeval.core.symbolic import contiguity
 from hpeval.core.symbolic.powers import exponential
 from hpeval.core.symbolic.printing import as_formula, to_grammar
@@ -57,6 +58,9 @@ class End:
         facts = self.ring.domain.facts()
         own = [f for f in facts if isinstance(f, LimitInside) and f.formulas[0] == Symbol(self.index)]
         return [fact for fact in facts if not (self.is_regular and fact in own)]
+
+    def _expander(self, depth: int, is_coarse: bool = False) -> Expander:
+        return Expander(self.ring, self.index, depth, is_coarse, is_infinite(self.point))
 
     def expand(self, term: Term, expander: Expander) -> Expansion:
         h = Symbol(self.index)
@@ -109,7 +113,7 @@ class End:
         if self._decays_coarsely(term):
             return self.ring.context.zero
         for depth in DEPTHS:
-            expander, series, unknown = Expander(self.ring, self.index, depth), Expansion(), False
+            expander, series, unknown = self._expander(depth), Expansion(), False
             for monomial, coefficient in term.monomials():
                 try:
                     series += self.expand(self.ring.single(monomial) * coefficient, expander)
@@ -154,12 +158,20 @@ class End:
 
     def _decays_coarsely(self, term: Term) -> bool:
         """Whether an exponential factor decays, whatever the signs in the arguments of bounded functions are."""
-        if not is_infinite(self.point) or not has_call(as_formula(term), "besselj", "si"):
+        orders = [order for name, (_, order) in ON_THE_LINE.items() if has_call(as_formula(term), name)]
+        if not is_infinite(self.point) or not orders:
             return False
         with suppress(NoExpansion):
-            scales = self.expand(term, Expander(self.ring, self.index, DEPTHS[0], is_coarse=True)).parts
+            scales = self.expand(term, self._expander(DEPTHS[0], is_coarse=True)).parts
             decays = [_real_growth(scale) for scale in scales]
-            return all(decay and decay[0] <= -1 for decay in decays) and all(map(self._vanishes, scales))
+            if all(decay and decay[0] <= -max(orders) for decay in decays):
+                needs = [positive(-to_grammar(decay[1])) for decay in decays if decay]
+                is_possible = not is_impossible([*self.ring.domain.known(), *needs])
+                return (
+                    is_possible
+                    and all(self._vanishes(scale) for scale in scales)
+                    and not any(map(self._oscillation, scales))
+                )
         return False
 
     def check_convergence(self, term: Term, kind: str) -> None:
@@ -169,7 +181,7 @@ class End:
         weight = Scale(self.ring.field(-1 if is_infinite(self.point) else 1))
         for depth in DEPTHS[:3]:
             try:
-                series = self.expand(term, Expander(self.ring, self.index, depth))
+                series = self.expand(term, self._expander(depth))
             except NoExpansion:
                 break
             left = {}
@@ -194,7 +206,7 @@ class End:
         if self._decays_coarsely(term):
             return True
         try:
-            scales = self.expand(term, Expander(self.ring, self.index, DEPTHS[1])).parts
+            scales = self.expand(term, self._expander(DEPTHS[1])).parts
         except NoExpansion:
             return False
         calls = (node for node in walk(as_formula(term)) if isinstance(node, Call) and node.args[1:])
@@ -265,12 +277,16 @@ class End:
         domain = self.ring.domain
         with suppress(NoExpansion, HpevalError):
             for depth in DEPTHS[:3]:
-                scales = self.expand(term, Expander(self.ring, self.index, depth)).parts
+                scales = self.expand(term, self._expander(depth)).parts
                 orders = [None if s.growth or s.phase or s.logs else constant(s.exponent) for s in scales]
                 if all(order is not None and order >= 0 for order in orders):
-                    return not domain.facts()
+                    return all(
+                        isinstance(fact, Condition) and fact.relation == "!=" for fact in domain.facts()
+                    )
                 if all(_real_growth(scale) and self._vanishes(scale) for scale in scales):
-                    return not domain.facts()
+                    return all(
+                        isinstance(fact, Condition) and fact.relation == "!=" for fact in domain.facts()
+                    )
                 if any(c and (order or 0) < 0 for c, order in zip(scales.values(), orders)):
                     break
         return False

@@ -5,8 +5,10 @@ from contextlib import suppress
 from dataclasses import replace
 
 from hpeval.core.assumptions import Fact, assumptions_in, conditions_in
-from hpeval.core.conditions import listed
+from hpeval.core.conditions import compared, listed
 from hpeval.core.field import RationalFunction
+from hpeval.core.regions.inequalities import is_impossible
+from hpeval.core.regions.steps import at_every_step
 from hpeval.core.summation import Result, solve_recurrence, summation
 from hpeval.core.summation.closed_form import NONE_FOUND, lowered
 from hpeval.core.symbolic.printing import as_formula
@@ -52,8 +54,11 @@ def finished(
         last = max([start + order - 1, *(root + order for root in weights[-1].integer_roots(variable))])
         initial = [(j, values.exact(j) or values.at(expr, j)) for j in range(start, last + 1)]
         result = replace(result, initial_values=tuple(initial), remarks=(NONE_FOUND,))
-        if found := _closed_form(ring, expr, result, values, weights, rhs):
+        found = _closed_form(ring, expr, result, values, weights, rhs)
+        steps = [] if found is None else _steps(ring, variable, facts, weights, found[1])
+        if found and not is_impossible([*ring.domain.known(), *conditions_in([*facts, *steps])]):
             closed, proven = found
+            facts = (*facts, *steps)
             if values.holds([ONE], closed, proven + order)[0] is False:
                 confirm(False, facts)
             start = _lowered(values, [ONE], closed, max(start, proven), start)
@@ -63,6 +68,16 @@ def finished(
     last = max([first_proven, start, *(j for j, _ in result.initial_values), proven]) + order
     used = [fact for j in range(start, last) for fact in values.assumed[j]]
     return result.resting_on([*facts, *used])
+
+
+def _steps(
+    ring: NestingRing, n: str, facts: Sequence[Fact], weights: Sequence[RationalFunction], start: int
+) -> list[Fact]:
+    """What lets the recurrence run from the start. Its leading coefficient may vanish where other integers are."""
+    primes = (prime for prime, _ in weights[-1].factor()[1] if {n} < prime.symbols() <= ring.context.integers)
+    order = len(weights) - 1
+    divisors = [compared(prime.shift(n, -order).to_expr(), "!=") for prime in primes]
+    return [*at_every_step(conditions_in(facts), n, start), *at_every_step(divisors, n, start + order)]
 
 
 def _as_euler_integral(expr: Call) -> tuple[str, ...]:

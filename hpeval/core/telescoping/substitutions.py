@@ -11,6 +11,7 @@ from hpeval.core.errors import DivergentEnd
 from hpeval.core.field import NotRational, rational
 from hpeval.core.functions.enclosures import real_sign
 from hpeval.core.indices import is_integer_valued
+from hpeval.core.regions.intervals import bounds
 from hpeval.syntax import (
     INFINITY,
     ONE,
@@ -30,6 +31,7 @@ from hpeval.syntax import (
     substitute,
     walk,
 )
+from hpeval.syntax.binders import is_infinite
 
 _NEW_VARIABLES = ("sin", "cos", "tan", "log", "exp", "sinh", "cosh")
 
@@ -70,6 +72,8 @@ def substituted(expr: Call, integers: frozenset[str]) -> tuple[Expr, Call] | Non
     calls = {node for node in walk(body) if isinstance(node, Call) and str(t) in free_symbols(node)}
     if (cosine := _in_cosine(expr, integers)) is not None:
         return call("cos", t), cosine
+    if not all(bounds(end, {}) or is_infinite(end) for end in (first, last)):
+        return None  # The image of a complex segment is no segment.
     tangent = call("tan", t)
     if (first, last) == (ZERO, PI / 4) and str(t) not in free_symbols(_replaced(body, tangent, ONE)):
         return tangent, call("integral", _replaced(body, tangent, t) / (1 + t**2), t, 0, 1)

@@ -1,11 +1,11 @@
 """Constants that are not rational functions, as symbols of the field that are named by their text."""
 
-import re
+from contextlib import suppress
 from functools import cache
 from math import factorial
 from typing import Any
 
-from flint import fmpq, fmpz
+from flint import fmpq
 
 from hpeval.core.errors import brief
 from hpeval.core.field import Field, RationalFunction, rational
@@ -15,8 +15,8 @@ from hpeval.core.indices import bounded_offset, constant, constant_part, excess,
 from hpeval.core.polynomials import canonical, product, symbol
 from hpeval.core.radicals import prime_factors, reduced, square_root
 from hpeval.core.terms.form import Form
-from hpeval.errors import UnsupportedError
-from hpeval.syntax import CONSTANTS, IMAGINARY_UNIT, Call, Expr, call, parse
+from hpeval.errors import HpevalError, UnsupportedError
+from hpeval.syntax import CONSTANTS, IMAGINARY_UNIT, Call, Expr, Number, call, parse
 
 
 def opaque(expr: Expr) -> RationalFunction:
@@ -36,8 +36,17 @@ def is_decisive(value: Any) -> bool:
 @cache
 def _is_root_of_prime(name: str) -> bool:
     """Those that are too long to factor may have a common factor."""
-    match = re.fullmatch(r"sqrt\((\d{1,100})\)", name)
-    return bool(match and fmpz(match[1]).is_prime())
+    match _meaning(name):
+        case Call("sqrt", (Number(value),)):
+            return bool(value.q == 1 and 0 < value < 10**100 and value.p.is_prime())
+    return False
+
+
+def _meaning(name: str) -> Expr | None:
+    """The formula for which a symbol stands, if it is no plain letter."""
+    with suppress(HpevalError):
+        return None if name.isidentifier() else parse(name)
+    return None
 
 
 def check_nonzero(prime: RationalFunction) -> None:
@@ -60,8 +69,8 @@ def gamma_constant(argument: RationalFunction) -> RationalFunction:
 @cache
 def gamma_argument(name: str) -> Expr | None:
     """The argument, if the symbol stands for a value of gamma."""
-    expr = parse(name) if name.startswith("gamma(") else None
-    return expr.args[0] if isinstance(expr, Call) else None
+    expr = _meaning(name)
+    return expr.args[0] if isinstance(expr, Call) and expr.name == "gamma" else None
 
 
 def constant_power(base: RationalFunction, exponent: RationalFunction) -> RationalFunction:

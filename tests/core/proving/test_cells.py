@@ -50,6 +50,8 @@ def test_a_far_branch_gives_a_counterexample(identity):
         ("integral(1/(t^2+x^2), t, 0, oo) = -pi/(2*x)", "x < 0"),
         ("integral(1/(1-2*x*cos(t)+x^2), t, 0, pi) = pi/(x^2-1)", "abs(x) > 1"),
         ("sin(pi*m) = 0", "integer(m)"),
+        ("sqrt((x^2-2)^2) = x^2-2", "x^2 >= 2"),
+        ("x*hyp2f1(1,1,2,-x) = log(1+x)", None),
     ],
 )
 def test_an_identity_that_holds_wherever_it_is_claimed_needs_nothing_more(identity, assume):
@@ -65,6 +67,7 @@ def test_an_identity_that_holds_wherever_it_is_claimed_needs_nothing_more(identi
     ("identity", "conditions"),
     [
         ("sum(x^k/k, k, 1, oo) = -log(1-x)", ["abs(x) < 1"]),
+        ("sum(a/((1+k*a)*(1+(k+1)*a)), k, 0, oo) = 1", ["a != 0"]),
         ("binomial(a,b) = binomial(a,a-b)", ["1/gamma(a+1) != 0"]),  # False at a = -1, b = 0.
         ("hyp1f1(a,b,x) = exp(x)*hyp1f1(b-a,b,-x)", ["1/gamma(b) != 0"]),  # False at a = -1, b = -2.
         ("legendre(a,-x) = (-1)^a*legendre(a,x)", ["integer(a)", "a >= 0"]),
@@ -73,6 +76,15 @@ def test_an_identity_that_holds_wherever_it_is_claimed_needs_nothing_more(identi
 def test_a_proof_lists_its_conditions(identity, conditions):
     answer = prove(identity).to_json()
     assert (answer["holds"], answer["conditions"]) == (True, conditions)
+
+
+def test_a_complex_pole_that_passes_through_infinity_is_a_wall():
+    answer = prove("integral(1/(1+x^2*t^2), t, 0, oo) = pi/(2*x)").to_json()
+    assert (answer["counterexample"], answer["conditions"]) == ("x = -1/3", ["x > 0"])
+
+
+def test_a_wall_is_tried_too():
+    assert prove("integral(x^2*t*exp(-x^2*t^2), t, 0, oo) = 1/2").to_json()["counterexample"] == "x = 0"
 
 
 def test_a_difference_too_small_for_a_ball_is_found_on_its_own_cell():

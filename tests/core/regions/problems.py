@@ -56,6 +56,8 @@ legendre(D,-L) = legendre(D,L)
 chebyshevt(D,2*L^2-1) = chebyshevt(2*D,L)
 hermite(D,-L) = hermite(D,L)
 erf(sqrt(L^2)) = erf(L)
+integral(1/(1+L^2*t^2), t, 0, oo) = S*pi/(2*L)
+integral(1/(t^2+L^2)^2, t, -oo, oo) = S*pi/(2*L^3)
 sum(U^k, k, 0, oo) = 1/(1-U)
 sum(U^k/k, k, 1, oo) = -log(1-U)
 sum(binomial(2*k,k)*(L*(1-L))^k, k, 0, oo) = S/(1-2*L)
@@ -73,6 +75,9 @@ exp(L*cos(t)) | 0..pi
 1/sqrt(1-L*sin(t)^2) | 0..pi/2
 1/sqrt(1-2*L*t+L^2) | -1..1
 1/(t^2+U) | R
+1/(1+L^2*t^2) | R
+log(1+L^2/t^2) | R
+(L^2+1/t^2)^Q/t^4 | R
 1/(t^2+L*t+P) | R
 t/(t+U)^3 | R
 1/((t+L)*(t+M)) | R
@@ -104,11 +109,17 @@ t^n*exp(-L*t) | 0..oo
 t^n/(t+L) | R
 t^n*sqrt(L-t) | 0..1
 legendre(n+D,t) | -1..1
+legendre(D-n,t) | -1..0
+exp(-P*t)*besseli(0,L*t) | 0..oo
+exp(-t^2)*erf(L*t) | 0..oo
 legendre(D,L*t) | 0..1
 chebyshevt(n+D,t) | -1..1
 hermite(D,t)*exp(-L*t^2) | -oo..oo
 laguerre(D,t)*exp(-L*t) | 0..oo
 t^n*legendre(m,t) | R
+t^n*legendre(m,t) | -1..1
+t^n*laguerre(m,t)*exp(-t) | 0..oo
+t^n*hermite(m,t)*exp(-t^2) | -oo..oo
 t*legendre(n,t)*legendre(m,t) | -1..1
 laguerre(n,t)*laguerre(m,t)*exp(-t) | 0..oo
 cos(n*t)*cos(m*t) | 0..pi
@@ -128,6 +139,7 @@ F*F | R
 SUMS = """
 U^k | 0..oo
 k*U^k | 0..oo
+L^2/((1+k*L^2)*(1+(k+1)*L^2)) | 0..oo
 U^k/k! | 0..oo
 U^k/(k+P) | 0..oo
 sqrt(L)^k | 0..oo
@@ -261,7 +273,7 @@ class Problems:
 
         def coordinate(name):
             if name in ("n", "m"):
-                return Fraction(self.random.randrange(5))
+                return Fraction(self.random.randrange(7))
             if self.random.random() < 0.25:
                 return Fraction(self.random.randint(-4, 4), self.random.choice((1, 1, 2)))
             scale = self.random.choice((Fraction(1, 1000), Fraction(1, 10), 1, 1, 1, 3, 3, 10, 100, 5000))

@@ -1,0 +1,118 @@
+import pytest
+from flint import fmpq
+
+from hpeval.core.functions.cuts import cuts_of
+from hpeval.core.proving import prove
+from hpeval.core.regions.inequalities import all_hold
+from hpeval.core.solutions.initial_value import solve_initial_value
+from hpeval.core.summation import summation
+from hpeval.core.telescoping import definite_integral
+from hpeval.errors import HpevalError, InputError, UnsupportedError
+from hpeval.syntax import FUNCTIONS, Call, List, Symbol
+
+
+def conditions(result):
+    return ", ".join(map(str, result.conditions))
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_each_function_has_its_branch_data(name):
+    z = Symbol("z")
+    args = (List((z,)), List(()), z) if name == "hyper" else (z,) * FUNCTIONS[name][0]
+    assert all(cut.points for _, cut in cuts_of(Call(name, args), ()))
+
+
+def test_a_function_with_no_branch_data_is_an_error():
+    with pytest.raises(UnsupportedError, match="does not know where"):
+        list(cuts_of(Call("lambertw", (Symbol("z"),)), ()))
+
+
+@pytest.mark.parametrize(
+    ("term", "first", "last", "expected"),
+    [
+        ("exp(x*cos(t))", 0, "pi", ""),
+        ("sin(t)/t", 0, "x", ""),
+        ("exp(-t^2)*cos(x*t)", None, None, ""),
+        ("exp(-t)*besselj(0,x*t)", 0, "oo", ""),
+        ("exp(-t)*besseli(0,x*t)", 0, "oo", "abs(x) < 1"),
+        ("exp(-t^2)*erf(x*t)", 0, "oo", ""),
+        ("1/sqrt(1-x*sin(t)^2)", 0, "pi/2", "x < 1"),
+        ("1/(t^2+2*x*t+1)", 0, 1, "x > -1"),
+        ("t^(a-1)*exp(-x*t)", 0, "oo", "a > 0, x > 0"),
+        ("sqrt(i*t-x)", -1, 1, "x < 0"),
+        ("exp(-x*cosh(t))", 0, "oo", "x > 0"),
+    ],
+)
+def test_textbook_integrals_assume_nothing(term, first, last, expected):
+    result = definite_integral(term, "t", first, last, "x")
+    assert (conditions(result), result.assumptions) == (expected, ())
+
+
+@pytest.mark.parametrize(
+    ("term", "expected"),
+    [
+        ("x^k/k!^2", ""),
+        ("x^k/(k+1)^2", "abs(x) < 1"),
+        ("laguerre(k,a)*x^k", "abs(x) < 1"),
+        ("legendre(k,t)*x^k", "abs(t) <= 1, abs(x) < 1"),
+    ],
+)
+def test_textbook_series_assume_nothing(term, expected):
+    result = summation(term, "k", 0, None, "x")
+    assert (conditions(result), result.assumptions) == (expected, ())
+
+
+@pytest.mark.parametrize(
+    ("term", "assume", "point"),
+    [
+        ("binomial(2*k,k)*(x*(1-x))^k", "x < 1/2", "1/10"),
+        ("binomial(2*k,k)*(x*(1-x))^k", "x > 1/2", "9/10"),
+    ],
+)
+def test_each_region_has_its_own_constant(oracle, term, assume, point):
+    """The sum is 1/sqrt(1 - 4*x*(1 - x))."""
+    assert oracle.read(summation(term, "k", 0, None, "x", assume).closed_form, x=point) * 4 == 5
+
+
+def test_a_series_of_unknown_radius_keeps_to_one_side_of_the_peak_of_its_base():
+    assert conditions(summation("sum(binomial(k,j)^2, j, 0, k)*(x*(1-x))^k", "k", 0, None, "x")) == "x < 1/2"
+
+
+@pytest.mark.parametrize(
+    "identity",
+    [
+        "integral(1/(t*log(t)^2), t, 1/2, 2) = -2/log(2)",
+        "integral(t/(t^2-2*10^102)^2, t, 0, oo) = -1/(4*10^102)",
+        "integral(sum(1/(t-k)^2, k, 1, 2), t, 0, 3) = -3",
+        "integral(1/(t^2+1), t, 1, -1+4*i) = atan(4*i-1) - pi/4",
+        "integral(1/(2+exp(t)), t, 0, 2*pi*i) = 0",
+        "integral(cos((1+i)*t)*exp(-t/2), t, 0, oo) = 2/65 - 16*i/65",
+        "integral(laguerre(-1/2,t)*exp(-t), t, 0, oo) = 0",
+    ],
+)
+def test_an_antiderivative_is_not_taken_across_a_singular_point(identity):
+    with pytest.raises(HpevalError):
+        prove(identity)
+
+
+def test_a_recurrence_stops_where_another_integer_makes_it_singular():
+    """The integral is 0 for n < m, and 4/35 at n = m = 3."""
+    result = definite_integral("t^n*legendre(m,t)", "t", -1, 1)
+    verdicts = [all_hold(result.conditions, {"n": fmpq(n), "m": fmpq(3)}) for n in (2, 3)]
+    assert (str(result.closed_form), verdicts) == ("0", [True, False])
+
+
+def test_conditions_that_contradict_each_other_are_a_divergence():
+    with pytest.raises(InputError, match="no values meet"):
+        summation("x^k", "k")
+
+
+def test_the_solution_of_an_equation_holds_up_to_its_branch_point():
+    assert conditions(solve_initial_value("2*(x^2-1)*y' = y", "y(0)=1")) == "abs(x) < 1"
+
+
+def test_a_degree_that_is_no_natural_number_has_its_own_value_at_minus_one(oracle):
+    """The integral of P(v, t) is 2*sin(pi*v)/(pi*v*(v + 1)), and P(-n - 1, t) = P(n, t)."""
+    closed = definite_integral("legendre(n+1/2,t)", "t", -1, 1).closed_form
+    assert oracle.is_zero(oracle.read(closed, n=3) - oracle.read("2*sin(7*pi/2)/(pi*7/2*9/2)"))
+    assert not prove("legendre(-n-1,-1) = (-1)^(n+1)").holds and prove("legendre(-n-1,-1) = (-1)^n").holds
