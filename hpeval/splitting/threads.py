@@ -17,6 +17,7 @@ from queue import SimpleQueue
 from time import perf_counter
 from typing import Any
 
+from hpeval.bigint.blocks.pages import release_workspaces
 from hpeval.bigint.blocks.space import Space, active_space, working_in
 from hpeval.bigint.product import release_scratch, use_threads
 from hpeval.errors import ResourceError
@@ -87,6 +88,7 @@ class ThreadRunner(Runner):
             raise
         finally:
             release_scratch()
+            release_workspaces()
 
     def _follow(self, schedule: "_Schedule", layout: Layout) -> Mapping[str, Any]:
         inline = sum(task.cost for task in schedule.tasks) < _INLINE_SECONDS

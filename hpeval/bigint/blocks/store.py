@@ -5,33 +5,21 @@ system's cache of the file are used again, which is several times faster than to
 name, so the system removes it however the process ends.
 """
 
-import mmap
 import os
 import tempfile
 from bisect import bisect
 from collections import deque
 from collections.abc import Callable, Hashable, Iterator
-from contextlib import suppress
 from threading import Lock
 from typing import IO, Any
 
+from hpeval.bigint.blocks.pages import new_pages
 from hpeval.errors import ResourceError, reason
 
 _END = 2**62
 _ALIGNMENT = 4096  # The system reads a page of the file before it overwrites a part of it.
 
 Extent = tuple[int, int]  # Addresses from the first up to the second.
-
-
-def scratch(size: int) -> memoryview:
-    """New zeros, aligned for any vector, that go back to the system when they are dropped."""
-    try:
-        memory = mmap.mmap(-1, max(size, 1), flags=mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS)
-    except OSError:
-        raise MemoryError from None
-    with suppress(AttributeError, OSError):
-        memory.madvise(mmap.MADV_HUGEPAGE)
-    return memoryview(memory)[:size]
 
 
 class Store:
@@ -56,6 +44,9 @@ class Store:
 
     def file_bytes(self) -> int:
         return os.fstat(self._file.fileno()).st_size if self._file else 0
+
+    def __contains__(self, key: Hashable) -> bool:
+        return key in self._extents
 
     def __len__(self) -> int:
         with self._lock:
@@ -136,7 +127,7 @@ class Store:
         """No extent lies partly in the memory and partly in the file."""
         in_memory = sum(stop - first for first, stop in self._free if stop <= self.room) if self.room else 0
         if in_memory and self._memory is None:
-            self._memory = scratch(self.room)
+            self._memory = new_pages(self.room)
         if size > in_memory and self._file is None:
             self._file = tempfile.TemporaryFile(dir=self.folder, prefix="hpeval-", buffering=0)  # noqa: SIM115
         extents = []

@@ -20,8 +20,8 @@ from math import ceil
 from gmpy2 import mpz
 
 from hpeval.bigint.blocks.bits import Bits, joined, read_bits, stored
+from hpeval.bigint.blocks.pages import cleared, workspace
 from hpeval.bigint.blocks.space import Block, BlocksUnreadable, Space
-from hpeval.bigint.blocks.store import scratch
 from hpeval.bigint.blocks.sums import carried
 from hpeval.bigint.limbs import from_limbs
 from hpeval.bigint.native import kernel, variant
@@ -197,11 +197,12 @@ def _forward(
 ) -> tuple[dict[int, list[Block]], list[int]]:
     """For each prime, the group of each operand; and with the first prime, their residues."""
     _require_kernel()
-    matrix, size = scratch(8 * plan.used * plan.stride), plan.width * plan.bits // 8
+    matrix, limbs = workspace(8 * plan.used * plan.stride, max(operand.width for operand in operands) // 8)
+    size = plan.width * plan.bits // 8
     blocks: dict[int, list[Block]] = {prime: [] for prime in primes}
     residues = []
     for operand in operands:
-        read_bits(space, operand, data := scratch(operand.width // 8))
+        read_bits(space, operand, data := cleared(limbs[: operand.width // 8]))
         if 0 in primes:
             pieces = (from_limbs(data[start : start + size]) for start in range(0, len(data), size))
             residues.append(sum(plan.residue(piece, row, group) for row, piece in enumerate(pieces)))
@@ -224,7 +225,7 @@ def _multiply(
     row_bytes, tile_bytes = 8 * plan.columns, 8 * plan.width
     size = row_bytes * max(sums, len(tiles[units[0][0]][0]))
     step = min(max(min(_ROW_BATCH_BYTES, space.limits.job_bytes) // size, 1), len(units))
-    memory, results = scratch(step * size), []
+    (memory,), results = workspace(step * size), []
     for first in range(0, len(units), step):
         batch = [
             (*unit, memory[k * size : (k + 1) * size]) for k, unit in enumerate(units[first : first + step])
@@ -247,11 +248,10 @@ def _inverse(space: Space, plan: Tiling, group: int, rows: list[Block]) -> tuple
     """The value of each row of a group, and their residue. `rows` are those of each prime in turn."""
     _require_kernel()
     tile_bytes, size = 8 * plan.width, plan.width * plan.bits // 8 + _SLACK_BYTES
-    matrices, data = scratch(8 * len(rows) * plan.stride), scratch(plan.used * size)
+    matrices, data = workspace(8 * len(rows) * plan.stride, plan.used * size)
     tiles = [(row, group, matrices[8 * k * plan.stride :][:tile_bytes]) for k, row in enumerate(rows)]
     _read_tiles(space, plan.width, tiles)
     kernel.inverse_columns(plan.shape, plan.width, plan.stride, matrices, data)
-    del matrices, tiles
     pieces, residue = [], 0
     for row in range(plan.used):
         value = from_limbs(data[row * size : (row + 1) * size])

@@ -24,7 +24,7 @@ from hpeval.splitting.build import build
 from hpeval.splitting.cluster.connection import ask
 from hpeval.splitting.cluster.watch import Watch
 from hpeval.splitting.cluster.worker import run_job
-from hpeval.splitting.cluster.worker_blocks import DROP, READ, BlocksLost, Lease, fetch
+from hpeval.splitting.cluster.worker_blocks import DROP, BlocksLost, Lease, fetch, request
 
 T = TypeVar("T")
 
@@ -57,7 +57,7 @@ class ClusterSpace(Space):
 
     def read(self, requests: Sequence[Request]) -> None:
         async def read(asynchronous: bool) -> None:
-            await fetch(requests, lambda home, ranges: self._request(home, READ, ranges=ranges))
+            await fetch(requests, *self._route)
 
         self._watch().wait(read)
 
@@ -109,7 +109,7 @@ class ClusterSpace(Space):
 
     async def _drop(self, keys: dict[str, list[Any]]) -> None:
         await asyncio.gather(
-            *(self._request(home, DROP, keys=keys[home]) for home in keys), return_exceptions=True
+            *(request(*self._route, home, DROP, keys=keys[home]) for home in keys), return_exceptions=True
         )
 
     async def _drop_all(self) -> None:
@@ -117,11 +117,10 @@ class ClusterSpace(Space):
         with suppress(Exception):
             await self.client.run(_drop_space, self.name, on_error="ignore")
 
-    async def _request(self, home: str, name: str, **arguments: Any) -> Any:
+    @property
+    def _route(self) -> tuple[Any, Any]:
         """Through the scheduler, unless the client is known to reach the workers."""
-        if self.client.direct_to_workers:
-            return await getattr(self.client.rpc(home), name)(**arguments)
-        return await self.client.scheduler.proxy(msg={"op": name, **arguments}, worker=home)
+        return self.client.rpc, None if self.client.direct_to_workers else self.client.scheduler
 
     def _watch(self) -> Watch:
         def require(workers: Iterable[str]) -> None:

@@ -26,7 +26,10 @@ from hpeval.splitting.tasks import Task
 TIMINGS = "hpeval-seconds"  # The topic of the events (key, seconds).
 
 _IDLE_SECONDS = 2  # How long a worker keeps its free memory for the next task.
-_CROWDED_SHARE = 0.5  # Past this share of its limit, it keeps none.
+_CROWDED_BEFORE, _CROWDED_AFTER = (
+    0.35,
+    0.65,
+)  # Past these shares of its limit, it keeps none: as a task starts or ends.
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # glibc's names.
 _HEAP_BYTES = 2**24
 
@@ -83,17 +86,22 @@ def _working(client_build: str) -> Iterator[None]:
     if client_build != build():  # It joined after the client looked.
         raise other_build(title, f"hpeval {build()}", client_build)
     _use_the_heap()
+    _give_back_past(worker, _CROWDED_BEFORE)
     try:
         with use_threads(worker.state.nthreads):
             yield
     except MemoryError:
         raise ResourceError(f"memory ran out on {title}. Ask for less, or use larger workers.") from None
     finally:
-        if (limit := worker.memory_manager.memory_limit) and resident_memory() > _CROWDED_SHARE * limit:
-            give_back_memory()
+        _give_back_past(worker, _CROWDED_AFTER)
         worker.loop.add_callback(
             worker.loop.call_later, _IDLE_SECONDS, _rest, worker, worker.state.executed_count + 1
         )
+
+
+def _give_back_past(worker: Worker, share: float) -> None:
+    if (limit := worker.memory_manager.memory_limit) and resident_memory() > share * limit:
+        give_back_memory()
 
 
 def _rest(worker: Worker, executed_count: int) -> None:

@@ -8,25 +8,30 @@ What does not fit the worker's memory goes to its Dask spill folder.
 import asyncio
 import pickle
 from collections import defaultdict
-from collections.abc import Awaitable, Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import count
 from threading import Lock
 from typing import Any, NamedTuple, TypeVar
 
 from distributed import Worker, get_worker
+from distributed.comm import Comm
+from distributed.core import Status
 from distributed.protocol import to_serialize
 
 from hpeval.bigint.blocks.space import Block, BlocksUnreadable, Limits, Request, Space
 from hpeval.bigint.blocks.store import Store
+from hpeval.errors import HpevalError
 
 T = TypeVar("T")
 
 READ, DROP = "hpeval_read", "hpeval_drop"  # The names of the requests.
 
-_MESSAGE_BYTES = 2**22
-_MESSAGES_AT_ONCE = 4
+_RANGE_BYTES = 2**22  # The most that a worker reads from its disk at a time, for one peer.
+_PEERS_AT_ONCE = 4
 _LEASE_SECONDS = 5  # How often a worker asks whether the clients whose blocks it holds are still there.
+
+Range = tuple[Any, int, int]  # A block's key, a start and a size.
 
 _lock = Lock()
 _keys = count()
@@ -57,11 +62,19 @@ class _Holder:
         worker.handlers |= {READ: self.read, DROP: self.drop}
         asyncio.run_coroutine_threadsafe(self.watch_clients(), worker.loop.asyncio_loop)
 
-    def read(self, ranges: Sequence[tuple[Any, int, int]]) -> list[Any] | None:
-        try:
-            return [to_serialize(self.store.view(tuple(key), start, size)) for key, start, size in ranges]
-        except KeyError:
+    async def read(self, comm: Comm, ranges: Sequence[Range], is_streamed: bool = False) -> Any:
+        """The bytes of the ranges; or, if `is_streamed`, True and then the bare bytes. None if a block is unknown."""
+        if not all(tuple(key) in self.store for key, _, _ in ranges):
             return None
+        if not is_streamed:
+            return [to_serialize(self.store.view(tuple(key), start, size)) for key, start, size in ranges]
+        try:
+            await comm.write(True)
+            for key, start, size in ranges:
+                await comm.stream.write(self.store.view(tuple(key), start, size))
+        except (OSError, KeyError, HpevalError):  # The reader sees the connection close.
+            comm.abort()
+        return Status.dont_reply
 
     def drop(self, keys: Sequence[Any] = (), space: str = "") -> None:
         for key in keys:
@@ -107,14 +120,9 @@ class WorkerSpace(Space):
         return block
 
     def read(self, requests: Sequence[Request]) -> None:
-        async def ask(home: str, ranges: list[Any]) -> Any:
-            return await getattr(self.worker.rpc(home), READ)(ranges=ranges)
-
-        here = self.worker.address
-        remote = [request for request in requests if request[0].home != here]
-        arrival = remote and asyncio.run_coroutine_threadsafe(
-            fetch(remote, ask, here), self.worker.loop.asyncio_loop
-        )
+        here, loop = self.worker.address, self.worker.loop.asyncio_loop
+        remote = [each for each in requests if each[0].home != here]
+        arrival = remote and asyncio.run_coroutine_threadsafe(fetch(remote, self.worker.rpc, here=here), loop)
         try:
             for block, start, buffer in requests:
                 if block.home == here:
@@ -130,42 +138,53 @@ class WorkerSpace(Space):
         return [function(self, *job) for job in jobs]
 
 
-def _messages(requests: Sequence[Request]) -> Iterator[list[Request]]:
-    message: list[Request] = []
-    size = 0
+async def request(pool: Any, scheduler: Any, home: str, name: str, **arguments: Any) -> Any:
+    """A worker's answer, by Dask's pool of connections; or through the scheduler, if that is not None."""
+    if scheduler is None:
+        return await getattr(pool(home), name)(**arguments)
+    return await scheduler.proxy(msg={"op": name, **arguments}, worker=home)
+
+
+async def fetch(requests: Sequence[Request], pool: Any, scheduler: Any = None, here: str = "") -> None:
+    """Fill the buffers. Each worker begins with another peer, so that none is crowded."""
+    by_home: dict[str, list[tuple[Range, memoryview]]] = defaultdict(list)
     for block, start, buffer in requests:
-        for done in range(0, len(buffer), _MESSAGE_BYTES):
-            part = buffer[done : done + _MESSAGE_BYTES]
-            if message and size + len(part) > _MESSAGE_BYTES:
-                yield message
-                message, size = [], 0
-            message.append((block, start + done, part))
-            size += len(part)
-    yield message
-
-
-async def fetch(
-    requests: Sequence[Request], ask: Callable[[str, list[Any]], Awaitable[Any]], here: str = ""
-) -> None:
-    """Fill the buffers, a few messages at a time. Each worker begins with another peer, so that none is crowded."""
-    by_home: dict[str, list[Request]] = defaultdict(list)
-    for request in requests:
-        by_home[request[0].home].append(request)
-    homes = sorted(by_home, key=lambda home: (home < here, home))
-    waiting = ((home, message) for home in homes for message in _messages(by_home[home]))
+        for done in range(0, len(buffer), _RANGE_BYTES):
+            part = buffer[done : done + _RANGE_BYTES]
+            by_home[block.home].append(((block.key, start + done, len(part)), part))
+    homes = iter(sorted(by_home, key=lambda home: (home < here, home)))
 
     async def carry() -> None:
-        for home, message in waiting:
+        for home in homes:
+            ranges, buffers = zip(*by_home[home])
             try:
-                reply = await ask(home, [(block.key, start, len(buffer)) for block, start, buffer in message])
+                if scheduler is None and home.startswith(("tcp:", "tls:")):
+                    await _streamed(pool, home, ranges, buffers)
+                    continue
+                if (reply := await request(pool, scheduler, home, READ, ranges=ranges)) is None:
+                    raise BlocksLost
+                for buffer, data in zip(buffers, reply, strict=True):
+                    buffer[:] = data
             except (
                 OSError,
                 asyncio.CancelledError,
             ):  # Dask cancels a connection to a worker that it has lost.
                 raise BlocksLost from None
-            if reply is None:
-                raise BlocksLost
-            for (_, _, buffer), data in zip(message, reply, strict=True):
-                buffer[:] = data
 
-    await asyncio.gather(*(carry() for _ in range(_MESSAGES_AT_ONCE)))
+    await asyncio.gather(*(carry() for _ in range(min(len(by_home), _PEERS_AT_ONCE))))
+
+
+async def _streamed(pool: Any, home: str, ranges: Sequence[Range], buffers: Sequence[memoryview]) -> None:
+    """Straight from the socket into the buffers, which saves Dask's framing and a copy."""
+    comm = await pool.connect(home)
+    try:
+        await comm.write({"op": READ, "ranges": ranges, "is_streamed": True})
+        if await comm.read() is not True:
+            raise BlocksLost
+        for buffer in buffers:
+            await comm.stream.read_into(buffer)
+    except BaseException:
+        comm.abort()
+        raise
+    finally:
+        pool.reuse(home, comm)
