@@ -20,6 +20,7 @@ _RADIUS_BITS = 32
 _GUARD_BITS = 8
 _SHORT_DIVISOR_BITS = 4096  # Up to here, long division beats Newton's, and shows when a quotient is exact.
 _LONGEST_PADDING = 2**24  # Zero bits that an exact midpoint may gain, to show a small error.
+_LONG_BITS, _SPARE_BITS = 2**22, 2**11
 _NIL = mpz(0)
 
 
@@ -114,6 +115,15 @@ class Ball:
             shift = max(shift, self.mid.bit_length() - precision)
         return self.at_exponent(self.exp + shift) if shift > 0 else self
 
+    def _near(self, precision: int | None) -> Ball:
+        """As `rounded`, but a long midpoint is not copied for the sake of a few bits."""
+        spare = (
+            self.rad.bit_length()
+            if precision is None
+            else max(self.mid.bit_length() - precision, self.rad.bit_length())
+        )
+        return self if self.mid.bit_length() > _LONG_BITS and spare < _SPARE_BITS else self.rounded(precision)
+
     def __neg__(self) -> Ball:
         return Ball(-self.mid, self.rad, self.exp)
 
@@ -127,8 +137,8 @@ class Ball:
         if isinstance(other, ComplexBall):
             return other.mul(self, precision)
         kept = None if precision is None else precision + _GUARD_BITS
-        a = self.rounded(kept)
-        b = a if other is self else other.rounded(kept)
+        a = self._near(kept)
+        b = a if other is self else other._near(kept)
         return _real_total(
             [Ball(multiply(a.mid, b.mid), _NIL, a.exp + b.exp), *_product_errors(a, b)], precision
         )
@@ -140,7 +150,7 @@ class Ball:
 
     def _over(self, other: Ball, precision: int) -> Ball:
         """|a/b - mid(a)/mid(b)| <= (rad(a) + |mid(a)/mid(b)| rad(b)) / |b|."""
-        a, b = self.rounded(precision + _GUARD_BITS), other.rounded(precision + _GUARD_BITS)
+        a, b = self._near(precision + _GUARD_BITS), other._near(precision + _GUARD_BITS)
         if not b.sign:
             raise Indeterminate("a divisor cannot be told from zero")
         shift = max(0, precision + b.mid.bit_length() - a.mid.bit_length() + 2)

@@ -8,12 +8,13 @@ from collections.abc import Collection, Sequence
 
 from hpeval.splitting.tasks import Task, product_seconds
 
-THREAD_BYTES = 12 * 2**20  # A stack, and what the C library keeps for the thread.
+THREAD_BYTES = 28 * 2**20  # Its stack and a helper's, and what the kernel and the C library keep for it.
 
 _OVER_PRODUCT = 5.0  # A long product, and its transforms for four primes and one more.
 _OVER_RESULT = 1.0  # Sums, and products before they are rounded.
 _LINEAR_OVER_RESULT = 4.2  # The copies of a task that has no long product.
-_BATCH_OVER_RESULT, _MOST_BATCH_BYTES = 20.0, 150e6  # Shorter products are transformed in batches.
+# Shorter products are transformed in batches. Each line (bytes, factor) bounds these, by the size of the results.
+_BATCH_BOUNDS = (0, 20.0), (40e6, 6.0), (150e6, 0)
 _OVER_WHOLE_JOB = 6.5  # The same for a job, which also reads its operands.
 _SHORT_OVER_WHOLE_JOB, _SHORT_JOB_BYTES = 14.0, 200e6
 _TRAFFIC_OVER_PRODUCT = 11.0  # What a product in tiles reads, with the sums around it.
@@ -34,7 +35,8 @@ def working_bytes(task: Task) -> float:
     if not task.cost:
         return _LINEAR_OVER_RESULT * result
     product = task.product_bits / 8
-    batches = min(_BATCH_OVER_RESULT * max(result, task.parts * product), _MOST_BATCH_BYTES)
+    batched = max(result, task.parts * product)
+    batches = min(fixed + factor * batched for fixed, factor in _BATCH_BOUNDS)
     return (1 + _OVER_RESULT) * result + max(_OVER_PRODUCT * product, product + batches)
 
 

@@ -38,7 +38,9 @@ _COORDINATOR_BYTES = 32e6  # For a task on blocks: its short numbers, and what i
 _BYTES_PER_PIECE = 3000  # In the lists of runs, over all the numbers that are held at once.
 _TRANSFORM_OVER_PRODUCT = 3.3
 _STORED_OVER_PRODUCT = 2.0  # The intermediate numbers of a task on blocks.
-_MOST_PARALLEL_BYTES = 200e6  # What one more thread may add to the estimate.
+_MOST_PARALLEL_BYTES = (
+    200e6  # What a second thread's task adds to the estimate. The next add a half, a third...
+)
 _LEAST_SHARE, _LEAST_SHARED_SECONDS = 1.5, 0.15
 _USABLE_SHARE, _WORKER_BYTES = (
     0.72,
@@ -147,9 +149,8 @@ def on_host(tasks: Sequence[Task], wanted: Collection[str], host: Host) -> Layou
     is_forced = host.free_disk is not None and forced_block_bits()
     if alone <= host.limit and not (is_forced or any(map(_is_too_long, tasks))):
         threads = int(min(host.threads, 1 + (host.limit - alone) // THREAD_BYTES))
-        beside = (threads - 1) * (
-            THREAD_BYTES + min(max(map(working_bytes, tasks), default=0), _MOST_PARALLEL_BYTES)
-        )
+        largest = max(map(working_bytes, tasks), default=0)
+        beside = sum(THREAD_BYTES + min(largest, _MOST_PARALLEL_BYTES) / count for count in range(1, threads))
         return Layout(min(alone + beside, host.limit), threads, limits_for(0, 0, threads), {})
     swapped = _swapped(tasks, held_bytes(tasks, wanted), host)
     if host.free_disk is not None:

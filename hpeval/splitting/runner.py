@@ -127,9 +127,15 @@ class Placement:
             yield runner
 
     def layout(self, tasks: Sequence[Task], wanted: Collection[str]) -> Layout:
-        """How these tasks would run here. No worker is started, and no folder made."""
+        """How these tasks would run. No worker is started, and no folder made.
+
+        Workers with more memory in all than this machine has stand for a cluster elsewhere, with disks enough.
+        """
         if self.workers:
-            return on_cluster(tasks, wanted, self._local_shape(self.workers))
+            shape, memory = self._local_shape(self.workers), self._memory_bytes
+            if memory and memory > shape.memory:
+                shape = Cluster(self.workers, self.threads or 1, memory, memory, float("inf"))
+            return on_cluster(tasks, wanted, shape)
         with replace(self, swap=None, checkpoint=None).open() as runner:
             if self.is_cluster or self.swap is None:
                 return runner.layout(tasks, wanted)

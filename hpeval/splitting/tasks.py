@@ -20,6 +20,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Fitted to the kernel on one core. Costs order the work and drive the progress bar, and prove nothing.
 _SECONDS_PER_BIT_AND_LEVEL = 1.3e-10
+_LIGHT = 8
 
 
 def product_seconds(bits: float) -> float:
@@ -50,6 +51,7 @@ class Task(Generic[T]):
         "parts",
         "product_bits",
         "stage",
+        "work",
     )
     key: str
 
@@ -68,6 +70,7 @@ class Task(Generic[T]):
         self.product_bits, self.is_whole = product_bits or 2 * bits, is_whole
         self.dependencies: tuple[Task, ...] = tuple({task.key: task for task in _tasks_in(args)}.values())
         self.parts: int = parts or max((needed.parts for needed in self.dependencies), default=1)
+        self.work: float = cost + sum(needed.work for needed in self.dependencies)
         self.key = f"{function.__name__.strip('_')}-{fingerprint((function, args))}"
 
     def __repr__(self) -> str:
@@ -140,7 +143,10 @@ def _pieces(value: Any) -> Iterator[bytes]:
 
 
 def in_order(roots: Iterable[Task], known: Container[str] = ()) -> list[Task]:
-    """The tasks that the roots need, each once, depth first. Those with known keys are left out."""
+    """The tasks that the roots need, each once, depth first. Those with known keys are left out.
+
+    An input with little work beneath it comes after the others, so that its result does not wait in memory for them.
+    """
     ordered: list[Task] = []
     seen: set[str] = set()
     stack = [(task, False) for task in reversed(list(roots))]
@@ -151,7 +157,9 @@ def in_order(roots: Iterable[Task], known: Container[str] = ()) -> list[Task]:
         elif task.key not in seen and task.key not in known:
             seen.add(task.key)
             stack.append((task, True))
-            stack += ((dependency, False) for dependency in reversed(task.dependencies))
+            light = [needed for needed in task.dependencies if _LIGHT * needed.work < task.work - task.cost]
+            heavy = [needed for needed in task.dependencies if _LIGHT * needed.work >= task.work - task.cost]
+            stack += ((needed, False) for needed in reversed(heavy + light))
     return ordered
 
 

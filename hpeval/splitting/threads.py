@@ -69,10 +69,12 @@ class ThreadRunner(Runner):
         return on_host(tasks, wanted, self.host())
 
     def execute(self, tasks: list[Task], wanted: set[str], known: Mapping[str, Any]) -> Mapping[str, Any]:
-        if self.space is None and self.threads * sum(task.product_bits for task in tasks) < ALWAYS_FITS / 4:
+        is_small = self.threads * sum(task.product_bits for task in tasks) < ALWAYS_FITS / 4
+        if is_small and self.memory is None and self.space is None:
             layout, room = Layout(0, self.threads, limits_for(0, 0, self.threads), {}), float("inf")
         else:
-            give_back_memory()
+            if not is_small:
+                give_back_memory()
             layout = on_host(tasks, wanted, host := self.host()).require_fit()
             room = layout.memory - host.resident - layout.threads * THREAD_BYTES
         if layout.disk and not active_space():

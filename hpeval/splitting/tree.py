@@ -106,7 +106,7 @@ class _Tree:
         bits = min(exact_bits, precision or exact_bits)
         products = sum(len(shape.rule[entry]) for entry in entries)
         cost = _SHARED_TRANSFORMS * products * product_seconds(min(exact_bits / 2, bits))
-        work: tuple[Any, ...]
+        work: tuple[Any, ...]  # A leaf computes every entry, in batches, whichever are wanted.
         if is_leaf := exact_bits <= self.leaf_bits or stop - start == 1:
             cost *= _LEVELS_IN_A_LEAF * min(1, log2(stop - start + 1) / 8)
             work = (leaf_entries, leaf_method(), shape, start, stop)
@@ -120,7 +120,7 @@ class _Tree:
             tuple(precisions),
             cost=cost,
             bits=sum(min(exact_bits, precisions[entry] or exact_bits) for entry in entries),
-            product_bits=exact_bits if is_leaf else min(exact_bits, 2 * bits),
+            product_bits=exact_bits * len(shape.rule) / 2 if is_leaf else min(exact_bits, 2 * bits),
             stage="series",
             is_whole=is_leaf,
         )

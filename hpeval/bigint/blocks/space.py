@@ -78,7 +78,7 @@ class Space(ABC):
 
 def is_blocked(item: Any) -> bool:
     """Whether an integer or a text is kept in blocks."""
-    return hasattr(item, "space")
+    return hasattr(type(item), "space")
 
 
 def whole(item: Any) -> Any:

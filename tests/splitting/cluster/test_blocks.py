@@ -1,0 +1,132 @@
+"""Tiny blocks on real workers, and the faults that they meet there."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections import Counter
+
+import pytest
+from distributed import get_task_stream
+from flint import arb, fmpz
+
+import hpeval
+from hpeval.bigint.blocks.space import is_blocked
+from hpeval.splitting.cluster.client_blocks import ClusterSpace
+
+DIGITS = 100_000
+
+
+@pytest.fixture(autouse=True)
+def tiny_blocks(monkeypatch, client):
+    monkeypatch.setenv("HPEVAL_BLOCK_SIZE", "8kB")
+    client.wait_for_workers(2, timeout=120)
+
+
+def blocks_held(client):
+    def count(dask_worker):
+        holder = dask_worker.extensions.get("hpeval")
+        return len(holder.store) if holder else 0
+
+    return sum(client.run(count).values())
+
+
+@pytest.fixture
+def during_a_product(monkeypatch):
+    """during_a_product(fault) calls it once, between the first and the second round of a product in tiles."""
+
+    def arm(fault):
+        faults, run = [fault], ClusterSpace.map
+
+        def map_after_fault(space, function, jobs, whole=False):
+            if function.__name__ == "_multiply" and faults:
+                faults.pop()()
+            return run(space, function, jobs, whole)
+
+        monkeypatch.setattr(ClusterSpace, "map", map_after_fault)
+        return faults
+
+    if not hpeval.bigint.native.variant:
+        pytest.skip("the kernel has no transform here")
+    return arm
+
+
+def test_the_top_runs_as_jobs_and_leaves_nothing(client, truncated):
+    with get_task_stream(client) as stream:
+        value = hpeval.compute("pi", DIGITS, client=client)
+    assert str(value) == truncated(arb.pi, DIGITS)
+    assert value.enclosure == hpeval.compute("pi", DIGITS, threads=1).enclosure
+    jobs = Counter((record["key"][0].partition("-")[0], record["worker"]) for record in stream.data)
+    assert {name for name, _ in jobs} >= {"combine", "leaf"}
+    assert len({worker for name, worker in jobs if name == "leaf"}) == 2
+    assert blocks_held(client) == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "oracle"),
+    [
+        ("exp(pi)", lambda: arb.pi().exp()),
+        ("airyai(7/2)*sqrt(2)", lambda: (arb(7) / 2).airy_ai() * arb(2).sqrt()),
+    ],
+)
+def test_other_graphs_through_the_scheduler(cli, client, truncated, monkeypatch, text, oracle):
+    monkeypatch.setenv("HPEVAL_BLOCK_SIZE", "3kB")
+    result = cli("compute", text, "--digits", 30_000, "--scheduler", client.scheduler.address)
+    assert result.stdout == truncated(oracle, 30_000) + "\n"
+
+
+def test_a_far_term(cli, client):
+    job = "term", "u(n+1) = (n+1)*u(n)", "--ini", "u(0)=1", "--index", 50_000
+    assert cli(*job, "--scheduler", client.scheduler.address).stdout == f"{fmpz.fac_ui(50_000)}\n"
+
+
+def test_a_long_value_outlasts_its_cluster(client, truncated, monkeypatch, tmp_path):
+    monkeypatch.setattr("hpeval.splitting.runner._KEPT_BYTES", 10**4)
+    value = hpeval.compute("-sqrt(2)", DIGITS, client=client)
+    assert is_blocked(value.enclosure.mid) and blocks_held(client) == 0
+    value.write(tmp_path / "root.txt")
+    assert (tmp_path / "root.txt").read_text() == truncated(lambda: -arb(2).sqrt(), DIGITS) + "\n"
+    assert value.enclosure == hpeval.compute("-sqrt(2)", DIGITS).enclosure
+
+
+def test_checkpoints_are_streamed_both_ways(client, truncated, tmp_path):
+    for _ in range(2):
+        assert str(hpeval.compute("e", DIGITS, client=client, checkpoint=tmp_path)) == truncated(
+            arb.const_e, DIGITS
+        )
+        next(tmp_path.glob("numerals-*")).unlink()
+
+
+def test_damaged_blocks_are_exit_4(cli, client, during_a_product, tmp_path):
+    def damage(dask_worker):
+        store = dask_worker.extensions["hpeval"].store
+        for (first, _), *_ in list(store._extents.values()):
+            store._memory[first + 4] ^= 1
+
+    during_a_product(lambda: client.run(damage, on_error="ignore"))
+    job = "compute", "pi", "--digits", DIGITS, "-o", tmp_path / "pi.txt"
+    result = cli(*job, "--scheduler", client.scheduler.address)
+    assert result.exit_code == 4 and "faulty" in result.stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_blocks_of_a_killed_client_are_dropped(client):
+    job = "compute", "pi", "--digits", "1e6", "--scheduler", client.scheduler.address
+    with subprocess.Popen([sys.executable, "-m", "hpeval", *job], stdout=subprocess.DEVNULL) as process:
+        before = blocks_held(client)
+        while process.poll() is None and blocks_held(client) <= before:
+            time.sleep(0.05)
+        process.kill()
+    assert process.returncode == -9
+    deadline = time.monotonic() + 120
+    while blocks_held(client):
+        assert time.monotonic() < deadline
+        time.sleep(0.2)
+
+
+def test_a_worker_killed_in_the_middle_of_a_product_is_survived(client, truncated, during_a_product):
+    pid = next(iter(client.run(os.getpid).values()))
+    faults = during_a_product(lambda: os.kill(pid, signal.SIGKILL))
+    assert str(hpeval.compute("pi", DIGITS, client=client)) == truncated(arb.pi, DIGITS)
+    assert not faults
