@@ -57,8 +57,8 @@ def quotient(a: mpz, b: mpz, shift: int) -> mpz:
     m, h = n + _GUARD, n // 2 + _GUARD
     x = _reciprocal(b, h)
     high = multiply(_leading(a, h + _GUARD), x) >> h + _GUARD + 1
-    # Where it is hardly longer than needed, an operand serves as it is, which saves a copy.
-    a, b = (y if 0 <= y.bit_length() - m <= _SPARE_BITS else _leading(y, m) for y in (a, b))
+    # An operand of about that length serves whole, which saves a copy.
+    a, b = (y if abs(y.bit_length() - m) <= _SPARE_BITS else _leading(y, m) for y in (a, b))
     excess, m = a.bit_length() - b.bit_length(), b.bit_length()
     rest = residual(a, h - 1 - excess, high, b, m + 3) >> m - (n - h) - _GUARD
     return shifted(high, n - h) + (multiply(rest, x) >> h + _GUARD)

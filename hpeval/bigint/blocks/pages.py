@@ -1,7 +1,5 @@
 """Memory straight from the system. A thread keeps its own from job to job, since new pages must first be cleared."""
 
-import ctypes
-import mmap
 from contextlib import suppress
 from itertools import accumulate
 from threading import get_ident
@@ -11,6 +9,8 @@ _workspaces: dict[int, memoryview] = {}
 
 def new_pages(size: int) -> memoryview:
     """New zeros, aligned for any vector, that go back to the system when they are dropped."""
+    import mmap
+
     try:
         memory = mmap.mmap(-1, max(size, 1), flags=mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS)
     except OSError:
@@ -35,6 +35,8 @@ def release_workspaces() -> None:
 
 
 def cleared(buffer: memoryview) -> memoryview:
+    import ctypes
+
     if buffer:
         ctypes.memset(ctypes.addressof(ctypes.c_char.from_buffer(buffer)), 0, len(buffer))
     return buffer

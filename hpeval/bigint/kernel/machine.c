@@ -151,6 +151,11 @@ void prefer_huge_pages(void *start, size_t bytes) {
 #endif
 }
 
+void scratch_discard(void *start, size_t bytes) {
+    size_t skipped = -(uintptr_t)start % HUGE_PAGE;
+    if (bytes >= HUGE_BLOCK) madvise((char *)start + skipped, (bytes - skipped) / HUGE_PAGE * HUGE_PAGE, MADV_DONTNEED);
+}
+
 /* Unmap the waiting blocks whose sizes lie in a range. */
 static void drop_blocks(size_t least, size_t most) {
     pthread_mutex_lock(&pool_lock);

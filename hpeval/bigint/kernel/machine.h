@@ -20,6 +20,9 @@ void *scratch_take(size_t bytes);
 void scratch_return(void *block);
 void scratch_release(void);
 
+/* If this part of a scratch block is very large, give its pages back. Its contents are then undefined. */
+void scratch_discard(void *start, size_t bytes);
+
 /* Ask for huge pages under memory that is about to be written. */
 void prefer_huge_pages(void *start, size_t bytes);
 

@@ -147,9 +147,12 @@ Status run_plan(const Plan *plan, const Batch *batch) {
         place_matrices(&job, memory + job.pass.number * job.sum_size, memory + plan->passes * job.sum_size);
         status = run_pass(&job);
     }
+    /* The sums' limbs are first touched now, and the caller will copy them. Both would add to the peak of memory. */
+    scratch_discard(memory + plan->passes * job.sum_size, 8 * operand_size);
     if (!status) status = for_each(carries, recombine_item, &job, 0, job.in_parallel);
     for (size_t k = 0; !status && k < batch->sum_count; k++)
         status = add_carries(&batch->sums[k], job.carries + k * job.chunks, CHUNK / RUN * plan->bits);
+    scratch_discard(memory, 8 * job.sum_size);
     scratch_return(memory);
     return status;
 }
