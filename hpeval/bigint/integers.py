@@ -4,7 +4,7 @@ These functions are the ones whose result can be much longer than their argument
 a long result into blocks. The modules for blocks are imported only then.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from gmpy2 import f_mod_2exp, mpz
@@ -66,6 +66,15 @@ def wrapped_products(factors: Sequence[mpz], common: mpz, bits: int) -> list[tup
     from hpeval.bigint.blocks import products
 
     return products.wrapped_products(space, factors, common, bits)
+
+
+def in_one_job(function: Callable[..., mpz], length: int, *args: Any) -> mpz:
+    """function(*args), which takes many products of up to `length` bits. A short such chain is not worth dividing."""
+    if (space := space_for(length, *args)) is None:
+        return function(*args)
+    from hpeval.bigint.blocks import products
+
+    return products.in_one_job(space, function, length, args)
 
 
 def residual(target: mpz, shift: int, a: mpz, b: mpz, bits: int) -> mpz:

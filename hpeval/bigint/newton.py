@@ -11,7 +11,7 @@ import gmpy2
 from gmpy2 import mpz
 
 from hpeval.bigint.blocks.space import whole
-from hpeval.bigint.integers import multiply, residual, shifted
+from hpeval.bigint.integers import in_one_job, multiply, residual, shifted
 
 ERROR = 2
 
@@ -37,7 +37,7 @@ def _reciprocal(b: mpz, n: int) -> mpz:
     b = _leading(b, m)
     if n < _LEAST_DIVISION_BITS // 2:
         return (_ONE << n + m) // whole(b)
-    x = _reciprocal(b, h)
+    x = in_one_job(_reciprocal, h, _leading(b, h + _GUARD), h)
     e = residual(_ONE, m + h, b, x, m + 3) >> h
     return shifted(x, n - h) + (multiply(x, e) >> h + _GUARD)
 
@@ -55,7 +55,7 @@ def quotient(a: mpz, b: mpz, shift: int) -> mpz:
     if a < 0 or b < 0:
         return quotient(abs(a), abs(b), shift) * (1 if (a < 0) == (b < 0) else -1)
     m, h = n + _GUARD, n // 2 + _GUARD
-    x = _reciprocal(b, h)
+    x = in_one_job(_reciprocal, h, _leading(b, h + _GUARD), h)
     high = multiply(_leading(a, h + _GUARD), x) >> h + _GUARD + 1
     # An operand of about that length serves whole, which saves a copy.
     a, b = (y if abs(y.bit_length() - m) <= _SPARE_BITS else _leading(y, m) for y in (a, b))
@@ -100,7 +100,7 @@ def _inverse_root(a: mpz, point: int, degree: int, n: int) -> mpz:
     a, point = _cut(a, point, m)
     if n * degree < _LEAST_ROOT_BITS or n < 4 * guard:
         return gmpy2.iroot((_ONE << degree * n + point) // whole(a), degree)[0]
-    y = _inverse_root(a, point, degree, h)
+    y = in_one_job(_inverse_root, h, *_cut(a, point, h + guard), degree, h)
     (left, left_point), (right, right_point) = _cut(multiply(a, y), point + h, m), _power(y, h, degree - 1, m)
     place = left_point + right_point
     e = shifted(residual(_ONE, place, left, right, place - h + guard), m - place)

@@ -5,7 +5,8 @@ else each product is one. Only a product that is too long for a job, or that wou
 tiles. Without the kernel's transform, Karatsuba's method halves it until it fits.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 from gmpy2 import mpz
 
@@ -167,6 +168,18 @@ def wrapped_products(
                 results += tiled_sums(space, plan, operands, terms)
             return [(integer(space, result), plan.modulus_bits, -1) for result in results]
     return [(x, max(bits, length + 1), -1) for x in sums_of_products(space, [[(x, common)] for x in factors])]
+
+
+def in_one_job(space: Space, function: Callable[..., Integer], length: int, args: Sequence[Any]) -> Integer:
+    """Where that fits, and is short enough that many rounds of jobs would take longer; else in this thread."""
+    limits = space.limits
+    if length > min(limits.whole_bits // 2, _LEAST_TILED_OVER_SHORT * limits.short_bits):
+        return function(*args)
+    return integer(space, *space.map(_whole_call, [(function, args)], whole=True))
+
+
+def _whole_call(space: Space, function: Callable[..., mpz], args: Sequence[Any]) -> Bits:
+    return stored(space, function(*map(whole, args)))
 
 
 def _whole_wrapped(space: Space, a: Bits, b: Bits, bits: int) -> tuple[Bits, int, int]:
