@@ -37,7 +37,7 @@ class BareClaim(Assumption):
 
 
 class Convergence(Assumption):
-    """The growth of a term at an infinite end is not known."""
+    """The growth of a term at an end of its range is not known."""
 
 
 class Remark(Assumption):
@@ -47,6 +47,16 @@ class Remark(Assumption):
 OTHER_REGIONS = Remark("There are other regions of the parameters. Choose one with --assume.")
 
 Fact = Condition | Assumption
+
+
+def confined(facts: Iterable[Fact], names: frozenset[str]) -> list[Fact]:
+    """A condition that has other symbols than these, as the index of a sum, can only be assumed."""
+    return [
+        Assumption("{} " + fact.relation + " {} throughout the range", fact.left, fact.right)
+        if isinstance(fact, Condition) and not fact.symbols <= names
+        else fact
+        for fact in facts
+    ]
 
 
 def conditions_in(facts: Iterable[Fact]) -> tuple[Condition, ...]:

@@ -58,6 +58,10 @@ _ANY_SIGN = {
     **dict.fromkeys(("legendre", "chebyshevt"), "small(z^n) + small(z^(-n))"),
     "ei": "exp(z)/z*(sum(j!/z^j, j, 0, N) + small(1/z^(N + 1)))",
     "erfi": "exp(z^2)*small(1/z)",
+    "hyp1f1": "exp(z)*small(z^(n - a)) + small(z^(-n))",
+    "hyp2f1": "small(z^(-n)) + small(z^(-a))",
+    "ellipk": "small(1/sqrt(z))",
+    "ellipe": "small(sqrt(z))",
 }
 
 # By function and the sign of the infinity.
@@ -86,6 +90,8 @@ AT_INFINITY = {
     ("hermite", -1): "exp(z^2)*small(z^(-n - 1))",
     ("laguerre", 1): "exp(z)*small(z^(-n - a - 1))",
     ("laguerre", -1): "small(z^n)",
+    ("hyp0f1", 1): "exp(2*sqrt(z))*small(z^(1/4 - n/2))",
+    ("hyp0f1", -1): "wave(2*sqrt(-z))*small(z^(1/4 - n/2))",
     ("polylog", -1): "small(1)",
     ("gamma", 1): "sqrt(2*pi)*exp((z - 1/2)*log(z) - z + 1/(12*z) - 1/(360*z^3) + small(1/z^5))",
     ("factorial", 1): "gamma(z + 1)",

@@ -8,6 +8,7 @@ if it is continuous there or is proven there too.
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import combinations, permutations
 
 from flint import fmpq
 
@@ -23,11 +24,12 @@ from hpeval.core.proving.points import refuted
 from hpeval.core.proving.proof import Proof
 from hpeval.core.regions.atoms import Point, formula_of, parts, variables
 from hpeval.core.regions.cells import usual_value
+from hpeval.core.regions.description import Region, describe
 from hpeval.core.regions.given import assuming, given_integers, naturals
 from hpeval.core.regions.inequalities import all_hold, box_of, holds, is_impossible, witness
 from hpeval.core.regions.intervals import bounds
-from hpeval.core.regions.ranges import Region, describe
-from hpeval.core.regions.singularities import Walls, half_planes, walls_of
+from hpeval.core.regions.singularities import half_planes
+from hpeval.core.regions.walls import Walls, walls_of
 from hpeval.errors import HpevalError, UnsupportedError
 from hpeval.syntax import Call, Expr, Pow, call, children, free_symbols, substitute, walk
 from hpeval.syntax.binders import is_elementary
@@ -36,6 +38,7 @@ MAX_PROVEN_CELLS = 120
 
 _CELLS_AFTER_REFUTATION = 20
 _MOST_ROUNDS = 8
+_MOST_FAR_POINTS = 150
 _FAR_SAMPLES = tuple(
     side * fmpq(size, 5) for size in (7, 16, 36, 56, 506, 5006, 5 * 10**6 + 1) for side in (1, -1)
 )
@@ -136,12 +139,16 @@ class _Search:
 
     def try_far_points(self) -> None:
         """Where the walls are not all known."""
-        for name in sorted(self.claim.symbols - self.claim.integers, key=preference):
-            for sample in _FAR_SAMPLES:
-                point = {**self.completed({}), name: sample}
-                is_quick = abs(sample) < 200 or enclosure(self.claim.at(point).difference) is not None
-                if not self.refutations and is_quick and all_hold(self.claim.assumed, point):
-                    self.is_counterexample(point)
+        names, centre = sorted(self.claim.symbols - self.claim.integers, key=preference), self.completed({})
+        changes = [{name: sample} for name in names for sample in _FAR_SAMPLES]
+        for pair in combinations(names, 2):
+            changes += (dict(zip(pair, values)) for values in permutations(_FAR_SAMPLES[:6], 2))
+        for point in ({**centre, **change} for change in changes[:_MOST_FAR_POINTS]):
+            is_quick = (
+                max(map(abs, point.values())) < 200 or enclosure(self.claim.at(point).difference) is not None
+            )
+            if not self.refutations and is_quick and all_hold(self.claim.assumed, point):
+                self.is_counterexample(point)
 
 
 def decide_on_cells(claim: Claim, x: str, decide: Decide) -> Proof:
@@ -239,7 +246,11 @@ def _holds_on_wall(search: _Search, wall: Condition, signs: list[Condition], dec
         except HpevalError as error:
             verdicts.append(isinstance(error, Undefined))
             continue
-        if not proof.holds and instance.at(dict(proof.counterexample)).differs():
+        integrals = (n for n in walk(instance.difference) if isinstance(n, Call) and n.name == "integral")
+        is_degenerate = any(
+            node.args[2] == node.args[3] for node in integrals
+        )  # Its integrand may have no value.
+        if not proof.holds and not is_degenerate and instance.at(dict(proof.counterexample)).differs():
             values = ((name, substitute(value, dict(proof.counterexample))) for name, value in root.items())
             search.refutations.append(replace(proof, counterexample=(*values, *proof.counterexample)))
         verdicts.append(proof.holds and not instance.facts)

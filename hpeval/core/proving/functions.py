@@ -23,7 +23,8 @@ from hpeval.core.regions.given import assuming, naturals
 from hpeval.core.regions.inequalities import all_hold, implies
 from hpeval.core.regions.intervals import bounds
 from hpeval.core.regions.ranges import is_unobstructed, lies_on_wall, linear_roots
-from hpeval.core.regions.singularities import Walls, branchings, walls_of
+from hpeval.core.regions.singularities import branchings
+from hpeval.core.regions.walls import Walls, walls_of
 from hpeval.core.summation.result import Result
 from hpeval.core.symbolic.printing import to_grammar
 from hpeval.core.telescoping import equation_of

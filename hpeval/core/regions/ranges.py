@@ -1,23 +1,18 @@
 """Conditions on the parameters under which something holds along a whole range of one variable.
 
 The answer is the same throughout each cell that the walls leave, so it is found at one rational point of each.
-The cells in which it is yes are then described by the signs of a few polynomials.
 """
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from flint import acb, arb
+from flint import acb
 
-from hpeval.bigint.arb import arb_precision
-from hpeval.core.assumptions import OTHER_REGIONS, Fact
 from hpeval.core.conditions import Condition
 from hpeval.core.errors import Unknown, brief
 from hpeval.core.field import RationalFunction
-from hpeval.core.functions.enclosures import is_constant
-from hpeval.core.indices import is_linear
-from hpeval.core.polynomials import leading, symbol
+from hpeval.core.polynomials import symbol
 from hpeval.core.regions.atoms import (
     Point,
     ball,
@@ -25,23 +20,19 @@ from hpeval.core.regions.atoms import (
     meaning,
     parts,
     primes_of,
-    resultant,
-    variables,
     without_roots,
 )
-from hpeval.core.regions.cells import PRECISIONS, real_roots, sign_at, usual_value
+from hpeval.core.regions.cells import sign_at
+from hpeval.core.regions.description import Region, describe
 from hpeval.core.regions.inequalities import (
     all_signs,
-    cells,
-    condition_at,
-    inequality,
     linked,
     signs_of,
-    simplified,
-    widened,
 )
-from hpeval.core.regions.intervals import LINE, Box, bounds
-from hpeval.core.regions.singularities import Singularity, Walls, is_avoided, singularities
+from hpeval.core.regions.intervals import Box, bounds
+from hpeval.core.regions.segments import Segment, precisely, real_where
+from hpeval.core.regions.singularities import Singularity, singularities
+from hpeval.core.regions.walls import Walls, is_avoided
 from hpeval.syntax import (
     CONSTANTS,
     INFINITY,
@@ -49,190 +40,14 @@ from hpeval.syntax import (
     Call,
     Expr,
     Mul,
-    Number,
     Pow,
     Symbol,
     call,
-    children,
     free_symbols,
     map_children,
     substitute,
 )
 from hpeval.syntax.binders import is_infinite
-
-_MOST_REFINEMENTS = 3
-
-
-class Region(NamedTuple):
-    """`has_others` says that the conditions leave out a cell in which the answer is yes too."""
-
-    conditions: list[Condition]
-    has_others: bool = False
-
-    def facts(self) -> list[Fact]:
-        return [*self.conditions, *[OTHER_REGIONS] * self.has_others]
-
-
-def describe(
-    walls: Sequence[RationalFunction],
-    is_good: Callable[[Point], bool],
-    given: Sequence[Condition],
-    is_relative: bool = False,
-    others: Sequence[RationalFunction] = (),
-    last: str | None = None,
-) -> Region | None:
-    """Conditions that only good cells meet, one of which meets the given ones; None if there is no such cell.
-
-    Being good changes only at the walls, which the conditions leave out, and at the zeros of the `others`.
-    With `is_relative`, only the cells that meet the given conditions count.
-    """
-    polynomials = [p for p in primes_of([*walls, *others]) if variables(p)]
-    names = {x for p in polynomials for name in variables(p) for x in free_symbols(meaning(name))}
-    known = widened(all_signs(linked(given, names)), keeps_regular=True)
-    for _ in range(_MOST_REFINEMENTS):
-        extra = () if is_relative else tuple(sign.value for sign in known)
-        points = cells(known if is_relative else [], [*polynomials, *extra], last)[1]
-        verdicts = [is_good(point) for point in points]
-        allowed = [j for j, point in enumerate(points) if all(sign.holds(point) for sign in known)]
-        if (seed := next((j for j in allowed if verdicts[j]), None)) is None:
-            return None
-        candidates = list(dict.fromkeys([*polynomials, *cells([], polynomials, last)[0]]))
-        candidates = [p for p in candidates if variables(p)]
-        signs = {p: [sign_at(p, point) for point in points] for p in candidates}
-
-        agree = {p: {j for j, sign in enumerate(row) if sign == row[seed]} for p, row in signs.items()}
-        good, everywhere = {j for j, verdict in enumerate(verdicts) if verdict}, set(range(len(points)))
-        if everywhere.intersection(*agree.values()) <= good:
-            _drop_needless(agree, good, everywhere, walls)
-            found = [condition_at(p, points[seed]) for p in agree]
-            found += (inequality(p, "!=") for p in primes_of(walls) if variables(p))
-            left_out = good.intersection(allowed) - everywhere.intersection(*agree.values())
-            return Region(simplified(found, given if is_relative else ()), bool(left_out))
-        polynomials = primes_of([*polynomials, *(p.derivative(x) for p in polynomials for x in variables(p))])
-    raise Unknown("the region of the parameters could not be described.")
-
-
-def _drop_needless(
-    agree: dict[RationalFunction, set[int]],
-    good: set[int],
-    everywhere: set[int],
-    walls: Sequence[RationalFunction],
-) -> None:
-    """While the cells that agree with all the signs stay good: first the sign whose loss adds the most of them."""
-    while True:
-        covers = {p: everywhere.intersection(*(row for q, row in agree.items() if q is not p)) for p in agree}
-        if not (needless := [p for p, cover in covers.items() if cover <= good]):
-            return
-        del agree[
-            max(needless, key=lambda p: (len(covers[p]), p not in walls, int(p.numerator.total_degree())))
-        ]
-
-
-class _Range:
-    """The open range of `name` between two real ends, either of which may be infinite."""
-
-    def __init__(self, name: str, first: Expr, last: Expr) -> None:
-        self.name, self.formulas = name, (first, last)
-        self.ends = [None if is_infinite(end) else real_value(end) for end in self.formulas]
-
-    def box(self) -> Box:
-        ranges = [
-            (LINE[end == INFINITY],) * 2 if is_infinite(end) else bounds(end, {}) or LINE
-            for end in self.formulas
-        ]
-        return {self.name: (min(low for low, _ in ranges), max(high for _, high in ranges))}
-
-    def at_end(self, polynomial: RationalFunction, end: RationalFunction | None) -> RationalFunction:
-        value = leading(polynomial, self.name) if end is None else polynomial.substitute({self.name: end})
-        return value if without_roots(value.numer()) else value * 0
-
-    def may_meet(self, polynomial: RationalFunction) -> bool:
-        """False if its only root stays at an end, which the other end never comes to."""
-        values = [self.at_end(polynomial, end) for end in self.ends]
-        return polynomial.degree(self.name) > 1 or all(values) or any(map(variables, values))
-
-    def walls(self, polynomials: Sequence[RationalFunction], is_guarded: bool) -> list[RationalFunction]:
-        """Where a root enters the range, or two meet. Those of two polynomials count only if `is_guarded`."""
-        t = self.name
-        moving = [p for p in polynomials if t in p.symbols()]
-        found = [self.at_end(p, end) for p in moving for end in self.ends]
-        found += (resultant(p, p.derivative(t), t) / leading(p, t) for p in moving if p.degree(t) > 1)
-        if is_guarded:
-            found += (resultant(p, q, t) for j, p in enumerate(moving) for q in moving[:j])
-        return primes_of([*found, *(p for p in polynomials if p not in moving)])
-
-    def roots(self, polynomial: RationalFunction, point: Point) -> tuple[list[arb], list[arb]]:
-        """Those inside, and those at an end. Call it inside `arb_precision`."""
-        roots, at_ends = real_roots(polynomial, self.name, point), list[arb]()
-        places = [
-            (arb.pos_inf() if formula == INFINITY else arb.neg_inf())
-            if end is None
-            else ball(end.to_expr(), point).real
-            for end, formula in zip(self.ends, self.formulas)
-        ]
-        for end, place in zip(self.ends, places):
-            near = [root for root in roots if end is not None and root.overlaps(place)]
-            if len(near) > 1 or (
-                near and self.at_end(polynomial.substitute(point), end and end.substitute(point))
-            ):
-                raise Unknown("a singular point could not be told from an end of the range.")
-            roots, at_ends = [root for root in roots if not any(root is x for x in near)], at_ends + near
-        if not all(place.is_finite() or end is None for end, place in zip(self.ends, places)):
-            raise Unknown("an end of the range has no value.")
-        return [root for root in roots if (root > places[0]) != (root > places[1])], at_ends
-
-    def is_spurious(self, wall: RationalFunction, polynomials: Sequence[RationalFunction]) -> bool:
-        """Whether it is x = c for a number c, and the closed range has no root there."""
-        if len(wall.symbols()) != 1 or not is_linear(wall):
-            return False
-        low, high = wall.coefficients(name := min(wall.symbols()))
-        point = {name: (-low / high).as_number()}
-        if any(variables(value) - {name, self.name} for value in [*polynomials, *filter(None, self.ends)]):
-            return False
-        with arb_precision(PRECISIONS[0]), suppress(Unknown, ZeroDivisionError):
-            others = (p for p in polynomials if all(self.at_end(p, end) for end in self.ends))
-            at_ends = (self.at_end(p, end) for p in polynomials for end in self.ends)
-            return all(value.substitute(point) for value in at_ends if value) and not any(
-                self.roots(p, point)[0] for p in others
-            )
-        return False
-
-    def completed(self, point: Point, values: Sequence[RationalFunction]) -> Point:
-        """With a value for each variable on which no wall depends."""
-        names = {x for value in [*values, *filter(None, self.ends)] for x in variables(value)} - {self.name}
-        return {**{x: usual_value(j + 3) for j, x in enumerate(sorted(names))}, **point}
-
-
-def real_where(expr: Expr) -> list[Condition] | None:
-    """Conditions that make it real, by keeping the arguments of its roots and logarithms positive."""
-    if bounds(expr, {}) or is_infinite(expr):
-        return []
-    inner = [real_where(child) for child in children(expr)]
-    if not inner or None in inner or is_constant(expr):
-        return None
-    found = [condition for conditions in inner for condition in conditions or ()]
-    match expr:
-        case Add() | Mul():
-            return found
-        case Pow(_, Number(exponent)) if exponent.q == 1:
-            return found
-        case Call("sqrt" | "log", (z,)) | Pow(z, _):
-            return [*found, inequality(real_value(z), ">")]
-    return None
-
-
-def real_value(expr: Expr) -> RationalFunction:
-    """Of a formula that is real along with all its parts."""
-    real = parts(expr)[0]
-    atoms = {name: meaning(name) for name in real.symbols()}
-    return real.substitute({name: 0 for name, z in atoms.items() if isinstance(z, Call) and z.name == "im"})
-
-
-def _precisely(question: Callable[[], bool]) -> bool:
-    for bits in PRECISIONS:
-        with arb_precision(bits), suppress(Unknown, ZeroDivisionError):
-            return question()
-    raise Unknown("a singular point could not be told from an end of the range.")
 
 
 def _abstracted(expr: Expr, name: str) -> Expr:
@@ -277,8 +92,7 @@ def regular_inside(
         return Region([])
     if any(singularity.is_repeated for singularity in found):
         raise Unknown("the singular points move with the index of a sum.")
-    span = _Range(t, first, last)
-    span = _Range(t, first, last)
+    span = Segment(t, first, last)
     box, places = span.box(), {}
     for singularity in found:
         walls = Walls(frozenset({t}), box)
@@ -317,7 +131,7 @@ def regular_inside(
         return True
 
     region = describe(
-        borders, lambda point: _precisely(lambda: is_regular(point)), [*given, *provisos], others=spurious
+        borders, lambda point: precisely(lambda: is_regular(point)), [*given, *provisos], others=spurious
     )
     if region is None:
         if not obstacles:
@@ -337,7 +151,7 @@ def throughout(
     condition: Condition, name: str, first: Expr, last: Expr, given: Sequence[Condition]
 ) -> Region | None:
     """Where it holds for all real values of the variable strictly between the ends; None if nowhere."""
-    span, signs = _Range(name, first, last), signs_of(condition)
+    span, signs = Segment(name, first, last), signs_of(condition)
     values = [sign.value for sign in signs]
     atoms = (meaning(x) for value in values for x in value.symbols() if x != name)
     if (
@@ -361,16 +175,16 @@ def throughout(
         return all(sign._replace(value=sign.value.substitute({name: middle})).holds(there) for sign in signs)
 
     return describe(
-        span.walls(polynomials, False), lambda point: _precisely(lambda: holds_along(point)), given
+        span.walls(polynomials, False), lambda point: precisely(lambda: holds_along(point)), given
     )
 
 
 def is_unobstructed(walls: Walls, name: str, start: RationalFunction, point: Point) -> bool:
     """Whether no wall lies strictly between the start and the point, along this variable."""
-    span = _Range(name, formula_of(start.substitute(point)), formula_of(symbol(name).substitute(point)))
+    span = Segment(name, formula_of(start.substitute(point)), formula_of(symbol(name).substitute(point)))
     others = {x: value for x, value in point.items() if x != name}
     moving = [p for p in walls.polynomials if name in p.symbols()]
-    return _precisely(lambda: not any(span.roots(p, others)[0] for p in moving))
+    return precisely(lambda: not any(span.roots(p, others)[0] for p in moving))
 
 
 def reach(

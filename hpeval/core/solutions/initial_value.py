@@ -28,7 +28,8 @@ from hpeval.core.regions.atoms import parts
 from hpeval.core.regions.given import given
 from hpeval.core.regions.intervals import bounds
 from hpeval.core.regions.ranges import reach
-from hpeval.core.regions.singularities import branchings, walls_of
+from hpeval.core.regions.singularities import branchings
+from hpeval.core.regions.walls import walls_of
 from hpeval.core.solving import parametrised_solutions
 from hpeval.core.solving.first_order import hyperexponential
 from hpeval.core.solving.indicial import EXPONENT, indicial_of

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from hpeval.core.assumptions import Assumption, Fact, Remark, assumptions_in, conditions_in
+from hpeval.core.assumptions import Assumption, Fact, Remark, assumptions_in, conditions_in, confined
 from hpeval.core.conditions import INTEGER, Condition, compared, read_conditions
 from hpeval.core.regions.given import assuming, check_assumed, given, naturals, settled
 from hpeval.core.regions.jumps import jumps_excluded
@@ -117,6 +117,8 @@ def concluded(find: Callable[[], Result], subject: Expr, assume: Any) -> Result:
     check_assumed(assumed := read_conditions(assume), subject)
     with assuming(assumed or given()):
         result = find()
+    facts = confined(result.facts, free_symbols(subject) | {result.variable})
+    result = replace(result, conditions=()).resting_on(facts)
     implicit: list[Condition] = []
     if not result.differential:
         implicit = [

@@ -13,12 +13,13 @@ from typing import TYPE_CHECKING
 
 from hpeval.core.errors import Undefined
 from hpeval.core.field import RationalFunction
+from hpeval.core.functions.enclosures import real_sign
 from hpeval.core.indices import constant, steps
 from hpeval.core.linear import Row, dot, solve
 from hpeval.core.symbolic.printing import as_formula
 from hpeval.core.symbolic.term import FORMAL, Term
 from hpeval.errors import InputError
-from hpeval.syntax import ZERO, Call, Expr, List, add, call, mul, substitute
+from hpeval.syntax import ONE, ZERO, Call, Expr, List, add, call, mul, substitute
 
 if TYPE_CHECKING:
     from hpeval.core.symbolic.ring import Ring
@@ -51,6 +52,17 @@ def excess(expr: Call) -> Expr | None:
     """The s such that a series with the radius 1 is singular at 1 as (1 - z)^s is; None for any other series."""
     upper, lower, _ = parts(expr)
     return add(*lower) - add(*upper) if len(upper) == len(lower) + 1 else None
+
+
+def near_one(expr: Call, s: Expr) -> Expr:
+    """Its leading term there and the size of the rest, for the excess s. The n-th term is asymptotic to c/n^(s + 1)."""
+    upper, lower, z = parts(expr)
+    if (sign := real_sign(s)) == 1:
+        return _series(upper, lower, ONE) + call("small", 1 - z) + call("small", (1 - z) ** s)
+    if sign != -1:
+        return call("small", 1) + call("small", (1 - z) ** s)
+    c = mul(*(call("gamma", b) for b in lower), *(1 / call("gamma", a) for a in upper))
+    return c * call("gamma", -s) * (1 - z) ** s + call("small", 1) + call("small", (1 - z) ** (s + 1))
 
 
 def coefficient(expr: Call, order: int) -> Expr:

@@ -24,7 +24,7 @@ from hpeval.core.indices import constant
 from hpeval.core.regions.atoms import formula_of, parts
 from hpeval.core.regions.inequalities import nonzero
 from hpeval.core.regions.intervals import bounds, is_nonzero
-from hpeval.core.regions.ranges import real_where
+from hpeval.core.regions.segments import real_where
 from hpeval.core.symbolic import contiguity, powers
 from hpeval.core.symbolic.domain import Domain
 from hpeval.core.symbolic.printing import as_formula
@@ -50,7 +50,7 @@ from hpeval.syntax import (
     free_symbols,
     substitute,
 )
-from hpeval.syntax.binders import is_infinite
+from hpeval.syntax.binders import is_elementary, is_infinite
 
 
 class NoExpansion(Exception):
@@ -157,7 +157,8 @@ class Expander:
         ).expand(term)
         if any(s.growth or s.phase or str(index) in s.exponent.symbols() for s in inner.parts):
             raise NoExpansion
-        self.ring.domain.assume(limit_inside(self.name, expr))
+        if not is_elementary(expr):
+            self.ring.domain.assume(limit_inside(self.name, expr))
         if self.depth == 1:
             return inner.as_error()
         try:
@@ -369,7 +370,7 @@ class Expander:
         if name in contiguity.NAMES and point.rational() == 1 and (s := contiguity.excess(expr)) is not None:
             with suppress(NoExpansion):
                 return self._template(AT_POINT.get((name, 1)), expr)
-            return self.expand(call("small", 1) + call("small", (1 - argument) ** s))
+            return self.expand(contiguity.near_one(expr, s))
         if (number := constant(point.rational())) is not None and number.q == 1:
             if text := self._as_polynomial(expr, int(number.p)) or AT_POINT.get((name, int(number.p))):
                 return self._template(text, expr)

@@ -20,7 +20,7 @@ from hpeval.core.regions.cells import usual_value
 from hpeval.core.regions.given import assuming, given
 from hpeval.core.regions.inequalities import box_of, implies, is_impossible, witness
 from hpeval.core.regions.ranges import lies_on_wall, reach
-from hpeval.core.regions.singularities import Walls, walls_of
+from hpeval.core.regions.walls import Walls, walls_of
 from hpeval.core.solving.first_order import hyperexponential
 from hpeval.core.summation.result import Result
 from hpeval.core.symbolic.printing import to_grammar

@@ -10,7 +10,9 @@ from hpeval.core.algebra import OreAlgebra
 from hpeval.core.errors import Undefined, Unknown
 from hpeval.core.field import RationalFunction
 from hpeval.core.functions.enclosures import real_sign
-from hpeval.core.regions.ranges import Region, real_where, regular_inside
+from hpeval.core.regions.description import Region
+from hpeval.core.regions.ranges import regular_inside
+from hpeval.core.regions.segments import real_where
 from hpeval.core.solving import parametrised_solutions
 from hpeval.core.symbolic.printing import as_formula
 from hpeval.core.symbolic.ring import Ring

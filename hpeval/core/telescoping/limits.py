@@ -195,8 +195,7 @@ class End:
             waves = [scale for scale in series.parts if scale.phase]
             if any(left.values()) or (len(series.parts) == len(waves) == 2 and depth > 1):
                 raise DivergentEnd(kind, self.index, self.point)
-        doubt = Convergence if is_infinite(self.point) else BareClaim
-        self.ring.domain.assume(doubt(f"the {kind} converges {self}"))
+        self.ring.domain.assume(Convergence(f"the {kind} converges {self}"))
 
     def is_uniform(self, term: Term, name: str) -> bool:
         """Whether convergence at this end is uniform, for complex values of the name near each real one.

@@ -12,7 +12,7 @@ from collections.abc import Iterable
 from hpeval.core.assumptions import DerivativeInside
 from hpeval.core.errors import Divergent
 from hpeval.core.indices import MAX_EXPANSION, floor_part, steps
-from hpeval.core.regions.singularities import singularities
+from hpeval.core.regions.singularities import is_entire
 from hpeval.core.symbolic.domain import Domain
 from hpeval.core.symbolic.powers import integer_power
 from hpeval.core.symbolic.printing import as_formula
@@ -198,9 +198,8 @@ class NestingRing(Ring):
 
     def _is_uniform(self, end: End, body: Expr, term: Term, name: str) -> bool:
         """An integrand with no singular point at all needs no series at a finite end."""
-        found = singularities(body, self.context.integers)
-        is_entire = not any(end.index in free_symbols(singularity.argument) for singularity in found)
-        return (is_entire and not is_infinite(end.point)) or end.is_uniform(term, name)
+        is_plain = not is_infinite(end.point) and is_entire(body, end.index, self.context.integers)
+        return is_plain or end.is_uniform(term, name)
 
     def bound_derivative(self, call: Call, name: str) -> Term:
         if call.name == "product":

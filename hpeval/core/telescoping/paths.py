@@ -12,7 +12,7 @@ from hpeval.core.regions.given import assuming
 from hpeval.core.regions.inequalities import all_hold, box_of
 from hpeval.core.regions.intervals import bounds
 from hpeval.core.regions.ranges import is_unobstructed, lies_on_wall
-from hpeval.core.regions.singularities import walls_of
+from hpeval.core.regions.walls import walls_of
 from hpeval.core.summation.result import Result
 from hpeval.core.telescoping.setting import ring_for
 from hpeval.errors import HpevalError

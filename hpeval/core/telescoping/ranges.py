@@ -21,8 +21,8 @@ from hpeval.core.generator import Generator
 from hpeval.core.indices import constant, floor_part, slope
 from hpeval.core.regions.atoms import primes_of
 from hpeval.core.regions.inequalities import nonzero, positive
-from hpeval.core.regions.ranges import real_where
-from hpeval.core.regions.singularities import singularities
+from hpeval.core.regions.segments import real_where
+from hpeval.core.regions.singularities import is_entire, singularities
 from hpeval.core.solving.systems import System
 from hpeval.core.symbolic.term import Monomial, Term
 from hpeval.core.telescoping.limits import End
@@ -86,7 +86,8 @@ class IntegralRange(Range):
         term = self.inner.convert(call.args[0])
         check_inside(self.outer, self.inner, call)
         for end in self.ends(call):
-            end.check_convergence(term, "integral")
+            if is_infinite(end.point) or not is_entire(call.args[0], self.index, self.outer.context.integers):
+                end.check_convergence(term, "integral")
 
     def ends(self, call: Call) -> tuple[End, End]:
         first, last = call.args[2:]
@@ -118,7 +119,8 @@ class IntegralRange(Range):
             for node in walk(body):
                 if isinstance(node, Call | Pow) and t in free_symbols(node):
                     for argument in children(node):
-                        if not isinstance(argument, List) and not is_infinite(argument):
+                        is_free = free_symbols(argument) <= free_symbols(body)
+                        if is_free and not isinstance(argument, List) and not is_infinite(argument):
                             self.outer.convert(substitute(argument, there))
             branching = {
                 z

@@ -25,6 +25,7 @@ from hpeval.core.proving import prove
         "sqrt(1-sin(x)^2) = cos(x)",
         "atan(x) + atan(y) = atan((x+y)/(1-x*y))",
         "sqrt((x+I)^2) = x+I",
+        "log(a^x) = x*log(a)",
     ],
 )
 def test_a_far_branch_gives_a_counterexample(identity):
@@ -68,6 +69,7 @@ def test_an_identity_that_holds_wherever_it_is_claimed_needs_nothing_more(identi
     [
         ("sum(x^k/k, k, 1, oo) = -log(1-x)", ["abs(x) < 1"]),
         ("sum(a/((1+k*a)*(1+(k+1)*a)), k, 0, oo) = 1", ["a != 0"]),
+        ("integral(sum(t^k, k, 0, oo), t, 0, x) = -log(1-x)", ["abs(x) < 1"]),
         ("binomial(a,b) = binomial(a,a-b)", ["1/gamma(a+1) != 0"]),  # False at a = -1, b = 0.
         ("hyp1f1(a,b,x) = exp(x)*hyp1f1(b-a,b,-x)", ["1/gamma(b) != 0"]),  # False at a = -1, b = -2.
         ("legendre(a,-x) = (-1)^a*legendre(a,x)", ["integer(a)", "a >= 0"]),
@@ -78,8 +80,16 @@ def test_a_proof_lists_its_conditions(identity, conditions):
     assert (answer["holds"], answer["conditions"]) == (True, conditions)
 
 
-def test_a_complex_pole_that_passes_through_infinity_is_a_wall():
-    answer = prove("integral(1/(1+x^2*t^2), t, 0, oo) = pi/(2*x)").to_json()
+@pytest.mark.parametrize(
+    "identity",
+    [
+        "integral(1/(1+x^2*t^2), t, 0, oo) = pi/(2*x)",
+        "integral(1/(1+t^2), t, 0, 1/x) = pi/2 - atan(x)",
+        "integral(1/(1+(t/x)^2), t, -1, 1) = x*(pi - 2*atan(x))",
+    ],
+)
+def test_a_complex_pole_that_passes_an_end_or_pinches_the_range_is_a_wall(identity):
+    answer = prove(identity).to_json()
     assert (answer["counterexample"], answer["conditions"]) == ("x = -1/3", ["x > 0"])
 
 

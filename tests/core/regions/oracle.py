@@ -7,7 +7,7 @@ from functools import reduce
 import mpmath
 from mpmath import mp
 
-from hpeval.syntax import Add, Call, List, Mul, Number, Pow, Symbol
+from hpeval.syntax import BINDERS, Add, Call, List, Mul, Number, Pow, Symbol, free_symbols, map_children
 
 MOST_TERMS = 700
 
@@ -60,9 +60,10 @@ def _value(expr, point):
                 return base ** int(exponent)
             result = mp.power(inexact(base), inexact(exponent))
         case Call("sum" | "integral" as name, (term, Symbol(index), first, last)):
-            find = _sum if name == "sum" else _integral
+            find, known = _sum if name == "sum" else _integral, dict(point)
+            term = _with_constants_named(term, index, known)
             return find(
-                lambda at: inexact(_value(term, {**point, index: at})),
+                lambda at: inexact(_value(term, {**known, index: at})),
                 value(first, point),
                 value(last, point),
             )
@@ -71,6 +72,16 @@ def _value(expr, point):
     if not mp.isfinite(result):
         raise NoValue
     return result
+
+
+def _with_constants_named(expr, index, known):
+    """Each part that is free of the index becomes a symbol, whose value is found once and put into `known`."""
+    if isinstance(expr, List) or (isinstance(expr, Call) and expr.name in BINDERS):
+        return expr
+    if index in free_symbols(expr):
+        return map_children(expr, lambda child: _with_constants_named(child, index, known))
+    known[name := f"_{len(known)}"] = _value(expr, known)
+    return Symbol(name)
 
 
 def _sum(term, first, last):

@@ -112,6 +112,7 @@ legendre(n+D,t) | -1..1
 legendre(D-n,t) | -1..0
 exp(-P*t)*besseli(0,L*t) | 0..oo
 exp(-t^2)*erf(L*t) | 0..oo
+exp(-L*t)*hyp1f1(Q,P,-t) | 0..oo
 legendre(D,L*t) | 0..1
 chebyshevt(n+D,t) | -1..1
 hermite(D,t)*exp(-L*t^2) | -oo..oo
@@ -166,7 +167,19 @@ pochhammer(L,k)/(pochhammer(M,k)*(k+P)) | 0..n
 """
 
 FACTORS = (
-    *("1", "t", "1/t", "t^Q", "(t+L)^Q", "(1-t^2)^Q", "1/(1+L*t^2)", "1/(t-C)", "1/(t+L+i)", "sqrt(t^2+L)"),
+    *(
+        "1",
+        "t",
+        "1/t",
+        "t^Q",
+        "(t+L)^Q",
+        "(1-t^2)^Q",
+        "1/(1+L*t^2)",
+        "1/(t-C)",
+        "1/(1+(t/L)^2)",
+        "1/(t+L+i)",
+        "sqrt(t^2+L)",
+    ),
     *(
         "exp(L*t)",
         "exp(-t^2)",
@@ -193,6 +206,7 @@ RANGES = (
     "0..x",
     "1..x",
     "x..2*x",
+    "0..1/x",
     "-x..3",
 )
 ASSUMPTIONS = ("x > C", "x < C", "x >= C", "abs(x) < P", "abs(x) > P", "x^2 <= P", "x != C")

@@ -40,6 +40,8 @@ def test_a_function_with_no_branch_data_is_an_error():
         ("1/(t^2+2*x*t+1)", 0, 1, "x > -1"),
         ("t^(a-1)*exp(-x*t)", 0, "oo", "a > 0, x > 0"),
         ("sqrt(i*t-x)", -1, 1, "x < 0"),
+        ("exp(-x*t)*hyp1f1(1/3,2,-t)", 0, "oo", "x > 0"),
+        ("integral(exp(-s^2), s, 0, t)", 0, "x", ""),
         ("exp(-x*cosh(t))", 0, "oo", "x > 0"),
     ],
 )

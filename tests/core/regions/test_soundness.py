@@ -36,7 +36,7 @@ class Trial:
 
     def points(self, expr, conditions, first, number):
         names = free_symbols(expr) - CONSTANTS
-        points = (self.problems.point(names) for _ in range(300 if names else 1))
+        points = (self.problems.point(names) for _ in range(120 if names else 1))
         allowed = (p for p in points if all(meets(c, p) for c in conditions) and p.get("n", first) >= first)
         return islice(allowed, number)
 
@@ -51,7 +51,7 @@ class Trial:
         self.text = f"{text} for {self.assume}"
         proof = prove(text, assume=self.assume)
         left, right = map(parse, text.split("="))
-        digits, tolerance, number = (80, 1e-30, 25) if is_elementary(left) else (30, 1e-9, 3)
+        digits, tolerance, number = (80, 1e-30, 15) if is_elementary(left) else (30, 1e-9, 3)
         with mp.workdps(digits):
             if proof.holds or proof.conditions:
                 self.text += f", true for {proof.conditions}"

@@ -73,6 +73,7 @@ def test_a_degree_that_is_no_integer_gives_no_polynomial(name, argument):
         ("h*(besselj(1,h)*bessely(0,h) - besselj(0,h)*bessely(1,h))", "0", "2/pi"),
         ("h*besseli(1,h)*besselk(1,h)", "oo", "1/2"),
         ("sqrt(h^2 + 3*h) - h + erf(h) + atan(-h)", "oo", "5/2 - pi/2"),
+        ("h*hyp2f1(2,2,3,1-h)", "0", "2"),
         ("harmonic(2*h) - harmonic(h)", "oo", "log(2)"),
         ("binomial(2*h,h)*sqrt(h)/4^h", "oo", "1/sqrt(pi)"),
     ],
