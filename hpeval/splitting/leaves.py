@@ -1,8 +1,9 @@
 """The leaves of the product tree: exact products over a range of steps, computed outside the interpreter.
 
 A few steps are first multiplied as polynomials in n, so that one evaluation yields a whole block. The C kernel
-takes it from there: it steps by finite differences, and cancels the prime factors that a series' numerators
-share with its later denominators. Without the kernel, FLINT evaluates longer blocks and GMP multiplies them.
+takes it from there: it multiplies runs of blocks in the lanes of its vectors, and cancels the prime factors that a
+series' numerators share with its later denominators. Without the kernel, FLINT evaluates longer blocks and GMP
+multiplies them.
 """
 
 from array import array

@@ -44,12 +44,10 @@ typedef void *Reallocate(void *block, size_t old_bytes, size_t bytes);
     X(Limb *, z_limbs_write, (Integer *, long))                          \
     X(void, z_limbs_finish, (Integer *, long))                           \
     X(Limb, n_add, (Limb *, const Limb *, long, const Limb *, long))     \
-    X(Limb, n_add_1, (Limb *, const Limb *, long, Limb))                 \
     X(Limb, n_sub, (Limb *, const Limb *, long, const Limb *, long))     \
     X(Limb, n_sub_1, (Limb *, const Limb *, long, Limb))                 \
     X(Limb, n_mul_1, (Limb *, const Limb *, long, Limb))                 \
     X(Limb, n_addmul_1, (Limb *, const Limb *, long, Limb))              \
-    X(Limb, n_mod_1, (const Limb *, long, Limb))                         \
     X(Limb, n_neg, (Limb *, const Limb *, long))
 
 /* gmp.z_add is mpz_add, and gmp.n_add is mpn_add. */
