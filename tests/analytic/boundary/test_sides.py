@@ -76,6 +76,15 @@ def test_a_complement_has_significant_digits(text, oracle):
     assert str(compute(text, 20, significant=True)) == f"{digits[:21]}e{int(exponent)}"
 
 
+@pytest.mark.parametrize("length", [-3, -2, -1, 0, 2])
+@pytest.mark.parametrize("level", ["0", "1/2"])
+def test_a_q_pochhammer_symbol_of_any_length(length, level):
+    factors = [1 - mpmath.pi / mpmath.mpf(2) ** k for k in range(min(length, 0), max(length, 0))]
+    is_above = mpmath.fprod(factors) ** (-1 if length < 0 else 1) > mpmath.mpf(level)
+    value = compute(f"1 + exp(-300)*(qpochhammer(pi, 1/2, {length}) - {level})", 5, threads=1)
+    assert (str(value), value.boundary) == ("1.00000" if is_above else "0.99999", None)
+
+
 def test_the_guard_grows_where_no_rule_helps():
     value = compute("sin(1)^2 + cos(1)^2 - 10^-6000", 5, threads=1)
     assert (str(value), value.boundary) == ("0.99999", None)
