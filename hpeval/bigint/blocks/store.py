@@ -33,6 +33,9 @@ class Store:
         self._extents: dict[Hashable, list[Extent]] = {}
         self._free: list[Extent] = [(0, _END)]
         self._dropped: deque[Hashable] = deque()
+        self._writing: set[Hashable] = (
+            set()
+        )  # Their addresses go to no other block, even if they are dropped.
         self._lock = Lock()
         self.resize_if_empty(memory_bytes)
 
@@ -62,6 +65,7 @@ class Store:
             with self._lock:
                 self._reclaim()
                 self._extents[key] = self._taken(-(-len(data) // _ALIGNMENT) * _ALIGNMENT)
+                self._writing.add(key)
                 self.written += len(data)
             for address, part in self._parts(key, 0, data):
                 if address < self.room:
@@ -75,6 +79,8 @@ class Store:
                 f"cannot write to the swap file in {self.folder or tempfile.gettempdir()}: {reason(error)}. "
                 "Free some space, or choose another place."
             ) from None
+        finally:
+            self._writing.discard(key)
 
     def read(self, key: Hashable, start: int, buffer: memoryview) -> None:
         """Fill the buffer with a block's bytes from `start` on. An unknown block is a KeyError."""
@@ -140,8 +146,11 @@ class Store:
         return extents
 
     def _reclaim(self) -> None:
-        while self._dropped:
-            for first, stop in self._extents.pop(self._dropped.popleft(), ()):
+        for _ in range(len(self._dropped)):
+            if (key := self._dropped.popleft()) in self._writing:
+                self._dropped.append(key)
+                continue
+            for first, stop in self._extents.pop(key, ()):
                 low = high = bisect(self._free, (first, stop))
                 if low and self._free[low - 1][1] == first != self.room:
                     low, first = low - 1, self._free[low - 1][0]

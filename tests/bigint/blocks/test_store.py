@@ -41,3 +41,19 @@ def test_a_full_disk_is_a_resource_error(tmp_path):
         resource.setrlimit(resource.RLIMIT_FSIZE, before)
         signal.signal(signal.SIGXFSZ, handler)
     assert len(store) == 0
+
+
+def test_a_block_dropped_while_it_is_written_spoils_no_other(tmp_path, monkeypatch):
+    store, write = Store(0, tmp_path), os.pwritev
+    store.put("first", memoryview(b"0" * 100))
+
+    def overtaken(*arguments):
+        monkeypatch.undo()
+        store.drop_all(lambda key: key == "cancelled")
+        store.put("other", memoryview(b"2" * 100))
+        return write(*arguments)
+
+    monkeypatch.setattr(os, "pwritev", overtaken)
+    store.put("cancelled", memoryview(b"1" * 100))
+    assert store.view("other", 0, 100) == b"2" * 100
+    assert len(store) == 2
