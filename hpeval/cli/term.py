@@ -21,7 +21,7 @@ from hpeval.syntax import parse_count
 MAX_LISTED_TERMS = 10**7
 DEFAULT_COUNT = 10
 
-_MEMORY_CHECK_BYTES = 2**26
+_MEMORY_CHECK_BYTES = 2**22
 _COPIES = 3  # Of the text: as lines, joined, and encoded.
 
 

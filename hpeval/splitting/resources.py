@@ -4,7 +4,8 @@ import math
 import os
 import re
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from hpeval.errors import InputError, ResourceError
 _CGROUP_ROOT = Path("/sys/fs/cgroup")
 ALWAYS_FITS = 32 * 2**20
 _SIZE = re.compile(r"([0-9]*\.?[0-9]+(?:e\+?[0-9]+)?) ?(?:([kmgtp])(i)?)?b?")
+_LIMIT: ContextVar[int | None] = ContextVar("memory_limit", default=None)
 
 
 def _read(path: Path) -> str:
@@ -138,10 +140,25 @@ def format_bytes(count: float) -> str:
     return f"{count / 1000**place:.3g} {units[place - 1]}"
 
 
+@contextmanager
+def memory_limited(limit: int | None) -> Iterator[None]:
+    """Let `require_memory`, in this thread, hold the process to this resident size."""
+    token = _LIMIT.set(limit)
+    try:
+        yield
+    finally:
+        _LIMIT.reset(token)
+
+
 def require_memory(needed: float) -> None:
-    """Refuse work that cannot fit, since GMP and FLINT abort the process when memory runs out."""
+    """Refuse work that is done whole and cannot fit, since GMP and FLINT abort the process when memory runs out."""
     if needed > ALWAYS_FITS and needed > (available := available_memory()):
         raise ResourceError(
             f"this needs about {format_bytes(needed)} of memory, and {format_bytes(available)} is available.\n"
             "Ask for less."
+        )
+    if (limit := _LIMIT.get()) is not None and (total := needed + resident_memory()) > limit:
+        raise ResourceError(
+            f"this needs about {format_bytes(total)} of memory for a step that cannot use --swap, and "
+            f"{format_bytes(limit)} is allowed.\nRaise --memory, or ask for less."
         )

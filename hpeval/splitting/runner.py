@@ -11,9 +11,17 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from hpeval.atomic import require_folder
+from hpeval.bigint.blocks.space import Space, working_in
 from hpeval.errors import InputError
 from hpeval.splitting.layout import Cluster, Layout, limits_for, on_cluster, on_host
-from hpeval.splitting.resources import available_memory, free_disk, parse_bytes, this_host, usable_cores
+from hpeval.splitting.resources import (
+    available_memory,
+    free_disk,
+    memory_limited,
+    parse_bytes,
+    this_host,
+    usable_cores,
+)
 from hpeval.splitting.tasks import Task, in_order
 
 if TYPE_CHECKING:
@@ -23,8 +31,8 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 MAX_THREADS = 1024
+KEPT_BYTES = 2**26  # Of a result from a cluster, in memory.
 
-_KEPT_BYTES = 2**26  # Of a result from a cluster, in memory.
 _TINY_BITS, _TINY_SECONDS = 2**13 - 2**10, 0.05
 
 
@@ -59,13 +67,21 @@ class Runner(ABC):
     def run(self, *roots: Task, known: Mapping[str, Any] | None = None) -> tuple[Any, ...]:
         """The results of the roots. `known` has results that need not be computed again, by key."""
         known = known or {}
-        tasks, wanted = in_order(roots, known), {root.key for root in roots}
-        if self.checkpoints is not None and not is_tiny(tasks):
-            self.checkpoints.drop_entangled(tasks, wanted)
-            known = ChainMap[str, Any](known, self.checkpoints)  # type: ignore[arg-type]
-            tasks = self.checkpoints.with_saves(in_order(roots, known), wanted)
-        results = self.execute(tasks, wanted, known) if tasks else {}
-        return tuple(results[root.key] if root.key in results else known[root.key] for root in roots)
+        graph, wanted = in_order(roots, known), {root.key for root in roots}
+        tasks, at_hand = graph, known
+        if self.checkpoints is not None and not is_tiny(graph):
+            self.checkpoints.drop_entangled(graph, wanted)
+            at_hand = ChainMap[str, Any](known, self.checkpoints)  # type: ignore[arg-type]
+            tasks = self.checkpoints.with_saves(in_order(roots, at_hand), wanted)
+        results = self.execute(tasks, wanted, at_hand) if tasks else {}
+        unread = [root.bits for root in roots if root.key not in results and root.key not in known]
+        is_long = unread and max(unread) > limits_for(0, 0, 1).short_bits
+        with working_in(self.space_for(graph, wanted) if is_long else None):
+            return tuple(results[root.key] if root.key in results else at_hand[root.key] for root in roots)
+
+    def space_for(self, tasks: Sequence[Task], wanted: Collection[str]) -> Space | None:
+        """Where these tasks would leave their long results. Those that come from checkpoints go there too."""
+        return None
 
     def capacity(self) -> tuple[int, float]:
         """How many jobs are worth running at once, and the bytes that they may take together."""
@@ -120,6 +136,7 @@ class Placement:
         with ExitStack() as stack:
             runner = self._runner(stack, observer)
             stack.callback(runner.close)
+            stack.enter_context(memory_limited(None if self.is_cluster else self._memory_bytes))
             if self.checkpoint is not None:
                 from hpeval.splitting.checkpoints import Checkpoints
 
@@ -149,9 +166,9 @@ class Placement:
         from hpeval.splitting.codec import blocked_parts, gathered, in_blocks
         from hpeval.splitting.swap import SwapSpace
 
-        if sum(part.bits.width // 8 for part in blocked_parts(value)) <= _KEPT_BYTES:
+        if sum(part.bits.width // 8 for part in blocked_parts(value)) <= KEPT_BYTES:
             return gathered(value)
-        return in_blocks(value, SwapSpace(self.swap, limits_for(_KEPT_BYTES, _KEPT_BYTES, 1)))
+        return in_blocks(value, SwapSpace(self.swap, limits_for(KEPT_BYTES, KEPT_BYTES, 1)))
 
     @property
     def is_cluster(self) -> bool:

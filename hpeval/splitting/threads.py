@@ -29,6 +29,7 @@ from hpeval.splitting.resources import (
     Host,
     free_disk,
     give_back_memory,
+    memory_limited,
     resident_memory,
     this_host,
 )
@@ -67,6 +68,12 @@ class ThreadRunner(Runner):
 
     def layout(self, tasks: Sequence[Task], wanted: Collection[str]) -> Layout:
         return on_host(tasks, wanted, self.host())
+
+    def space_for(self, tasks: Sequence[Task], wanted: Collection[str]) -> Space | None:
+        if self.space is None or not (layout := self.layout(tasks, wanted)).disk:
+            return None
+        self.space.limits = layout.limits
+        return self.space
 
     def execute(self, tasks: list[Task], wanted: set[str], known: Mapping[str, Any]) -> Mapping[str, Any]:
         is_small = self.threads * sum(task.product_bits for task in tasks) < ALWAYS_FITS / 4
@@ -130,7 +137,8 @@ class ThreadRunner(Runner):
             if task.key in layout.shares:
                 inner = ThreadRunner(layout.threads, memory=self.memory)
                 inner.space = self.space
-                result = perform_on_blocks(task, arguments, self.space, 1, inner)
+                with memory_limited(self.memory):
+                    result = perform_on_blocks(task, arguments, self.space, 1, inner)
             else:
                 with use_threads(layout.threads):
                     result = _perform_whole(task, arguments, self.space, is_swapped)

@@ -89,6 +89,27 @@ def test_checkpoints_pass_between_blocks_and_whole_numbers(tmp_path, truncated):
             next(folder.glob("numerals-*")).unlink()
 
 
+def test_a_finished_job_is_read_back_into_blocks(tmp_path, truncated):
+    for _ in range(2):
+        value = hpeval.compute("e", DIGITS, swap=tmp_path, checkpoint=tmp_path / "kept")
+    assert not value.stages.get("conversion")
+    assert is_blocked(value.enclosure.mid) and any(map(is_blocked, value.pieces()))
+    assert str(value) == truncated(arb.const_e, DIGITS)
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        ("u(n+2) = u(n+1) + u(n)", "--ini", "u(0)=0, u(1)=1", "--index", "3e8"),
+        ("u(n+1) = (n+1)*u(n)", "--ini", "u(0)=1", "--index", "1e12", "--mod", 2**61 - 1),
+        ("u(n+1) = 10*u(n)", "--ini", "u(0)=1", "--first", 20_000),
+    ],
+)
+def test_steps_that_cannot_swap_mind_the_memory_limit(cli, tmp_path, job):
+    result = cli("term", *job, "--memory", psutil.Process().memory_info().rss + 10**8, "--swap", tmp_path)
+    assert result.exit_code == 4 and "Raise --memory" in result.stderr
+
+
 def command(tmp_path, *options):
     job = "compute", "pi", "-d", "1e6", "-o", tmp_path / "pi.txt", "--swap", tmp_path / "swap", *options
     return [sys.executable, "-m", "hpeval", *job]

@@ -21,9 +21,10 @@ from hpeval.splitting.cluster.run import Run
 from hpeval.splitting.cluster.watch import Watch
 from hpeval.splitting.cluster.worker_blocks import BlocksLost
 from hpeval.splitting.codec import blocked_parts
+from hpeval.splitting.footprint import result_bytes
 from hpeval.splitting.layout import Cluster, Layout, on_cluster
 from hpeval.splitting.resources import available_memory, free_disk, resident_memory
-from hpeval.splitting.runner import Observer, Runner, is_tiny
+from hpeval.splitting.runner import KEPT_BYTES, Observer, Runner, is_tiny
 from hpeval.splitting.tasks import Task
 from hpeval.splitting.threads import ThreadRunner
 
@@ -78,18 +79,27 @@ class ClusterRunner(Runner):
         is_small = max(task.product_bits for task in tasks) < _SURVEYED_BITS
         return on_cluster(tasks, wanted, self.shape or _surveyed(self.client(), is_small))
 
-    def execute(self, tasks: list[Task], wanted: set[str], known: Mapping[str, Any]) -> Mapping[str, Any]:
-        if is_tiny(tasks):
-            return ThreadRunner(1, self.observer).execute(tasks, wanted, known)
-        if not self.shape:
-            require_same_build(self.client())
-        layout, client = self.layout(tasks, wanted).require_fit(), self.client()
+    def space_for(self, tasks: Sequence[Task], wanted: Collection[str]) -> ClusterSpace | None:
+        if sum(result_bytes(task) for task in tasks if task.key in wanted) <= KEPT_BYTES:
+            return None
+        return self._open_space(layout) if (layout := self.layout(tasks, wanted)).shares else None
+
+    def _open_space(self, layout: Layout) -> ClusterSpace:
+        client = self.client()
         with self._lock:
             self._spaces[:] = self._spaces or [ClusterSpace(client, layout.limits, layout.store_bytes)]
             (space,) = self._spaces
         if not active_space():
             space.limits, space.store_bytes = layout.limits, layout.store_bytes
-        inner = copy(self)
+        return space
+
+    def execute(self, tasks: list[Task], wanted: set[str], known: Mapping[str, Any]) -> Mapping[str, Any]:
+        if is_tiny(tasks):
+            return ThreadRunner(1, self.observer).execute(tasks, wanted, known)
+        if not self.shape:
+            require_same_build(self.client())
+        layout = self.layout(tasks, wanted).require_fit()
+        space, inner = self._open_space(layout), copy(self)
         inner.observer, inner.checkpoints = Observer(), None
         self.observer.planned(tasks)
         try:
@@ -97,7 +107,8 @@ class ClusterRunner(Runner):
         except (HpevalError, ArithmeticError):
             raise
         except Exception:
-            require_same_build(client)  # The cause may be a lost scheduler, or a new worker with no hpeval.
+            # The cause may be a lost scheduler, or a new worker with no hpeval.
+            require_same_build(space.client)
             raise
 
 

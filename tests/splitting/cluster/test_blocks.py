@@ -82,7 +82,7 @@ def test_a_far_term(cli, client):
 
 
 def test_a_long_value_outlasts_its_cluster(client, truncated, monkeypatch, tmp_path):
-    monkeypatch.setattr("hpeval.splitting.runner._KEPT_BYTES", 10**4)
+    monkeypatch.setattr("hpeval.splitting.runner.KEPT_BYTES", 10**4)
     value = hpeval.compute("-sqrt(2)", DIGITS, client=client)
     assert is_blocked(value.enclosure.mid) and blocks_held(client) == 0
     value.write(tmp_path / "root.txt")
@@ -96,6 +96,15 @@ def test_checkpoints_are_streamed_both_ways(client, truncated, tmp_path):
             arb.const_e, DIGITS
         )
         next(tmp_path.glob("numerals-*")).unlink()
+
+
+def test_a_finished_job_is_read_back_into_blocks(client, truncated, tmp_path, monkeypatch):
+    for module in ("runner", "cluster.runner"):
+        monkeypatch.setattr(f"hpeval.splitting.{module}.KEPT_BYTES", 10**4)
+    for _ in range(2):
+        value = hpeval.compute("e", DIGITS, client=client, checkpoint=tmp_path)
+    assert not value.stages.get("conversion") and any(map(is_blocked, value.pieces()))
+    assert str(value) == truncated(arb.const_e, DIGITS)
 
 
 def test_damaged_blocks_are_exit_4(cli, client, during_a_product, tmp_path):
