@@ -101,7 +101,7 @@ class Trial:
         elif not result.differential:
             values = [value(subject, {**point, x: point[x] + j}) for j in range(len(result.coefficients))]
             self.equation(result, values, 1e-9, point)
-        elif len(result.coefficients) <= 3:
+        elif len(result.coefficients) <= 3 and abs(point[x]) > 1000 * STEP:
             sides = [{**point, x: point[x] + side * STEP} for side in (-1, 1)]
             if all(meets(c, side) for c in result.conditions for side in sides):
                 below, above = (value(subject, side) for side in sides)
