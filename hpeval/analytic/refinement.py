@@ -255,6 +255,19 @@ def probed_precision(evaluator: Evaluator, enclose: Enclose, form: Format) -> in
     return precision + _step(value, precision, form, _missing_bits(value, form, GUARD_BITS[0]))
 
 
+def integer_bits(evaluator: Evaluator, enclose: Enclose, form: Format) -> int:
+    """The length of the integer part that will be printed, as far as one run at low precision shows it."""
+    if form.significant:
+        return 0
+    try:
+        parts = _parts(evaluator.force(enclose(evaluator, _PROBE_BITS)))
+    except Indeterminate:
+        return 0
+    for part in parts:
+        require_printable(part, form)
+    return max([0, *(part.magnitude for part in parts if part.sign)])
+
+
 def _may_be_zero(value: Enclosure) -> bool:
     return value.contains_zero and not value.is_zero
 

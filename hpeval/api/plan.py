@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +10,7 @@ from flint import fmpz_poly
 
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.numerals import Format
-from hpeval.analytic.refinement import conversion, first_precision, probed_precision
+from hpeval.analytic.refinement import conversion, first_precision, integer_bits, probed_precision
 from hpeval.api.problem import Problem
 from hpeval.registry.lookup import built_in_definition
 from hpeval.splitting.footprint import bytes_in_turn
@@ -54,12 +55,14 @@ class Plan:
     @staticmethod
     def of(problem: Problem, form: Format) -> "Plan":
         evaluator = Evaluator(_SmallWorkOnly(), built_in_definition)
-        try:
+        precision, length = first_precision(form), 0
+        with suppress(_Postponed):
             precision = probed_precision(evaluator, problem.enclose, form)
-        except _Postponed:
-            precision = first_precision(form)
+            length = integer_bits(Evaluator(_SmallWorkOnly(), built_in_definition), problem.enclose, form)
         try:
-            return Plan(problem, form, in_order([conversion(problem.enclose(evaluator, precision), form)]))
+            enclosure = problem.enclose(evaluator, max(precision, form.bits + length))
+            padding = length if enclosure.bits < length else 0  # An exact value is shorter than its digits.
+            return Plan(problem, form, in_order([conversion(enclosure, form, padding=padding)]))
         except _Postponed as postponed:
             return Plan(problem, form, postponed.tasks, is_complete=False)
 

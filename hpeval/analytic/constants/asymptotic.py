@@ -33,7 +33,14 @@ def _task(function: Any, *arguments: Any, precision: int) -> Task[Any]:
         raise _too_precise(function.__name__.strip("_"))
     cost = precision * product_seconds(precision)
     return Task(
-        function, *arguments, precision, cost=cost, bits=64 * precision, stage="series", is_whole=True
+        function,
+        *arguments,
+        precision,
+        cost=cost,
+        bits=64 * precision,
+        product_bits=max(128 * precision, precision**2 / 48),  # For FLINT's table of Bernoulli numbers.
+        stage="series",
+        is_whole=True,
     )
 
 
