@@ -63,3 +63,8 @@ def test_a_complex_point_inside_the_region_gives_its_digits():
     value = solution_of(definite_integral("1/(1+(x-t)^2)", "t", -1, 1, "x")).evaluate("i/2", digits=30)
     with arb_precision(200):
         assert abs(value.ball - (acb(1, 0.5).atan() - acb(-1, 0.5).atan())) < arb(10) ** -29
+
+
+def test_a_right_side_with_a_branch_point_at_the_start_gives_no_power_series():
+    with pytest.raises(InputError, match="not built from power series"):
+        solution_of(definite_integral("sin((x-7)*t)/sqrt(t)", "t", 0, "x", "x"))

@@ -60,9 +60,9 @@ class DFinite(Holonomic):
         right = multiplier.to_expr() * equation.rhs
         if equation.rhs != ZERO:
             operator = differential_equation_of(right, x) * own
-        rule = TaylorRecurrence(
-            *_recurrence(own, point), taylor_source(right, x, point), given, unknown, point
-        )
+        source = taylor_source(right, x, point)
+        source(0)  # The operator may never ask for it, and would then hide a branch point of the right side.
+        rule = TaylorRecurrence(*_recurrence(own, point), source, given, unknown, point)
         self._define(operator, point, rule.coefficient)
         for index in rule.decisive_indices():
             rule.coefficient(index)
