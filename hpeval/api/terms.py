@@ -7,13 +7,14 @@ Checkpoints name `applied` by this module, so both keep their names.
 """
 
 from collections.abc import Iterator, Sequence
-from math import lcm
+from math import lcm, log2
 from operator import mul
 from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 from gmpy2 import mpq, mpz
 
+from hpeval.bigint.arb import arb_precision, log_size
 from hpeval.bigint.ball import Ball
 from hpeval.bigint.blocks.space import is_blocked, whole
 from hpeval.bigint.integers import multiply, shifted, sums_of_products
@@ -29,6 +30,7 @@ from hpeval.splitting.tree import MAX_TREE_BITS, Product, matrix_product
 
 _MEASURED_BITS = 2**16  # A power this long shows how fast the terms grow.
 _PEAK_OVER_TERM = 12
+_LEAST_POWERED_BITS, _HIGHEST_POWERED_ORDER = 2**17, 8  # Otherwise FLINT's polynomials are the better way.
 
 
 def companion(polynomials: Sequence[fmpz_poly]) -> list[list[fmpz_poly]]:
@@ -47,6 +49,8 @@ def advanced(
 ) -> list[Constant]:
     """These rows of v(last), from v(first). Rational results are gmpy2's numbers, or integers in blocks."""
     if all(polynomial.degree() <= 0 for polynomial in polynomials):
+        if tasks := _powering_tasks(polynomials, window, [last - first + row for row in rows]):
+            return list(runner.run(*tasks))
         powers = _powers_of_shift(polynomials, last - first, rows)
         return [sum((power[j] * value for j, value in enumerate(window)), fmpq(0)) for power in powers]
     recurrence = MatrixRecurrence(companion(polynomials), polynomials[-1])
@@ -116,6 +120,49 @@ def _in_lowest_terms(top: mpz, bottom: mpz) -> mpz | mpq:
     if is_blocked(top) or is_blocked(bottom):
         require_memory(_PEAK_OVER_TERM * (top.bit_length() + bottom.bit_length()) / 8)
     return mpq(whole(top), whole(bottom))
+
+
+def _powering_tasks(
+    polynomials: Sequence[fmpz_poly], window: Sequence[Constant], steps: Sequence[int]
+) -> list[Task]:
+    """A task for each long term, if the coefficients are constant and the terms are plainly integers; else none."""
+    *lower, leading = (int(polynomial[0]) for polynomial in polynomials)
+    are_integers = abs(leading) == 1 and all(isinstance(value, fmpq) and value.q == 1 for value in window)
+    if not are_integers or len(lower) > _HIGHEST_POWERED_ORDER or steps[-1] > MAX_TREE_BITS:
+        return []
+    with arb_precision(64):
+        growth = max(log_size(root) for root, _ in fmpz_poly([*lower, leading]).complex_roots())
+    order, start = len(lower), tuple(mpz(int(value.p)) for value in window)
+    bits = steps[-1] * growth + order * log2(steps[-1] + 1) + max(value.bit_length() for value in start)
+    if not _LEAST_POWERED_BITS <= bits <= MAX_TREE_BITS:
+        return []
+    weights = tuple(mpz(-leading * coefficient) for coefficient in lower)
+    cost, held = (
+        order * product_seconds(bits / 2),
+        (order + 2) * bits,
+    )  # With the square, and later the digits.
+    return [Task(powered, weights, start, count, cost=cost, bits=held, product_bits=bits) for count in steps]
+
+
+def powered(weights: tuple[mpz, ...], window: tuple[mpz, ...], steps: int) -> mpz:
+    """u(steps), where u(n + r) is the sum of weights[j] u(n + j): S^steps is reduced by that rule."""
+    order = len(weights)
+    rules = [[mpz(i == j) for j in range(order)] for i in range(order)]  # S^k reduced, for k < 2r.
+    for _ in range(order):
+        rules.append([low + rules[-1][-1] * weight for low, weight in zip((0, *rules[-1]), weights)])
+    power = rules[0]
+    for place, bit in enumerate(bits := f"{steps:b}", 1):
+        square = sums_of_products(
+            [
+                [(power[i], power[k - i]) for i in range(order) if 0 <= k - i < order]
+                for k in range(2 * order - 1)
+            ]
+        )
+        rows = rules[int(bit) :]
+        if place == len(bits):
+            rows = [[sum(map(mul, row, window))] for row in rows]
+        power = sums_of_products([[(c, row[j]) for c, row in zip(square, rows)] for j in range(len(rows[0]))])
+    return power[0]
 
 
 def _powers_of_shift(polynomials: Sequence[fmpz_poly], steps: int, rows: range) -> list[fmpq_poly]:

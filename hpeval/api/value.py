@@ -59,27 +59,29 @@ class Value:
         distances = [numeral.within for numeral in self.numerals if numeral.within is not None]
         return f"1e{max(distances)}" if distances else None
 
-    def pieces(self) -> list[Any]:
-        """The text as buffers of ASCII, which are not copied. One in blocks has `chunks()`, and `bytes` joins it."""
+    def long_pieces(self) -> list[Any]:
+        """The text in pieces as `long_text` defines them. Those in blocks stay there."""
         return [piece for piece, _ in _labelled(self.numerals)]
+
+    def pieces(self) -> list[Any]:
+        """The text as buffers of ASCII. Those in memory are not copied."""
+        return [bytes(piece) if hasattr(piece, "chunks") else piece for piece in self.long_pieces()]
 
     def line(self) -> list[Any]:
         """The pieces and a newline, as a file has them."""
         return [*self.pieces(), b"\n"]
 
     def __str__(self) -> str:
-        return b"".join(map(_buffer, self.pieces())).decode()
+        return b"".join(self.pieces()).decode()
 
     def __repr__(self) -> str:
-        if sum(map(len, self.pieces())) <= 140:
+        if sum(map(len, self.long_pieces())) <= 140:
             return str(self)
-        return (
-            f"{b''.join(bytes(piece[:40]) for piece in self.pieces())[:40].decode()}...{self.last_digits(20)}"
-        )
+        return f"{b''.join(bytes(piece[:40]) for piece in self.long_pieces())[:40].decode()}...{self.last_digits(20)}"
 
     def last_digits(self, count: int = 10) -> str:
         """The end of the text."""
-        return b"".join(bytes(piece[-count:]) for piece in self.pieces())[-count:].decode()
+        return b"".join(bytes(piece[-count:]) for piece in self.long_pieces())[-count:].decode()
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write the text and a newline, atomically."""
@@ -125,16 +127,12 @@ def _labelled(numerals: tuple[Numeral, ...]) -> Iterator[tuple[Any, int | None]]
             yield b"*i", None
 
 
-def _buffer(piece: Any) -> Any:
-    return bytes(piece) if hasattr(piece, "chunks") else piece
-
-
 class _Passing:
     def __init__(self, value: Value) -> None:
         self.value = value
 
     def __len__(self) -> int:
-        return sum(map(len, self.value.line()))
+        return sum(map(len, self.value.long_pieces())) + 1
 
     def chunks(self) -> Iterator[Any]:
         digest, residues, pointed = sha256(), dict[int, int](), set[int]()

@@ -115,7 +115,7 @@ def _print_plan(problem: Problem, request: Request) -> None:
 def _print_value(problem: Problem, value: Value, check: "Check | None", request: Request) -> None:
     output = request.output
     if output is not None or not request.as_json:
-        write_result(value.line() if output is None else value.passing_line(), output)
+        write_result([*value.long_pieces(), b"\n"] if output is None else value.passing_line(), output)
     if output is not None:
         from hpeval.api.report import report
 
@@ -123,7 +123,7 @@ def _print_value(problem: Problem, value: Value, check: "Check | None", request:
     if request.as_json:
         fields = value.details() | ({"verified": True, "checks": [check.to_json()]} if check else {})
         if output is None:
-            print_json_around({"input": problem.title}, "value", value.pieces(), fields)
+            print_json_around({"input": problem.title}, "value", value.long_pieces(), fields)
         else:
             print_json({"input": problem.title, "output": output, **fields})
     note_boundary(value.boundary)

@@ -73,7 +73,7 @@ def _run(job: Job, runner: Runner, shared: SharedParts) -> dict[str, Any]:
     details = {key: record[key] for key in _DETAILS}
     if not job.output:
         return details | {"value": str(value)}
-    with rescuing(value.line()):
+    with rescuing(value.passing_line()):
         value.write(job.output)
     write_report(job.output, record)
     return details

@@ -86,7 +86,7 @@ def drive(store: Store, job: str, address: str, tls: Tls) -> bool:
 def _computed(store: Store, record: Record, runner: Runner) -> dict[str, Any]:
     """The report, once the digits are in the store."""
     value, check = solve(record.problem, record.form, runner, record.verify)
-    with rescuing(value.line()):
+    with rescuing(value.passing_line()):
         store.making_room(record.id, lambda: value.write(store.digits(record.id)))
     return report(record.problem, value, check)
 

@@ -153,9 +153,12 @@ def on_host(tasks: Sequence[Task], wanted: Collection[str], host: Host) -> Layou
         beside = sum(THREAD_BYTES + min(largest, _MOST_PARALLEL_BYTES) / count for count in range(1, threads))
         return Layout(min(alone + beside, host.limit), threads, limits_for(0, 0, threads), {})
     swapped = _swapped(tasks, held_bytes(tasks, wanted), host)
+    need = f"this needs about {format_bytes(alone)} of memory, and {format_bytes(host.limit)} is available.\n"
+    if swapped.refusal and host.limit < alone < swapped.memory:
+        refusal = f"{need}Raise --memory, or ask for less. So little would not do with --swap either."
+        return swapped._replace(memory=alone, disk=0, refusal=refusal)
     if host.free_disk is not None:
         return swapped
-    need = f"this needs about {format_bytes(alone)} of memory, and {format_bytes(host.limit)} is available.\n"
     if alone <= host.limit:
         need = "these numbers are too long for GMP, so they must be kept in blocks.\n"
     remedy = (

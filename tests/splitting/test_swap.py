@@ -45,7 +45,7 @@ def tiny_blocks(monkeypatch):
 )
 def test_digits(tmp_path, truncated, text, oracle):
     value = hpeval.compute(text, DIGITS, swap=tmp_path)
-    assert is_blocked(value.enclosure.mid) or any(map(is_blocked, value.pieces()))
+    assert is_blocked(value.enclosure.mid) or any(map(is_blocked, value.long_pieces()))
     assert str(value) == truncated(oracle, DIGITS)
     assert not list(tmp_path.iterdir())
 
@@ -81,6 +81,17 @@ def test_a_far_term_is_streamed(cli, tmp_path):
     assert fmpq(int(term.numerator), int(term.denominator)) == fmpq.harmonic(9000)
 
 
+@pytest.mark.parametrize("swaps", [False, True])
+def test_far_terms_with_constant_coefficients(cli, tmp_path, swaps):
+    index, swap = 300_001, tmp_path if swaps else None
+    job = "term", "u(n+2) = u(n+1) + u(n)", "--ini", "u(0)=0, u(1)=1", "--index", index
+    assert cli(*job, *["--swap", tmp_path] * swaps).stdout == f"{fmpz.fib_ui(index)}\n"
+    # The characteristic polynomial is (x + 3)(x - 2)^2.
+    u = hpeval.PRecursive("-u(n+3) = -u(n+2) - 8*u(n+1) + 12*u(n)", ini="u(0)=1, u(1)=-1, u(2)=17")
+    for n in (index, index + 1):
+        assert u.term(n, swap=swap) == (-3) ** n + n * 2**n
+
+
 def test_checkpoints_pass_between_blocks_and_whole_numbers(tmp_path, truncated):
     folder = tmp_path / "kept"
     for swap in (tmp_path, None, tmp_path, tmp_path):
@@ -93,7 +104,7 @@ def test_a_finished_job_is_read_back_into_blocks(tmp_path, truncated):
     for _ in range(2):
         value = hpeval.compute("e", DIGITS, swap=tmp_path, checkpoint=tmp_path / "kept")
     assert not value.stages.get("conversion")
-    assert is_blocked(value.enclosure.mid) and any(map(is_blocked, value.pieces()))
+    assert is_blocked(value.enclosure.mid) and any(map(is_blocked, value.long_pieces()))
     assert str(value) == truncated(arb.const_e, DIGITS)
 
 

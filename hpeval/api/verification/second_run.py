@@ -60,7 +60,7 @@ def _disagreement(first: Value, second: Value) -> str | None:
     """Where the two differ, in words. On a boundary their digits may, but their enclosures must meet."""
     gap = first.enclosure.sub(second.enclosure, first.format.bits + 64)
     is_apart = not gap.contains_zero
-    text, other = (LongText(*value.pieces()) for value in (first, second))
+    text, other = (LongText(*value.long_pieces()) for value in (first, second))
     start = text.common_length(other)
     if start == len(text) == len(other) or ((first.boundary or second.boundary) and not is_apart):
         return "just past the last digit" if is_apart else None

@@ -33,9 +33,7 @@ class Store:
         self._extents: dict[Hashable, list[Extent]] = {}
         self._free: list[Extent] = [(0, _END)]
         self._dropped: deque[Hashable] = deque()
-        self._writing: set[Hashable] = (
-            set()
-        )  # Their addresses go to no other block, even if they are dropped.
+        self._writing: set[Hashable] = set()  # Even if dropped, these keep their addresses.
         self._lock = Lock()
         self.resize_if_empty(memory_bytes)
 

@@ -7,7 +7,8 @@ What does not fit the worker's memory goes to its Dask spill folder.
 
 import asyncio
 import pickle
-from collections import defaultdict
+import secrets
+from collections import defaultdict, deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import count
@@ -29,12 +30,13 @@ READ, DROP = "hpeval_read", "hpeval_drop"  # The names of the requests.
 
 _RANGE_BYTES = 2**22  # The most that a worker reads from its disk at a time, for one peer.
 _PEERS_AT_ONCE = 4
+_MOST_CLOSED = 1000
 _LEASE_SECONDS = 5  # How often a worker asks whether the clients whose blocks it holds are still there.
 
 Range = tuple[Any, int, int]  # A block's key, a start and a size.
 
 _lock = Lock()
-_keys = count()
+_keys = count(secrets.randbits(62))  # So that a worker that starts again on the same port repeats none.
 
 
 class BlocksLost(BlocksUnreadable):
@@ -59,6 +61,7 @@ class _Holder:
     def __init__(self, worker: Worker, store_bytes: int) -> None:
         self.worker, self.store = worker, Store(store_bytes, worker.local_directory)
         self.clients: set[str] = set()
+        self.closed: deque[str] = deque(maxlen=_MOST_CLOSED)  # Spaces, whose late jobs must leave nothing.
         worker.handlers |= {READ: self.read, DROP: self.drop}
         asyncio.run_coroutine_threadsafe(self.watch_clients(), worker.loop.asyncio_loop)
 
@@ -79,6 +82,7 @@ class _Holder:
     def drop(self, keys: Sequence[Any] = (), space: str = "") -> None:
         for key in keys:
             self.store.drop(tuple(key))
+        self.closed.extend([space] * bool(space))
         self.store.drop_all(lambda key: key[1] == space)
 
     async def watch_clients(self) -> None:
@@ -110,12 +114,15 @@ class WorkerSpace(Space):
                 self.worker.extensions["hpeval"] = _Holder(self.worker, lease.store_bytes)
         holder = self.worker.extensions["hpeval"]
         holder.clients.add(lease.client)
-        self.store = holder.store
+        self.store, self.closed = holder.store, holder.closed
         self.store.resize_if_empty(lease.store_bytes)
 
     def put(self, data: memoryview) -> Block:
         block = Block(self.worker.address, (self.lease.client, self.lease.space, next(_keys)), len(data))
         self.store.put(block.key, data)
+        if self.lease.space in self.closed:
+            self.store.drop(block.key)
+            raise BlocksLost
         self.made.append(block)
         return block
 

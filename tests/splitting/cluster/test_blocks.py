@@ -103,7 +103,7 @@ def test_a_finished_job_is_read_back_into_blocks(client, truncated, tmp_path, mo
         monkeypatch.setattr(f"hpeval.splitting.{module}.KEPT_BYTES", 10**4)
     for _ in range(2):
         value = hpeval.compute("e", DIGITS, client=client, checkpoint=tmp_path)
-    assert not value.stages.get("conversion") and any(map(is_blocked, value.pieces()))
+    assert not value.stages.get("conversion") and any(map(is_blocked, value.long_pieces()))
     assert str(value) == truncated(arb.const_e, DIGITS)
 
 
