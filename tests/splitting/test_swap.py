@@ -111,7 +111,7 @@ def test_a_finished_job_is_read_back_into_blocks(tmp_path, truncated):
 @pytest.mark.parametrize(
     "job",
     [
-        ("u(n+2) = u(n+1) + u(n)", "--ini", "u(0)=0, u(1)=1", "--index", "3e8"),
+        ("u(n+2) = u(n+1) + u(n)/2", "--ini", "u(0)=0, u(1)=1", "--index", "3e8"),
         ("u(n+1) = (n+1)*u(n)", "--ini", "u(0)=1", "--index", "1e12", "--mod", 2**61 - 1),
         ("u(n+1) = 10*u(n)", "--ini", "u(0)=1", "--first", 20_000),
     ],
