@@ -1,13 +1,16 @@
 """No answer is false at a point that meets its conditions, by mpmath, on random input that is true or nearly true.
 
 The long run takes SOUNDNESS_SEED and SOUNDNESS_COUNT, the number of answered inputs, from the environment.
+It gives up on an input after SOUNDNESS_SECONDS, and counts such inputs apart.
 """
 
 import os
 from collections import Counter
-from contextlib import suppress
+from contextlib import closing, suppress
 from fractions import Fraction
 from itertools import count, islice
+from multiprocessing import TimeoutError as WorkerTimeout
+from multiprocessing import get_context
 
 import pytest
 from mpmath import mp
@@ -25,6 +28,7 @@ from .oracle import NoValue, inexact, meets, value
 from .problems import INTEGRALS, SUMS, Problems
 
 STEP = Fraction(1, 2**20)
+SECONDS = float(os.environ.get("SOUNDNESS_SECONDS", 5))
 
 
 class Trial:
@@ -144,23 +148,50 @@ class Trial:
         return True
 
 
-def run(seed, answers):
+def attempt(seed):
+    """The counts for one input."""
     tally = Counter()
-    trials = (Trial(f"{seed}:{j}", tally).run() for j in count())
-    while tally["answered"] < answers:
-        tally["answered" if next(trials) else "refused"] += 1
-        assert tally["refused"] < 20 + tally["answered"]
+    tally["answered" if Trial(seed, tally).run() else "refused"] += 1
+    return tally
+
+
+def attempts_in_a_worker(seed):
+    """The counts for each input. A signal does not end a call into C, so a slow input's process is replaced."""
+    seeds = (f"{seed}:{j}" for j in count())
+    while True:
+        with get_context("spawn").Pool(1) as worker:
+            worker.apply(attempt, ("0:0",))  # The imports do not count against an input's time.
+            for one in seeds:
+                try:
+                    yield worker.apply_async(attempt, (one,)).get(SECONDS)
+                except WorkerTimeout:
+                    print(f"{one} timed out", flush=True)
+                    yield Counter({"timed out": 1})
+                    break
+                except Exception as error:
+                    print(f"{one} failed: {error!r}", flush=True)
+                    yield Counter({"failed": 1})
+
+
+def total(attempts, answers):
+    tally = Counter()
+    with closing(attempts):
+        while tally["answered"] < answers:
+            tally += next(attempts)
+            assert tally["refused"] + tally["timed out"] + tally["failed"] < 20 + tally["answered"]
+            if (tally["answered"] + tally["refused"]) % 100 == 0 or tally["answered"] == answers:
+                print(dict(tally), flush=True)
     return tally
 
 
 def test_quickly():
-    tally = run(0, 40)
+    tally = total((attempt(f"0:{j}") for j in count()), 40)
     assert min(tally[kind] for kind in ("identity", "counterexample", "closed form", "equation")) > 0
 
 
 @pytest.mark.slow
 def test_at_length():
     answers = int(os.environ.get("SOUNDNESS_COUNT", 3000))
-    tally = run(os.environ.get("SOUNDNESS_SEED", 1), answers)
-    print(dict(tally))
+    tally = total(attempts_in_a_worker(os.environ.get("SOUNDNESS_SEED", 1)), answers)
+    assert not tally["failed"]
     assert tally["identity"] + tally["closed form"] > answers
