@@ -11,7 +11,16 @@ from hpeval.syntax import BINDERS, Add, Call, List, Mul, Number, Pow, Symbol, fr
 
 MOST_TERMS = 700
 
+
+def _hyp2f1(a, b, c, z):
+    """mpmath's transformations give wrong values for parameters in the thousands, as Arb's balls show."""
+    if abs(z) > 0.8 and max(map(abs, (a, b, c))) > 200:
+        raise NoValue
+    return mpmath.hyp2f1(a, b, c, z)
+
+
 FUNCTIONS = {
+    "hyp2f1": _hyp2f1,
     "abs": abs,
     "pochhammer": mpmath.rf,
     "chebyshevt": mpmath.chebyt,
