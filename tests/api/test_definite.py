@@ -68,3 +68,19 @@ def test_a_complex_point_inside_the_region_gives_its_digits():
 def test_a_right_side_with_a_branch_point_at_the_start_gives_no_power_series():
     with pytest.raises(InputError, match="not built from power series"):
         solution_of(definite_integral("sin((x-7)*t)/sqrt(t)", "t", 0, "x", "x"))
+
+
+def test_an_index_outside_the_conditions_is_refused():
+    """At n = 6 the pole is inside the range, and the formula gives -4."""
+    u = solution_of(definite_integral("1/(t-n+11/2)^2", "t", 0, 1))
+    assert (str(u[5]), len(u[:6])) == ("4/3", 6)
+    for terms in (lambda: u[6], lambda: u[4:7], lambda: list(u)):
+        with pytest.raises(InputError, match="not at n = 6"):
+            terms()
+
+
+def test_a_formula_is_refused_at_zero_outside_its_conditions():
+    """The integral is 1, but at x = 0."""
+    y = solution_of(definite_integral("x^2/(1+x^2*t)^2", "t", 0, "oo", "x"))
+    with pytest.raises(InputError, match="not at x = 0"):
+        y.evaluate(0)
