@@ -17,7 +17,7 @@ from hpeval.core.conditions import Condition
 from hpeval.core.errors import Undefined, Unknown
 from hpeval.core.functions.conventions import preference
 from hpeval.core.functions.cuts import cuts_of
-from hpeval.core.functions.enclosures import enclosure, is_constant
+from hpeval.core.functions.enclosures import enclosure, is_apart, is_constant
 from hpeval.core.proving.claim import Claim
 from hpeval.core.proving.functions import BY_RELATIONS, Decide, LocalProver
 from hpeval.core.proving.points import refuted
@@ -199,14 +199,22 @@ def decide_on_cells(claim: Claim, x: str, decide: Decide) -> Proof:
 
 
 def _is_continuous(claim: Claim) -> bool:
-    """Whether each side is, wherever it is defined: each function with a cut has a real argument and fixed indices."""
+    """Whether each side is, wherever it is defined: each function with a cut has a real argument and fixed indices.
+
+    A constant argument may have any indices, unless it is a branch point, as in 0^x.
+    """
     box = box_of(claim.assumed)
     for node in walk(claim.difference):
         for argument, cut in cuts_of(node, claim.integers):
             others = (node.exponent,) if isinstance(node, Pow) else children(node)[:-1]
             is_turned = isinstance(node, Call) and node.name in ("atan", "asinh")
             is_real = bounds(children(node)[-1] if is_turned else argument, box)
-            if cut.segments and not is_constant(argument) and not (is_real and all(map(is_constant, others))):
+            is_fixed = all(map(is_constant, others))
+            if is_constant(argument):
+                is_safe = is_fixed or all(is_apart(argument - point) for point in cut.points)
+            else:
+                is_safe = is_fixed and is_real is not None
+            if cut.segments and not is_safe:
                 return False
     return is_elementary(claim.difference)
 

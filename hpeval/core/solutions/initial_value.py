@@ -49,9 +49,11 @@ def solve_initial_value(text: str, ini: str | None, assume: Any = None) -> Resul
     equation = read_equation(text)
     initial = read_initial(ini, equation)
     solve = _function if equation.kind == "D" else _sequence
+    first_step = {} if equation.kind == "D" else {equation.variable: min(initial.values, default=0)}
     subject = add(
         Symbol(equation.variable),
         equation.rhs,
+        substitute(equation.rhs, first_step),  # A condition on the right side must hold from the start.
         initial.point,
         *equation.coefficients,
         *initial.values.values(),

@@ -5,7 +5,7 @@ integer m. A range that also has the angles -t, or 2*pi - t, counts them with th
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from hpeval.core.errors import DivergentEnd
 from hpeval.core.field import NotRational, rational
@@ -13,6 +13,7 @@ from hpeval.core.functions.enclosures import real_sign
 from hpeval.core.indices import is_integer_valued
 from hpeval.core.regions.intervals import bounds
 from hpeval.syntax import (
+    BINDERS,
     INFINITY,
     ONE,
     PI,
@@ -82,16 +83,31 @@ def substituted(expr: Call, integers: frozenset[str]) -> tuple[Expr, Call] | Non
             -INFINITY if end == ZERO else end if end == INFINITY else call("log", end)
             for end in (first, last)
         )
-        return call("log", t), call(
-            "integral", substitute(body, {str(t): call("exp", t)}) * call("exp", t), t, *ends
-        )
+        power = call("exp", t)
+        moved = _replaced(substitute(body, {str(t): power}), call("log", power), t)
+        return call("log", t), call("integral", moved * power, t, *ends)
     if any(node.name in ("cosh", "sinh", "exp") and node.args == (t,) for node in calls):
         ends = (
             ZERO if end == -INFINITY else end if end == INFINITY else call("exp", end)
             for end in (first, last)
         )
-        return call("exp", t), call("integral", substitute(body, {str(t): call("log", t)}) / t, t, *ends)
+        return call("exp", t), call("integral", _in_exponential(body, t) / t, t, *ends)
     return None
+
+
+def _in_exponential(expr: Expr, t: Expr) -> Expr:
+    """With log(t) for t. Exponentials become powers, in which singular points can be found."""
+    match expr:
+        case Call("exp" | "cosh" | "sinh" as name, (z,)) if str(t) in free_symbols(z):
+            with suppress(NotRational):
+                if (rate := rational(z).derivative(str(t))).is_number():
+                    start, power = substitute(z, {str(t): ZERO}), t ** rate.to_expr()
+                    if rational(start):
+                        power *= call("exp", start)
+                    return power if name == "exp" else (power + (1 if name == "cosh" else -1) / power) / 2
+    if expr == t or (isinstance(expr, Call) and expr.name in (*BINDERS, "diff")):
+        return substitute(expr, {str(t): call("log", t)})
+    return map_children(expr, lambda child: _in_exponential(child, t))
 
 
 @contextmanager

@@ -118,3 +118,43 @@ def test_a_degree_that_is_no_natural_number_has_its_own_value_at_minus_one(oracl
     closed = definite_integral("legendre(n+1/2,t)", "t", -1, 1).closed_form
     assert oracle.is_zero(oracle.read(closed, n=3) - oracle.read("2*sin(7*pi/2)/(pi*7/2*9/2)"))
     assert not prove("legendre(-n-1,-1) = (-1)^(n+1)").holds and prove("legendre(-n-1,-1) = (-1)^n").holds
+
+
+@pytest.mark.parametrize("power", ["0^(x^2)", "besselj(x^2,0)", "besseli(x^2,0)"])
+def test_a_function_at_its_branch_point_jumps_with_its_index(power):
+    """Each is 1 at x = 0, and else 0."""
+    assert prove(f"{power} = 0").to_json()["counterexample"] == "x = 0"
+
+
+def allows(result, **point):
+    return all_hold(result.conditions, {name: fmpq(*value) for name, value in point.items()})
+
+
+def test_a_rising_factorial_from_a_pole_is_not_always_zero():
+    """pochhammer(-2, 1) = -2."""
+    proof = prove("pochhammer(-2,a) = 0")
+    assert allows(proof, a=(1, 2)) and not allows(proof, a=(1, 1))
+    assert not prove("pochhammer(n+1,a) = gamma(a+n+1)/n!").conditions
+
+
+def test_a_binomial_may_jump_far_along_an_endless_sum():
+    """For a = 3, the terms with k > 3 are not 0."""
+    result = summation("binomial(a-k,a)/2^k", "k", 0, "oo")
+    assert allows(result, a=(7, 2)) and not allows(result, a=(3, 1))
+
+
+def test_a_right_side_may_jump_at_the_first_step():
+    """For a = -1, u(1) = binomial(-1, -1) = 0, but the closed form is binomial(0, 0)."""
+    result = solve_initial_value("u(n+1) = u(n) + binomial(n+a,a)", "u(0)=0")
+    assert allows(result, n=(1, 1), a=(2, 1)) and not allows(result, n=(1, 1), a=(-1, 1))
+
+
+@pytest.mark.parametrize("term", ["1/(x+exp(t))", "1/(x+cosh(t))"])
+def test_poles_are_found_in_an_exponential(term):
+    result = definite_integral(term, "t", 0, "oo", "x")
+    assert (conditions(result), result.assumptions) == ("x > -1", ())
+
+
+def test_a_pole_in_an_exponential_is_not_assumed_away():
+    with pytest.raises(InputError, match="diverges"):
+        definite_integral("x/(exp(t)-2)", "t", 0, "oo", "x")
