@@ -9,15 +9,17 @@ from flint import fmpq
 
 from hpeval.core.assumptions import BareClaim
 from hpeval.core.errors import Unknown
-from hpeval.core.field import NotRational, RationalFunction
+from hpeval.core.field import NotRational, RationalFunction, rational
+from hpeval.core.functions.members import MEMBERS
 from hpeval.core.regions.atoms import formula_of
 from hpeval.core.regions.ranges import Obstacle, linear_roots, regular_inside
 from hpeval.core.regions.singularities import Singularity
 from hpeval.core.symbolic.domain import Domain
 from hpeval.core.symbolic.ring import Ring
 from hpeval.core.telescoping.limits import End
-from hpeval.errors import UnsupportedError
-from hpeval.syntax import BINDERS, Call, Expr, Number, Pow, call, map_children
+from hpeval.core.terms import value_at
+from hpeval.errors import HpevalError, UnsupportedError
+from hpeval.syntax import BINDERS, Call, Expr, Number, Pow, call, free_symbols, map_children, walk
 
 
 def _with_natural_powers_dropped(domain: Domain, expr: Expr) -> Expr:
@@ -30,6 +32,19 @@ def _with_natural_powers_dropped(domain: Domain, expr: Expr) -> Expr:
                 domain.require(times)
                 return Pow(_with_natural_powers_dropped(domain, expr.base), Number(fmpq(2)))
     return map_children(expr, lambda child: _with_natural_powers_dropped(domain, child))
+
+
+def _with_polynomials_written_out(expr: Expr) -> Expr:
+    """The zeros of legendre(2, t) or binomial(t, 2) are then those of a polynomial."""
+    if isinstance(expr, Call) and expr.name in BINDERS:
+        return expr
+    expr = map_children(expr, _with_polynomials_written_out)
+    if isinstance(expr, Call) and expr.name in (*MEMBERS, "binomial", "pochhammer"):
+        with suppress(HpevalError, NotRational):
+            if all(rational(z).symbols() <= free_symbols(z) for z in expr.args):
+                value = value_at(expr).to_expr()
+                return expr if any(isinstance(node, Call) for node in walk(value)) else value
+    return expr
 
 
 def check_inside(outer: Ring, inner: Ring, integral: Call) -> None:
@@ -47,7 +62,8 @@ def check_inside(outer: Ring, inner: Ring, integral: Call) -> None:
         rings = (Ring(Domain(outer.context), outer.active) for _ in range(2))
         return all(End(ring, t, root, side).is_smooth(term) for ring, side in zip(rings, (1, -1)))
 
-    plain = call("integral", _with_natural_powers_dropped(domain, body), index, first, last)
+    body = _with_polynomials_written_out(_with_natural_powers_dropped(domain, body))
+    plain = call("integral", body, index, first, last)
     try:
         found = regular_inside(plain, outer.context.integers, domain.known(), cancels)
     except Unknown:

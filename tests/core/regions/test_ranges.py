@@ -155,6 +155,20 @@ def test_poles_are_found_in_an_exponential(term):
     assert (conditions(result), result.assumptions) == ("x > -1", ())
 
 
-def test_a_pole_in_an_exponential_is_not_assumed_away():
-    with pytest.raises(InputError, match="diverges"):
-        definite_integral("x/(exp(t)-2)", "t", 0, "oo", "x")
+def test_poles_are_found_in_a_multiple_angle():
+    result = definite_integral("1/(x+cos(2*t))", "t", 0, "pi", "x", assume="x > 0")
+    assert not result.assumptions and allows(result, x=(2, 1)) and not allows(result, x=(1, 2))
+
+
+@pytest.mark.parametrize(
+    ("term", "last"),
+    [
+        ("x/(exp(t)-2)", "oo"),
+        ("x/(2*cos(2*t)-1)^2", "pi"),
+        ("x/legendre(2,t)^2", 1),
+        ("x/binomial(t-1,2)^2", 3),
+    ],
+)
+def test_a_pole_is_not_assumed_away(term, last):
+    with pytest.raises(HpevalError, match=r"diverges|singular or meets a cut inside"):
+        definite_integral(term, "t", 0, last, "x")
