@@ -125,9 +125,8 @@ def concluded(find: Callable[[], Result], subject: Expr, assume: Any) -> Result:
             naturals([result.variable])[0],
             compared(Symbol(result.variable), ">=", result.valid_from or 0),
         ]
-    integers = frozenset(
-        str(c.left) for c in (*result.conditions, *assumed, *implicit) if c.relation == INTEGER
-    )
+    # A symbol that only the user calls an integer was generic while the result was found.
+    integers = frozenset(str(c.left) for c in (*result.conditions, *implicit) if c.relation == INTEGER)
     conditions = [
         *result.conditions,
         *jumps_excluded(subject + (result.closed_form or ZERO), integers, [*assumed, *result.conditions]),

@@ -172,3 +172,9 @@ def test_poles_are_found_in_a_multiple_angle():
 def test_a_pole_is_not_assumed_away(term, last):
     with pytest.raises(HpevalError, match=r"diverges|singular or meets a cut inside"):
         definite_integral(term, "t", 0, last, "x")
+
+
+def test_an_assumed_integer_may_be_where_a_binomial_jumps():
+    """At n = 0 and m = -1 the sum is binomial(-1, -1) = 0, but the closed form is 1."""
+    result = summation("binomial(n,k)*binomial(m,m-k)", "k", 0, "n", assume="integer(m)")
+    assert allows(result, n=(0, 1), m=(2, 1)) and not allows(result, n=(0, 1), m=(-1, 1))
