@@ -6,7 +6,7 @@ for a fixed b, so they do no harm if a has a symbol that is in no such b. For an
 is 0 but where a + b is such an integer too.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from hpeval.core.conditions import Condition, compared
 from hpeval.core.regions.atoms import formula_of, parts
@@ -69,12 +69,19 @@ def _places(expr: Expr, moving: frozenset[str], real: frozenset[str]) -> Iterato
     yield from inner
 
 
-def jumps_excluded(expr: Expr, integers: frozenset[str], known: Sequence[Condition]) -> Iterator[Condition]:
+def jumps_excluded(
+    expr: Expr,
+    integers: frozenset[str],
+    known: Sequence[Condition],
+    meanings: Mapping[str, Expr] | None = None,
+) -> Iterator[Condition]:
+    """`meanings` says what some symbols of the formula stand for, in those of the conditions."""
     real = free_symbols(expr) - CONSTANTS - integers
     calls = (
         node for node in walk(expr) if isinstance(node, Call) and node.name in ("binomial", "pochhammer")
     )
     moving = frozenset().union(*(free_symbols(node.args[1]) for node in calls))
     for place in dict.fromkeys(_places(expr, moving, real)):
-        if free_symbols(place) & real and not implies(known, positive(place)):
-            yield compared(1 / call("gamma", place), "!=")
+        meant = formula_of(parts(substitute(place, meanings))[0]) if meanings else place
+        if free_symbols(place) & real and not implies(known, positive(meant)):
+            yield compared(1 / call("gamma", meant), "!=")

@@ -1,7 +1,7 @@
 """A sum moved to start where its terms start: k = low + j for 0 <= j <= N.
 
-That is a sum in N with generic parameters, and by continuity it holds at integers. The conditions of the move are
-listed.
+That is a sum in N with generic parameters, and it holds at the integers where it is continuous. The conditions of
+the move are listed.
 """
 
 from __future__ import annotations
@@ -9,13 +9,14 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from itertools import product
 
-from hpeval.core.assumptions import Assumption, Fact
+from hpeval.core.assumptions import Assumption, Fact, conditions_in
 from hpeval.core.conditions import INTEGER, Condition, compared
 from hpeval.core.constants import exact
 from hpeval.core.errors import Divergent, NotHypergeometric, Undefined
 from hpeval.core.field import NotRational, rational
 from hpeval.core.functions.zeros import divisors
 from hpeval.core.indices import is_linear, slopes
+from hpeval.core.regions.jumps import jumps_excluded
 from hpeval.core.summation.definite import DefiniteSum
 from hpeval.core.summation.result import Result
 from hpeval.core.summation.series import Series
@@ -25,6 +26,7 @@ from hpeval.core.terms.reader import value_at
 from hpeval.core.terms.symbols import is_decisive
 from hpeval.syntax import (
     CONSTANTS,
+    INFINITY,
     ONE,
     ZERO,
     Add,
@@ -58,8 +60,8 @@ def moved_sum(
         raise NotHypergeometric("the range has no end.")
     move = _Move.of(index, low, high, variable, term)
     inner = move.summed()
-    result, start = move.restored(inner), inner.valid_from or 0
     integers = sorted((naturals | free_symbols(low) | free_symbols(high or ZERO)) - CONSTANTS - {variable})
+    result, start = move.restored(inner, set(integers) - naturals), inner.valid_from or 0
     if result.closed_form is not None:
         _check(Series(term, index, *given), result.closed_form, [variable, *integers], move.meaning - start)
     facts: list[Fact] = [Condition(Symbol(name), INTEGER) for name in integers]
@@ -69,6 +71,13 @@ def moved_sum(
     if any(index in free_symbols(divisor) for divisor in divisors(term)):
         facts.append(Assumption("the term has no pole in the range"))
     facts += (fact.at({_LENGTH: move.meaning}) for fact in inner.facts)
+    moved = call("sum", _tidy(move.term), Symbol(index), ZERO, move.length or INFINITY)
+    facts += jumps_excluded(
+        moved + (inner.closed_form or inner.rhs),
+        frozenset({move.own}),
+        [*conditions_in(facts), compared(Symbol(variable), ">=")],
+        {move.own: move.meaning},
+    )
     return replace(result, valid_from=start if move.own == variable else 0, remarks=inner.remarks).resting_on(
         facts
     )
@@ -111,13 +120,12 @@ class _Move:
         except Undefined:
             raise NotHypergeometric("the moved term is not defined for generic parameters.") from None
 
-    def restored(self, inner: Result) -> Result:
-        """The equation and the closed form, in the user's letters."""
+    def restored(self, inner: Result, signed: set[str]) -> Result:
+        """The equation and the closed form, in the user's letters. The `signed` integers may be negative."""
 
         def back(expr: Expr) -> Expr:
-            return _tidy(
-                substitute(expr, {self.own: self.meaning, self.index: Symbol(self.index) - self.low})
-            )
+            meanings = {self.own: self.meaning, self.index: Symbol(self.index) - self.low}
+            return _mirrored(_tidy(substitute(expr, meanings)), signed)
 
         closed = None if inner.closed_form is None else back(inner.closed_form)
         if self.keeps_recurrence:
@@ -152,9 +160,17 @@ def _tidy(expr: Expr) -> Expr:
                 return expanded(value) if is_linear(value) else factored(value)
         except NotRational:
             pass
-    match expr := map_children(expr, _tidy):
+    return map_children(expr, _tidy)
+
+
+def _mirrored(expr: Expr, signed: set[str]) -> Expr:
+    """With the plainer of binomial(a, b) and binomial(a, a - b), where a is not negative."""
+    match expr := map_children(expr, lambda child: _mirrored(child, signed)):
         case Call("binomial", (top, bottom)) if (
-            (a := linear_form(top)) and (b := linear_form(bottom)) and is_natural(a)
+            (a := linear_form(top))
+            and (b := linear_form(bottom))
+            and is_natural(a)
+            and not a.symbols() & signed
         ):
             minus_signs = [sum(c < 0 for c in form.numerator.coeffs()) for form in (a - b, b)]
             return call("binomial", top, expanded(a - b) if minus_signs[0] <= minus_signs[1] else bottom)

@@ -7,6 +7,7 @@ from hpeval.core.regions.inequalities import all_hold
 from hpeval.core.solutions.initial_value import solve_initial_value
 from hpeval.core.summation import summation
 from hpeval.core.telescoping import definite_integral
+from hpeval.core.terms import value_at
 from hpeval.errors import HpevalError, InputError, UnsupportedError
 from hpeval.syntax import FUNCTIONS, Call, List, Symbol
 
@@ -178,3 +179,18 @@ def test_an_assumed_integer_may_be_where_a_binomial_jumps():
     """At n = 0 and m = -1 the sum is binomial(-1, -1) = 0, but the closed form is 1."""
     result = summation("binomial(n,k)*binomial(m,m-k)", "k", 0, "n", assume="integer(m)")
     assert allows(result, n=(0, 1), m=(2, 1)) and not allows(result, n=(0, 1), m=(-1, 1))
+
+
+def test_an_integer_in_a_bound_may_be_where_a_binomial_jumps():
+    """For m = 3 every term is 0, but the right side of the equation is not."""
+    result = summation("binomial(n,k)*binomial(2-m,2-m-k)*2^k", "k", "m", "n")
+    assert not allows(result, n=(3, 1), m=(3, 1))
+
+
+def test_a_binomial_is_not_mirrored_where_its_top_may_be_negative():
+    """At n = 2 and m = -2 the only term is binomial(-2, 0)."""
+    result = summation("binomial(m+k,k)", "k", 0, "n+m")
+    assert (
+        allows(result, n=(2, 1), m=(-2, 1))
+        and str(value_at(result.closed_form, {"n": 2, "m": -2}).to_expr()) == "1"
+    )
