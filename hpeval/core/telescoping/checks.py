@@ -11,7 +11,9 @@ from math import comb
 
 from flint import fmpq
 
-from hpeval.core.assumptions import BareClaim, Fact, assumptions_in
+from hpeval.core.assumptions import BareClaim, Fact, assumptions_in, conditions_in
+from hpeval.core.regions.given import given, naturals
+from hpeval.core.regions.inequalities import implies
 from hpeval.core.summation.result import Result
 from hpeval.core.symbolic.printing import to_grammar
 from hpeval.core.telescoping.numeric import vanishes
@@ -75,13 +77,22 @@ class Values:
         ]
         terms.append(-self.at(rhs, index))
         if None not in values and (rest := exact_value(add(*terms), self.assumed[index])) is not None:
+            needs: tuple[Fact, ...] = ()
             if not isinstance(rest, Number):
                 with suppress(UnsupportedError):
-                    rest = to_grammar(ring_for(rest).convert(rest))
+                    ring = ring_for(rest)
+                    rest, needs = to_grammar(ring.convert(rest)), ring.domain.facts()
             if isinstance(rest, Number):
-                return rest.value == 0, True
+                return rest.value == 0, self._grants(needs, index)
         facts = [fact.at({self.variable: index + j}) for fact in self.facts for j in range(len(coefficients))]
         return vanishes(terms, self.integers, self.at(_size(self.expr), index), facts), False
+
+    def _grants(self, needs: Sequence[Fact], index: int) -> bool:
+        """Whether they follow from the facts at this index."""
+        facts = [*(fact.at({self.variable: index}) for fact in self.facts), *self.assumed[index]]
+        known = [*given(), *conditions_in(facts), *naturals(self.integers - {self.variable})]
+        is_implied = all(implies(known, condition) for condition in conditions_in(needs))
+        return is_implied and set(assumptions_in(needs)) <= set(assumptions_in(facts))
 
 
 def equation_holds(expr: Expr, result: Result, integers: frozenset[str]) -> bool | None:

@@ -194,3 +194,9 @@ def test_a_binomial_is_not_mirrored_where_its_top_may_be_negative():
         allows(result, n=(2, 1), m=(-2, 1))
         and str(value_at(result.closed_form, {"n": 2, "m": -2}).to_expr()) == "1"
     )
+
+
+def test_a_recurrence_does_not_start_where_it_needs_more_of_another_integer():
+    """At m = 0 the sum is 1, 0, 0, ..., which fails the equation at n = 0."""
+    result = summation("binomial(k-1,n)*binomial(n+k,m)", "k", "n", "m")
+    assert result.valid_from or not allows(result, n=(0, 1), m=(0, 1))
