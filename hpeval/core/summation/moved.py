@@ -73,7 +73,7 @@ def moved_sum(
     facts += (fact.at({_LENGTH: move.meaning}) for fact in inner.facts)
     moved = call("sum", _tidy(move.term), Symbol(index), ZERO, move.length or INFINITY)
     facts += jumps_excluded(
-        moved + (inner.closed_form or inner.rhs),
+        moved + (inner.closed_form or ZERO) + inner.rhs,
         frozenset({move.own}),
         [*conditions_in(facts), compared(Symbol(variable), ">=")],
         {move.own: move.meaning},

@@ -127,8 +127,7 @@ def concluded(find: Callable[[], Result], subject: Expr, assume: Any) -> Result:
         ]
     # A symbol that only the user calls an integer was generic while the result was found.
     integers = frozenset(str(c.left) for c in (*result.conditions, *implicit) if c.relation == INTEGER)
-    conditions = [
-        *result.conditions,
-        *jumps_excluded(subject + (result.closed_form or ZERO), integers, [*assumed, *result.conditions]),
-    ]
+    printed = add(result.closed_form or ZERO, result.rhs, *(value for _, value in result.initial_values))
+    jumps = jumps_excluded(subject + printed, integers, [*assumed, *result.conditions])
+    conditions = [*result.conditions, *jumps]
     return replace(result, conditions=settled(conditions, assumed, implicit))

@@ -200,3 +200,9 @@ def test_a_recurrence_does_not_start_where_it_needs_more_of_another_integer():
     """At m = 0 the sum is 1, 0, 0, ..., which fails the equation at n = 0."""
     result = summation("binomial(k-1,n)*binomial(n+k,m)", "k", "n", "m")
     assert result.valid_from or not allows(result, n=(0, 1), m=(0, 1))
+
+
+def test_the_right_side_of_an_equation_is_kept_from_its_jumps():
+    """At m = 1 the first term is -4, and the right side has the factor binomial(-1, -5) = 0."""
+    result = summation("pochhammer(m-5,k)/k!*binomial(5-m,m-k)", "k", 1, "n")
+    assert not allows(result, n=(0, 1), m=(1, 1)) and allows(result, n=(0, 1), m=(1, 2))
