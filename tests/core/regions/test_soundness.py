@@ -190,7 +190,8 @@ def test_quickly():
 
 
 @pytest.mark.slow
-def test_at_length():
+def test_at_length(monkeypatch, pytestconfig):
+    monkeypatch.syspath_prepend(pytestconfig.rootpath)  # The worker imports this module.
     answers = int(os.environ.get("SOUNDNESS_COUNT", 3000))
     tally = total(attempts_in_a_worker(os.environ.get("SOUNDNESS_SEED", 1)), answers)
     assert not tally["failed"]
