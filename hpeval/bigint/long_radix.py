@@ -14,7 +14,7 @@ from hpeval.bigint import product
 from hpeval.bigint.blocks.bits import Bits, joined, stored_bytes, value_of
 from hpeval.bigint.blocks.integer import BlockedInteger, bits_of
 from hpeval.bigint.blocks.space import Space, active_workers
-from hpeval.bigint.blocks.sums import cell_width
+from hpeval.bigint.blocks.sums import cell_width, map_cells
 from hpeval.bigint.blocks.text import BlockedText
 from hpeval.bigint.integers import in_one_job, low_bits, multiply, shifted, wrapped_products
 from hpeval.bigint.native import kernel
@@ -113,7 +113,7 @@ def hexadecimals(number: BlockedInteger, count: int) -> BlockedText:
     cell = cell_width(space, 4 * count)
     starts = reversed(range(0, 4 * count, cell))
     jobs = [(number.bits.window(start, min(start + cell, 4 * count)),) for start in starts]
-    return BlockedText(space, joined(space.map(_hexadecimal_cell, jobs)))
+    return BlockedText(space, joined(map_cells(space, _hexadecimal_cell, jobs)))
 
 
 def _hexadecimal_cell(space: Space, bits: Bits) -> Bits:

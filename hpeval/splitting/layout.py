@@ -49,7 +49,7 @@ _USABLE_SHARE, _WORKER_BYTES = (
 _STORE_SHARES = (
     0.3,
     0.75,
-)  # Of a worker's usable memory: if blocks go to its disk too, and the most if they need not.
+)  # Of a worker's usable memory: for blocks: as a rule, and if its disk lacks room.
 
 
 class Cluster(NamedTuple):
@@ -230,19 +230,15 @@ def _shares(tasks: Sequence[Task], workers: int) -> dict[str, float]:
 
 
 def on_cluster(tasks: Sequence[Task], wanted: Collection[str], cluster: Cluster) -> Layout:
-    """Blocks stay in the workers' memory if they all fit beside the jobs. Otherwise most go to the workers' disks."""
+    """Jobs get most of the memory, since a whole product costs least. Blocks get more only if the disks lack room."""
     usable = max(_USABLE_SHARE * cluster.memory - _WORKER_BYTES, _LEAST_WORKING_BYTES)
     low, high = (share * usable for share in _STORE_SHARES)
     shares = _shares(tasks, cluster.workers)
     for store, is_roomy in ((low, True), (high, True), (high, False), (low, False)):
-        layout, stored = _with_store(tasks, wanted, cluster, shares, usable, store, is_roomy)
-        if stored <= store * cluster.workers:
+        layout = _with_store(tasks, wanted, cluster, shares, usable, store, is_roomy)
+        if not layout.refusal and layout.disk <= (cluster.free_disk or 0) * cluster.workers:
             return layout
-        if cluster.free_disk is not None and is_roomy and store == high:
-            roomy = _with_store(tasks, wanted, cluster, shares, usable, low, True)[0]
-            if roomy.disk <= cluster.free_disk * cluster.workers:
-                return roomy
-    if layout.refusal or layout.disk <= (cluster.free_disk or 0) * cluster.workers:
+    if layout.refusal:
         return layout
     need = f"this needs about {format_bytes(layout.disk)} of disk space beside the workers' memory"
     if cluster.free_disk is None:
@@ -261,8 +257,8 @@ def _with_store(
     usable: float,
     store: float,
     is_roomy: bool,
-) -> tuple[Layout, float]:
-    """The layout if each worker keeps `store` bytes of blocks in memory, and the bytes of all the blocks."""
+) -> Layout:
+    """The layout if each worker keeps `store` bytes of blocks in memory."""
     job_bytes = max((usable - store) / cluster.threads, _LEAST_WORKING_BYTES)
     shares = _on_blocks(tasks, job_bytes, all_shares)
     large = [task for task in tasks if task.key in shares]
@@ -295,5 +291,5 @@ def _with_store(
             f"a step that cannot be divided needs a worker with about {format_bytes(_WORKER_BYTES + largest)} of "
             f"memory, and the largest has {format_bytes(cluster.largest)}.\nAsk for less, or use larger workers."
         )
-        return layout._replace(refusal=refusal), stored
-    return layout, stored
+        return layout._replace(refusal=refusal)
+    return layout

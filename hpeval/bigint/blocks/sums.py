@@ -1,10 +1,11 @@
 """The operations that take linear time: sums with short coefficients, and division by a short number.
 
-A long number is cut into cells, and each cell is one job. A job's result may pass its cell by a short carry. The
+A long number is cut into cells, which are dealt out to jobs. A cell's result may pass its cell by a short carry. The
 carries are added afterwards, in the lists of runs: one that runs through many equal bits only inverts them.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeVar
 
 from gmpy2 import mpz, powmod
 
@@ -12,11 +13,13 @@ from hpeval.bigint.blocks.bits import READ_BYTES, Bits, joined, stored, value_of
 from hpeval.bigint.blocks.space import Space
 from hpeval.bigint.product import multiply
 
-_CARRY_BITS = 256  # A longer coefficient makes a carry that the next job computes again.
+_CARRY_BITS = 256  # A longer coefficient makes a carry that is computed again for the next cell.
 _SPARE_BITS = 64
 _HEAD_BITS = 256
-_LONGEST_CELL_BITS = 2**27
+_LONGEST_CELL_BITS = 2**25  # So that its copies stay in the cache, and need no new pages.
+_MOST_CELLS = 256  # In one job.
 
+T = TypeVar("T")
 Term = tuple[mpz, Bits]
 
 
@@ -86,6 +89,18 @@ def cell_width(space: Space, width: int, least: int = 0) -> int:
     return -(-max(cell, limits.short_bits, least) // 64) * 64
 
 
+def map_cells(space: Space, function: Callable[..., T], cells: Sequence[tuple[Any, ...]]) -> list[T]:
+    """As `space.map`, with equally many cells in each job, and equally many jobs for each slot."""
+    slots = space.limits.slots
+    count = min(-(-len(cells) // (slots * _MOST_CELLS)) * slots, len(cells))
+    jobs = [(function, cells[k * len(cells) // count : (k + 1) * len(cells) // count]) for k in range(count)]
+    return [result for results in space.map(_cells_in_turn, jobs) for result in results]
+
+
+def _cells_in_turn(space: Space, function: Callable[..., T], cells: Sequence[tuple[Any, ...]]) -> list[T]:
+    return [function(space, *cell) for cell in cells]
+
+
 def _cells(bits: Bits, width: int, cell: int) -> Iterable[tuple[int, Bits]]:
     """Each cell's start and bits. The last has the sign."""
     for start in range(0, max(width, 1), cell):
@@ -96,7 +111,7 @@ def combination(space: Space, terms: Sequence[Term]) -> Bits:
     """The sum of coefficient * bits.
 
     With s bits in a coefficient c, and t the last s bits of a cell, floor(c t / 2^s) is within 2 of the carry out
-    of that cell. Its job takes that away, and the next job, which reads t too, adds it.
+    of that cell. It is taken away there, and is computed again from t for the next cell.
     """
     width = max(bits.width for _, bits in terms)
     cell = cell_width(space, width, 4 * max(coefficient.bit_length() for coefficient, _ in terms))
@@ -108,7 +123,7 @@ def combination(space: Space, terms: Sequence[Term]) -> Bits:
             outgoing = part.above(cell - length) if start + cell < width else Bits()
             jobs.setdefault(start, []).append((coefficient, part, incoming, outgoing))
             incoming = outgoing
-    return carried(space, space.map(_combine, [(job, cell) for job in jobs.values()]), cell)
+    return carried(space, map_cells(space, _combine, [(job, cell) for job in jobs.values()]), cell)
 
 
 def _combine(space: Space, terms: list[tuple[mpz, Bits, Bits, Bits]], cell: int) -> Bits:
@@ -133,11 +148,11 @@ def divided(space: Space, bits: Bits, divisor: mpz) -> tuple[Bits, mpz]:
     cell = cell_width(space, bits.width, 4 * divisor.bit_length())
     cells = [part for _, part in _cells(bits, bits.width, cell)]
     weight, remainders = powmod(2, cell, divisor), [mpz(0)]
-    for own in reversed(space.map(_remainder, [(part, divisor) for part in cells])):
+    for own in reversed(map_cells(space, _remainder, [(part, divisor) for part in cells])):
         remainders.append((remainders[-1] * weight + own) % divisor)
     remainder = remainders.pop()
     jobs = [(part, entering, divisor) for part, entering in zip(cells, reversed(remainders))]
-    return carried(space, space.map(_quotient, jobs), cell), remainder
+    return carried(space, map_cells(space, _quotient, jobs), cell), remainder
 
 
 def _remainder(space: Space, bits: Bits, divisor: mpz) -> mpz:

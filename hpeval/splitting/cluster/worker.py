@@ -31,7 +31,7 @@ _CROWDED_BEFORE, _CROWDED_AFTER = (
     0.65,
 )  # Past these shares of its limit, it keeps none: as a task starts or ends.
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # glibc's names.
-_HEAP_BYTES = 2**24
+_HEAP_BYTES = 2**25
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,7 @@ def test_the_top_runs_as_jobs_and_leaves_nothing(client, truncated):
     assert str(value) == truncated(arb.pi, DIGITS)
     assert value.enclosure == hpeval.compute("pi", DIGITS, threads=1).enclosure
     jobs = Counter((record["key"][0].partition("-")[0], record["worker"]) for record in stream.data)
-    assert {name for name, _ in jobs} >= {"combine", "leaf"}
+    assert {name for name, _ in jobs} >= {"cells_in_turn", "leaf"}
     assert len({worker for name, worker in jobs if name == "leaf"}) == 2
     assert blocks_held(client) == 0
 
