@@ -1,4 +1,4 @@
-"""Pi to 10^9 digits in memory, and in 1.5 GB with a swap file. This takes 13 GB of disk and a quarter of an hour."""
+"""Pi to 10^9 digits in memory, and in 1.5 GB with a swap file. This takes 13 GB of disk and ten minutes."""
 
 import json
 import tempfile
