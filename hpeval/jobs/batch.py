@@ -2,10 +2,11 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from contextvars import copy_context
 from copy import copy
 from dataclasses import dataclass, field
+from functools import partial
 from queue import SimpleQueue
-from threading import Thread
 from typing import Any
 
 from hpeval.api.compute import solve
@@ -15,6 +16,7 @@ from hpeval.jobs.admission import estimated_memory, is_admitted
 from hpeval.jobs.batch_file import Job
 from hpeval.jobs.identity import checksum, job_id
 from hpeval.jobs.sharing import SharedParts
+from hpeval.splitting import pool
 from hpeval.splitting.runner import Observer, Runner
 
 _DETAILS = ("last_digits", "proven", "boundary", "seconds", "sha256")
@@ -55,7 +57,7 @@ def run_batch(jobs: Sequence[Job], runner: Runner, force: bool = False) -> Itera
         capacity = runner.capacity()
         while waiting and is_admitted(waiting[0][1], running.values(), *capacity):
             job, running[id(job)] = waiting.pop(0)
-            Thread(target=work, args=(job,), daemon=True).start()
+            pool.start(partial(copy_context().run, work, job))  # The context has the limit on memory.
         outcome = outcomes.get()
         del running[id(outcome.job)]
         if outcome.error:

@@ -74,6 +74,8 @@ _TAYLOR = {
 
 
 def expanded_call(elementary: Elementary, name: str, args: tuple[Expr, ...]) -> Result:
+    if len(args) != 1:  # The other tables are for a function of one argument, whatever else has its name.
+        return _RULES[name](elementary, *args) if name in _RULES else None
     if name in _IDENTITIES:
         return substitute(parse(_IDENTITIES[name]), {"z": args[0]})
     if name in _NEAR_ZERO and elementary.expand(args[0]).is_small:
