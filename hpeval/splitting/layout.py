@@ -148,7 +148,7 @@ def on_host(tasks: Sequence[Task], wanted: Collection[str], host: Host) -> Layou
     alone = host.resident + THREAD_BYTES + max(bytes_in_turn(tasks, wanted), default=0)
     is_forced = host.free_disk is not None and forced_block_bits()
     if alone <= host.limit and not (is_forced or any(map(_is_too_long, tasks))):
-        threads = int(min(host.threads, 1 + (host.limit - alone) // THREAD_BYTES))
+        threads = int(min(host.threads, 1 + (host.limit - alone) // (2 * THREAD_BYTES)))
         largest = max(map(working_bytes, tasks), default=0)
         beside = sum(THREAD_BYTES + min(largest, _MOST_PARALLEL_BYTES) / count for count in range(1, threads))
         return Layout(min(alone + beside, host.limit), threads, limits_for(0, 0, threads), {})

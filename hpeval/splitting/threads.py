@@ -78,19 +78,20 @@ class ThreadRunner(Runner):
     def execute(self, tasks: list[Task], wanted: set[str], known: Mapping[str, Any]) -> Mapping[str, Any]:
         is_small = self.threads * sum(task.product_bits for task in tasks) < ALWAYS_FITS / 4
         if is_small and self.memory is None and self.space is None:
-            layout, room = Layout(0, self.threads, limits_for(0, 0, self.threads), {}), float("inf")
+            layout = Layout(0, self.threads, limits_for(0, 0, self.threads), {})
+            room = limit = float("inf")
         else:
             if not is_small:
                 give_back_memory()
             layout = on_host(tasks, wanted, host := self.host()).require_fit()
-            room = layout.memory - host.resident - layout.threads * THREAD_BYTES
+            room, limit = layout.memory - host.resident - layout.threads * THREAD_BYTES, host.limit
         if layout.disk and not active_space():
             self.space.limits, self.space.is_stopped = layout.limits, False
         self.observer.planned(tasks)
         try:
             with working_in(self.space if layout.disk else None):
                 schedule = _Schedule(tasks, wanted, known, layout, room)
-            return self._follow(schedule, layout)
+            return self._follow(schedule, layout, limit)
         except KeyboardInterrupt:
             if layout.disk:
                 self.space.is_stopped = True
@@ -99,17 +100,14 @@ class ThreadRunner(Runner):
             release_scratch()
             release_workspaces()
 
-    def _follow(self, schedule: "_Schedule", layout: Layout) -> Mapping[str, Any]:
+    def _follow(self, schedule: "_Schedule", layout: Layout, limit: float) -> Mapping[str, Any]:
         inline = sum(task.cost for task in schedule.tasks) < _INLINE_SECONDS
         outcomes: SimpleQueue[Outcome] = SimpleQueue()
         while schedule.ready or schedule.running:
             while len(schedule.running) < (1 if inline else layout.threads) and schedule.can_start():
                 place, arguments, is_swapped = schedule.take()
                 task, outcome = schedule.tasks[place], list[Any]()
-                if (
-                    schedule.running[place] > ALWAYS_FITS
-                    and resident_memory() + schedule.running[place] > layout.memory
-                ):
+                if _is_crowded(schedule.running, place, layout.memory, limit):
                     give_back_memory()
                 work = partial(self._work, task, arguments, layout, is_swapped, outcome)
                 done = partial(_report, outcomes, place, outcome)
@@ -146,6 +144,17 @@ class ThreadRunner(Runner):
             result = error
         arguments.clear()
         outcome += result, perf_counter() - started
+
+
+def _is_crowded(running: Mapping[int, float], place: int, estimate: float, limit: float) -> bool:
+    """Whether the memory that earlier tasks left with the kernel and the C library must go before this one starts.
+
+    Against the limit, the other running tasks count as if they had taken nothing yet.
+    """
+    if limit == float("inf") or running[place] < ALWAYS_FITS / 4:
+        return False
+    resident = resident_memory()
+    return resident + running[place] > estimate or resident + sum(running.values()) > limit
 
 
 def _report(outcomes: SimpleQueue[Outcome], place: int, outcome: list[Any]) -> None:
