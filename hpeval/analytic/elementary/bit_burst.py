@@ -41,6 +41,10 @@ _HALVED_EXP_BITS = 64  # Larger arguments are reduced modulo log(2).
 _HALVED_ANGLE_BITS = 8  # Larger angles are reduced modulo 2 pi.
 _GUARD_BITS = 32
 _PRODUCTS_PER_LEVEL = 1.5
+_FEW_TERMS, _LONG_RATIO_BITS = (
+    2**12,
+    2**15,
+)  # As a recurrence, such a series would only fill the leaves' caches.
 
 Fraction = tuple[Ball, Ball]
 
@@ -195,10 +199,10 @@ def _term_count(gain: int, stride: int, precision: int) -> int:
 
 def _taylor_sum(x: Ball, divisor: tuple[int, ...], gain: int, stride: int, precision: int) -> Fraction:
     """1 + x/d(0) + x^2/(d(0) d(1)) + ... as a fraction, for an exact x below 1 and the polynomial d."""
-    if is_blocked(x.mid):
+    terms, decay = _term_count(gain, stride, precision), partial(_decay, gain, stride)
+    if is_blocked(x.mid) or (terms <= _FEW_TERMS and x.mid.bit_length() > _LONG_RATIO_BITS):
         return _taylor_sum_of_long(x, divisor, gain, stride, precision)
     p, q = int(x.mid), tuple(coefficient << -x.exp for coefficient in divisor)
-    terms, decay = _term_count(gain, stride, precision), partial(_decay, gain, stride)
     recurrence = MatrixRecurrence([[(p,), ()], [(p,), q]], q)
     product = result_now(matrix_product(recurrence, 0, terms, precision, [(0, 0), (1, 0)], decay))
     (last_term, _), (partial_sum, _) = product.matrix
