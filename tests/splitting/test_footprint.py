@@ -63,7 +63,7 @@ def test_the_plan_is_not_below_the_peak(tmp_path, value, digits, threads):
         pytest.param("pi", "6e7", 260, True, marks=SLOW),
         pytest.param("pi", "6e7", 650, False, marks=SLOW),
         pytest.param("euler", "6e6", 230, True, marks=SLOW),
-        pytest.param("sin(sqrt(2))", "1e7", 330, True, marks=SLOW),
+        pytest.param("sin(sqrt(2))", "1e7", 260, True, marks=SLOW),
         pytest.param("-22/7", "2e8", 230, True, marks=SLOW),
     ],
 )
