@@ -10,9 +10,9 @@ from gmpy2 import mpz
 from hpeval.bigint.arb import arb_precision
 from hpeval.bigint.ball import Ball, integer_power
 from hpeval.bigint.blocks.space import is_blocked
-from hpeval.bigint.integers import low_bits, multiply
+from hpeval.bigint.integers import base_power, low_bits, multiply
 from hpeval.bigint.newton import floor_quotient
-from hpeval.bigint.radix import base_power, fraction_digits, integer_digits
+from hpeval.bigint.radix import fraction_digits, integer_digits
 from hpeval.errors import InputError, UnsupportedError
 
 MAX_DIGITS = 10**12

@@ -13,6 +13,8 @@ from hpeval.bigint import product
 from hpeval.bigint.blocks.space import Space, active_space, is_blocked
 from hpeval.errors import ResourceError
 
+_LEAST_SQUARED_EXPONENT = 2**10
+
 
 def space_for(length: int, *operands: Any) -> Space | None:
     """The space in which to compute a result of this many bits, or None if it is computed whole."""
@@ -75,6 +77,16 @@ def in_one_job(function: Callable[..., mpz], length: int, *args: Any) -> mpz:
     from hpeval.bigint.blocks import products
 
     return products.in_one_job(space, function, length, args)
+
+
+def base_power(base: int, exponent: int) -> mpz:
+    twos = mpz(base).bit_scan1()
+    odd, half = base >> twos, exponent // 2
+    if odd == 1 or exponent < _LEAST_SQUARED_EXPONENT:
+        return shifted(mpz(odd**exponent), twos * exponent)
+    root = in_one_job(base_power, half * odd.bit_length(), odd, half)
+    square = multiply(root, root)
+    return shifted(square * odd if exponent % 2 else square, twos * exponent)
 
 
 def residual(target: mpz, shift: int, a: mpz, b: mpz, bits: int) -> mpz:

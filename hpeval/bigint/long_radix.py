@@ -16,7 +16,7 @@ from hpeval.bigint.blocks.integer import BlockedInteger, bits_of
 from hpeval.bigint.blocks.space import Space, active_workers
 from hpeval.bigint.blocks.sums import cell_width, map_cells
 from hpeval.bigint.blocks.text import BlockedText
-from hpeval.bigint.integers import in_one_job, low_bits, multiply, shifted, wrapped_products
+from hpeval.bigint.integers import base_power, in_one_job, low_bits, multiply, shifted, wrapped_products
 from hpeval.bigint.native import kernel
 from hpeval.errors import ResourceError
 
@@ -46,7 +46,7 @@ def decimals(space: Space, fraction: mpz, bits: int, count: int) -> BlockedText:
     """As the kernel's `decimals`."""
     height = _height(space, count)
     leaf = max(-(-count >> height), _SEAM_DIGITS)
-    powers = [in_one_job(_power_of_five, _length(leaf), leaf)] if height else []
+    powers = [in_one_job(base_power, _length(leaf), 5, leaf)] if height else []
     while len(powers) < height:
         powers.append(multiply(powers[-1], powers[-1]))
     nodes = [low_bits(shifted(fraction, _length(leaf << height) - bits), _length(leaf << height))]
@@ -64,13 +64,6 @@ def decimals(space: Space, fraction: mpz, bits: int, count: int) -> BlockedText:
         texts.append(text)
         following = int(BlockedText(space, text)[:_SEAM_DIGITS].whole())
     return BlockedText(space, joined(reversed(texts)))
-
-
-def _power_of_five(exponent: int) -> mpz:
-    if exponent < 2**10:
-        return mpz(5) ** exponent
-    root = in_one_job(_power_of_five, _length(exponent // 2), exponent // 2)
-    return multiply(root, root) * 5 ** (exponent % 2)
 
 
 def _halves(nodes: list[mpz], half: int, power: mpz) -> list[mpz]:

@@ -6,7 +6,7 @@ from typing import Any
 from gmpy2 import mpz
 
 from hpeval.bigint.blocks.space import is_blocked
-from hpeval.bigint.integers import multiply, shifted, space_for
+from hpeval.bigint.integers import base_power, multiply, shifted, space_for
 from hpeval.bigint.native import kernel
 from hpeval.bigint.newton import quotient
 
@@ -15,16 +15,6 @@ HASH_PRIME = 2**61 - 1
 _LEAST_TREE_DIGITS = 200_000  # For an integer; below, GMP's own conversion is faster.
 _EXTRA_DIGITS = 24
 _HASHED_DIGITS = 2**12  # At a time, without the kernel.
-
-
-def base_power(base: int, exponent: int) -> mpz:
-    twos = mpz(base).bit_scan1()
-    result = mpz(1)
-    for bit in f"{exponent:b}":
-        result = multiply(result, result)
-        if bit == "1":
-            result *= base >> twos
-    return shifted(result, twos * exponent)
 
 
 def _decimals(fraction: mpz, bits: int, count: int) -> Any:
