@@ -6,11 +6,10 @@ from typing import Any
 
 from flint import acb
 
-from hpeval.functions.record import HALF_LINE, LINE, NEGATIVE, UNIT, Equation, Function
+from hpeval.functions.record import HALF_LINE, LINE, NEGATIVE, UNIT, VANISHING, Equation, Function
 
 _BESSEL, _MODIFIED = ("z^2 - n^2", "z", "z^2"), ("-z^2 - n^2", "z", "z^2")
 _START = (("n", 0, "1/(2^n*gamma(n + 1))"),)  # Unless n is a negative integer.
-_VANISHES = dict.fromkeys(LINE, "0")
 _WAVE = "wave(z)*small(1/sqrt(z))"
 # Each with a place for the sign by which it differs between two functions.
 _HANKEL = "sum(pochhammer(1/2 - n, j)*pochhammer(1/2 + n, j)/(j!*({}2*z)^j), j, 0, N) + small(1/z^(N + 1))"
@@ -49,7 +48,7 @@ def _hankel(kind: int, sign: int) -> Function:
         latex=rf"H^{{({kind})}}_{{<0>}}\left(<1>\right)",
         handler="special.bessel",
         infinite_at=(0,),
-        values=_VANISHES,
+        values=VANISHING,
         definition=f"besselj(n, z) + {sign}*i*bessely(n, z)",
         arb=partial(_hankel_in_arb, sign),
     )
@@ -90,7 +89,7 @@ def _anger(name: str, even: str, odd: str, side: str, **fields: Any) -> Function
     return Function(
         f"{name}(n, z)",
         latex=rf"\mathbf{{{name[-1].upper()}}}_{{<0>}}\left(<1>\right)",
-        values={0: anger_coefficient(name, "0"), **_VANISHES},
+        values={0: anger_coefficient(name, "0"), **VANISHING},
         definition=f"{even}(pi*n/2)*regularized_hyper([1], [1 + n/2, 1 - n/2], -z^2/4)"
         f" + {odd}(pi*n/2)*z/2*regularized_hyper([1], [(3 + n)/2, (3 - n)/2], -z^2/4)",
         equation=Equation(
@@ -116,7 +115,7 @@ RECORDS = (
     _first_kind(
         "besselj(n, z)",
         latex=r"J_{<0>}\left(<1>\right)",
-        values=_VANISHES,
+        values=VANISHING,
         equation=Equation(_BESSEL, local=_START),
         arb="bessel_j",
         derivative="n/z*besselj(n, z) - besselj(n + 1, z)",
@@ -142,7 +141,7 @@ RECORDS = (
         "bessely(n, z)",
         latex=r"Y_{<0>}\left(<1>\right)",
         infinite_at=(0,),
-        values=_VANISHES,
+        values=VANISHING,
         equation=Equation(_BESSEL),
         arb="bessel_y",
         derivative="n/z*bessely(n, z) - bessely(n + 1, z)",

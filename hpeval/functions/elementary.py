@@ -7,10 +7,20 @@ from flint import acb, fmpq
 
 from hpeval.functions import rational
 from hpeval.functions.balls import exact_integer
-from hpeval.functions.record import DEFINITION, HALF_LINE, LINE, NEGATIVE, POLE, UNIT, Cut, Equation, Function
+from hpeval.functions.record import (
+    DEFINITION,
+    HALF_LINE,
+    LINE,
+    NEGATIVE,
+    OUTSIDE_UNIT,
+    POLE,
+    UNIT,
+    VANISHING,
+    Cut,
+    Equation,
+    Function,
+)
 
-_OUTSIDE = Cut((-1, 1), ((-inf, -1), (1, inf)))
-_VANISHING = dict.fromkeys(LINE, "0")
 _ANGLES = (-1.5709, 1.5709)
 _ARC_SINE = ("0", "-z", "1 - z^2")
 _SIN, _COS = "3*sin(z/3) - 4*sin(z/3)^3", "-3*cos(z/3) + 4*cos(z/3)^3"
@@ -109,7 +119,7 @@ RECORDS = (
         equation=Equation(_ARC_SINE, ("0", "1")),
         check="2*atan(z/(1 + sqrt(1 - z^2)))",
         derivative="1/sqrt(1 - z^2)",
-        cuts={"z": _OUTSIDE},
+        cuts={"z": OUTSIDE_UNIT},
         real_on=UNIT,
         bounds=_ANGLES,
         series="z*hyper([1/2, 1/2], [3/2], z^2)",
@@ -123,7 +133,7 @@ RECORDS = (
         equation=Equation(_ARC_SINE, ("pi/2", "-1")),
         check="pi/2 - 2*atan(z/(1 + sqrt(1 - z^2)))",
         derivative="-1/sqrt(1 - z^2)",
-        cuts={"z": _OUTSIDE},
+        cuts={"z": OUTSIDE_UNIT},
         only_zero=1,
         real_on=UNIT,
         bounds=(0, 3.1416),
@@ -135,7 +145,7 @@ RECORDS = (
         equation=Equation(("0", "2*z", "1 + z^2"), ("0", "1")),
         check="2*atan(z/(1 + sqrt(1 + z^2)))",
         derivative="1/(1 + z^2)",
-        cuts={"i*z": _OUTSIDE},
+        cuts={"i*z": OUTSIDE_UNIT},
         bounds=_ANGLES,
         series="z*hyper([1/2, 1], [3/2], -z^2)",
         expansions={inf: "pi/2 - atan(1/z)", -inf: "-atan(-z)"},
@@ -148,7 +158,7 @@ RECORDS = (
         check="2*atanh(z/(1 + sqrt(1 + z^2)))",
         derivative="1/sqrt(1 + z^2)",
         inverse="sinh",
-        cuts={"i*z": _OUTSIDE},
+        cuts={"i*z": OUTSIDE_UNIT},
         expansions={inf: DEFINITION, -inf: "-asinh(-z)"},
         sector=90,
     ),
@@ -173,7 +183,7 @@ RECORDS = (
         equation=Equation(("0", "-2*z", "1 - z^2"), ("0", "1")),
         check="2*atanh(z/(1 + sqrt(1 - z^2)))",
         derivative="1/(1 - z^2)",
-        cuts={"z": _OUTSIDE},
+        cuts={"z": OUTSIDE_UNIT},
         real_on=UNIT,
         expansions={1: DEFINITION, -1: DEFINITION},
     ),
@@ -187,19 +197,19 @@ RECORDS = (
     Function("sec(z)", "1/cos(z)"),
     Function("csc(z)", "1/sin(z)"),
     Function("coth(z)", "1/tanh(z)"),
-    Function("sech(z)", "1/cosh(z)", values=_VANISHING),
-    Function("csch(z)", "1/sinh(z)", values=_VANISHING),
-    Function("acot(z)", "atan(1/z)", values={0: "pi/2", **_VANISHING}),
-    Function("acoth(z)", "atanh(1/z)", values={0: "i*pi/2", **_VANISHING}),
+    Function("sech(z)", "1/cosh(z)", values=VANISHING),
+    Function("csch(z)", "1/sinh(z)", values=VANISHING),
+    Function("acot(z)", "atan(1/z)", values={0: "pi/2", **VANISHING}),
+    Function("acoth(z)", "atanh(1/z)", values={0: "i*pi/2", **VANISHING}),
     Function("asec(z)", "acos(1/z)", values=dict.fromkeys(LINE, "pi/2")),
-    Function("acsc(z)", "asin(1/z)", values=_VANISHING),
+    Function("acsc(z)", "asin(1/z)", values=VANISHING),
     Function("asech(z)", "acosh(1/z)", values=dict.fromkeys(LINE, "i*pi/2")),
-    Function("acsch(z)", "asinh(1/z)", values=_VANISHING),
+    Function("acsch(z)", "asinh(1/z)", values=VANISHING),
     Function("expm1(z)", "exp(z) - 1"),
     Function("log1p(z)", "log(1 + z)"),
     Function(
         "sinc(z)",
-        values={0: "1", **_VANISHING},
+        values={0: "1", **VANISHING},
         definition="sin(z)/z",
         equation=Equation(("z", "2", "z"), local=(("0", 0, "1"),)),
         check="sinc(z/2)*cos(z/2)",

@@ -7,17 +7,16 @@ elliprc takes the principal value of its integral there.
 
 from collections.abc import Callable
 from functools import partial
-from math import inf
 
 from flint import acb, ctx
 
 from hpeval.functions.balls import are_real, real_if
-from hpeval.functions.record import FROM_ONE, NEGATIVE, Cut, Equation, Function, NoValue
+from hpeval.functions.record import FROM_ONE, NEGATIVE, OUTSIDE_UNIT, VANISHING, Equation, Function, NoValue
 
 _THIRD_KIND_BITS = 2**16
 
 _AMPLITUDE_CUTS = {"m": FROM_ONE, "m*sin(phi)^2": FROM_ONE}
-_SINE_CUTS = {"z": Cut((-1, 1), ((-inf, -1), (1, inf))), "m*z^2": FROM_ONE}
+_SINE_CUTS = {"z": OUTSIDE_UNIT, "m*z^2": FROM_ONE}
 _SQUARES = "1 - z^2, 1 - m*z^2, 1"
 _ROOTS = "sqrt(1 - z^2)*sqrt(1 - m*z^2)"
 
@@ -78,7 +77,7 @@ RECORDS = (
         "ellipf(phi, m)",
         spellings="ellipticf elliptic_f",
         latex=r"F\left(<0> \mid <1>\right)",
-        values={inf: "0", -inf: "0"},
+        values=VANISHING,
         arb=_off_border(acb.elliptic_f),
     ),
     _legendre(

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 Interval = tuple[float, float]
 LINE, HALF_LINE, UNIT = (-inf, inf), (0, inf), (-1, 1)
 
+VANISHING = dict.fromkeys(LINE, "0")  # As `values`: it tends to 0 at both infinities.
 DEFINITION = "definition"  # In place of an expansion: the record's definition serves as one.
 
 
