@@ -138,6 +138,7 @@ RECORDS = (
         arb=_parabolic_cylinder,
         real_on=LINE,
     ),
+    Function("pcfu(a, z)", "pcfd(-a - 1/2, z)"),
     *_coulomb("coulombf", _REGULAR_NEAR_ZERO, "z*" + SPHERICAL["j"], _REGULAR_WAVE),
     *_coulomb("coulombg", "small(z^(l + 1)) + small(z^(-l))", "-z*" + SPHERICAL["y"]),
     # For analytic/special/asymptotic.py: z^(a + b) S(1 - a - b, b - a, z) with Lommel's S, where w = -4/z^2.

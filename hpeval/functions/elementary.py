@@ -207,6 +207,13 @@ RECORDS = (
     Function("acsch(z)", "asinh(1/z)", values=VANISHING),
     Function("expm1(z)", "exp(z) - 1"),
     Function("log1p(z)", "log(1 + z)"),
+    Function("powm1(x, y)", "x^y - 1"),
+    Function("sinpi(z)", "sin(pi*z)"),
+    Function("cospi(z)", "cos(pi*z)"),
+    Function("sincpi(z)", "sinc(pi*z)", values=VANISHING),
+    Function("expj(z)", "exp(i*z)"),
+    Function("expjpi(z)", "exp(i*pi*z)"),
+    Function("hypot(x, y)", "sqrt(x^2 + y^2)"),
     Function(
         "sinc(z)",
         values={0: "1", **VANISHING},

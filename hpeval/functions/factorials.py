@@ -144,6 +144,10 @@ RECORDS = (
         reflection="(-1)^k*binomial(k - n - 1, k)",
         has_integer_poles=True,
     ),
+    Function("fallingfactorial(x, n)", "pochhammer(x - n + 1, n)"),
+    Function("subfactorial(n)", "n!*sum((-1)^j/j!, j, 0, n)"),
+    Function("superfac(n)", "barnesg(n + 2)"),
+    Function("lucas(n)", "fibonacci(n - 1) + fibonacci(n + 1)", spellings="lucasl"),
     Function("catalan(n)", "binomial(2*n, n)/(n + 1)", spellings="catalannumber"),
     _real(
         "harmonic(n)",

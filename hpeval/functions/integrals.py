@@ -5,7 +5,7 @@ from math import inf
 
 from flint import acb
 
-from hpeval.functions.record import HALF_LINE, LINE, NEGATIVE, UNIT, Equation, Function
+from hpeval.functions.record import HALF_LINE, LINE, NEGATIVE, UNIT, VANISHING, Equation, Function
 
 _WITH_EULER_BITS = 2**18  # Arb is quicker at Euler's constant.
 _SINE_INTEGRAL = ("0", "z", "2", "z")
@@ -182,6 +182,8 @@ RECORDS = (
         definition="z^(n - 1)*gammainc(1 - n, z)",
         real_on=HALF_LINE,
     ),
+    Function("npdf(z)", "exp(-z^2/2)/sqrt(2*pi)", values=VANISHING),
+    Function("ncdf(z)", "erfc(-z/sqrt(2))/2", values={inf: "1", -inf: "0"}),
     Function("gammainc(s)", "gamma(s)"),
     Function("lowergamma(s, z)", "gammainc(s, 0, z)"),
     _incomplete(
