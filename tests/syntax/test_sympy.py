@@ -24,6 +24,7 @@ CALLS = {
     ("airybi", 2): "airybi(x, 1) + airybi(x, 3)",
     ("lambertw", 2): "lambertw(x, -1)",
     ("root", 3): "root(x, 3, 1)",
+    ("subfactorial", 1): "subfactorial(5) + x",
     ("zeta", 3): "zeta(3, x, 1)",
     ("legenp", 4): "legenp(1/3, 1/5, x + 1, 3)",
     ("legenq", 4): "legenq(1/3, 1/5, x + 1, 3)",
