@@ -16,6 +16,7 @@ from hpeval.errors import InputError, UnsupportedError, reason, suggestion
 MAX_FILE_BYTES = 64 * 2**20
 
 _BLOCK_BYTES = 2**20
+_STRAY_BYTES = "hpeval.stray_bytes"  # The name of a handler of decoding errors.
 
 # UTF-32 comes first, since its little-endian mark starts with UTF-16's.
 _MARKS = (
@@ -68,7 +69,7 @@ def text_blocks(file: IO[bytes], path: str | os.PathLike[str]) -> Iterator[str]:
     """What `read_text` gives, in blocks, for a seekable file of any size. `path` names it in errors."""
     with _reading(path):
         decoder = io.IncrementalNewlineDecoder(
-            codecs.getincrementaldecoder(_encoding(file, path))(), translate=True
+            codecs.getincrementaldecoder(_encoding(file, path))(_STRAY_BYTES), translate=True
         )
         blocks = pairwise(chain(_blocks(file), [b""]))
         for number, (block, following) in enumerate(blocks):
@@ -120,26 +121,39 @@ def _encoding(file: IO[bytes], path: str | os.PathLike[str]) -> str:
         for _ in codecs.iterdecode(_blocks(file), "utf-8"):
             pass
     except UnicodeDecodeError:
-        _require_unmixed(file, path)
-        return "cp1252"
+        return "utf-8" if _is_mixed(file, path) else "cp1252"
     return "utf-8"
 
 
-def _require_unmixed(file: IO[bytes], path: str | os.PathLike[str]) -> None:
-    """Refuse a file that has characters of UTF-8 beside stray bytes. Windows-1252 would garble them."""
+def _is_mixed(file: IO[bytes], path: str | os.PathLike[str]) -> bool:
+    """Whether it has characters of UTF-8, which Windows-1252 would garble, beside stray bytes. If so, it warns."""
     line, stray, has_utf8 = 1, "", False
     for text in codecs.iterdecode(_blocks(file), "utf-8", "surrogateescape"):
         if "\0" in text:
-            return
+            return False
         has_utf8 = has_utf8 or bool(re.search("[^\0-\x7f\udc80-\udcff]", text))
         if not stray and (found := re.search("[\udc80-\udcff]", text)):
             number = line + text.count("\n", 0, found.start())
             stray = f"line {number} has the byte 0x{ord(found[0]) - 0xDC00:02X}"
         line += text.count("\n")
     if has_utf8:
-        raise InputError(
-            f"{path} looks like UTF-8, but {stray}, which is not. Mend it, or save the file as UTF-8."
+        import logging
+
+        logging.getLogger("hpeval").warning(
+            "Warning: %r is in UTF-8, but %s, which is not. Such bytes are read as Windows-1252.",
+            os.fspath(path),
+            stray,
         )
+    return has_utf8
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    if not (isinstance(error, UnicodeDecodeError) and error.encoding == "utf-8"):
+        raise error
+    return error.object[error.start : error.end].decode("cp1252"), error.end
+
+
+codecs.register_error(_STRAY_BYTES, _as_windows_1252)
 
 
 def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:

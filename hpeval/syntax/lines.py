@@ -10,7 +10,8 @@ from hpeval.syntax.vocabulary import function_name
 # The patterns are compiled only for a text that may need them, to keep the start quick.
 # Any other label, such as "For even n:", may change the meaning, and is left for the parser to refuse.
 _LABELS = r"""(?ix)(?:\s*(?:
-    %[FNCo]\ A[0-9]{6}\b | \((?:PARI|Maple|Mathematica|SymPy)\) | Equals\s
+    %[FNCo]\ A[0-9]{6}\b | \((?:PARI|Maple|Mathematica|SymPy)\)
+    | Equals\s+(?![\s+*/^=!]|-\s[^._]*$)
     | (?:[eo]\.)?g\.f\.(?:\ [a-z]\([a-z]\)(?=\ satisfies|:))?(?:\ satisfies)?\s*[:=]?
     | (?:(?:conjectured?|conjecturally|empirical)(?:\ to\ be)?\ )?
       (?:D-finite\ with\ recurrence\b\s*:? | (?:recurrence|formula)(?:\ \(of\ order\ [0-9]+\))?\s*:(?!=)

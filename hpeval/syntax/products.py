@@ -14,6 +14,7 @@ from hpeval.syntax.vocabulary import CALLABLE_NAMES, CONSTANT_SPELLINGS, CONSTAN
 _SHORT_FUNCTION = re.compile(r"[Ll]i[0-9]*|[AB]i|l[bdg]|tg|[sct]h|[Ee]1|[JYIK][01]|j[01]")
 # Names that usually stand for a function or a sequence. Dx and Sn are operators.
 _FUNCTION_LIKE = re.compile(r"(?![DTSF][a-z]$)[A-HJ-ZΑ-Ω].*|[fghψφϕγ]|[a-z_]{3,}")
+_NEVER_FUNCTIONS = frozenset({"golden", "gauss", "lemniscate", "varpi"})
 _INDEX = re.compile(r"(?:number\*?)?name[-+]number")
 
 
@@ -37,7 +38,7 @@ def misread_call(tokens: list[Token], place: int, bare: frozenset[str], is_paste
     elif constant == "pi":  # The count of primes; but not 2pi(5) or pi(5)^2.
         is_alone = tokens[place - 1].kind != "number" and after != "^"
         is_call = is_adjacent and is_alone and shape in ("number", "number^number")
-    elif constant == "i" or (name in bare and constant not in CONSTANTS):
+    elif name.lower() in _NEVER_FUNCTIONS or constant == "i" or (name in bare and constant not in CONSTANTS):
         is_call = False
     elif (
         shape in ("name", "number")

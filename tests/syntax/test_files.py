@@ -51,9 +51,12 @@ def test_common_slips_in_toml_are_named(tmp_path, text, hint):
         read_toml(tmp_path / "a")
 
 
-def test_a_stray_byte_in_utf8_is_named(tmp_path):
+def test_a_stray_byte_in_utf8_is_named_and_garbles_nothing(tmp_path, caplog):
     (tmp_path / "f").write_bytes("Apéry\n".encode() + b"a \x96 b\n")
-    with pytest.raises(InputError, match="line 2 has the byte 0x96"):
+    assert read_text(tmp_path / "f") == "Apéry\na – b\n"
+    assert "line 2 has the byte 0x96" in caplog.text
+    (tmp_path / "f").write_bytes("Apéry\n".encode() + b"a \x81 b\n")  # In neither encoding.
+    with pytest.raises(InputError, match="not a text file"):
         read_text(tmp_path / "f")
 
 
