@@ -37,11 +37,13 @@ markdown_extensions:
 # A page that is not listed here goes under "More".
 nav:
   - Start: index.md
+  - upgrading.md
   - Python:
       - library.md
       - reference.md
   - Digits:
       - digits.md
+      - pasting.md
       - constants.md
       - series.md
       - integrals.md

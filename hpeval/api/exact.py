@@ -13,7 +13,7 @@ from hpeval.api.answer import Answer
 from hpeval.api.given import typed
 from hpeval.api.messages import library_call
 from hpeval.api.progress import searching
-from hpeval.errors import HpevalError, InputError
+from hpeval.errors import HpevalError, InputError, with_status
 from hpeval.registry.lookup import spelt_out
 from hpeval.syntax import (
     CONSTANTS,
@@ -33,8 +33,9 @@ from hpeval.syntax import (
     to_term,
     walk,
 )
-from hpeval.syntax.binders import term_and_range
+from hpeval.syntax.binders import has_call, split_binder, term_and_range
 from hpeval.syntax.from_sympy import declared, doubtful_sum, free_name, symbols_in, sympy_text
+from hpeval.syntax.lines import split_condition
 from hpeval.syntax.to_sympy import to_sympy
 from hpeval.syntax.values import as_text, is_sympy
 
@@ -56,8 +57,8 @@ def summation(
     """The sum of the term for lower <= index <= upper: its equation, and its closed form if it has one.
 
     A bound that is left out is infinite. The range may also be one argument, "k=0..n" or (k, 0, n), or be part of the
-    term, as in "sum(k, k, 1, n)". `variable` is that of the equation, by default n. `assume` has conditions such as
-    "x > 0". The result holds from `valid_from` on, at all real values that meet its `conditions`.
+    term, as in "sum(k, k, 1, n)" or "1 + sum(k!, k, 1, n)". `variable` is that of the equation, by default n. `assume`
+    has conditions such as "x > 0". The result holds from `valid_from` on, wherever its `conditions` do.
 
     >>> summation("binomial(n,k)^2", "k", 0, "n").closed_form
     'binomial(2*n,n)'
@@ -70,12 +71,25 @@ def summation(
     if is_sympy(term) and index is None and (doubtful := doubtful_sum(term, signed)):
         term, index, condition = doubtful
         assume = [*(each for each in _assumed(assume, {}) if each is not None), condition]
-    summand, name, first, last, symbols = _range("sum", term, index, lower, upper, signed)
     variable = None if variable is None else parse_name(variable, "--in")
+    if index is lower is upper is None and _is_more_than_a_sum(
+        whole := to_expr(as_text(spelt_out(term), signed))
+    ):
+        from hpeval.api.whole_formula import summed_whole
+
+        symbols = symbols_in([term])
+        with searching(progress):
+            result = summed_whole(whole, variable, _assumed(assume, symbols, variable or "n"))
+        return Answer(result, None, symbols)
+    summand, name, first, last, symbols = _range("sum", term, index, lower, upper, signed)
     assume = _assumed(assume, symbols, variable or "n", *free_symbols((first or ZERO) + (last or ZERO)))
     with searching(progress):
         result = summation(summand, name, first, last, variable, assume)
     return Answer(result, None, symbols)
+
+
+def _is_more_than_a_sum(expr: Expr) -> bool:
+    return has_call(expr, "sum") and split_binder(expr, "sum") is None
 
 
 @library_call()
@@ -111,7 +125,7 @@ def integrate(
                 raise
             bound = "t" if "x" in {name, *others} else "x"
             hint = f"A bare {name} is the real line; for an antiderivative, write --over {name}=0..{bound}."
-            raise type(error)(f"{error} {hint}") from None
+            raise with_status(error.exit_status)(f"{error} {hint}") from None
     return Answer(result, None, symbols)
 
 
@@ -245,6 +259,8 @@ def prove(
     symbols, start = symbols_in([identity]), parse_count(first, "--from", signed=True)
     signed = symbols if start < 0 else _names_in(assume)
     text = as_text(identity, signed) if is_sympy(identity) else _equation(identity)
+    text, condition = split_condition(text)
+    assume = [*_assumed(assume, {}), *filter(None, [condition])]
     variable = parse_name(variable, "--in") if is_sympy(variable) else variable
     sums = (
         [node for side in split_sides(text) for node in walk(parse(side)) if _is_sum(node)] if symbols else []

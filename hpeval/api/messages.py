@@ -1,8 +1,10 @@
 """Errors as the caller of a function sees them: with keywords where the commands have options."""
 
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from hpeval.errors import HpevalError, depth_refused
 
@@ -22,9 +24,23 @@ def _keyword(option: re.Match[str]) -> str:
     return f'{name}="{value}"' if value[:1].isalpha() and value not in ("DIR", "N") else f"{name}={value}"
 
 
+def _keep_terms_exact_in_sympy() -> None:
+    """Where python-flint is installed, SymPy would turn gmpy2's numbers, and so a sequence's terms, into floats."""
+    if module := sys.modules.get("sympy.core.sympify"):
+        from gmpy2 import mpq, mpz
+
+        for kind in (mpz, mpq):
+            module.converter.setdefault(kind, _as_sympy_rational)
+
+
+def _as_sympy_rational(number: Any) -> Any:
+    return sys.modules["sympy"].Rational(int(number.numerator), int(number.denominator))
+
+
 @contextmanager
 def library_call() -> Iterator[None]:
     """For each public function. A command that calls one gets its own words back from `command_message`."""
+    _keep_terms_exact_in_sympy()
     try:
         with depth_refused():
             yield

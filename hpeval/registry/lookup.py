@@ -57,6 +57,12 @@ def _read_file(path: str | os.PathLike[str]) -> Recipe:
     return read_formula_file(path)
 
 
+_MEANT = {
+    "gamma": " Write euler for Euler's constant, or gamma(x) for the function.",
+    "phi": " Write golden for the golden ratio.",
+}
+
+
 class Registry:
     """The recipes as they are on disk now. A user's broken file is an error only when a name is missing."""
 
@@ -80,7 +86,7 @@ class Registry:
         return self.own.get(name) or built_in_recipe(name)
 
     def unknown(self, name: str) -> InputError:
-        hint = (
+        hint = _MEANT.get(name) or (
             suggestion(name, [*self.names(), *sorted(CALLABLE_NAMES)])
             or ' "hpeval recipes" lists the constants.'
         )

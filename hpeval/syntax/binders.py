@@ -28,11 +28,11 @@ def is_elementary(expr: Expr) -> bool:
     return not any(node.name == "integral" or any(map(is_infinite, node.args[2:])) for node in binders)
 
 
-def term_and_range(expr: Expr, name: str) -> tuple[Expr, str, Expr, Expr]:
-    """The term, index and bounds of a whole "sum" or "integral". Factors outside it are moved into the term.
+def split_binder(expr: Expr, name: str) -> tuple[Expr, str, Expr, Expr] | None:
+    """The term, index and bounds of a whole "sum" or "integral", or None. Factors outside it are moved into the term.
 
     >>> from hpeval.syntax import parse
-    >>> print(*term_and_range(parse("n! * Sum_{k=0..n} 1/k!"), "sum"))
+    >>> print(*split_binder(parse("n! * Sum_{k=0..n} 1/k!"), "sum"))
     n!/k! k 0 n
     """
     factors = expr.factors if isinstance(expr, Mul) else (expr,)
@@ -42,6 +42,13 @@ def term_and_range(expr: Expr, name: str) -> tuple[Expr, str, Expr, Expr]:
                 outside = mul(*factors[:place], *factors[place + 1 :])
                 if index not in free_symbols(outside):
                     return mul(outside, term), index, first, last
+    return None
+
+
+def term_and_range(expr: Expr, name: str) -> tuple[Expr, str, Expr, Expr]:
+    """As `split_binder`, with an error for any other formula."""
+    if parts := split_binder(expr, name):
+        return parts
     if has_call(expr, name):
         raise InputError(f"{expr} is more than a multiple of one {name}. Give each {name} by itself.")
     raise InputError(

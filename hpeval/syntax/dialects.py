@@ -1,20 +1,23 @@
-"""SymPy's and the OEIS's spellings that need their context, rewritten as the grammar's own tokens.
+"""Other systems' spellings that need their context, rewritten as the grammar's own tokens.
 
 Each applies only to text that the grammar would otherwise refuse, so that C and S stay free as names.
 """
 
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from itertools import pairwise
 
 from hpeval.syntax.cursor import CLOSING
 from hpeval.syntax.products import bracketed
 from hpeval.syntax.tokens import Token, error_at, respelt
+from hpeval.syntax.tree import Add, Call, Expr, Number, Pow, free_symbols, walk
+from hpeval.syntax.vocabulary import CONSTANT_SPELLINGS, CONSTANTS
 
 SUBSTITUTION = ".subs"  # As a call: .subs(expression, variable, value).
 
 _RENAMED = {"summation": "sum", "Derivative": "diff", "Subs": SUBSTITUTION, "C": "binomial"}
+_MAPLE_BINDERS = {"add": "sum", "mul": "product"}
 _METHODS = {".diff": "diff", ".subs": SUBSTITUTION}
-_WORDS = {*_RENAMED, *_METHODS, "Rational", "Integer", "S"}
+_WORDS = {*_RENAMED, *_MAPLE_BINDERS, *_METHODS, "Rational", "Integer", "S"}
 
 
 def translated(text: str, tokens: list[Token], *names: Container[str]) -> list[Token]:
@@ -28,8 +31,10 @@ def translated(text: str, tokens: list[Token], *names: Container[str]) -> list[T
         return tokens
     bare = {token.text for token, after in pairwise(tokens) if after.text != "("}
     is_s_number = all(_is_number(tokens, place) for place, token in enumerate(tokens) if token.text == "S")
-    if {token.text for token in tokens if token.kind == "name" or token.text == "="} == {"S", "="}:
-        is_s_number = False  # It is the unknown, as there is no other.
+    wrappers = {"Integer", "S"} if is_s_number else {"Integer"}
+    words = {token.text for token in tokens if token.kind == "name" or token.text == "="}
+    if "=" in words and len(words) == 2:
+        wrappers -= words  # It is the unknown, as there is no other.
     result: list[Token] = []
     stream = enumerate(tokens)
     for place, token in stream:
@@ -43,12 +48,37 @@ def translated(text: str, tokens: list[Token], *names: Container[str]) -> list[T
             result.append(Token("sign", ",", token.position))
         elif word in _RENAMED and "," in shape and (word != "C" or shape.count(",") == 1):
             result.append(_named(token, _RENAMED[word]))
+        elif word in _MAPLE_BINDERS and ",name=" in shape:
+            result.append(_named(token, _MAPLE_BINDERS[word]))
         elif word == "Rational" and shape.replace("-", "") == "number,number":
             inside = [next(stream)[1].text for _ in range(5 + shape.count("-"))]
             result += respelt("".join(inside).replace(",", "/"), token.position)
-        elif not (shape in ("number", "-number") and (word == "Integer" or (word == "S" and is_s_number))):
+        elif not (shape in ("number", "-number") and word in wrappers):
             result.append(token)
     return result
+
+
+def other_meaning(spelling: str, args: Sequence[Expr], square_brackets: bool, text: str) -> str | None:
+    """Why this call may mean something else where it comes from, if it may. `text` is the whole, with its label."""
+    if "(Maple)" in text and (
+        spelling.startswith("Elliptic") or (spelling in ("Zeta", "LambertW") and len(args) > 1)
+    ):
+        return f"Maple's {spelling} has other arguments than hpeval's, which are mpmath's. Rewrite it."
+    match spelling, args:
+        case "Li", _:
+            return "Li has several meanings. Write li(x), li(x) - li(2) or polylog(s, z)."
+        case "Zeta", [_, Number(a)] if square_brackets and a <= 0:
+            return "Mathematica's Zeta[s, a] is not Hurwitz's function at a <= 0. Write zeta(s, a) for that."
+        case "catalan" | "Catalan", [Add() as argument] if _is_irrational(argument):
+            return f"{spelling} may be the constant or the function. Write {spelling}*(...), or CatalanNumber(...)."
+    return None
+
+
+def _is_irrational(expr: Expr) -> bool:
+    """Whether it is a constant that is not written as a Gaussian rational."""
+    names = {str(CONSTANT_SPELLINGS.get(name, name)) for name in free_symbols(expr)}
+    has_function = any(isinstance(node, Call | Pow) for node in walk(expr))
+    return names <= CONSTANTS - {"i", "e"} and bool(names or has_function)
 
 
 def _named(token: Token, name: str) -> Token:

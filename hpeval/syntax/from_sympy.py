@@ -6,6 +6,8 @@ underscore after it.
 
 import re
 from collections.abc import Container, Iterable, Mapping, Sequence
+from functools import reduce
+from itertools import permutations
 from typing import Any
 
 from flint import fmpq
@@ -34,14 +36,15 @@ from hpeval.syntax.unknowns import split_products
 from hpeval.syntax.vocabulary import CONSTANT_SPELLINGS, CONSTANTS, function_name, is_reserved
 
 _NAMES = {(theirs, count): ours for (ours, count), theirs in SYMPY_NAMES.items()} | {
-    ("factorial2", 1): "fac2"
+    ("factorial2", 1): "fac2",
+    ("FallingFactorial", 2): "fallingfactorial",
+    ("subfactorial", 1): "subfactorial",
+    ("lucas", 1): "lucas",
+    ("catalan", 1): "CatalanNumber",
 }
 # SymPy's functions that the grammar lacks or defines otherwise, in their arguments a, b, c and d.
 _FORMULAS = {
     ("bernoulli", 1): "(-1)^a*bernoulli(a)",
-    ("FallingFactorial", 2): "pochhammer(a - b + 1, b)",
-    ("subfactorial", 1): "a!*sum((-1)^j/j!, j, 0, a)",
-    ("lucas", 1): "fibonacci(a - 1) + fibonacci(a + 1)",
     ("trigamma", 1): "psi(1, a)",
     ("Li", 1): "li(a) - li(2)",
     ("erf2", 2): "erf(b) - erf(a)",
@@ -196,8 +199,15 @@ def _tree(node: Any) -> Expr:
         case sympy.Add():
             return add(*map(_tree, args))
         case sympy.Mul():
-            return mul(*map(_tree, args))
+            return _product(args)
+        case sympy.UnevaluatedExpr():
+            return _tree(args[0])
+        case sympy.Max() | sympy.Min():
+            pair = formula(_FORMULAS[kind, 2])
+            return reduce(lambda a, b: substitute(pair, {"a": a, "b": b}), map(_tree, args))
         case sympy.Pow():
+            if node.base.is_Add:
+                _require_commuting([node.base, node.base])
             return (
                 call("sqrt", _tree(node.base))
                 if node.exp == sympy.S.Half
@@ -227,6 +237,29 @@ def _tree(node: Any) -> Expr:
         if text := _FORMULAS.get((kind, len(args))):
             return substitute(formula(text), dict(zip("abcd", map(_tree, args))))
     raise UnsupportedError(f"the grammar has nothing for SymPy's {kind}. Rewrite it in other functions.")
+
+
+def _generators(factor: Any, names: Container[str]) -> set[str]:
+    """The symbols in it that the grammar may take for operators in one of these variables, as Dx in x."""
+    symbols = (x.name for x in factor.free_symbols if x.is_Symbol)
+    return {name for name in symbols if name[:1] in "DTSFQGJMV" and name[1:] in names}
+
+
+def _product(factors: Sequence[Any]) -> Expr:
+    """SymPy keeps no order of factors. In the grammar, x*Dx and Dx*x differ, so each coefficient is put first."""
+    names = {x.name for factor in factors for x in factor.free_symbols if x.is_Symbol}
+    operators = [factor for factor in factors if _generators(factor, names)]
+    _require_commuting(operators)
+    return mul(*map(_tree, sorted(factors, key=operators.__contains__)))
+
+
+def _require_commuting(factors: Sequence[Any]) -> None:
+    for left, right in permutations(factors, 2):
+        if found := _generators(left, {x.name for x in right.free_symbols if x.is_Symbol}):
+            raise InputError(
+                f"SymPy's products commute, but {min(found)} may be an operator. Give the operator as text, or "
+                "rename that symbol."
+            )
 
 
 def _ranges(name: str, term: Expr, limits: Any) -> Expr:

@@ -11,7 +11,7 @@ from hpeval.syntax.vocabulary import function_name
 # Any other label, such as "For even n:", may change the meaning, and is left for the parser to refuse.
 _LABELS = r"""(?ix)(?:\s*(?:
     %[FNCo]\ A[0-9]{6}\b | \((?:PARI|Maple|Mathematica|SymPy)\)
-    | Equals\s+(?![\s+*/^=!]|-\s[^._]*$)
+    | Also,?\s+(?=\w) | Equals\s+(?![\s+*/^=!]|-\s[^._]*$)
     | (?:[eo]\.)?g\.f\.(?:\ [a-z]\([a-z]\)(?=\ satisfies|:))?(?:\ satisfies)?\s*[:=]?
     | (?:(?:conjectured?|conjecturally|empirical)(?:\ to\ be)?\ )?
       (?:D-finite\ with\ recurrence\b\s*:? | (?:recurrence|formula)(?:\ \(of\ order\ [0-9]+\))?\s*:(?!=)
@@ -28,7 +28,8 @@ _RANGE = (
     r"[,;]?\s*(?:\b(?:[Ff]or all|[Ff]or|[Ii]f|when)\s+)?\(?\b([a-z])\s*(>=|≥|>)\s*(-?[0-9]{1,18})\b"
     r"(?!\s*[-+*/^]|\.[0-9]|[^{}]*\})(?:\)|(?!\s*\)))(?:\s*:)?"
 )
-_DEFINED = r"[\s,]*([A-Za-z]\w*) ?[(\[][a-z](?:, ?[a-z])*[)\]]\s*:?=(?!=)"
+_CLOSING_NOTE = r"(?:\(End\)|\s\((?:conjectured?|empirical)\))[.;]?\s*$"
+_DEFINED = r"[\s,]*([A-Za-z]\w*)(?: ?[(\[][a-z]_?(?:, ?[a-z]_?)*[)\]]\s*:?=(?!=)|\s*:=\s*\(?[a-z](?:, ?[a-z])*\)?\s*->)"
 _IMAGINARY = r"(?<![\w.])((?:[0-9][0-9_]*\.?[0-9_]*|\.[0-9][0-9_]*)(?:[eE][-+]?[0-9]+)?)[jJ]\b"
 
 
@@ -42,19 +43,27 @@ def without_notes(text: str) -> str:
     >>> without_notes("Conjecture: Eq(a(n), 2*a(n-1)).").split()
     ['a(n)=', '2*a(n-1)']
     """
-    is_labelled = any(mark in text for mark in (":", "%", ".f.", "Equals", "D-finite")) or text.startswith(
-        ("(P", "(M", "(S")
-    )
+    is_labelled = any(
+        mark in text for mark in (":", "%", ".f.", "Equals", "Also", "D-finite")
+    ) or text.startswith(("(P", "(M", "(S"))
     if is_labelled and (labels := re.compile(_LABELS).match(text)):
         text = _blanked(text, 0, labels.end())
+    if text.rstrip().endswith("*/") and "/*" in text:
+        text = _blanked(text, text.rindex("/*"), len(text))
     if "_" in text or (", " in text and re.search(" [0-9]{4}", text)):
         end = len(text.rstrip())
         if signature := re.compile(_SIGNATURE).search(text, max(0, end - _SIGNATURE_LENGTH), end):
             text = _blanked(text, *signature.span())
-    if text.rstrip().endswith("(End)"):
-        text = _blanked(text, text.rindex("("), len(text))
+    while ("(End)" in text or " (con" in text or " (emp" in text) and (
+        note := re.search(_CLOSING_NOTE, text)
+    ):
+        text = _blanked(text, *note.span())
     if (bare := text.rstrip()).endswith((".", ";")) and not bare.endswith(".."):
         text = _blanked(text, len(bare) - 1, len(bare))
+    if "{" in text and (
+        braces := re.fullmatch(r"\s*(\{)\s*\w+\([a-z, ]+\)\s*=[^{}]*(\})\s*", text)
+    ):  # PARI's.
+        text = _blanked(_blanked(text, *braces.span(1)), *braces.span(2))
     return _with_equal_signs(text) if "Eq(" in text else text
 
 
@@ -92,12 +101,27 @@ def without_range(text: str) -> tuple[str, str | None, int | None]:
     >>> without_range("n! for n > 1")[1:]
     ('n', 2)
     """
-    found = re.compile(_RANGE).finditer(text) if ">" in text or "≥" in text else ()
-    if not (match := next(filter(_is_clause, found), None)):
+    if not (match := _range_clause(text)):
         return text, None, None
     start = len(text) - len(text.lstrip())
     stop = match.end() + (match.start() <= start and text.startswith(",", match.end()))
     return _blanked(text, match.start(), stop), match[1], int(match[3]) + (match[2] == ">")
+
+
+def split_condition(text: str) -> tuple[str, str | None]:
+    """The text without "for x > 0"; and that condition, if it is stated.
+
+    >>> split_condition("sqrt(x^2) = x for x > 0.")[1]
+    'x > 0'
+    """
+    if not (match := _range_clause(text := without_notes(text))):
+        return text, None
+    return without_range(text)[0], " ".join(match.groups())
+
+
+def _range_clause(text: str) -> re.Match[str] | None:
+    found = re.compile(_RANGE).finditer(text) if ">" in text or "≥" in text else ()
+    return next(filter(_is_clause, found), None)
 
 
 def _is_clause(match: re.Match[str]) -> bool:

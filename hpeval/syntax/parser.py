@@ -1,12 +1,13 @@
 r"""Tokens to trees, by recursive descent.
 
 sum     = product {("+" | "-") product}
-product = signed {["*" | "/" | "\"] signed}    an implicit product binds like "*"
-signed  = {"+" | "-"} postfix ["^" signed]
+product = signed {["*" | "/" | "\" | "%"] signed}    an implicit product binds like "*"
+signed  = {"+" | "-"} postfix ["^" (signed | "{" sum "}")]
 postfix = primary {"!"}
-primary = number | name | call | derivative | prefixed | "(" sum ")" | "[" list "]" | "√" ["-"] postfix
+primary = number | name | call | derivative | prefixed | "(" sum ")" | "|" sum "|" | "[" list "]" | "√" ["-"] postfix
 """
 
+import re
 from collections.abc import Collection, Container, Iterable
 from functools import cached_property
 from itertools import islice, pairwise
@@ -19,14 +20,16 @@ from hpeval.functions import Function
 from hpeval.syntax import reductions, vocabulary
 from hpeval.syntax.binders import has_call
 from hpeval.syntax.cursor import CLOSING, DECIMAL_COMMA
-from hpeval.syntax.dialects import SUBSTITUTION, translated
+from hpeval.syntax.dialects import SUBSTITUTION, other_meaning, translated
 from hpeval.syntax.lines import has_notes, without_name, without_notes, without_range
 from hpeval.syntax.products import bracketed, lacks_parentheses, misread_call
-from hpeval.syntax.ranges import Range, RangeParser, prefix_at
+from hpeval.syntax.prose import prose_at
+from hpeval.syntax.ranges import PARI_BINDERS, Range, RangeParser, prefix_at
 from hpeval.syntax.tokens import Token, error_at, tokenize
 from hpeval.syntax.tree import (
     BINDERS,
     INFINITY,
+    ONE,
     VARIABLE_PLACES,
     Call,
     Derivative,
@@ -51,7 +54,8 @@ MAX_NESTING = 100
 MAX_DERIVATIVE_ORDER = 1000
 
 _FREE_NODES = 20_000
-_PROSE = frozenset({"for", "if", "where", "with", "when", "and", "is", "mod", "even", "odd", "otherwise"})
+_REPEATING = re.compile(r"[0-9]*\.[0-9]*\([0-9]+\)")
+_FULL_STOP = re.compile(r"[0-9]+\.\s")
 _SPECIAL_POINTS = {as_expr(0): 0, INFINITY: inf, -INFINITY: -inf}
 
 
@@ -199,25 +203,41 @@ class _Parser(RangeParser):
 
     def product(self) -> Expr:
         factors = [self.signed()]
-        while (sign := self.accept("*", "/", "\\")) or self.starts_factor():
+        while (sign := self.accept("*", "/", "\\", "%")) or self.starts_factor():
             if sign == "*" and self.token.text in self.differentials:
                 break
             factor = self.signed()
-            if sign == "\\":  # PARI's quotient of integers. A digit follows, so the divisor is not negative.
-                factors = [call("floor", mul(*factors) / factor)]
+            if sign in ("\\", "%"):  # PARI's. A digit follows, so the divisor is not negative.
+                quotient = call("floor", (dividend := mul(*factors)) / factor)
+                factors = [quotient if sign == "\\" else dividend - factor * quotient]
             else:
                 factors.append(power(factor, -1) if sign == "/" else factor)
+            if sign == "/":
+                self.check_end("divisor")
         return mul(*factors)
 
     def starts_factor(self) -> bool:
         after_number = self.tokens[self.index - 1].kind == "number"
         if self.token.kind == "number" and after_number and self.tokens[self.index + 1].text != "^":
             raise self.error("two numbers in a row. Put an operator or a comma between them, or join them.")
-        if self.token.text in _PROSE and self.token.text not in self.names:
-            raise self.error(f'"{self.token.text}" is a word, not a factor. Give the formula alone.')
-        if self.token.text in self.differentials:
+        if not self.is_at_factor():
             return False
-        return self.token.kind in ("number", "name") or self.token.text in ("(", "[", "{", "√", "∛")
+        if word := prose_at(self.tokens, self.index, self.names, self.is_pasted):
+            raise self.error(
+                f'"{word.text}" is a word, not a factor. Give the formula alone, or write "*".', word
+            )
+        if after_number and _REPEATING.match(self.text, self.tokens[self.index - 1].position):
+            raise self.error('these digits may repeat, or be a factor. Write a fraction, or "*".')
+        return True
+
+    def is_at_factor(self) -> bool:
+        is_start = self.token.kind in ("number", "name") or self.token.text in ("(", "[", "{", "√", "∛")
+        return is_start and self.token.text not in self.differentials
+
+    def check_end(self, part: str) -> None:
+        """Those who write 1/2k or 2^2n for the OEIS mean 1/(2k) and 2^(2n) as often as not."""
+        if self.is_pasted and self.is_at_factor() and not self.text[self.token.position - 1].isspace():
+            raise self.error(f'this may be part of the {part}, or a factor. Add parentheses, or "*".')
 
     def descend(self) -> None:
         self.depth += 1
@@ -230,7 +250,10 @@ class _Parser(RangeParser):
             sign = -sign if text == "-" else sign
         expr = self.postfix()
         if self.accept("^"):
-            expr = power(expr, self.signed())
+            exponent = self.enclosed("}") if self.accept("{") else self.signed()
+            if self.tokens[self.index - 1].kind == "number" and not free_symbols(expr) - {"e"}:
+                self.check_end("exponent")
+            expr = power(expr, exponent)
         self.depth = depth
         return expr if sign == 1 else -expr
 
@@ -239,6 +262,8 @@ class _Parser(RangeParser):
         expr = self.primary()
         while self.token.text in ("!", "!!"):
             self.descend()
+            if self.text.startswith("!!!", self.token.position):
+                raise self.error("hpeval has no triple factorial. Write it with pochhammer.")
             result = call("factorial", expr) if self.token.text == "!" else reductions.double_factorial(expr)
             if result is None:
                 raise self.error("a double factorial must show its parity, as (2*k)!! and (2*k+1)!! do.")
@@ -248,6 +273,8 @@ class _Parser(RangeParser):
 
     def primary(self) -> Expr:
         if self.token.kind == "number":
+            if self.is_pasted and _FULL_STOP.match(self.text, self.token.position) and self.is_before_words():
+                raise self.error("a sentence seems to end after this number. Give the formula alone.")
             return _number(self.advance().text)
         if binder := prefix_at(self.tokens, self.index):
             self.is_pasted = True
@@ -260,13 +287,29 @@ class _Parser(RangeParser):
             radicand = -self.postfix() if self.accept("-") else self.postfix()
             return call("sqrt", radicand) if sign == "√" else radicand ** fmpq(1, 3)
         if self.accept("("):
-            expr = self.sum()
-            self.expect(")")
-            return expr
+            return self.enclosed(")")
+        if self.accept("|"):
+            return call("abs", self.enclosed("|"))
         if self.token.text in CLOSING:
-            return List(tuple(self.arguments(is_list=True)))
+            return self.listed()
         found = "the text ends" if self.token.kind == "end" else f'"{self.token.text}" stands'
         raise self.error(f'{found} where a number, a name or "(" should be.')
+
+    def is_before_words(self) -> bool:
+        return any(token.kind == "name" for token in self.tokens[self.index + 1 : self.index + 3])
+
+    def enclosed(self, closing: str) -> Expr:
+        expr = self.sum()
+        self.expect(closing)
+        return expr
+
+    def listed(self) -> Expr:
+        before, opening = self.tokens[self.index - 1], self.token
+        items = self.arguments(is_list=True)
+        is_argument = before.text in (*CLOSING, ",") and self.token.text in (*CLOSING.values(), ",")
+        if self.is_pasted and len(items) == 1 and not is_argument:
+            raise self.error("these brackets may group, or round down. Write (...) or floor(...).", opening)
+        return List(tuple(items))
 
     def substituted(self, token: Token) -> Expr:
         match self.arguments():
@@ -324,6 +367,9 @@ class _Parser(RangeParser):
             if len(at) > 1:
                 raise self.error(f"a derivative of {name} takes one argument.{DECIMAL_COMMA}", token)
             return self.derivative(name, order, *at)
+        if name in PARI_BINDERS and self.is_at_range():
+            self.is_pasted = True
+            return self.range_first(PARI_BINDERS[name][0], token, PARI_BINDERS[name][1])
         if name in self.functions:
             return Call(name, tuple(self.arguments())) if opens else Symbol(name)
         function, place = vocabulary.function_name(name), self.index - 1
@@ -360,11 +406,7 @@ class _Parser(RangeParser):
 
     def function(self, token: Token, name: str) -> Expr:
         square_brackets, opening = self.token.text == "[", self.index
-        if (
-            name in BINDERS
-            and self.tokens[opening + 1].kind == "name"
-            and self.tokens[opening + 2].text == "="
-        ):
+        if name in BINDERS and self.is_at_range():
             self.is_pasted = True
             return self.range_first(name, token)
         args = self.arguments(ranges=name in BINDERS or name == "diff")
@@ -374,8 +416,10 @@ class _Parser(RangeParser):
             and len(args) == 3 * bracketed(self.tokens, opening)[0].count(",") + 1
         ):
             return self.nested(name, args[0], list(map(Range, args[1::3], args[2::3], args[3::3])), token)
-        if token.text == "Li":
-            raise self.error("Li has several meanings. Write li(x), li(x) - li(2) or polylog(s, z).", token)
+        if complaint := other_meaning(token.text, args, square_brackets, self.text):
+            raise self.error(complaint, token)
+        if token.text == "log" and square_brackets and self.text.startswith("](", self.token.position - 1):
+            args += self.arguments()  # Maple's log[2](x).
         if name == "log" and square_brackets:
             args.reverse()  # Mathematica puts the base first.
         if token.text.lower() == "productlog":
@@ -413,6 +457,9 @@ class _Parser(RangeParser):
 
     def written_out(self, expr: Call, record: Function) -> Expr:
         """The call, or the formula that takes its place. That of an abbreviation may fail at 0 and at infinity."""
+        match expr:
+            case Call("harmonic", (Number(n), s)) if n < 0 or n.q != 1:
+                return call("harmonic", n) if s == ONE else call("zeta", s) - call("zeta", s, n + 1)
         if record.abbreviates:
             point = _SPECIAL_POINTS.get(substitute(expr.args[-1], self.spellings)) if record.values else None
             text = record.abbreviates if point is None else record.values.get(point, record.abbreviates)

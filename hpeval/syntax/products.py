@@ -14,7 +14,7 @@ from hpeval.syntax.vocabulary import CALLABLE_NAMES, CONSTANT_SPELLINGS, CONSTAN
 _SHORT_FUNCTION = re.compile(r"[Ll]i[0-9]*|[AB]i|l[bdg]|tg|[sct]h|[Ee]1|[JYIK][01]|j[01]")
 # Names that usually stand for a function or a sequence. Dx and Sn are operators.
 _FUNCTION_LIKE = re.compile(r"(?![DTSF][a-z]$)[A-HJ-ZΑ-Ω].*|[fghψφϕγ]|[a-z_]{3,}")
-_NEVER_FUNCTIONS = frozenset({"golden", "gauss", "lemniscate", "varpi"})
+_NEVER_FUNCTIONS = frozenset({"golden", "varpi"})
 _INDEX = re.compile(r"(?:number\*?)?name[-+]number")
 
 

@@ -3,6 +3,8 @@
 prefixed = "Sum_" "{" range {"," range} "}" term          the OEIS; the first range is the outermost
 range    = k "=" a ".." b  |  k (">" | ">=") a  |  a ("<" | "<=") k ("<" | "<=") b
 
+Sum_{k=a}^{b} term, sum{k=a..b, term} and lim_{n->oo} term are read too.
+
 The term is the product that follows. It goes on past a "+" or "-" only while the index is still to come, or up
 to the dx of an integral.
 """
@@ -33,6 +35,14 @@ from hpeval.syntax.vocabulary import CONSTANT_SPELLINGS, CONSTANTS, function_nam
 _FORMS = "a range is written k=a..b, k>=a or a<=k<=b. hpeval takes no other condition on an index."
 
 
+# PARI's functions of (k = first, last, term), with the last index if it is not typed.
+PARI_BINDERS = {
+    **dict.fromkeys(("suminf", "sumpos", "sumalt", "sumnum"), ("sum", INFINITY)),
+    "prodinf": ("product", INFINITY),
+    "intnum": ("integral", None),
+}
+
+
 class Range(NamedTuple):
     variable: Expr
     first: Expr
@@ -43,6 +53,8 @@ def prefix_at(tokens: list[Token], place: int) -> str | None:
     """The binder that begins here with its ranges in braces, as Sum_{k=0..n} does."""
     if tokens[place].kind != "name" or tokens[place + 1].text != "{":
         return None
+    if tokens[place].text.lower() in ("lim_", "limit_"):
+        return "limit"
     name = function_name(tokens[place].text.removesuffix("_"))
     has_range = tokens[place].text.endswith("_") or any(
         token.text in ("=", ">", ">=") for token in tokens[place + 3 : place + 4]
@@ -106,8 +118,14 @@ class RangeParser(Cursor, ABC):
         place = self.index - 1 - (self.tokens[self.index - 1].text == "-")
         is_linear = name != "product" and self.tokens[place].text not in ("/", "^", "√", "∛")
         token, _ = self.advance(), self.advance()
+        if name == "limit":
+            return self.limit()
         ranges = [self.range(name)]
         while self.accept(","):
+            if not token.text.endswith("_") and self.is_at_last_item():
+                term = self.sum()
+                self.expect("}")
+                return self.nested(name, term, ranges, token)
             ranges.append(self.range(name))
         if not self.accept("}"):
             raise self.error(_FORMS)
@@ -126,6 +144,23 @@ class RangeParser(Cursor, ABC):
                 raise self.error(f"{factor} may be inside this {name} or after it. Add parentheses.", token)
         return self.nested(name, term, ranges, token)
 
+    def is_at_last_item(self) -> bool:
+        """Whether a formula ends the braces from here, and no factor follows them."""
+        places = list(self.ahead())
+        closing, *after = self.tokens[self.index + len(places) :][:2]
+        is_range = any(self.tokens[place].text in ("<", "<=", ">", ">=") for place in places)
+        is_followed = any(token.kind in ("name", "number") or token.text == "(" for token in after)
+        return closing.text == "}" and not is_range and not is_followed
+
+    def limit(self) -> Expr:
+        index = self.token
+        if not (self.accept(*"nmkjN") and self.accept("-") and self.accept(">")):
+            raise self.error("a limit is over the integers. Write lim_{n->oo}.", index)
+        end = self.sum()
+        self.expect("}")
+        self.indices[index.text] = index
+        return call("limit", self.term({index.text}), Symbol(index.text), end)
+
     def trailing_sign(self, start: int, indices: set[str]) -> Token | None:
         """A "*" or "/" in the term that was read from `start` on, outside brackets and after the last index."""
         depth, sign = 0, None
@@ -141,6 +176,10 @@ class RangeParser(Cursor, ABC):
         sign = self.accept("=", ">=", ">", "<=", "<")
         right = self.sum() if sign else left
         if sign == "=" and self.accept(".."):
+            found = Range(left, right, self.sum())
+        elif sign == "=" and [token.text for token in self.tokens[self.index : self.index + 2]] == ["}", "^"]:
+            self.index += 2
+            self.expect("{")
             found = Range(left, right, self.sum())
         elif sign in (">=", ">"):
             found = Range(left, _end(name, right, sign), INFINITY)
@@ -189,16 +228,24 @@ class RangeParser(Cursor, ABC):
             term /= self.signed()
         return term
 
-    def range_first(self, name: str, token: Token) -> Expr:
-        """PARI's sum(k=0, n, term), and sum(k=0..n, term)."""
+    def is_at_range(self) -> bool:
+        opening, *others = self.tokens[self.index : self.index + 3]
+        return (
+            opening.text in CLOSING and len(others) == 2 and (others[0].kind, others[1].text) == ("name", "=")
+        )
+
+    def range_first(self, name: str, token: Token, last: Expr | None = None) -> Expr:
+        """PARI's sum(k=0, n, term), and sum(k=0..n, term). If `last` is given, it is not typed."""
         closing = CLOSING[self.advance().text]
         index, _ = self.advance(), self.advance()
         first = self.sum()
-        if not self.accept(",", ".."):
-            raise self.error(f"write {name}(k=0, n, term).", token)
-        last = self.sum()
+        example = f"{token.text}(k=0, {'n, ' * (last is None)}term)"
+        if last is None:
+            if not self.accept(",", ".."):
+                raise self.error(f"write {example}.", token)
+            last = self.sum()
         self.expect(",")
         term = self.sum()
         if not self.accept(closing):
-            raise self.error(f'expected "{closing}" here, as in {name}(k=0, n, term).')
+            raise self.error(f'expected "{closing}" here, as in {example}.')
         return self.bound(name, term, Range(Symbol(index.text), first, last), token)

@@ -10,7 +10,7 @@ _STEADY = frozenset("log Abs sign atan acot asinh acosh acoth LambertW Max Min".
 _STEADY_ON_REALS = frozenset("exp sinh cosh tanh coth sech csch erf erfc erfi Ei Si Shi polylog".split())  # noqa: SIM905
 _STEADY_ON_POSITIVES = frozenset(
     """gamma factorial loggamma polygamma digamma trigamma harmonic zeta dirichlet_eta beta binomial RisingFactorial
-    catalan fibonacci lucas besseli besselk airyai airybi uppergamma lowergamma expint li Li Ci Chi fresnels
+    catalan besseli besselk airyai airybi uppergamma lowergamma expint li Li Ci Chi fresnels
     fresnelc""".split()  # noqa: SIM905
 )
 

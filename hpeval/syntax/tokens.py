@@ -24,6 +24,7 @@ _PLAIN = {
     "==": "=",
     ";": ",",
     "…": "..",
+    "→": "->",
     "≤": "<=",
     "≥": ">=",
 }
@@ -34,7 +35,7 @@ _TOKEN = re.compile(
     |(?P<number>(?:{_DIGITS}(?:\.(?!\.)(?:{_DIGITS})?)?|\.{_DIGITS})(?:[eE][-+{_MINUS_SIGNS}]?[0-9]+)?)
     |(?P<name>[A-Za-z][A-Za-z0-9_]*|[Α-Ωα-ωϕℯⅈ∞∑∏])
     |(?P<raised>[⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿᵏ]+)
-    |(?P<sign>\*\*|==|\.\.|!!|[<>]=?|\\(?=\ *[0-9])|\.(?:diff|subs)\b
+    |(?P<sign>\*\*|==|\.\.|!!|[<>]=?|[\\%](?=\ *[0-9])|\.(?:diff|subs)\b
         |[-+*/^!=,|'()\[\]{{}}√∛{"".join(key for key in _PLAIN if len(key) == 1)}])""",
     re.VERBOSE,
 )
@@ -70,6 +71,8 @@ def _scan(text: str) -> Iterator[Token]:
             hint = " If it ends a label, remove the label." * (text[position] == ":")
             raise error_at(text, position, f"the character {text[position]!r} has no meaning here.{hint}")
         word = match[0]
+        if word == "!" and text.startswith(" != ", position - 1):
+            raise error_at(text, position, "!= stands only in a condition. For a factorial, write n! = ...")
         if match.re is _MIXED_NUMBER:
             fraction = unicodedata.normalize("NFKD", match[2])
             yield from respelt(f"({match[1] or 0}+{fraction})", position)

@@ -9,7 +9,7 @@ import hpeval
     ("call", "command", "keyword", "option"),
     [
         (lambda: hpeval.summation("k"), ["sum", "k"], 'index="k=0..n".', "--over k=0..n."),
-        (lambda: hpeval.prove("n = n for n > 1"), ["prove", "n = n for n > 1"], "assume=", "--assume"),
+        (lambda: hpeval.prove("n = n for n < 9"), ["prove", "n = n for n < 9"], "assume=", "--assume"),
         (
             lambda: hpeval.solve("y' = y", "y(0)=1", kind="series"),
             ["solve", "y' = y", "--ini", "y(0)=1", "--kind", "series"],

@@ -56,3 +56,60 @@ def test_the_names_stay_free_for_unknowns(name):
 def test_what_is_ambiguous_is_named(typed, cause):
     with pytest.raises(InputError, match=cause):
         parse(typed)
+
+
+@pytest.mark.parametrize(
+    ("text", "plain"),
+    [
+        ("|n - 2*|k||", "abs(n - 2*abs(k))"),
+        ("2^{n-k}*k", "2^(n-k)*k"),
+        ("3*n%4 + 1", "3*n - 4*floor(3*n/4) + 1"),
+        ("log[3](n+1)", "log(n+1, 3)"),
+        ("Log[3](n+1)", "log(3)*(n+1)"),
+        ("a := n -> add(k^3, k=1..n);", "sum(k^3, k, 1, n)"),
+        ("mul(k+2, k=1..n)", "product(k+2, k, 1, n)"),
+        ("T[n_, k_] := n^k", "n^k"),
+        ("(PARI) {a(n) = n^3}; /* _Author_, Mar 05 2011 */", "n^3"),
+        ("suminf(k=2, 1/3^k)", "sum(1/3^k, k, 2, oo)"),
+        ("prodinf(k=1, 1 - 1/3^k)", "product(1 - 1/3^k, k, 1, oo)"),
+        ("intnum(t=1, 2, 1/t)", "integral(1/t, t, 1, 2)"),
+        ("Sum_{k=1}^{n+1} k^3", "sum(k^3, k, 1, n+1)"),
+        ("sum{k=0..n, j=0..k, C(k,j)}/2", "sum(sum(binomial(k,j), j, 0, k), k, 0, n)/2"),
+        ("lim_{n->oo} harmonic(n) - log(n)", "limit(harmonic(n) - log(n), n, oo)"),
+        ("a(n) = 1/2 n + n^2C(n,2)", "n/2 + n^2*binomial(n,2)"),
+    ],
+)
+def test_other_notations(text, plain):
+    assert parse(text) == parse(plain)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("Sum_{k=1..n} 1/2k", "part of the divisor"),
+        ("Sum_{k=1..n} 1/k(k+1)", "part of the divisor"),
+        ("a(n) = 2^2n", "part of the exponent"),
+        ("a(n) = 2^[n/2]", "round down"),
+        ("sum{k=0..n, k} n", "range is written"),
+        ("lim_{x->oo} sin(pi*x)", "over the integers"),
+        ("0.1(6)", "may repeat"),
+        ("7!!!", "triple factorial"),
+        ("(Maple) EllipticK(1/2)", "Maple's"),
+        ("(Maple) Zeta(2, 3)", "Maple's"),
+        ("Zeta[3, -1/2]", "Mathematica's"),
+        ("catalan(1 + pi)", "constant or the function"),
+    ],
+)
+def test_what_has_another_meaning_at_its_source_is_refused(text, cause):
+    with pytest.raises(InputError, match=cause):
+        parse(text)
+
+
+def test_names_that_were_free_in_the_first_release():
+    assert [str(parse(text)) for text in ("Equals + 1", "Equals - 1", "Equals -1", "golden(2)")] == [
+        "Equals + 1",
+        "Equals - 1",
+        "-1",
+        "2*golden",
+    ]
+    assert parse_equation("Integer(0) = 1").unknown == "Integer"

@@ -2,7 +2,7 @@ from fractions import Fraction
 
 import pytest
 
-from hpeval import InputError, PRecursive, asymptotics
+from hpeval import InputError, PRecursive, asymptotics, prove
 from hpeval.core.holonomic.reading.term_list import read_terms
 from hpeval.syntax import parse, parse_equations, split_sides
 from hpeval.syntax.lines import with_imaginary_unit
@@ -101,3 +101,8 @@ def test_plain_decimals(text):
 def test_a_name_s_stays_itself():
     assert str(parse("S(2)/2", names={"S"})) == "S"
     assert str(parse_equations("S(1)/2 = 1")[0]) == "S(1)/2 = 1"
+
+
+def test_prove_assumes_the_stated_range():
+    assert prove("Sum_{k=0..n} (-1)^k*C(n,k) = 0 for n > 0.") and not prove("Sum_{k=0..n} (-1)^k*C(n,k) = 0.")
+    assert prove("sqrt(x^2) = x for x > 0") and not prove("sqrt(x^2) = x for x > -1")

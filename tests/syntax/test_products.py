@@ -5,7 +5,7 @@ import pytest
 from hpeval import InputError, compute
 from hpeval.syntax import free_symbols, parse, parse_equation
 
-CALLS = """euler(4) Euler(2*k) euler(n+1) EulerGamma(2) gauss(2) golden(3) lemniscate(1/2) φ(10) pi(100) π(10^6) e(2)
+CALLS = """euler(4) Euler(2*k) euler(n+1) EulerGamma(2) gauss(2) lemniscate(1/2) φ(10) pi(100) π(10^6) e(2)
 E(1/2) K(1/2) H(k)/k F(n+1) B(2n) f(x) f(x^2) g(x-1) a(k) ψ(1) lb(1+x) Li2(1-x) Ai(-x) J0(x+y) lg(8) tg(1+x) Ai(z+1)"""
 PRODUCTS = "n(n+1) a(x-1) N(N+1) K(1-y) 2pi(5) pi(5)^2 pi(n+1) i(x) I(x+1) e(1+x) euler(1+pi) mu(1-x) c0(n+1)"
 

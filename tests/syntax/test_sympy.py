@@ -7,6 +7,7 @@ import sympy
 from sympy import Rational as R
 from sympy.abc import e, i, k, n, x
 
+import hpeval
 from hpeval import Formula, InputError, UnsupportedError, compute
 from hpeval.functions import RECORDS
 from hpeval.syntax import CONSTANTS, VARIABLE_PLACES, to_expr
@@ -173,3 +174,36 @@ def test_what_would_lose_its_meaning_is_refused(expr):
 )
 def test_values_that_sympy_would_simplify_wrongly(text):
     assert close(text, sympy.sympify(Formula(text)).evalf(20))
+
+
+def test_an_operator_from_sympy_has_its_coefficients_on_the_left():
+    x, dx = sympy.symbols("x Dx")
+    algebra = hpeval.OreAlgebra("Dx")
+    assert algebra(x * dx**2 + dx / (x + 1) - 3) == algebra([-3, "1/(x+1)", "x"])
+    for lost_order in ((dx - x) * (dx + 1), (dx - x) ** 2):
+        with pytest.raises(hpeval.InputError, match="commute"):
+            algebra(lost_order)
+
+
+def test_unequal_is_not_a_factorial():
+    m = sympy.Symbol("n")
+    for claim in (sympy.Ne(m, m + 1, evaluate=False), "n != n + 1"):
+        with pytest.raises(hpeval.InputError, match="only in a condition"):
+            hpeval.prove(claim)
+
+
+def test_terms_of_sequences_stay_exact_in_sympy():
+    assert sympy.sympify(hpeval.term("u(n+1) = 3*u(n)", [1], 100)) - 3**100 is sympy.S.Zero
+    assert sympy.sympify(hpeval.term("u(n+1) = u(n)/3", [1], 2)) == sympy.Rational(1, 9)
+
+
+def test_an_indefinite_integral_names_the_cause():
+    x = sympy.Symbol("x")
+    with pytest.raises(hpeval.InputError, match="for an antiderivative"):
+        hpeval.integrate(x**2, x)
+
+
+@pytest.mark.parametrize("point", ["1/2", "-7/3"])
+def test_harmonic_numbers_between_the_integers(point):
+    theirs = sympy.harmonic(sympy.Rational(point), 3)
+    assert float(hpeval.compute(f"harmonic({point}, 3)")) == pytest.approx(float(theirs), 1e-13)
