@@ -49,8 +49,15 @@ class Remark(Assumption):
 
 
 OTHER_REGIONS = Remark("There are other regions of the parameters. Choose one with --assume.")
+MEAN_VALUE = Remark(
+    "The certificate oscillates at an end, where it counts as its mean value 0. Integration by parts proves that."
+)
 
 Fact = Condition | Assumption
+
+
+def poles_cancel(line: Expr) -> Crossing:
+    return Crossing("the poles near {} = 0, if there are any, cancel", line)
 
 
 def confined(facts: Iterable[Fact], names: frozenset[str]) -> list[Fact]:

@@ -5,7 +5,7 @@ values, which are identities in fewer symbols. A constant is zero if it reduces 
 rational function of independent symbols or if a ball around it says so.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
@@ -19,9 +19,17 @@ from hpeval.core.formulas.assumptions import conditions_in
 from hpeval.core.formulas.conditions import INTEGER, Condition, compared
 from hpeval.core.formulas.constants import exact
 from hpeval.core.formulas.functions.conventions import preference
-from hpeval.core.formulas.regions.given import assuming
-from hpeval.core.formulas.regions.inequalities import box_of, holds, is_impossible
+from hpeval.core.formulas.regions.given import assuming, naturals
+from hpeval.core.formulas.regions.inequalities import (
+    box_of,
+    holds,
+    implies,
+    inequality,
+    is_impossible,
+    positive,
+)
 from hpeval.core.formulas.regions.intervals import LINE, is_finite
+from hpeval.core.formulas.regions.jumps import jump_places
 from hpeval.core.formulas.regions.steps import at_every_step
 from hpeval.core.formulas.rounding import has_fractional_bound, is_rounded
 from hpeval.core.formulas.terms.symbols import is_decisive
@@ -38,7 +46,7 @@ from hpeval.core.summation import Result, summation
 from hpeval.core.summation.closed_forms.fitting import MAX_CHECKED_INDEX
 from hpeval.core.summation.dfinite.kinks import has_kinks
 from hpeval.core.summation.hypergeometric.large_numbers import with_letters
-from hpeval.core.summation.support import Sum, is_natural, linear_form
+from hpeval.core.summation.support import Sum, linear_form, support
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import (
     Call,
@@ -136,6 +144,8 @@ def _decide(claim: Claim, variable: str | None, first: int) -> Proof:
         return _by_induction(claim, counter_of(claim, variable), first)
     with suppress(NotHypergeometric):
         if not (difference := claim.exact(claim.difference)):
+            if _continuity(claim, [claim.difference], None):
+                return _by_induction(claim, counter_of(claim, None), first)
             return Proof(True, (("The difference of the two sides reduces to 0 by exact arithmetic.",),))
         if is_decisive(difference):
             return refute_rational(claim, difference.as_rational())
@@ -223,7 +233,13 @@ def _by_induction(claim: Claim, n: str, first: int) -> Proof:
         )
     if refutation := _past_singularities(claim, n, found, range(start, stop)):
         return refutation
-    claim.facts.update(dict.fromkeys(_continuity(claim, n)))
+    if is_impossible(
+        [*naturals(claim.symbols & claim.integers), *(needs := _continuity(claim, found.generic, n))]
+    ):
+        raise UnsupportedError(
+            "a binomial or a Pochhammer symbol jumps inside a sum. Give it narrower bounds."
+        )
+    claim.facts.update(dict.fromkeys(needs))
     steps = [*closing, *found.steps]
     if start < stop:
         span = f"{n} = {start}" if stop == start + 1 else f"{start} <= {n} <= {stop - 1}"
@@ -231,16 +247,21 @@ def _by_induction(claim: Claim, n: str, first: int) -> Proof:
     return Proof(True, tuple(steps), found.certificate, valid_from=start)
 
 
-def _continuity(claim: Claim, n: str) -> Iterator[Condition]:
-    """The other integers were generic, and binomial(a, b) jumps where a and b are integers and a is negative."""
-    others = claim.symbols & claim.integers - {n}
-    for node in walk(claim.difference):
-        match node:
-            case Call("binomial", (top, bottom)) if (
-                free_symbols(top) & others and free_symbols(bottom) & others
-            ):
-                if (form := linear_form(top)) is None or not is_natural(form):
-                    yield compared(top, ">=")
+def _continuity(claim: Claim, formulas: Iterable[Expr], n: str | None) -> list[Condition]:
+    """Where formulas that were read with generic values for the integers but n are continuous in those."""
+    integers, conditions = claim.symbols & claim.integers, []
+    for formula in formulas:
+        if isinstance(formula, Call) and formula.name == "sum" and n is not None:
+            narrow, used = support(Sum.of(formula), n)
+            formula = narrow.to_expr() if used <= integers else formula
+        places = jump_places(formula, claim.symbols - {n}, with_series=False)
+        conditions += (_at_least_one(place) for place in places if free_symbols(place) <= integers)
+    return [condition for condition in conditions if not implies(naturals(integers), condition)]
+
+
+def _at_least_one(place: Expr) -> Condition:
+    form = linear_form(place)
+    return inequality(form - 1, ">=") if form and form.denominator.is_one() else positive(place)
 
 
 def _past_singularities(claim: Claim, n: str, found: Induction, checked: range) -> Proof | None:

@@ -24,6 +24,7 @@ from hpeval.core.formulas.regions.ranges import is_unobstructed, lies_in, linear
 from hpeval.core.formulas.regions.singular_set import SingularSet, singular_set
 from hpeval.core.formulas.regions.singularities import branchings
 from hpeval.core.formulas.symbolic.printing import to_grammar
+from hpeval.core.formulas.terms.reader import GAMMAS
 from hpeval.core.proving.claim import Claim
 from hpeval.core.proving.proof import Proof, Step
 from hpeval.core.summation.dfinite.checks import confirm
@@ -46,7 +47,7 @@ from hpeval.syntax import (
     substitute,
     walk,
 )
-from hpeval.syntax.binders import is_elementary
+from hpeval.syntax.binders import has_call, is_elementary
 
 Decide = Callable[[Claim], Proof]
 
@@ -222,6 +223,8 @@ class LocalProver:
                     (reason, value, "."),
                     (f"So the sides differ for all small {self.claim.epsilon} > 0.",),
                 )
+                if difference != self.claim.difference and has_call(self.claim.difference, *GAMMAS):
+                    raise Unknown("the numerator is not 0, but the denominator may have gamma at a pole.")
                 beside = ((x, end.point + end.side * self.claim.epsilon), *proof.counterexample)
                 return Proof(False, steps, counterexample=beside), self._rest(facts)
         zeros = f"Its derivatives of order below {count} vanish at {x} = {end.point}, so it is 0."

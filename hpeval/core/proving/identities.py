@@ -142,7 +142,7 @@ def _at_negative_integers(
         return set(), None
     name = names[0]
     mirrored = replace(claim, facts={}, assumed=tuple(c for c in claim.assumed if name not in c.symbols))
-    with suppress(HpevalError):
+    with suppress(HpevalError), assuming([*mirrored.assumed, Condition(Symbol(name), INTEGER)]):
         proof = decide(mirrored.at({name: -Symbol(name)}), variable)
         if not proof.holds:
             point = tuple((x, -value if x == name else value) for x, value in proof.counterexample)

@@ -41,6 +41,9 @@ class Induction:
     steps: list[Step] = field(default_factory=list)
     certificate: Expr | str | None = None
     divisor: RationalFunction | None = None  # The leading coefficient.
+    generic: list[Expr] = field(
+        default_factory=list
+    )  # The pieces in which other integers were taken as real.
 
 
 def pieces(expr: Expr) -> Iterator[Expr]:
@@ -64,7 +67,7 @@ def pieces(expr: Expr) -> Iterator[Expr]:
 
 
 def induction(claim: Claim, n: str) -> Induction:
-    region, plain, sums, others = Region.beyond(n), Form(), [], []
+    region, plain, sums, others, found = Region.beyond(n), Form(), [], [], Induction()
     for sign, piece in [*zip(repeat(1), pieces(claim.left)), *zip(repeat(-1), pieces(claim.right))]:
         try:
             if _is_sum(piece) and n in free_symbols(piece):
@@ -75,7 +78,9 @@ def induction(claim: Claim, n: str) -> Induction:
                 )
         except NotHypergeometric:
             others.append((sign, piece))
-    found, equations = Induction(), []
+        else:
+            found.generic.append(piece)
+    equations = []
     for sign, piece, definite in sums:
         known = definite.known
         claim.facts.update(dict.fromkeys(definite.facts))

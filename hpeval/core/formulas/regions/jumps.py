@@ -48,9 +48,8 @@ def _may_be_pole(expr: Expr) -> bool:
     return not implies(naturals(free_symbols(expr) - CONSTANTS), positive(expr))
 
 
-def _places(expr: Expr, moving: frozenset[str], real: frozenset[str]) -> Iterator[Expr]:
-    """Formulas that must not be 0 or negative integers."""
-    inner = [place for child in children(expr) for place in _places(child, moving, real)]
+def _places(expr: Expr, moving: frozenset[str], real: frozenset[str], with_series: bool) -> Iterator[Expr]:
+    inner = [place for child in children(expr) for place in _places(child, moving, real, with_series)]
     match expr:
         case Call("sum" | "product", (_, index, *ends)):
             inner = [found for place in inner for found in _along_sum(place, str(index), ends)]
@@ -62,11 +61,26 @@ def _places(expr: Expr, moving: frozenset[str], real: frozenset[str]) -> Iterato
                 yield a + b
             elif not free_symbols(a) & real - moving:
                 yield a + int(name == "binomial")
-        case Call("hyp1f1" | "hyp2f1", (*_, lower, _)):
+        case Call("hyp1f1" | "hyp2f1", (*_, lower, _)) if with_series:
             yield lower
-        case Call("hyper", (List(upper), List(lowers), _)) if upper:
+        case Call("hyper", (List(upper), List(lowers), _)) if upper and with_series:
             yield from lowers
     yield from inner
+
+
+def jump_places(expr: Expr, generic: frozenset[str], with_series: bool = True) -> list[Expr]:
+    """Formulas in the generic symbols. Where none is 0 or a negative integer, the expression is continuous in those.
+
+    >>> from hpeval.syntax import formula
+    >>> jump_places(formula("binomial(a - 3, a)"), frozenset("a"))
+    [a - 2]
+    """
+    calls = (
+        node for node in walk(expr) if isinstance(node, Call) and node.name in ("binomial", "pochhammer")
+    )
+    moving = frozenset().union(*(free_symbols(node.args[1]) for node in calls))
+    places = dict.fromkeys(_places(expr, moving, generic, with_series))
+    return [place for place in places if free_symbols(place) & generic]
 
 
 def jumps_excluded(
@@ -76,13 +90,8 @@ def jumps_excluded(
     meanings: Mapping[str, Expr] | None = None,
 ) -> Iterator[Condition]:
     """`meanings` says what some symbols of the formula stand for, in those of the conditions."""
-    real = free_symbols(expr) - CONSTANTS - integers
-    calls = (
-        node for node in walk(expr) if isinstance(node, Call) and node.name in ("binomial", "pochhammer")
-    )
-    moving = frozenset().union(*(free_symbols(node.args[1]) for node in calls))
-    for place in dict.fromkeys(_places(expr, moving, real)):
+    for place in jump_places(expr, free_symbols(expr) - CONSTANTS - integers):
         real_part, imaginary_part = parts(meant := substitute(place, meanings or {}))
         meant = meant if imaginary_part else formula_of(real_part)
-        if free_symbols(place) & real and not implies(known, positive(meant)):
+        if not implies(known, positive(meant)):
             yield compared(1 / call("gamma", meant), "!=")

@@ -138,7 +138,8 @@ class SingularSet:
         z, cut = singularity.argument, singularity.cut
         if (found := bounds(z, self.box)) and all(found[1] < x or x < found[0] for x in cut.points):
             return []
-        if 0 not in cut.points and bounds(_turned(z), self.box):
+        is_zero_regular = 0 not in cut.points and not any(low <= 0 <= high for low, high in cut.segments)
+        if is_zero_regular and bounds(_turned(z), self.box):  # The imaginary axis has no other real point.
             return []
         meetings = [p for point in cut.points for p in self._zeros(z - point)]
         return primes_of([*meetings, *(self._crossings(z, cut) if cut.segments and not found else ())])
@@ -154,7 +155,7 @@ class SingularSet:
         return self._zeros(imaginary)
 
     def _zeros(self, expr: Expr) -> list[RationalFunction]:
-        if free_symbols(expr).isdisjoint(self.names) or is_nonzero(expr, self.box):
+        if is_constant(expr) or is_nonzero(expr, self.box):
             return []
         record = record_of(expr)
         match expr:
@@ -164,6 +165,11 @@ class SingularSet:
                 return self._zeros(base)
             case Call(_, (z,)) if record.only_zero is not None:
                 return self._zeros(z - record.only_zero)
+            case _ if free_symbols(expr).isdisjoint(
+                self.names
+            ):  # As x in sqrt(x*t): there all t are singular.
+                real, imaginary = parts(expr)
+                return primes_of([real**2 + imaginary**2])
             case Call(_, (z,)) if record.is_increasing and record.value(0) == "0" and bounds(z, self.box):
                 return self._zeros(z)
             case Call("sin" | "cos" | "tan" as name, (z,)) if bounds(z, self.box):

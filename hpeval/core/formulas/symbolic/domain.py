@@ -18,7 +18,7 @@ from hpeval.bigint.arb import arb_precision
 from hpeval.core.errors import Unknown
 from hpeval.core.fields.field import RationalFunction
 from hpeval.core.fields.indices import constant, floor_part, is_integer_valued, is_linear, slope, slopes
-from hpeval.core.formulas.assumptions import OTHER_REGIONS, Assumption, Crossing, Fact, conditions_in
+from hpeval.core.formulas.assumptions import OTHER_REGIONS, Assumption, Fact, conditions_in, poles_cancel
 from hpeval.core.formulas.conditions import Condition, compared
 from hpeval.core.formulas.regions.atoms import meaning, primes_of, variables
 from hpeval.core.formulas.regions.cells import PRECISIONS, real_roots
@@ -63,6 +63,9 @@ class Domain:
         # The conditions past which a factor is 0, while its formula goes on as a polynomial.
         self.jumps: set[RationalFunction] = set()
         self._facts: dict[Fact, None] = {} if outer is None else outer._facts
+        self.has_removable_poles = False  # In the range of an inner sum; see `require_nonzero`.
+        # Other lines of poles across this range, if they are gathered to be settled later. Else they are assumed.
+        self.poles: dict[RationalFunction, None] | None = None
 
     def assume_positive(self, value: RationalFunction) -> None:
         """Assume that the real part is positive."""
@@ -206,7 +209,11 @@ class Domain:
         self.jumps.add(form)
 
     def require_nonzero(self, value: RationalFunction) -> None:
-        """Record that the numerator must not vanish. One with a generic parameter never does."""
+        """Record that the numerator must not vanish. One with a generic parameter never does.
+
+        A line of zeros may cross the range of a sum. That does no harm if the term is meromorphic in the index k:
+        the relation then holds at k + epsilon, and its sum has a limit wherever each term is defined.
+        """
         if not self.context.names(value) & self.context.integers:
             return
         for factor, multiplicity in value.factor()[1]:
@@ -215,9 +222,18 @@ class Domain:
                     self.require(sign * form - 1)
                 elif not self._runs(form) and not _keeps_sign(form):
                     self._facts[compared(self.context.to_expr(form), "!=")] = None
+                elif self.context.is_meromorphic and self.outer is not None:
+                    self.outer.has_removable_poles = True
                 elif not _keeps_sign(form):
-                    line = self.context.to_expr(form - floor_part(form))
-                    self.assume(Crossing("the poles near {} = 0, if there are any, cancel", line))
+                    self._cross(form)
+
+    def _cross(self, form: RationalFunction) -> None:
+        if self.outer is not None and self.index not in form.symbols():
+            self.outer._cross(form)
+        elif self.poles is not None and is_linear(form):
+            self.poles[form] = None
+        else:
+            self.assume(poles_cancel(self.context.to_expr(form - floor_part(form))))
 
     def _runs(self, form: RationalFunction) -> bool:
         """Whether it depends on the index of a sum."""

@@ -17,6 +17,7 @@ from hpeval.core.fields.radicals import prime_factors
 from hpeval.core.formulas.conditions import compared
 from hpeval.core.formulas.functions.values import sine_and_cosine
 from hpeval.core.formulas.regions.atoms import formula_of, parts
+from hpeval.core.formulas.regions.intervals import bounds
 from hpeval.core.formulas.symbolic.printing import as_formula
 from hpeval.core.formulas.symbolic.term import Monomial, Term
 from hpeval.errors import UnsupportedError
@@ -138,6 +139,8 @@ def _is_principal(ring: Ring, monomial: Monomial, coefficient: RationalFunction)
     between -pi and pi, which becomes a condition at the two ends.
     """
     names = {name for _, exponent in monomial for name in exponent.symbols()}
+    if any(name in names and not bounds(value, {}) for value, name in ring.context.constants.items()):
+        return False
     segments = [domain for domain in ring.domain.complex_segments() if domain.index in names]
     if not segments:
         return True

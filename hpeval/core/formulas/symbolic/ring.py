@@ -40,6 +40,10 @@ class Ring:
         """A ring over the same domain with one more active variable."""
         return Ring(self.domain, self.active | {name}, self.generic)
 
+    def anew(self) -> Ring:
+        """A ring like this one, over an outermost domain of its own."""
+        return Ring(Domain(self.context), self.active, self.generic)
+
     def convert(self, expr: Expr, exponent: int = 1) -> Term:
         """The normal form of expr^exponent."""
         key = expr, exponent

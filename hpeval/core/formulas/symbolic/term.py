@@ -63,13 +63,20 @@ class Context:
     """What the terms of one problem share.
 
     `integers` are the variables that take integer values. `q_powers` maps such a variable k to the variable
-    of the field that stands for q^k.
+    of the field that stands for q^k. `is_meromorphic` says that the terms of all sums are so in their indices, and
+    satisfy their relations between the integers too. An inner sum does not.
     """
 
     def __init__(
-        self, field: Field, integers: Iterable[str], q: str | None, q_powers: dict[str, str]
+        self,
+        field: Field,
+        integers: Iterable[str],
+        q: str | None,
+        q_powers: dict[str, str],
+        is_meromorphic: bool = False,
     ) -> None:
         self.field, self.integers, self.q, self.q_powers = field, frozenset(integers), q, q_powers
+        self.is_meromorphic = is_meromorphic
         self.constants: dict[Expr, str] = {}
         self._anchors: dict[tuple[str, RationalFunction], list[int]] = {}
         self._atoms: dict[tuple[Expr, bool], Atom] = {}

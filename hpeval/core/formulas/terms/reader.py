@@ -48,7 +48,7 @@ MAX_DIRECT_TERMS = 100_000
 
 
 _PLACE = "_j"  # The index of a product; no user can type it.
-_GAMMAS = ("binomial", "factorial", "gamma", "pochhammer")
+GAMMAS = ("binomial", "factorial", "gamma", "pochhammer")
 
 
 def value_at(expr: Expr, point: Mapping[str, Any] | None = None) -> Form:
@@ -98,7 +98,7 @@ class Reader:
                 INFINITY in walk(bound) for bound in (first, last)
             ):
                 return self._repeated(name, term, index, self._argument(first), self._argument(last))
-            case Call(name, args) if name in _GAMMAS:
+            case Call(name, args) if name in GAMMAS:
                 return getattr(Gammas(self.region), name)(*map(self.value, args))
             case Call("floor", (argument,)) if (form := self._argument(argument)).is_number():
                 return fmpq(form.as_number().floor())
@@ -117,7 +117,7 @@ class Reader:
             except Undefined as error:
                 failure = Undefined(str(error))
             else:
-                outside |= self.natural and not values[-1] and has_call(part, *_GAMMAS)
+                outside |= self.natural and not values[-1] and has_call(part, *GAMMAS)
         if failure and not outside:
             raise failure
         return reduce(mul, values) if all(values) else fmpq(0)

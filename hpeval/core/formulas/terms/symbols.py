@@ -40,6 +40,11 @@ def is_decisive(value: Any) -> bool:
     return others <= {"pi", "sqrt(pi)"} or others <= {"e", "sqrt(e)"}
 
 
+def is_certainly_nonzero(value: Any) -> bool:
+    """For a form or a rational function that does not look zero: by its symbols, or else by an enclosure."""
+    return is_decisive(value) or is_apart(value.to_expr())
+
+
 @cache
 def _is_root_of_prime(name: str) -> bool:
     """Those that are too long to factor may have a common factor."""
@@ -58,7 +63,7 @@ def _meaning(name: str) -> Expr | None:
 
 def check_nonzero(prime: RationalFunction) -> None:
     """Refuse a polynomial that may be zero by a relation among its constants."""
-    if not is_decisive(prime) and not is_apart(prime.to_expr()):
+    if not is_certainly_nonzero(prime):
         raise UnsupportedError(
             f"cannot decide whether {brief(prime)} is zero. Write these constants in one form."
         )

@@ -14,12 +14,19 @@ from math import comb
 from flint import fmpq
 
 from hpeval.core.fields.indices import constant_part, slopes
-from hpeval.core.formulas.assumptions import BareClaim, Crossing, Fact, assumptions_in, conditions_in
+from hpeval.core.formulas.assumptions import (
+    MEAN_VALUE,
+    BareClaim,
+    Crossing,
+    Fact,
+    assumptions_in,
+    conditions_in,
+)
 from hpeval.core.formulas.regions.given import given, naturals
 from hpeval.core.formulas.regions.inequalities import implies, is_impossible
 from hpeval.core.formulas.symbolic.printing import to_grammar
 from hpeval.core.formulas.terms import value_at
-from hpeval.core.formulas.terms.symbols import is_decisive
+from hpeval.core.formulas.terms.symbols import is_certainly_nonzero
 from hpeval.core.summation.dfinite.setting import ring_for
 from hpeval.core.summation.limits.numeric import vanishes
 from hpeval.core.summation.result import Result
@@ -113,6 +120,8 @@ class Values:
 
 def equation_holds(expr: Expr, result: Result, integers: frozenset[str]) -> bool | None:
     """A differential equation, with central differences for the derivatives."""
+    if MEAN_VALUE in result.facts:  # The differences of a quadrature rule diverge, as the derivatives do.
+        return None
     x = result.variable
 
     def difference(order: int) -> Expr:
@@ -173,7 +182,7 @@ def holds_at_integers(expr: Expr, result: Result, integers: frozenset[str]) -> b
             for coefficients, rhs in equations:
                 with suppress(HpevalError):
                     terms = (value_at(c, point) * exact(j + h, *values) for h, c in enumerate(coefficients))
-                    if (error := sum(terms, -value_at(rhs, point))) and is_decisive(error):
+                    if (error := sum(terms, -value_at(rhs, point))) and is_certainly_nonzero(error):
                         return False
     return None
 

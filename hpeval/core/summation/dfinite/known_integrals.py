@@ -41,9 +41,8 @@ def known_integral(outer: Ring, inner: Ring, expr: Call, ends: tuple[End, End]) 
         return known_integral(outer, inner, on_circle, (End(outer, t, lower, 1), End(outer, t, upper, -1)))
     # Each way to write the range as pieces that start at 0: the point, the direction and the length.
     centre = _vertex(inner, t, body) if is_infinite(first) and is_infinite(last) else ZERO
-    ways = (
-        [[(centre, 1, last), (centre, -1, -first)]] if (real_sign(-first), real_sign(last)) == (1, 1) else []
-    )
+    has_zero_inside = all(real_sign(end) == 1 and real_where(end) == [] for end in (-first, last))
+    ways = [[(centre, 1, last), (centre, -1, -first)]] if has_zero_inside else []
     if last == INFINITY and not is_infinite(first):
         ways.append([(first, 1, last)])
     elif not (is_infinite(first) or is_infinite(last)) and isinstance(ends[0].side, int):

@@ -40,6 +40,9 @@ class NestingRing(Ring):
         self.indices, self.depth = indices, depth
         self._ranges: dict[tuple[object, ...], Range] = {}
 
+    def anew(self) -> NestingRing:
+        return NestingRing(Domain(self.context), self.active, self.indices, self.depth, self.generic)
+
     def normalised(self, expr: Call) -> Call:
         """With this depth's name for the index, and bounds in normal form."""
         body, index, *bounds = expr.args
@@ -86,10 +89,11 @@ class NestingRing(Ring):
             None if expr.name == "integral" or is_infinite(end) else self.field(end) for end in expr.args[2:]
         ]
         ends = [None if value is None else value - floor_part(value) for value in values]
-        key = expr.args[1:] if expr.name == "integral" else tuple(ends)
+        key = expr.args[1:] if expr.name == "integral" else (expr.name, *ends)
         if key not in self._ranges:
             interval = (expr.args[2], expr.args[3]) if expr.name == "integral" else None
             domain = Domain(self.context, self.domain, index, *ends, interval=interval)
+            domain.poles = {} if expr.name == "sum" else None
             inner = NestingRing(domain, self.active | {index}, self.indices, self.depth + 1, self.generic)
             self._ranges[key] = (IntegralRange if expr.name == "integral" else SumRange)(self, inner, index)
         return self._ranges[key]
@@ -100,9 +104,15 @@ class NestingRing(Ring):
             and is_composite(call)
             and (change := substituted(call, self.context.integers))
         ):
-            with named_as(change[0]):
-                return self._bound_form(self.normalised(change[1]))
+            with named_as(change.variable):
+                self.check_all(change.halves)
+                return self._bound_form(self.normalised(change.integral))
         return self._bound_form(self.normalised(call))
+
+    def check_all(self, calls: Iterable[Call]) -> None:
+        """Refuse a sum or an integral that diverges, and record where they converge."""
+        for expr in map(self.normalised, calls):
+            self.range_of(expr).check(expr)
 
     def _bound_form(self, expr: Call) -> Term:
         if (value := self.written_out(expr)) is not None:
@@ -133,6 +143,8 @@ class NestingRing(Ring):
         """The finite sum of c/(k + a), for an integer a that keeps k + a positive."""
         body, _, first, last = expr.args
         value = span.inner.convert(body).rational()
+        if span.inner.domain.poles:
+            return None
         if not value or is_infinite(first) or is_infinite(last) or not (1 / value).is_polynomial(span.index):
             return None
         low, *high = (1 / value).coefficients(span.index)

@@ -19,7 +19,7 @@ from hpeval.core.fields.field import RationalFunction
 from hpeval.core.fields.indices import constant, floor_part, slope
 from hpeval.core.fields.vectors import Vector
 from hpeval.core.formulas.assumptions import Convergence, Crossing
-from hpeval.core.formulas.functions.enclosures import real_sign
+from hpeval.core.formulas.functions.enclosures import is_apart, real_sign
 from hpeval.core.formulas.regions.atoms import primes_of
 from hpeval.core.formulas.regions.inequalities import nonzero, positive
 from hpeval.core.formulas.regions.segments import real_where
@@ -28,11 +28,24 @@ from hpeval.core.formulas.symbolic.ring import Ring
 from hpeval.core.formulas.symbolic.term import Monomial, Term
 from hpeval.core.operators.generator import Generator
 from hpeval.core.solving.systems import System
+from hpeval.core.summation.dfinite.crossings import Crossings
 from hpeval.core.summation.dfinite.singularities import check_inside
 from hpeval.core.summation.limits.ends import End
 from hpeval.errors import HpevalError, UnsupportedError
-from hpeval.syntax import INFINITY, Call, Expr, List, Pow, Symbol, children, free_symbols, substitute, walk
-from hpeval.syntax.binders import is_infinite
+from hpeval.syntax import (
+    INFINITY,
+    Call,
+    Expr,
+    List,
+    Pow,
+    Symbol,
+    add,
+    children,
+    free_symbols,
+    substitute,
+    walk,
+)
+from hpeval.syntax.binders import is_closed, is_infinite
 
 # The most terms at one end of a sum that are added one by one.
 MAX_MARGIN = 100
@@ -97,10 +110,26 @@ class Range(ABC):
 class IntegralRange(Range):
     def check(self, call: Call) -> None:
         term = self.inner.convert(call.args[0])
-        check_inside(self.outer, self.inner, call)
+        is_known = check_inside(self.outer, self.inner, call)
         for end in self.ends(call):
-            if is_infinite(end.point) or not is_entire(call.args[0], self.index, self.outer.context.integers):
+            if not self.is_analytic_at(call.args[0], end.point, is_known):
                 end.check_convergence(term, "integral")
+
+    def is_analytic_at(self, body: Expr, end: Expr, is_known: bool) -> bool:
+        """True is a proof. `is_known` says that conditions keep the moving singular points away from the ends."""
+        integers = self.outer.context.integers
+        if is_infinite(end) or is_entire(body, self.index, integers):
+            return not is_infinite(end)
+        return (
+            is_known
+            and is_closed(body)
+            and all(
+                is_apart(substitute(found.argument, {self.index: end}) - point)
+                for found in singularities(body, integers)
+                if self.index in free_symbols(found.argument)
+                for point in found.cut.points
+            )
+        )
 
     def ends(self, call: Call) -> tuple[End, End]:
         first, last = call.args[2:]
@@ -151,7 +180,7 @@ class IntegralRange(Range):
         first, last = self.ends(calls[0])
         for form in self.inner.domain.conditions:
             self.outer.domain.require(form)
-        return last.limit(certificate) - first.limit(certificate)
+        return last.limit(certificate, in_the_mean=True) - first.limit(certificate, in_the_mean=True)
 
 
 class SumRange(Range):
@@ -213,7 +242,7 @@ class SumRange(Range):
         total, cuts, forms = self.outer.context.zero, [], list(self.inner.domain.conditions)
         for side, end in zip((1, -1), self.ends(calls[0])):
             if is_infinite(end.point):
-                cut, value = None, end.limit(certificate)
+                cut, value = None, end.limit(certificate, in_the_mean=True)
             else:
                 bounds = [self.outer.rational(call.args[2 + (side < 0)], "a bound") for call in calls]
                 cut, value = self._cut(side, bounds, certificate, forms)
@@ -223,6 +252,9 @@ class SumRange(Range):
             total -= value * side
             cuts.append(cut)
         self._pass_conditions_out(forms, *cuts)
+        if self.inner.domain.poles:
+            left = add(*(self.outer.context.to_expr(w) * call.args[0] for call, w in zip(calls, weights)))
+            Crossings(self.outer, self.inner, left, certificate, *cuts).settle()
         return total
 
     def _term_at(self, term: Expr, place: RationalFunction) -> Term:

@@ -5,11 +5,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from hpeval.core.fields.field import Field
 from hpeval.core.formulas.functions.conventions import integer_symbols, nome_of
 from hpeval.core.formulas.regions.given import given_integers
+from hpeval.core.formulas.symbolic import contiguity
 from hpeval.core.formulas.symbolic.domain import Domain
 from hpeval.core.formulas.symbolic.term import FORMAL, SPARE_CONSTANTS, Context
 from hpeval.core.summation.dfinite.nesting import Indices, NestingRing
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import BINDERS, CONSTANTS, Call, Expr, children, free_symbols
+from hpeval.syntax.binders import has_call
 
 MAX_DEPTH = 4
 
@@ -69,5 +71,6 @@ def ring_for(
     else:
         q = None
     names = [*reversed(indices.values()), *given.values(), *free, "pi", "e", FORMAL, *SPARE_CONSTANTS]
-    context = Context(Field(names), integers, q, given)
+    is_meromorphic = all(depth == 0 for depth, _ in indices) and not has_call(expr, *contiguity.NAMES)
+    context = Context(Field(names), integers, q, given, is_meromorphic)
     return NestingRing(Domain(context), active, indices, generic=generic)

@@ -47,8 +47,11 @@ def _with_polynomials_written_out(expr: Expr) -> Expr:
     return expr
 
 
-def check_inside(outer: Ring, inner: Ring, integral: Call) -> None:
-    """Refuse a singular point that is certainly inside, and make it a condition that no other is."""
+def check_inside(outer: Ring, inner: Ring, integral: Call) -> bool:
+    """Refuse a singular point that is certainly inside, and make it a condition that no other is.
+
+    False if they could not be found, so that this is only assumed.
+    """
     body, index, first, last = integral.args
     t, term, domain = str(index), inner.convert(body), outer.domain
 
@@ -70,7 +73,7 @@ def check_inside(outer: Ring, inner: Ring, integral: Call) -> None:
         domain.assume(
             BareClaim("the integrand has no singular point and meets no cut in the range of {}", index)
         )
-        return
+        return False
     if isinstance(found, Obstacle):
         for root in linear_roots([found.polynomial], t):
             for side in (1, -1):
@@ -81,3 +84,4 @@ def check_inside(outer: Ring, inner: Ring, integral: Call) -> None:
         )
     for fact in found.facts():
         domain.assume(fact)
+    return True

@@ -6,6 +6,7 @@ integer m. A range that also has the angles -t, or 2*pi - t, counts them with th
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import NamedTuple
 
 from hpeval.core.errors import DivergentEnd
 from hpeval.core.fields.field import NotRational, rational
@@ -51,6 +52,17 @@ class _NotPeriodic(Exception):
     pass
 
 
+class Change(NamedTuple):
+    """The same integral in a new variable, which keeps the old name.
+
+    Where it adds two halves of the range, divergent terms may cancel. So `halves` has one that must converge too.
+    """
+
+    variable: Expr
+    integral: Call
+    halves: tuple[Call, ...] = ()
+
+
 def is_composite(expr: Call) -> bool:
     """Whether a function of the variable stands inside another, or under a power that is not natural."""
     for node in walk(expr.args[0]):
@@ -67,17 +79,17 @@ def is_composite(expr: Call) -> bool:
     return False
 
 
-def substituted(expr: Call, integers: frozenset[str]) -> tuple[Expr, Call] | None:
-    """The new variable and the same integral in it, where it keeps the old name; or None."""
+def substituted(expr: Call, integers: frozenset[str]) -> Change | None:
+    """The change of variable that the integrand suggests, if there is one."""
     body, t, first, last = expr.args
     calls = {node for node in walk(body) if isinstance(node, Call) and str(t) in free_symbols(node)}
     if (cosine := _in_cosine(expr, integers)) is not None:
-        return call("cos", t), cosine
+        return cosine
     if not all(bounds(end, {}) or is_infinite(end) for end in (first, last)):
         return None  # The image of a complex segment is no segment.
     tangent = call("tan", t)
     if (first, last) == (ZERO, PI / 4) and str(t) not in free_symbols(replaced(body, tangent, ONE)):
-        return tangent, call("integral", replaced(body, tangent, t) / (1 + t**2), t, 0, 1)
+        return Change(tangent, call("integral", replaced(body, tangent, t) / (1 + t**2), t, 0, 1))
     if call("log", t) in calls and all(end == ZERO or real_sign(end) == 1 for end in (first, last)):
         ends = (
             -INFINITY if end == ZERO else end if end == INFINITY else call("log", end)
@@ -85,13 +97,13 @@ def substituted(expr: Call, integers: frozenset[str]) -> tuple[Expr, Call] | Non
         )
         power = call("exp", t)
         moved = replaced(substitute(body, {str(t): power}), call("log", power), t)
-        return call("log", t), call("integral", moved * power, t, *ends)
+        return Change(call("log", t), call("integral", moved * power, t, *ends))
     if any(node.name in ("cosh", "sinh", "exp") and node.args == (t,) for node in calls):
         ends = (
             ZERO if end == -INFINITY else end if end == INFINITY else call("exp", end)
             for end in (first, last)
         )
-        return call("exp", t), call("integral", _in_exponential(body, t) / t, t, *ends)
+        return Change(call("exp", t), call("integral", _in_exponential(body, t) / t, t, *ends))
     return None
 
 
@@ -123,21 +135,17 @@ def replaced(expr: Expr, old: Expr, new: Expr) -> Expr:
     return new if expr == old else map_children(expr, lambda child: replaced(child, old, new))
 
 
-def _in_cosine(expr: Call, integers: frozenset[str]) -> Call | None:
+def _in_cosine(expr: Call, integers: frozenset[str]) -> Change | None:
     body, t, first, last = expr.args
     try:
         ends = tuple(rational(2 * bound / PI).as_integer() for bound in (first, last))
         lower, upper, signs = _RANGES[ends]  # type: ignore[index]
         root = call("sqrt", 1 - t**2)
-        return call(
-            "integral",
-            add(*(_rewritten(body, t, sign * root, integers) for sign in signs)) / root,
-            t,
-            lower,
-            upper,
-        )
+        terms = [_rewritten(body, t, sign * root, integers) for sign in signs]
     except (NotRational, KeyError, _NotPeriodic):
         return None
+    whole, *halves = (call("integral", term / root, t, lower, upper) for term in (add(*terms), *terms[1:]))
+    return Change(call("cos", t), whole, tuple(halves))
 
 
 def _rewritten(expr: Expr, t: Expr, sine: Expr, integers: frozenset[str]) -> Expr:

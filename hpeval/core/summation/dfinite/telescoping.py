@@ -4,6 +4,7 @@ The certificate g and the equation's operator P satisfy P(f) = g(k+1) - g(k), or
 The right side of the equation is what the boundary gives.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 
@@ -26,7 +27,9 @@ from hpeval.core.summation.dfinite.ranges import Relation
 from hpeval.core.summation.dfinite.sequences import Summation
 from hpeval.core.summation.dfinite.setting import ring_for
 from hpeval.core.summation.dfinite.substitutions import named_as, substituted
+from hpeval.core.summation.poles import poles_excluded
 from hpeval.core.summation.result import Result
+from hpeval.core.summation.support import Sum
 from hpeval.errors import UnsupportedError
 from hpeval.syntax import Call, Symbol, add, free_symbols, substitute
 from hpeval.syntax.binders import is_closed, is_elementary
@@ -44,12 +47,14 @@ def telescoped(expr: Call, variable: str, summation: Summation) -> Result:
     except UnsupportedError:
         if change is None:
             raise
-    with named_as(change[0]):
-        result = _definite(change[1], variable, discrete, summation)
+    with named_as(change.variable):
+        result = _definite(change.integral, variable, discrete, summation, change.halves)
     initial = (
         (j, v if is_elementary(v) else substitute(expr, {variable: j})) for j, v in result.initial_values
     )
-    remark = f"The certificate is for the same integral with {change[0]} as its variable: {change[1]}."
+    remark = (
+        f"The certificate is for the same integral with {change.variable} as its variable: {change.integral}."
+    )
     return replace(result, initial_values=tuple(initial), remarks=(*result.remarks, remark))
 
 
@@ -79,13 +84,17 @@ def _in_pieces(expr: Call, variable: str, summation: Summation) -> Result:
     )
 
 
-def _definite(expr: Call, variable: str, discrete: bool, summation: Summation) -> Result:
+def _definite(
+    expr: Call, variable: str, discrete: bool, summation: Summation, halves: Sequence[Call] = ()
+) -> Result:
+    """The `halves` must converge too."""
     ring = ring_for(expr, [variable], ()) if discrete else ring_for(expr, (), [variable])
     normal = ring.normalised(expr)
+    ring.check_all(halves)
     if (value := ring.written_out(normal)) is not None:
         relation = Relation([ring.field.one], ring.context.zero, value)
     elif variable not in free_symbols(expr):
-        return _constant(expr, variable, discrete)
+        return _constant(expr, variable, discrete).resting_on(ring.domain.facts())
     else:
         relation = _telescope(ring, normal, variable, discrete)
     weights, certificate, rhs = relation
@@ -105,7 +114,11 @@ def _definite(expr: Call, variable: str, discrete: bool, summation: Summation) -
         )
     finish = sequences.finished if discrete else functions.finished
     result = finish(ring, expr if discrete and value is not None else normal, result, weights, rhs)
-    return replace(result, subject=normal).resting_on(_integers(ring, expr, variable if discrete else ""))
+    result = replace(result, subject=normal).resting_on(_integers(ring, expr, variable if discrete else ""))
+    if expr.name == "sum" and ring.domain.has_removable_poles:
+        known = [*ring.domain.known(), *result.conditions]
+        return result.resting_on(poles_excluded(Sum.of(expr), ring.context.integers, known))
+    return result
 
 
 def _integers(ring: NestingRing, expr: Call, variable: str) -> list[Condition]:

@@ -17,6 +17,7 @@ from hpeval.core.fields.field import RationalFunction, rational
 from hpeval.core.fields.indices import bounded_offset
 from hpeval.core.fields.polynomials import coefficient, primitive, symbol
 from hpeval.core.formulas.assumptions import Assumption
+from hpeval.core.formulas.conditions import compared
 from hpeval.core.formulas.terms import Form, Kernel, Reader, Region, factored
 from hpeval.core.formulas.terms.form import term_ratio
 from hpeval.core.operators.operator import Operator
@@ -26,6 +27,7 @@ from hpeval.core.summation.closed_forms.terms import applied
 from hpeval.core.summation.hypergeometric.series import Series
 from hpeval.core.summation.hypergeometric.zeilberger import telescoper
 from hpeval.core.summation.limits.convergence import Infinity, domain_of
+from hpeval.core.summation.poles import keeps_sign
 from hpeval.core.summation.result import Result
 from hpeval.core.summation.support import Sum
 from hpeval.syntax import Expr, List
@@ -125,12 +127,13 @@ class HypergeometricSum:
         operator, rhs = recurrence(n, [scale]) * operator, rhs * scale
         self._line.avoid_zeros(scale.denom())
         self._line.avoid_poles(rhs)
-        for curve in sorted(self._plane.critical, key=str):
-            if curve.symbols() == {n, k} and curve.numerator.total_degree() > 1:
-                self._domain.assume(
-                    Assumption("{} has no integer zero in or near the range", curve.to_expr())
-                )
         start = max(self._start, self._plane.horizon(n), self._line.horizon(n), self._domain.start(n))
+        # Inside a band the terms were read as functions of n. The other points lie strictly between the bounds.
+        between = [compared(form.to_expr(), ">=", 1) for form in (*self._inside, symbol(n) - start + 1)]
+        for curve in sorted(self._plane.critical, key=str):
+            is_curved = curve.symbols() == {n, k} and curve.numerator.total_degree() > 1
+            if is_curved and not keeps_sign(curve, between):
+                self._domain.assume(Assumption("{} has no integer zero in the range", curve.to_expr()))
         return Known(operator, rhs, lambda j: self.series.at({n: j}), start)
 
     def _lines(self) -> list[tuple[fmpq, fmpq]]:

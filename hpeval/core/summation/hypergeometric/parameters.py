@@ -14,14 +14,15 @@ from hpeval.core.fields.indices import is_linear, slopes
 from hpeval.core.formulas.assumptions import Assumption, Fact, conditions_in
 from hpeval.core.formulas.conditions import INTEGER, Condition, compared
 from hpeval.core.formulas.constants import exact
-from hpeval.core.formulas.functions.zeros import divisors
+from hpeval.core.formulas.regions.given import given as assumed
 from hpeval.core.formulas.regions.jumps import jumps_excluded
 from hpeval.core.formulas.terms.layout import expanded, factored
 from hpeval.core.formulas.terms.reader import value_at
-from hpeval.core.formulas.terms.symbols import is_decisive
+from hpeval.core.formulas.terms.symbols import is_certainly_nonzero
 from hpeval.core.summation.hypergeometric.bands import HypergeometricSum
 from hpeval.core.summation.hypergeometric.large_numbers import as_special_case
 from hpeval.core.summation.hypergeometric.series import Series
+from hpeval.core.summation.poles import poles_excluded
 from hpeval.core.summation.result import Result
 from hpeval.core.summation.support import (
     Sum,
@@ -133,8 +134,8 @@ def _moved_sum(given: Sum, narrow: Sum, variable: str, naturals: set[str]) -> Re
     facts += (compared(Symbol(name), ">=") for name in integers if name in naturals)
     if own != variable:
         facts.append(compared(meaning, ">=", start))
-    if any(k.name in free_symbols(divisor) for divisor in divisors(narrow.term)):
-        facts.append(Assumption("the term has no pole in the range"))
+    known = [*conditions_in(facts), compared(Symbol(variable), ">=", start if own == variable else 0)]
+    facts += poles_excluded(narrow, [variable, *integers], [*assumed(), *known])
     facts += (fact.at({_LENGTH: meaning}) for fact in inner.facts)
     formulas = replace(moved, term=_tidy(moved.term)).to_expr() + (inner.closed_form or ZERO) + inner.rhs
     known = [*conditions_in(facts), compared(Symbol(variable), ">=")]
@@ -166,7 +167,7 @@ def _check(series: Series, closed: Expr, names: list[str], margin: Expr) -> None
         try:
             if (room := exact(margin, point)).is_number() and room.as_number() >= 0:
                 error = value_at(closed, point) - series.at(point)
-                if error and is_decisive(error):
+                if error and is_certainly_nonzero(error):
                     raise NotHypergeometric(f"the generic formula fails at {point}.")
         except (Undefined, NotRational):
             continue

@@ -1,4 +1,12 @@
-"""A term at an end of its range, from its asymptotic expansion: its limit, and its size for the test of convergence."""
+"""A term at an end of its range, from its asymptotic expansion: its limit, and its size for the test of convergence.
+
+Where a term A*exp(i*phi) of the expansion has a phase that grows like a power, each integration by parts splits off a
+boundary term of the same kind and leaves an integrand that is smaller by that power. So define the integral as the
+limit that remains when these boundary terms are left out. That is the usual integral wherever this converges. After
+enough steps the remainder converges uniformly, with any given number of its derivatives in a parameter. So the
+definition commutes with those derivatives, even where they diverge inside the integral, as they do for sin(x*t)/t.
+By it, the integral of the derivative of a certificate is the certificate without its oscillating terms.
+"""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -8,7 +16,7 @@ from flint import fmpq
 from hpeval.core.errors import DivergentEnd, Undefined, brief
 from hpeval.core.fields.field import RationalFunction
 from hpeval.core.fields.indices import constant
-from hpeval.core.formulas.assumptions import Assumption, BareClaim, Convergence, Fact, LimitInside
+from hpeval.core.formulas.assumptions import MEAN_VALUE, BareClaim, Convergence, Fact, LimitInside
 from hpeval.core.formulas.conditions import Condition
 from hpeval.core.formulas.functions.enclosures import real_sign
 from hpeval.core.formulas.regions.atoms import formula_of, parts
@@ -82,8 +90,9 @@ class End:
         )
         return expander.expand(substitute(as_formula(term), {self.index: place}))
 
-    def limit(self, term: Term) -> Term:
-        value = self._limit(term)
+    def limit(self, term: Term, in_the_mean: bool = False) -> Term:
+        """With `in_the_mean`, terms that oscillate count as 0, as they do in the boundary term of a certificate."""
+        value = self._limit(term, in_the_mean)
         self.check_continuity(to_grammar(term), to_grammar(value))
         return value
 
@@ -113,7 +122,7 @@ class End:
         for node in endless:
             self.ring.domain.assume(limit_inside(self.index, node))
 
-    def _limit(self, term: Term) -> Term:
+    def _limit(self, term: Term, in_the_mean: bool) -> Term:
         exponents = (e for monomial in term.parts for atom, e in monomial if atom.base is not None)
         is_plain = all(
             e.symbols() <= self.ring.context.integers or self.index in e.symbols() for e in exponents
@@ -133,9 +142,7 @@ class End:
                     unknown = True
             if depth == DEPTHS[0] and any(not scale.exponent.is_number() for scale in series.parts):
                 continue  # More terms may cancel, and then less has to be assumed.
-            left = {
-                scale: c for scale, c in series.parts.items() if not self._vanishes(scale, in_the_mean=True)
-            }
+            left = {scale: c for scale, c in series.parts.items() if not self._vanishes(scale, in_the_mean)}
             if None in left.values() or (unknown and depth < DEPTHS[1]):
                 continue
             if left.keys() - {expander.unit}:
@@ -208,9 +215,11 @@ class End:
         self.ring.domain.assume(Convergence(f"the {kind} converges {self}"))
 
     def is_uniform(self, term: Term, name: str) -> bool:
-        """Whether convergence at this end is uniform, for complex values of the name near each real one.
+        """Whether derivatives in the name may be taken inside, as far as this end is concerned.
 
-        It is if the term decays exponentially, or if the name enters only the coefficients and exponents of its series.
+        Convergence is uniform, for complex values of the name near each real one, if the term decays exponentially,
+        or if the name enters only the coefficients and exponents of its series. It may also enter the phase of a term
+        of an integrand, if the frequency is not 0; the opening of this module has the reason.
         """
         if self._decays_coarsely(term):
             return True
@@ -222,6 +231,7 @@ class End:
         is_bounded_only = any({self.index, name} <= free_symbols(node) for node in calls) and self.is_discrete
         return all(
             _real_growth(scale)
+            or (not self.is_discrete and self._oscillation(scale))
             or not (is_bounded_only or any(name in c.names() for _, c in (*scale.growth, *scale.phase)))
             for scale in scales
         )
@@ -256,8 +266,7 @@ class End:
         if is_positive(self.ring.domain, scale.exponent):
             return True
         if in_the_mean and self._oscillation(scale):
-            sentence = f"the boundary term, which oscillates {self}, counts as its mean value 0"
-            self.ring.domain.assume(Assumption(sentence))
+            self.ring.domain.assume(MEAN_VALUE)
             return True
         return False
 
