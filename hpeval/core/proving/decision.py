@@ -31,7 +31,6 @@ from hpeval.core.formulas.regions.intervals import LINE, is_finite
 from hpeval.core.formulas.regions.jumps import jump_places
 from hpeval.core.formulas.regions.steps import at_every_step
 from hpeval.core.formulas.rounding import has_fractional_bound, is_rounded
-from hpeval.core.formulas.terms import expanded
 from hpeval.core.formulas.terms.symbols import is_decisive
 from hpeval.core.formulas.waves import as_exponentials
 from hpeval.core.proving.cells import decide_on_cells
@@ -261,7 +260,7 @@ def _continuity(claim: Claim, formulas: Iterable[Expr], n: str | None) -> list[C
 
 def _at_least_one(place: Expr) -> Condition:
     form = linear_form(place)
-    return compared(expanded(form - 1), ">=") if form and form.denominator.is_one() else positive(place)
+    return compared((form - 1).to_expr(), ">=") if form and form.denominator.is_one() else positive(place)
 
 
 def _past_singularities(claim: Claim, n: str, found: Induction, checked: range) -> Proof | None:
