@@ -5,10 +5,21 @@ from typing import Any
 
 from hpeval.core.fields.field import Field, RationalFunction, common_field
 from hpeval.core.fields.multivariate import without_content
+from hpeval.syntax import Expr
 
 
 def symbol(name: str) -> RationalFunction:
     return Field([name]).gen(name)
+
+
+def symbol_for(expr: Expr) -> RationalFunction:
+    """The symbol that stands for a formula. Its name is the formula's text, which `to_expr` reads back.
+
+    >>> from hpeval.syntax import parse
+    >>> symbol_for(parse("sqrt(a + 1)")) ** 2
+    sqrt(a+1)^2
+    """
+    return symbol(str(expr).replace(" ", ""))
 
 
 def canonical(value: RationalFunction) -> RationalFunction:

@@ -5,6 +5,9 @@ Likewise "2^(1/3)" and "e^(i*pi/5)" obey their minimal polynomials. The tree of 
 decides which root it is; d may hold calls such as cos(t). An element is reduced if it has a lower degree in each root
 than that polynomial, and no root in its denominator. That form is unique where the roots are independent, as the
 square roots of primes are.
+
+A root leaves a denominator when both parts of the fraction are multiplied by its conjugate. If roots or other constants
+are related, that conjugate may be zero. The fraction is then refused, since it would become 0/0.
 """
 
 import itertools
@@ -12,16 +15,29 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
 
-from flint import fmpq, fmpz, fmpz_poly
+from flint import acb, fmpq, fmpz, fmpz_poly
 
+from hpeval.bigint.arb import arb_precision
 from hpeval.core.fields.field import Field, RationalFunction, rational, symbols_of
 from hpeval.core.fields.linear import Row, dot, nullspace, solve
-from hpeval.core.fields.polynomials import canonical, coefficient, polynomial_in, product, remainder, symbol
+from hpeval.core.fields.polynomials import (
+    canonical,
+    coefficient,
+    factors,
+    polynomial_in,
+    product,
+    remainder,
+    symbol,
+    symbol_for,
+)
+from hpeval.enclosures import enclose
 from hpeval.errors import HpevalError, UnsupportedError
-from hpeval.syntax import Add, Call, Expr, Mul, Number, Pow, Symbol
+from hpeval.functions.record import NoValue
+from hpeval.syntax import CONSTANTS, Add, Call, Expr, Mul, Number, Pow, Symbol, call, free_symbols
 
 _FACTORED_BITS = 128  # A longer integer is only divided by the first primes.
 _TRIAL_PRIMES = 2000
+_ZERO_TEST_BITS = 512
 _HIGHEST_ROOT = 12  # A higher one is left as a free symbol.
 
 
@@ -29,9 +45,9 @@ _HIGHEST_ROOT = 12  # A higher one is left as a free symbol.
 def _minimal_polynomial(name: str) -> RationalFunction | None:
     """None if the symbol is no root."""
     x = symbol(name)
-    if name == "i":
-        return x**2 + 1
     match _formula(name):
+        case Symbol("i"):
+            return x**2 + 1
         case Call("sqrt", (radicand,)) if (value := _polynomial(radicand)) is not None:
             return x**2 - value
         case Pow(Number(base), Number(part)) if base.q == part.p == 1 and part.q <= _HIGHEST_ROOT:
@@ -64,7 +80,7 @@ def _polynomial(expr: Expr | None) -> RationalFunction | None:
         case Number() | Symbol():
             return rational(expr)
         case Call(name) if name != "sqrt":
-            return symbol(str(expr).replace(" ", ""))
+            return symbol_for(expr)
     return None
 
 
@@ -84,8 +100,15 @@ def _has_roots(field: Field) -> bool:
 
 
 def reduced(value: RationalFunction) -> RationalFunction:
+    """With low powers of the roots, and none in the denominator. Beside sqrt(5), `golden` is written out.
+
+    >>> reduced(Field(["golden", "sqrt(5)"])("1/(sqrt(5) + 2*golden - 1)"))
+    sqrt(5)/10
+    """
     if not _has_roots(value.field) or not (moduli := moduli_of([value])):
         return value
+    if "sqrt(5)" in moduli and "golden" in value.symbols():
+        value = value.substitute({"golden": (1 + symbol("sqrt(5)")) / 2})
 
     def lowered(polynomial: RationalFunction) -> RationalFunction:
         for name, modulus in moduli.items():
@@ -96,10 +119,23 @@ def reduced(value: RationalFunction) -> RationalFunction:
     for name, modulus in moduli.items():
         if name in bottom.symbols():
             cofactor = _cofactor(bottom, modulus, name)
-            if not (norm := lowered(bottom * cofactor)):
+            if not (norm := lowered(bottom * cofactor)) or _looks_zero(cofactor, moduli):
                 raise UnsupportedError(f"the roots in {value.denom()} are related. Write them in one form.")
             top, bottom = lowered(top * cofactor), norm
     return top / bottom
+
+
+def _looks_zero(polynomial: RationalFunction, moduli: dict[str, RationalFunction]) -> bool:
+    """Whether its enclosures hold 0, at two points for the parameters. Only other constants than roots can do that."""
+    others = symbols_of([polynomial, *moduli.values()]).difference(moduli)
+    constants = {name for name in others if name in CONSTANTS or not name.isidentifier()}
+    if len(polynomial.numerator) == 1 or constants <= {"pi"} or constants <= {"e"}:
+        return False
+    with arb_precision(_ZERO_TEST_BITS), suppress(HpevalError, NoValue):
+        names = sorted(free_symbols(formula := polynomial.to_expr()) - CONSTANTS)
+        points = ({x: acb(fmpq(top, 101 + 7 * k)) for k, x in enumerate(names)} for top in (37, -235))
+        return all((ball := enclose(formula, point)).is_finite() and ball.contains(0) for point in points)
+    return False
 
 
 def _cofactor(polynomial: RationalFunction, modulus: RationalFunction, name: str) -> RationalFunction:
@@ -154,9 +190,9 @@ def square_root(value: RationalFunction) -> RationalFunction | None:
     content, powers = ((value := canonical(value)).numer() * value.denom()).factor()
     root = product(factor ** (count // 2) for factor, count in powers) / value.denom()
     if (rest := product(factor for factor, count in powers if count % 2)) != 1:
-        root *= symbol(f"sqrt({str(canonical(rest)).replace(' ', '')})")
+        root *= symbol_for(call("sqrt", canonical(rest).to_expr()))
     for prime, count in prime_factors(content.p):
-        root *= prime ** (count // 2) * symbol(f"sqrt({prime})") ** (count % 2)
+        root *= prime ** (count // 2) * symbol_for(call("sqrt", prime)) ** (count % 2)
     return root * symbol("i") if content < 0 else root
 
 
@@ -168,6 +204,31 @@ def roots(polynomial: RationalFunction, name: str) -> list[RationalFunction] | N
         case [c, b, a] if (root := square_root(reduced(b * b - 4 * a * c))) is not None:
             return list(dict.fromkeys(reduced((sign * root - b) / (2 * a)) for sign in (1, -1)))
     return None
+
+
+def quartic_roots(polynomial: RationalFunction, name: str) -> list[RationalFunction] | None:
+    """The roots of an irreducible polynomial of degree 4, if two square roots that are not nested express them.
+
+    Those of z^4 + p z^2 + q z + r are (s + t + u)/2 with s t u = -q, where s^2, t^2 and u^2 are the roots of Euler's
+    resolvent z^3 + 2 p z^2 + (p^2 - 4 r) z - q^2.
+
+    >>> quartic_roots(rational("z^4 - 10*z^2 + 1"), "z")[0] == symbol("sqrt(2)") + symbol("sqrt(3)")
+    True
+    """
+    if polynomial.degree(name) != 4:
+        return None
+    z, monic = symbol(name), polynomial / coefficient(polynomial, name, 4)
+    mean = -coefficient(monic, name, 3) / 4
+    r, q, p, *_ = monic.substitute({name: z + mean}).coefficients(name)
+    primes = factors(z**3 + 2 * p * z**2 + (p**2 - 4 * r) * z - q**2, name)
+    if len(primes) != 3:
+        return None
+    squares = (-constant / slope for constant, slope in (prime.coefficients(name) for prime, _ in primes))
+    first, second, *_ = (square_root(square) for square in squares if square)
+    if first is None or second is None:
+        return None
+    pairs = itertools.product((first, -first), (second, -second))
+    return [reduced(mean + (s + t - q / (s * t)) / 2) for s, t in pairs]
 
 
 def radical_nullspace(rows: Sequence[Sequence[RationalFunction]], columns: int) -> list[Row]:
