@@ -18,7 +18,7 @@ from hpeval.core.fields.field import RationalFunction, rational, symbols_of
 from hpeval.core.fields.indices import excess
 from hpeval.core.fields.linear import dot
 from hpeval.core.fields.polynomials import coefficient, factors, leading, polynomial_in, remainder, symbol
-from hpeval.core.fields.radicals import inverse_modulo, moduli_of, reduced, roots
+from hpeval.core.fields.radicals import inverse_modulo, moduli_of, quartic_roots, reduced, roots
 from hpeval.core.fields.vectors import (
     Vector,
     combination,
@@ -62,7 +62,7 @@ def rates(operator: Operator) -> list[Rate]:
         return list(dict.fromkeys(rate for prime in primes for rate in _at_roots(symbol(EIGENVALUE), prime)))
     for each in reversed(factor(_Roots(moduli_of(monic)).norm(operator))):
         if not any(multipliers(each, rate) for rate in found):
-            found += [_least_residues(rate, x) for rate in _own_rates(each)]
+            found += [_plain(_least_residues(rate, x), x) for rate in _own_rates(each)]
     return found
 
 
@@ -79,9 +79,18 @@ def _own_rates(irreducible: Operator) -> list[Rate]:
 
 
 def _at_roots(value: RationalFunction, modulus: RationalFunction) -> list[Rate]:
-    if zeros := roots(modulus, EIGENVALUE):
+    if zeros := roots(modulus, EIGENVALUE) or quartic_roots(modulus, EIGENVALUE):
         return [Rate(reduced(value.substitute({EIGENVALUE: zero}))) for zero in zeros]
     return [Rate(value, modulus)]
+
+
+def _plain(rate: Rate, x: str) -> Rate:
+    """A constant rate is itself the root that the modulus gives."""
+    if rate.modulus is None or x in rate.value.symbols():
+        return rate
+    ring = _Roots(rate.moduli)
+    relation = first_relation(ring.coordinates(rational(1)), partial(ring.times, rate.value))[1]
+    return Rate(symbol(EIGENVALUE), polynomial_in(EIGENVALUE, relation))
 
 
 def _least_residues(rate: Rate, x: str) -> Rate:

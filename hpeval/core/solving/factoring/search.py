@@ -19,7 +19,7 @@ from hpeval.core.solving.factoring.curvature import possible_orders
 from hpeval.core.solving.factoring.eigenring import EIGENVALUE, Eigenring
 from hpeval.core.solving.factoring.exponents import Exponents
 from hpeval.core.solving.factoring.exterior import Family, families
-from hpeval.core.solving.factoring.powers import approximate_root
+from hpeval.core.solving.factoring.powers import power_root
 from hpeval.core.solving.factoring.quadrics import Points
 from hpeval.core.solving.factoring.types import LocalData
 from hpeval.core.solving.factoring.valuations import Valuations
@@ -28,6 +28,8 @@ from hpeval.syntax import CONSTANTS
 
 MAX_FACTORED_ORDER = 30
 MAX_FAMILY_DIMENSION = 12
+
+_SMALL_FAMILY = 6  # For a larger one, the eigenring is quicker than a Groebner basis.
 
 
 def right_factor(operator: Operator) -> Operator | None:
@@ -128,8 +130,7 @@ class Search:
 
     def _candidates(self, order: int) -> Iterator[Operator]:
         n = self.operator.order()
-        may_be_power = self.operator.kind == "D" and not n % order
-        if may_be_power and not self.operator % (root := approximate_root(self.operator, n // order)):
+        if not n % order and (root := power_root(self.operator, n // order)):
             yield root
         if comb(n, order) > 2 * n * n:  # The eigenring's system is much smaller.
             yield from self._from_eigenring
@@ -154,8 +155,9 @@ class Search:
         algebraic closure. If that is irreducible, a factor would give a singular element. If not, it has just one
         right factor, so the operator has one of order 1 over K, and the search for those decides.
         """
-        if (size := len(family.values)) > MAX_FAMILY_DIMENSION:
+        if (size := len(family.values)) > _SMALL_FAMILY:
             yield from self._from_eigenring
+        if size > MAX_FAMILY_DIMENSION:
             raise UnsupportedError(
                 f"the candidates of order {family.order} span more than the limit of {MAX_FAMILY_DIMENSION} dimensions."
             )

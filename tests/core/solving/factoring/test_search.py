@@ -209,3 +209,9 @@ def test_named_constants_are_no_parameters(text):
     """These are reducible, as golden^2 = golden + 1 and varpi = pi*gauss."""
     with pytest.raises(UnsupportedError, match="taken for a parameter"):
         OreAlgebra("Dx", parameters="golden varpi gauss pi")(text).factor()
+
+
+@pytest.mark.parametrize("text", ["Sn^2 - (n+4)*Sn - 3", "(2*n+1)*Sn^2 - n^2*Sn - 1"])
+def test_a_power_of_a_recurrence_gives_its_root(text):
+    root = OreAlgebra("Sn")(text)
+    assert (root**6).factor() == [root] * 6
