@@ -200,3 +200,18 @@ def test_limits():
     ):
         with pytest.raises(UnsupportedError):
             ask()
+
+
+@pytest.mark.parametrize(
+    ("text", "term"),
+    [
+        ("floor(n^2/3)", lambda n: n * n // 3),
+        ("floor(n/2) + 2^n", lambda n: n // 2 + 2**n),
+        (
+            "sum(binomial(n-k,k)^2, k, 0, floor(n/2))",
+            lambda n: sum(comb(n - k, k) ** 2 for k in range(n // 2 + 1)),
+        ),
+    ],
+)
+def test_formulas_with_floors(text, term):
+    assert formula(text)[:40] == list(map(term, range(40)))

@@ -1,12 +1,14 @@
 """Equations for formulas. A sum of polynomials times powers gets a recurrence with constant coefficients."""
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import reduce
 
 from hpeval.core.errors import NotHypergeometric
 from hpeval.core.fields.field import Field, NotRational, RationalFunction
 from hpeval.core.fields.radicals import reduced
 from hpeval.core.formulas.constants import exact, integer_zeros
+from hpeval.core.formulas.rounding import is_rounded
 from hpeval.core.formulas.terms import Reader, Region
 from hpeval.core.formulas.terms.form import term_ratio
 from hpeval.core.holonomic.reading.equation import LinearEquation
@@ -15,6 +17,7 @@ from hpeval.core.operators.morphisms import shifted
 from hpeval.core.operators.operator import Operator
 from hpeval.errors import UnsupportedError
 from hpeval.syntax import ZERO, Add, Call, Expr, Mul, Number, Pow, Symbol, call, free_symbols, substitute
+from hpeval.syntax.indices import fresh_index
 
 
 def recurrence_of(expr: Expr, variable: str, first: int = 0) -> tuple[Operator, int]:
@@ -56,11 +59,22 @@ def differential_equation_of(expr: Expr, variable: str) -> Operator:
 def _proven_equation(expr: Expr, variable: str, kind: str) -> tuple[Operator, int]:
     from hpeval.core.summation.dfinite.equations import equation_of
 
-    result = equation_of(expr, variable, discrete=kind == "S")
+    try:
+        result = equation_of(expr, variable, discrete=kind == "S")
+    except UnsupportedError:
+        if kind != "S" or not is_rounded(expr, [variable]):
+            raise
+        from hpeval.core.summation.definite import summation
+
+        # As a sum of one term, it is split into the residue classes of its floors.
+        result = summation(expr, fresh_index(free_symbols(expr) | {variable}), 0, 0, variable)
     limits = (c for c in result.conditions if c.relation != "!=" or kind == "S")
     if doubts := [*result.assumptions, *limits]:
         raise UnsupportedError(f"the equation of {expr} is known only assuming {doubts[0]}")
     operator = LinearEquation(kind, "", variable, result.coefficients).operator()
+    if result.rhs != ZERO:
+        left, proven = recurrence_of(result.rhs, variable, result.valid_from or 0)
+        operator, result = left * operator, replace(result, valid_from=proven)
     normal = operator.normalize()
     if kind == "D":
         return normal, 0

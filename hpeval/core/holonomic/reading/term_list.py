@@ -29,7 +29,7 @@ _EXAMPLE = '"1, 1, 2, 5, 14, 42, 132, 429"'
 
 def read_terms(text: str) -> tuple[list[Constant], int | None]:
     """The terms, and the index of the first if the text gives it."""
-    text, offset = _oeis_data(text)
+    text, offset = _oeis_data(_without_prompt(text))
     text = "\n".join(_without_comment(line, number) for number, line in enumerate(text.splitlines(), 1))
     rows = _unbracketed(_without_labels(text)).splitlines()
     lines = [
@@ -43,6 +43,13 @@ def read_terms(text: str) -> tuple[list[Constant], int | None]:
     cells, first = term_cells(data, lines[-len(data) - 1].words if len(data) < len(lines) else ())
     _require_no_grouping_points(cells)
     return [_term(*cell) for cell in cells], offset if first is None else first
+
+
+def _without_prompt(text: str) -> str:
+    """Without the labels of PARI's and Mathematica's output, and the ~ after a column vector."""
+    return re.sub(
+        r"(?<=\])~(?=\s*$)", " ", re.sub(r"\A(\s*)(?:%[0-9]+|Out\[[0-9]+\])[ \t]*[=:]", r"\1", text)
+    )
 
 
 def _without_comment(line: str, number: int) -> str:
@@ -86,14 +93,22 @@ def _without_labels(text: str) -> str:
 
 
 def _require_ungrouped(rows: list[str], lines: list[Line]) -> None:
-    """Refuse 1,430 where other terms stand on lines of their own, or have a space after their comma."""
+    """Refuse 1,430 where other terms stand on lines of their own, or have a space after their comma.
+
+    In the second case the terms are taken apart if they then keep rising, which groups of digits seldom do.
+    """
     texts = [rows[line.number - 1].strip() for line in lines]
     is_column = len(lines) > 2 and all(
         len(line.words) == 1 or re.fullmatch(_GROUPED, text) for line, text in zip(lines, texts)
     )
+    words = [word for line in lines for word in line.words]
+    sizes = [abs(fmpz(word)) for word in words if re.fullmatch(r"-?(0|[1-9][0-9]*)", word)]
+    is_rising = len(sizes) == len(words) and sizes[1:] == sorted(sizes[1:])
     for line, text in zip(lines, texts):
         tight = re.search(r"(?<![0-9,(\[])[1-9][0-9]{0,2}(?:,[0-9]{3})+(?![0-9])", text)
-        if (is_column and len(line.words) > 1 and len(lines[0].words) == 1) or (tight and ", " in text):
+        if (is_column and len(line.words) > 1 and len(lines[0].words) == 1) or (
+            tight and ", " in text and not is_rising
+        ):
             raise InputError(
                 f"{tight[0] if tight else text} on line {line.number} may be one term with its digits grouped, or "
                 "several. Remove the separators, or put a comma and a space between terms."

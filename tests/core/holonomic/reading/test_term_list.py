@@ -79,3 +79,16 @@ def test_lists(text, terms):
 def test_what_is_ambiguous_is_named(text, cause):
     with pytest.raises(InputError, match=cause):
         read_terms(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1, 3, 27,243,729",
+        "[1, 3, 27, 243, 729]~",
+        "%12 = [1, 3, 27, 243, 729]",
+        "Out[3]= {1, 3, 27, 243, 729}",
+    ],
+)
+def test_pasted_output_and_uneven_spaces(text):
+    assert read_terms(text)[0] == [1, 3, 27, 243, 729]
