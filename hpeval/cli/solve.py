@@ -51,5 +51,5 @@ def command(
 
         # Without --ini, programs may count on the keys of a basis.
         basis = solve_equation(equation, kind, terms).to_json()
-        del basis["conditions"]
+        del basis["conditions"], basis["assumptions"], basis["variable"]
     print_answer(answer, as_json, latex, basis)

@@ -7,12 +7,12 @@ from typing import Any
 from hpeval.analytic.ode.boundary import BoundaryProblem, EquationSolutions, SystemSolutions
 from hpeval.analytic.ode.initial import InitialValueProblem, LocalProblem
 from hpeval.analytic.ode.irregular.rays import is_infinite
-from hpeval.core.holonomic.reading.conditions import Condition, read_conditions
+from hpeval.core.holonomic.reading.conditions import Condition, boundary_conditions, read_conditions
 from hpeval.core.holonomic.reading.equation import LinearEquation, from_operator, read_equation
 from hpeval.core.holonomic.reading.initial import joined_values, read_initial
 from hpeval.core.holonomic.reading.system import is_system, read_system
 from hpeval.core.operators.operator import Operator
-from hpeval.errors import HpevalError, InputError
+from hpeval.errors import InputError
 from hpeval.syntax import Expr, Symbol, free_symbols, parse_list, substitute, to_expr
 
 Resolve = Callable[[Expr], Expr]  # Writes out the names of constants, or refuses them.
@@ -74,24 +74,20 @@ def _conditions(
 def _read_system(text: str, ini: Any, resolve: Resolve) -> BoundaryProblem:
     system = read_system(text, resolve)
     if not isinstance(ini := joined_values(system.ini, ini), str) or "=" not in ini:
-        example = ", ".join(f"{name}{chr(39) * order}(0)=1" for name, order in system.state)
-        raise InputError(f'a system takes the values of its unknowns by name, as in --ini "{example}".')
+        raise InputError(
+            f'a system takes the values of its unknowns by name, as in --ini "{system.example}".'
+        )
     conditions, points = _conditions(ini, system.unknowns, system.variable, resolve)
     return BoundaryProblem(SystemSolutions(system, points[0]), conditions)
 
 
 def _read_boundary(equation: LinearEquation, ini: Any, resolve: Resolve) -> BoundaryProblem | None:
     """None for plain values at one finite point, and for what is no list of conditions."""
-    if not isinstance(ini := joined_values(equation.ini, ini), str) or "=" not in ini:
+    if boundary_conditions(equation, ini) is None:
         return None
-    try:
-        conditions = read_conditions(ini, [equation.unknown], equation.variable)
-    except HpevalError:
-        return None
-    (first, *others) = {sample.point for condition in conditions for sample in condition.samples}
-    if not others and not is_infinite(first) and all(condition.is_plain for condition in conditions):
-        return None
-    conditions, points = _conditions(ini, [equation.unknown], equation.variable, resolve)
+    conditions, points = _conditions(
+        joined_values(equation.ini, ini), [equation.unknown], equation.variable, resolve
+    )
     return BoundaryProblem(EquationSolutions(equation, points), conditions)
 
 

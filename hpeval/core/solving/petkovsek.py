@@ -96,7 +96,7 @@ def find_solutions(operator: Operator) -> Solutions:
     n, coefficients = operator.variable, operator.normalize().coefficients()
     idle = next(j for j, c in enumerate(coefficients) if c)
     operator = recurrence(n, [c.shift(n, -idle) for c in coefficients[idle:]])
-    found, edges = Solutions(), list(_newton_polygon(operator))
+    found, edges = Solutions(), list(newton_polygon(operator))
     classes = _classes(operator, found) if edges else []
     for degree, characteristic in edges:
         for prime, _ in factors(characteristic, BASE):
@@ -113,7 +113,7 @@ def find_solutions(operator: Operator) -> Solutions:
     return found
 
 
-def _newton_polygon(operator: Operator) -> Iterator[tuple[int, RationalFunction]]:
+def newton_polygon(operator: Operator) -> Iterator[tuple[int, RationalFunction]]:
     """The degrees d and the polynomials in z for which a ratio z n^d cancels the dominant terms."""
     n = operator.variable
     points = {j: c for j, c in enumerate(operator.coefficients()) if c}

@@ -6,7 +6,7 @@ What is left of the residuals is a small linear system.
 """
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from hpeval.core.fields.field import RationalFunction, common_field, rational
 from hpeval.core.fields.linear import dot, nullspace
@@ -42,12 +42,35 @@ def bounded_degree(bound: int) -> int:
     return bound
 
 
+class Ansatz(NamedTuple):
+    """A polynomial for each root of `indicial`, then one for each right side; and what each leaves of its equation."""
+
+    indicial: RationalFunction
+    parts: list[RationalFunction]
+    residuals: list[RationalFunction]
+
+
 def parametrised_polynomial_solutions(
     operator: Operator, right_sides: Sequence[Any], radicals: bool = False
 ) -> list[Solution]:
     """A basis of the pairs (u, c). It is in echelon form: solutions with c = 0 first, then short c first.
 
     With `radicals`, the symbols i and sqrt(d) obey their relations.
+    """
+    x, tidy = operator.variable, reduced if radicals else rational
+    _, parts, residuals = ansatz(operator, right_sides, radicals)
+    degrees = range(max((residual.degree(x) for residual in residuals), default=-1) + 1)
+    rows = [[coefficient(residual, x, degree) for residual in residuals] for degree in degrees]
+    kernel = (radical_nullspace if radicals else nullspace)(rows, len(parts))
+    return [(tidy(dot(parts, vector)), vector[len(parts) - len(right_sides) :]) for vector in kernel]
+
+
+def ansatz(operator: Operator, right_sides: Sequence[Any], radicals: bool) -> Ansatz:
+    """The polynomial solutions are the combinations of its parts whose residuals cancel.
+
+    >>> from hpeval.core import OreAlgebra
+    >>> ansatz(OreAlgebra("Dx")("x*Dx^2 - x*Dx + 2"), [], False)[1:]
+    ([x^2 - 2*x], [0])
     """
     tidy = reduced if radicals else rational
     operator, sides = standard_form(operator), [tidy(rational(side)) for side in right_sides]
@@ -70,7 +93,4 @@ def parametrised_polynomial_solutions(
             if factor := tidy(coefficient(residual, x, degree + growth) / pivot):
                 parts[place] -= factor * monomial
                 residuals[place] = tidy(residual - factor * image)
-    degrees = range(max((residual.degree(x) for residual in residuals), default=-1) + 1)
-    rows = [[coefficient(residual, x, degree) for residual in residuals] for degree in degrees]
-    kernel = (radical_nullspace if radicals else nullspace)(rows, len(parts))
-    return [(tidy(dot(parts, vector)), vector[len(parts) - len(sides) :]) for vector in kernel]
+    return Ansatz(indicial, parts, residuals)

@@ -33,6 +33,20 @@ def parametrised_solutions(
     With `radicals`, the symbols i and sqrt(d) obey their relations; the equation must then be a recurrence.
     """
     operator, sides = standard_form(operator), list(map(rational, right_sides))
+    denominator = denominator_bound(operator, sides, radicals)
+    solutions = parametrised_polynomial_solutions(operator / denominator, sides, radicals)
+    return [(numerator / denominator, constants) for numerator, constants in solutions]
+
+
+def denominator_bound(
+    operator: Operator, sides: Sequence[RationalFunction], radicals: bool = False
+) -> RationalFunction:
+    """A multiple of the denominator of every solution, for an operator in `standard_form`.
+
+    >>> from hpeval.core import OreAlgebra
+    >>> denominator_bound(OreAlgebra("Dx")("x*Dx + 2"), [])
+    x^2
+    """
     generator = operator.algebra.generator
     coefficients = primitive(operator.coefficients())
     scaled = [side * coefficients[-1] / operator.leading_coefficient() for side in sides]
@@ -44,8 +58,7 @@ def parametrised_solutions(
         denominator = shift_denominator([_norm(c) if radicals else c for c in coefficients], generator, poles)
         if generator.kind == "Q":
             denominator *= _pole(symbol(generator.variable), coefficients, scaled, generator)
-    solutions = parametrised_polynomial_solutions(operator / denominator, sides, radicals)
-    return [(numerator / denominator, constants) for numerator, constants in solutions]
+    return denominator
 
 
 def _norm(polynomial: RationalFunction) -> RationalFunction:
@@ -64,18 +77,29 @@ def _pole(
     return prime ** -min([0, *integer_exponents(indicial, generator), *forced])
 
 
-def shift_denominator(
-    coefficients: list[RationalFunction], generator: Generator, poles: Any = 1
-) -> RationalFunction:
-    """A multiple of the denominators of solutions, for polynomial coefficients and right sides over `poles`."""
+def pole_ends(
+    coefficients: list[RationalFunction], generator: Generator, poles: Any
+) -> list[RationalFunction]:
+    """Four polynomials. A run of poles of a solution starts at a root of one of the first two, and stops at one of the
+    last two.
+
+    >>> pole_ends([rational("n"), rational("n + 3")], Generator.named("Sn"), 1)
+    [n, 1, n + 2, 1]
+    """
     present = [k for k, c in enumerate(coefficients) if c]
-    ends = [
+    return [
         generator.sigma(value, -k)
         for k in (present[0], present[-1])
         for value in (coefficients[k], rational(poles))
     ]
+
+
+def shift_denominator(
+    coefficients: list[RationalFunction], generator: Generator, poles: Any = 1
+) -> RationalFunction:
+    """A multiple of the denominators of solutions, for polynomial coefficients and right sides over `poles`."""
     denominator = coefficients[-1].field.one
-    for orbit in orbits(ends, generator):
+    for orbit in orbits(pole_ends(coefficients, generator, poles), generator):
         trailing, trailing_poles, leading, leading_poles = orbit.counts
         if (starts := trailing | trailing_poles) and (stops := leading | leading_poles):
             places = orbit.span(min(starts), max(stops))

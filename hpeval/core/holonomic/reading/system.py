@@ -55,6 +55,11 @@ class LinearSystem:
     def unknowns(self) -> list[str]:
         return [name for name, order in self.state if not order]
 
+    @property
+    def example(self) -> str:
+        """Initial values, for a message."""
+        return ", ".join(f"{name}{chr(39) * order}(0)=1" for name, order in self.state)
+
     @cached_property
     def _homogeneous(self) -> Rows:
         """The matrix of a larger system, in which each right side and its derivatives are unknowns too."""

@@ -1,29 +1,35 @@
 """The solutions of one kind of a typed equation: a basis, and a particular solution."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from hpeval.core.errors import NotHypergeometric
-from hpeval.core.fields.field import RationalFunction, rational
+from hpeval.core.errors import Divergent, NotHypergeometric, Unknown
+from hpeval.core.fields.field import RationalFunction, rational, symbols_of
 from hpeval.core.fields.indices import finite_rising
-from hpeval.core.fields.polynomials import symbol
+from hpeval.core.fields.polynomials import product, symbol
 from hpeval.core.fields.radicals import radicals_in
-from hpeval.core.formulas.conditions import Condition, listed, read_conditions
+from hpeval.core.formulas.conditions import Condition, read_conditions
 from hpeval.core.formulas.regions.given import check_assumed, settled
 from hpeval.core.formulas.regions.jumps import jumps_excluded
 from hpeval.core.formulas.terms import Kernel, Reader, Region, factored, to_formula
+from hpeval.core.formulas.terms.symbols import is_decisive
 from hpeval.core.holonomic.reading.equation import read_equation
 from hpeval.core.holonomic.reading.q_recurrence import read_q_recurrence
+from hpeval.core.holonomic.reading.system import is_system, read_system
+from hpeval.core.holonomic.solutions import completeness
 from hpeval.core.holonomic.solutions.differential import ClosedForms
 from hpeval.core.holonomic.solutions.validity import (
     hypergeometric_independence,
+    not_zero_function,
     rational_independence,
     valid_indices,
 )
 from hpeval.core.operators.operator import Operator
 from hpeval.core.solving import parametrised_polynomial_solutions, parametrised_solutions, series_solutions
 from hpeval.core.solving.generalized import generalized_series_solutions
+from hpeval.core.solving.indicial import standard_form
 from hpeval.core.solving.polynomial import without_constant
 from hpeval.core.solving.series import particular_series
 from hpeval.core.summation.closed_forms.dalembertian import dalembertian_solutions, nested_particular
@@ -42,14 +48,16 @@ from hpeval.syntax import (
 
 _LONGEST_FACTORED = 12
 _SERIES_TERMS = 8
+_MOST_CONDITIONS = 12  # For completeness. A longer list would say less than that the parameters are generic.
 
 
 @dataclass(frozen=True)
 class Basis:
     """`particular` is None if no solution of this kind reaches the right side, and 0 if there is no right side.
 
-    The formulas solve the equation wherever the `conditions` hold. That there are no others, and that series are
-    independent, is known only for generic values of the parameters in `generic`.
+    Wherever the `conditions` hold, the formulas solve the equation, are independent, and span all solutions of their
+    kind. If `generic` lists symbols, no conditions were found for the last claim, or for series to be independent, and
+    that is known only for their generic values.
     """
 
     kind: str
@@ -58,6 +66,7 @@ class Basis:
     order: int
     conditions: tuple[Condition, ...] = ()
     generic: tuple[str, ...] = ()
+    variable: str = "x"
 
     def to_json(self) -> dict[str, object]:
         particular = None if self.particular is None else str(self.particular)
@@ -68,6 +77,8 @@ class Basis:
             "order": self.order,
             "conditions": list(map(str, self.conditions)),
             "generic": list(self.generic),
+            "assumptions": [],
+            "variable": self.variable,
         }
 
     def _rows(self) -> list[tuple[str, Expr]]:
@@ -91,10 +102,12 @@ class Basis:
                 else "there may be more solutions"
             )
             remarks.append(f"That is for generic {', '.join(self.generic)}: at special values {others}.")
-        return [
-            *([f"This holds for {listed(self.conditions)}."] if self.conditions and self._rows() else []),
-            *remarks,
-        ]
+        if self.conditions and (self._rows() or not self.generic):
+            sentence = f"This holds for {', '.join(map(completeness.in_words, self.conditions))}."
+            remarks.insert(0 if self.generic else len(remarks), sentence)
+        if self.variable not in tuple("xtznk"):
+            remarks.append(f"The variable is {self.variable}.")
+        return remarks
 
     def to_text(self) -> str:
         tail = " + ..." if self.kind == "series" else ""
@@ -116,15 +129,55 @@ def solve_equation(text: str, kind: str | None = None, terms: int | None = None,
 
     A number of `terms` asks for series, unless all solutions are rational.
     """
+    if is_system(text):
+        raise InputError(f'a system needs initial values, as in --ini "{read_system(text).example}".')
     operator, rhs = read_q_recurrence(text) or ((equation := read_equation(text)).operator(), equation.rhs)
-    subject = add(Symbol(operator.variable), rhs, *(c.to_expr() for c in operator.coefficients()))
+    subject = add(Symbol(x := operator.variable), rhs, *(c.to_expr() for c in operator.coefficients()))
     check_assumed(assumed := read_conditions(assume), subject)
     found = _widest(operator, rhs, kind, terms)
-    is_whole = len(found.basis) == found.order and found.particular is not None and found.kind != "series"
-    generic = () if is_whole else tuple(sorted(free_symbols(subject) - CONSTANTS - {operator.variable}))
-    integers = frozenset([operator.variable] if operator.kind == "S" else [])
+    integers = frozenset([x] if operator.kind == "S" else [])
     jumps = jumps_excluded(rhs + found.particular, integers, assumed) if found.particular else ()
-    return replace(found, conditions=settled([*found.conditions, *jumps], assumed), generic=generic)
+    needed = [*found.conditions, *jumps, *_content_conditions(operator)]
+    found = replace(found, conditions=settled(needed, assumed), variable=x)
+    is_whole = len(found.basis) == found.order and found.particular is not None and found.kind != "series"
+    names = symbols_of(operator.coefficients()) - {x}
+    related = [] if is_decisive(product(map(symbol, names))) else names
+    generic = sorted(free_symbols(subject) - CONSTANTS - {x} or related)
+    if is_whole or not generic:
+        return found
+    with suppress(Unknown, Divergent):  # The second says that the user assumes special values.
+        more = completeness.joined(_completeness(standard_form(operator), rhs, found))
+        if len(more) <= _MOST_CONDITIONS:
+            return replace(found, conditions=settled([*needed, *more], assumed))
+    return replace(found, generic=tuple(generic))
+
+
+def _content_conditions(operator: Operator) -> list[Condition]:
+    """That a factor of all coefficients, which is free of the variable, is not zero."""
+    scale = operator.leading_coefficient() / operator.normalize().leading_coefficient()
+    return not_zero_function(scale, operator.variable)
+
+
+def _completeness(operator: Operator, rhs: Expr, found: Basis) -> Iterator[Condition]:
+    """Conditions under which no solution of this kind is missing. Raises `Unknown` if there are none to write."""
+    x = operator.variable
+    if operator.kind == "Q":
+        raise Unknown("exponents are logarithms to the base q.")
+    if found.kind == "series":
+        return completeness.series_conditions(operator, rhs != ZERO)
+    if found.kind in ("polynomial", "rational"):
+        form = Reader(Region.beyond(x)).form(rhs)
+        if (is_transcendental := bool(form.terms.keys() - {Kernel()})) and free_symbols(rhs) - CONSTANTS - {
+            x
+        }:
+            raise Unknown("the right side may be rational at special values.")
+        side = rational(0) if is_transcendental else form.as_rational()
+        if found.kind == "polynomial":
+            return completeness.polynomial_conditions(operator, side)
+        return completeness.rational_conditions(operator, side)
+    if operator.kind == "S" and not found.basis and found.particular is not None:
+        return completeness.hypergeometric_conditions(operator)
+    raise Unknown("the search for factors gives no conditions.")
 
 
 def _widest(operator: Operator, rhs: Expr, kind: str | None, terms: int | None) -> Basis:

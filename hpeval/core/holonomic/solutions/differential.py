@@ -12,8 +12,8 @@ from math import factorial, prod
 
 from hpeval.core.errors import Unknown
 from hpeval.core.fields.field import RationalFunction, rational, symbols_of
-from hpeval.core.fields.polynomials import common_denominator, leading, symbol
-from hpeval.core.fields.radicals import radical_nullspace, reduced
+from hpeval.core.fields.polynomials import coefficient, common_denominator, leading, remainder, symbol
+from hpeval.core.fields.radicals import radical_nullspace, radicals_in, reduced
 from hpeval.core.formulas.conditions import Condition
 from hpeval.core.formulas.regions.atoms import parts
 from hpeval.core.formulas.regions.given import given
@@ -27,7 +27,7 @@ from hpeval.core.holonomic.formulas import differential_equation_of
 from hpeval.core.holonomic.solutions import iterated
 from hpeval.core.holonomic.solutions.iterated import Sum, Term
 from hpeval.core.holonomic.solutions.iterated_formulas import Writer, ordinary_point, orientation
-from hpeval.core.holonomic.solutions.validity import not_zero_function, parameters_of
+from hpeval.core.holonomic.solutions.validity import not_zero_function, parameters_of, separation
 from hpeval.core.operators.algebra import operator_from
 from hpeval.core.operators.operator import Operator
 from hpeval.core.solving.factoring.eigenring import EIGENVALUE
@@ -36,7 +36,22 @@ from hpeval.core.solving.formal_conjugates import root_formulas
 from hpeval.core.solving.formal_fields import S
 from hpeval.core.solving.indicial import EXPONENT, indicial_of
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import CONSTANTS, ZERO, Expr, substitute
+from hpeval.syntax import (
+    CONSTANTS,
+    IMAGINARY_UNIT,
+    PI,
+    ZERO,
+    Call,
+    Expr,
+    add,
+    free_symbols,
+    map_children,
+    substitute,
+)
+
+_Conjugates = tuple[
+    Sum, RationalFunction | None
+]  # A solution; with a modulus, its sum over the roots of that.
 
 
 class ClosedForms:
@@ -113,20 +128,20 @@ class ClosedForms:
 
     def _conjugates(self, rate: Rate, modulus: RationalFunction, writer: Writer) -> list[Expr]:
         """The hyperexponential solutions whose rates need a root of higher degree."""
+        if self._nested and not self._spans_all():
+            raise _unwritten(modulus)
         found = multipliers(self._operator, rate)
-        shown = modulus.substitute({EIGENVALUE: symbol("z")})
-        if symbols_of(self._operator.coefficients()) - {self._x} or (self._nested and not self._spans_all()):
-            raise UnsupportedError(
-                f"the solutions need the roots of {shown} together with integrals or other constants, which hpeval "
-                "cannot write. Ask for --kind series."
-            )
-        monic = (modulus / leading(modulus, EIGENVALUE)).substitute({EIGENVALUE: symbol(S)})
-        formulas = [writer.formula({(rate.value, ()): u}) for u in found]
         return [
-            substitute(each, {EIGENVALUE: root})
-            for each in formulas
-            for root in root_formulas(monic, rational(0))
+            each for u in found for each in self._at_roots(writer.formula({(rate.value, ()): u}), modulus)
         ]
+
+    def _at_roots(self, formula: Expr, modulus: RationalFunction) -> list[Expr]:
+        """With parameters, `conditions` can keep the roots apart only if the coefficients are constant."""
+        coefficients = self._operator.monic().coefficients()
+        if radicals_in(*coefficients) or {self._x} < symbols_of(coefficients):
+            raise _unwritten(modulus)
+        monic = (modulus / leading(modulus, EIGENVALUE)).substitute({EIGENVALUE: symbol(S)})
+        return [substitute(formula, {EIGENVALUE: root}) for root in root_formulas(monic, rational(0))]
 
     def _spans_all(self) -> bool:
         counts = (
@@ -139,6 +154,10 @@ class ClosedForms:
     def conditions(self) -> list[Condition]:
         """On the parameters, for the basis to be independent. A constant that may be zero is refused."""
         wronskian = reduced(prod((u for _, u in self._peeled), start=rational(1)))
+        if self._x not in symbols_of(self._operator.monic().coefficients()):
+            moduli = [rate.modulus for rate in self._rates if rate.modulus]
+            others = [rate.value for rate in self._rates if not rate.modulus]
+            wronskian = reduced(wronskian * separation(moduli, others, EIGENVALUE))
         for prime, _ in self._singular.factor()[1]:
             if not parameters_of([prime]):
                 check_nonzero(prime)
@@ -188,26 +207,58 @@ class ClosedForms:
         return side, point
 
     def fitted(self, function: DFinite) -> Sum | None:
-        """The combination that is this solution, with each h equal to 1 at its point and each integral 0.
+        """The combination that is this solution, with each h equal to 1 at its point and each integral 0."""
+        parts = self._fitted(function, [(total, None) for total in self._solutions])
+        return None if parts is None else parts.get(None, {})
+
+    def formula(self, function: DFinite) -> Expr | None:
+        """Of that combination. Solutions that need a root of higher degree enter as sums over all its conjugates."""
+        z, candidates = symbol(EIGENVALUE), list[_Conjugates]((total, None) for total in self._solutions)
+        for rate in self._rates:
+            if modulus := rate.modulus:
+                candidates += (
+                    ({(rate.value, ()): remainder(u * z**k, modulus, EIGENVALUE)}, modulus)
+                    for u in multipliers(self._operator, rate)
+                    for k in range(modulus.degree(EIGENVALUE))
+                )
+        if (parts := self._fitted(function, candidates)) is None:
+            return None
+        writer, terms = Writer(self._x, rational(1), rational(function.point)), []
+        for modulus, total in parts.items():
+            formula = writer.formula(total)
+            terms += self._at_roots(formula, modulus) if modulus and total else [formula] * bool(total)
+        return add(*terms)
+
+    def _fitted(
+        self, function: DFinite, candidates: list[_Conjugates]
+    ) -> dict[RationalFunction | None, Sum] | None:
+        """The part of the solution for each modulus.
 
         Two Laurent series that solve the equation are equal if they agree up to the greatest integer exponent.
         """
         x, point = self._x, rational(function.point)
-        usable = [total for total in self._solutions if self._is_regular(total, point)]
+        usable = [each for each in candidates if self._is_regular(each[0], point)]
         t, clearing = symbol(x) - point, 0
-        while not all(self._is_finite(u * t**clearing, point) for total in usable for u in total.values()):
+        while not all(self._is_finite(u * t**clearing, point) for total, _ in usable for u in total.values()):
             clearing += 1
         length = max([0, *indicial_of(self._operator, point).integer_roots(EXPONENT)]) + 1
         columns = [
-            self._taylor(iterated.scaled(total, t**clearing), point, length + clearing) for total in usable
+            [
+                _trace(c, modulus)
+                for c in self._taylor(iterated.scaled(total, t**clearing), point, length + clearing)
+            ]
+            for total, modulus in usable
         ]
         columns.append([-rational(c) for c in [*[0] * clearing, *function.taylor(length)]])
         kernel = radical_nullspace(list(zip(*columns)), len(columns))
         if not kernel or not kernel[-1][-1]:
             return None
-        return iterated.added(
-            *(iterated.scaled(total, w / kernel[-1][-1]) for total, w in zip(usable, kernel[-1]))
-        )
+        parts: dict[RationalFunction | None, Sum] = {}
+        for (total, modulus), w in zip(usable, kernel[-1]):
+            parts[modulus] = iterated.added(
+                parts.get(modulus, {}), iterated.scaled(total, w / kernel[-1][-1])
+            )
+        return parts
 
     def _is_finite(self, value: RationalFunction, point: RationalFunction) -> bool:
         return bool(reduced(reduced(value).denom().substitute({self._x: point})))
@@ -229,18 +280,24 @@ class ClosedForms:
         return found
 
 
-def closed_form(function: DFinite) -> Expr | None:
-    """A formula for a d'Alembertian function, which holds near its point."""
-    total = ClosedForms(function.operator).fitted(function)
-    return (
-        None
-        if total is None
-        else Writer(function.variable, rational(1), rational(function.point)).formula(total)
+def _trace(value: RationalFunction, modulus: RationalFunction | None) -> RationalFunction:
+    """The sum over the roots of the modulus, by Euler's formula."""
+    if modulus is None:
+        return value
+    product = remainder(value * modulus.derivative(EIGENVALUE), modulus, EIGENVALUE)
+    return coefficient(product, EIGENVALUE, modulus.degree(EIGENVALUE) - 1) / leading(modulus, EIGENVALUE)
+
+
+def _unwritten(modulus: RationalFunction) -> UnsupportedError:
+    return UnsupportedError(
+        f"the solutions need the roots of {modulus.substitute({EIGENVALUE: symbol('z')})} together with integrals or "
+        "other constants, which hpeval cannot write. Ask for --kind series."
     )
 
 
 def before_branch_points(formula: Expr, x: str, start: Expr) -> list[Condition] | None:
     """Where the formula is the continuation of its values near the start; None if that is not known."""
+    formula = _without_rootof(formula)
     with suppress(Unknown):
         singular = singular_set([formula], (), [x], (), {}, {})
         if not singular.polynomials:
@@ -253,6 +310,12 @@ def before_branch_points(formula: Expr, x: str, start: Expr) -> list[Condition] 
         if region := reach(singular, x, start, (), given()):
             return region.conditions
     return None
+
+
+def _without_rootof(formula: Expr) -> Expr:
+    """Such a root is a coefficient or in an exponent, and never in a base. So any complex number can stand for it."""
+    is_root = isinstance(formula, Call) and formula.name == "rootof" and free_symbols(formula) <= CONSTANTS
+    return PI + IMAGINARY_UNIT if is_root else map_children(formula, _without_rootof)
 
 
 def _is_among(rate: Rate, known: list[Rate], x: str) -> bool:

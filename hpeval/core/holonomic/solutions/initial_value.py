@@ -1,24 +1,29 @@
 """The solution of a typed equation with initial values.
 
 A recurrence gets its hypergeometric closed form. A differential equation gets a d'Alembertian one, if its
-integrals can be done.
+integrals can be done. So does each unknown of a differential system, by its own equation.
 """
 
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from math import factorial
 from typing import Any
 
 from hpeval.core.fields.field import rational
-from hpeval.core.formulas.constants import Constant
+from hpeval.core.fields.linear import dot
+from hpeval.core.formulas.constants import Constant, constant_expr, exact, plain
 from hpeval.core.formulas.regions.intervals import bounds
 from hpeval.core.formulas.terms import factored
 from hpeval.core.holonomic.dfinite import DFinite
 from hpeval.core.holonomic.precursive import PRecursive
+from hpeval.core.holonomic.reading.conditions import boundary_conditions, initial_state
 from hpeval.core.holonomic.reading.equation import LinearEquation, read_equation
 from hpeval.core.holonomic.reading.initial import InitialValues, read_initial
+from hpeval.core.holonomic.reading.system import LinearSystem, SystemSeries, is_system, read_system
 from hpeval.core.holonomic.recurrence import Recurrence, derivative_name
-from hpeval.core.holonomic.solutions.differential import before_branch_points, closed_form
+from hpeval.core.holonomic.solutions.boundary_values import completed_terms, initial_derivatives
+from hpeval.core.holonomic.solutions.differential import ClosedForms, before_branch_points
 from hpeval.core.holonomic.solutions.validity import keeping_branch
 from hpeval.core.summation.closed_forms.fitting import NONE_FOUND, check_index, solve_recurrence
 from hpeval.core.summation.definite import summation
@@ -29,8 +34,15 @@ from hpeval.syntax.indices import fresh_index
 
 
 def solve_initial_value(text: str, ini: str | None, assume: Any = None) -> Result:
+    if is_system(text):
+        return _system(read_system(text), ini, assume)
     equation = read_equation(text)
-    initial = read_initial(ini, equation)
+    if equation.kind == "S":
+        initial, unique = completed_terms(equation, read_initial(ini, equation))
+    elif conditions := boundary_conditions(equation, ini):
+        initial, unique = initial_derivatives(equation, conditions, _function)
+    else:
+        initial, unique = read_initial(ini, equation), []
     solve = _function if equation.kind == "D" else _sequence
     first_step = {} if equation.kind == "D" else {equation.variable: min(initial.values, default=0)}
     subject = add(
@@ -40,8 +52,9 @@ def solve_initial_value(text: str, ini: str | None, assume: Any = None) -> Resul
         initial.point,
         *equation.coefficients,
         *initial.values.values(),
+        *(condition.left for condition in unique),
     )
-    result = concluded(lambda: solve(equation, initial), subject, assume)
+    result = concluded(lambda: solve(equation, initial).resting_on(unique), subject, assume)
     return replace(result, name=initial.unknown)
 
 
@@ -93,17 +106,21 @@ def _by_closure(equation: LinearEquation, initial: InitialValues, term: Callable
 
 
 def _function(equation: LinearEquation, initial: InitialValues) -> Result:
-    x, typed = equation.variable, equation.operator().coefficients()
     stated = (
         f"{derivative_name(initial.unknown, j, initial.point)} = {value}"
         for j, value in initial.values.items()
     )
-    function = DFinite(replace(equation, ini=""), ", ".join(stated))
+    return _described(equation, initial, DFinite(replace(equation, ini=""), ", ".join(stated)), equation.rhs)
+
+
+def _described(equation: LinearEquation, initial: InitialValues, function: DFinite, forcing: Expr) -> Result:
+    """The closed form holds as far as it, and the functions in `forcing`, keep their branches."""
+    x, typed = equation.variable, equation.operator().coefficients()
     values = tuple(sorted(initial.values.items())) if initial.point == ZERO else ()
     closed = _closed_form(function)
-    conditions = None if closed is None else before_branch_points(closed + equation.rhs, x, initial.point)
+    conditions = None if closed is None else before_branch_points(closed + forcing, x, initial.point)
     if conditions is not None and not bounds(initial.point, {}):
-        more = keeping_branch(equation.rhs, x, initial.point)
+        more = keeping_branch(forcing, x, initial.point)
         conditions = None if more is None else [*conditions, *more]
     result = Result(x, tuple(map(factored, typed)), equation.rhs, True, initial_values=values)
     if conditions is None:
@@ -111,10 +128,39 @@ def _function(equation: LinearEquation, initial: InitialValues) -> Result:
     return replace(result, closed_form=closed).resting_on(conditions)
 
 
+def _system(system: LinearSystem, ini: str | None, assume: Any) -> Result:
+    """The result for the first unknown. The closed forms of the others are remarks."""
+    point, state = initial_state(system, ini)
+    series, x = SystemSeries(system, point), system.variable
+    if series.constraints:
+        raise UnsupportedError(f"the system is singular at {point}. Give the values at another point.")
+    vector, results = [*map(exact, state), rational(1)], []
+    for name in system.unknowns:
+        place, equation = system.state.index((name, 0)), system.equation_of(name)
+        function = DFinite.assemble(
+            equation.operator(),
+            plain(exact(point)),
+            lambda n, place=place: dot(series.coefficient(n)[place], vector),  # type: ignore[misc]
+        )
+        taylor = function.taylor(equation.operator().order())
+        values = {j: constant_expr(c * factorial(j)) for j, c in enumerate(taylor)}
+        results.append(
+            _described(equation, InitialValues(name, values, point), function, add(*system.forcing))
+        )
+    first, *others = results
+    known = {name: each for name, each in zip(system.unknowns[1:], others) if each.closed_form is not None}
+    remarks = (f"{name}({x}) = {each.closed_form}" for name, each in known.items())
+    first = replace(first, name=system.unknowns[0], remarks=(*first.remarks, *remarks))
+    facts = [fact for each in known.values() for fact in each.facts]
+    entries = (entry.to_expr() for row in system.matrix for entry in row)
+    subject = add(Symbol(x), point, *state, *system.forcing, *entries)
+    return concluded(lambda: first.resting_on(facts), subject, assume)
+
+
 def _closed_form(function: DFinite) -> Expr | None:
     """One without an integral sign."""
     with suppress(UnsupportedError):
-        if (closed := closed_form(function)) is not None:
+        if (closed := ClosedForms(function.operator).formula(function)) is not None:
             return (
                 None
                 if any(isinstance(node, Call) and node.name == "integral" for node in walk(closed))

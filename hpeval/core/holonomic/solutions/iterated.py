@@ -7,7 +7,7 @@ closed under derivatives and, by parts, under integrals. They are the d'Alembert
 from typing import NamedTuple
 
 from hpeval.core.fields.field import RationalFunction, rational
-from hpeval.core.fields.polynomials import factors, leading, symbol
+from hpeval.core.fields.polynomials import factors, leading, symbol, valuation
 from hpeval.core.fields.radicals import radicals_in, reduced
 from hpeval.core.fields.vectors import combined
 from hpeval.core.operators.algebra import OreAlgebra
@@ -66,16 +66,30 @@ def _reduction(term: Term, x: str) -> tuple[RationalFunction, list[RationalFunct
         v, numerators = hermite_reduction(u, x)
         return v, [top / prime for prime, top in numerators.items()]
     derivation = OreAlgebra("D" + x).gen()
-    if radicals_in(rate, u) or not rate.is_polynomial(x):
+    arc = arc_factor(rate, x)
+    if radicals_in(rate, u) or not (arc or rate.is_polynomial(x)):
         found = multiplier_for(derivation, rate, u)
         return (rational(0), [u]) if found is None else (found, [])
-    primes = [prime for prime, _ in factors(u.denom(), x)]
-    simple = [symbol(x) ** j for j in range(rate.degree(x))]
+    primes = [prime for prime, _ in factors(u.denom(), x) if not arc or not valuation(rate, prime)]
+    simple = [arc] if arc else [symbol(x) ** j for j in range(rate.degree(x))]
     simple += [symbol(x) ** j / prime for prime in primes for j in range(prime.degree(x))]
     for v, (*weights, own) in parametrised_solutions(derivation + rate, [*simple, u]):
         if own:
             return v / own, [-w * g / own for w, g in zip(weights, simple) if w]
     return rational(0), [u]
+
+
+def arc_factor(rate: RationalFunction, x: str) -> RationalFunction | None:
+    """If h is an odd power of the square root of a quadratic with distinct roots: the u for which u h is 1 over that.
+
+    >>> arc_factor(rational("x/(x^2 - 1)"), "x")
+    1/(x^2-1)
+    """
+    quadratic = rate.denom()
+    times = (
+        (2 * rate * quadratic / quadratic.derivative(x)).as_integer() if quadratic.degree(x) == 2 else None
+    )
+    return quadratic ** (-(times + 1) // 2) if times and times % 2 else None
 
 
 def without_factor(u: RationalFunction, x: str) -> RationalFunction:

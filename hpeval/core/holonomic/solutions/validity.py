@@ -7,13 +7,13 @@ content vanishes, or all the coefficients of its primitive part do.
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
-from math import inf, prod
+from math import inf
 
 from flint import fmpq
 
 from hpeval.core.fields.field import RationalFunction, rational, symbols_of
-from hpeval.core.fields.polynomials import common_denominator, primitive, symbol
-from hpeval.core.fields.radicals import reduced
+from hpeval.core.fields.polynomials import common_denominator, primitive, product, symbol
+from hpeval.core.fields.radicals import radicals_in, reduced
 from hpeval.core.formulas.conditions import INTEGER, Condition, compared
 from hpeval.core.formulas.functions.conventions import INTEGER_LETTERS
 from hpeval.core.formulas.regions.atoms import formula_of, parts, resultant
@@ -58,7 +58,9 @@ def not_zero_function(determinant: RationalFunction, x: str) -> list[Condition]:
     sizes = [expanded(prime) for prime, _ in norm.factor()[1]]
     if constants := [c for c in coprime if not parameters_of([c])]:
         check_nonzero(max(constants, key=is_decisive))
-    else:
+    elif len(names := symbols_of(coprime)) > 1 or radicals_in(
+        *map(symbol, names)
+    ):  # Else they have no common root.
         sizes.append(add(*(call("abs", expanded(c)) for c in coprime)))
     return [compared(size, "!=") for size in sizes if free_symbols(size) - CONSTANTS]
 
@@ -87,15 +89,25 @@ def hypergeometric_independence(operator: Operator) -> list[Condition]:
         )
         for term in found.terms
     ]
-    # Bases that are roots of a polynomial of higher degree are kept apart from all others.
     moduli = list(dict.fromkeys(term.modulus for term in found.conjugates if term.modulus))
-    lines = [symbol(BASE) - term.base for term in found.terms]
-    differences = (
-        resultant(modulus, other, BASE)
+    apart = separation(moduli, [term.base for term in found.terms], BASE)
+    return not_zero_function(reduced(apart * _determinant(rows)), n)
+
+
+def separation(
+    moduli: Sequence[RationalFunction], values: Sequence[RationalFunction], z: str
+) -> RationalFunction:
+    """It is not zero where the roots of the moduli differ from each other and from the values.
+
+    >>> separation([rational("z^3 - a")], [rational(1)], "z").factor()[1]
+    [(a - 1, 1), (a, 2)]
+    """
+    lines = [symbol(z) - value for value in values]
+    return product(
+        resultant(modulus, other, z)
         for j, modulus in enumerate(moduli)
-        for other in (modulus.derivative(BASE), *moduli[:j], *lines)
+        for other in (modulus.derivative(z), *moduli[:j], *lines)
     )
-    return not_zero_function(reduced(prod(differences, start=_determinant(rows))), n)
 
 
 def _determinant(

@@ -47,10 +47,14 @@ A, 0, 1
 A, x, x^2
 2, -2*x, x^2+A
 0, -(2*(A)*x+B), (A)*x^2+(B)*x+1
+(A)*x+B, 1
+x+A, x^2+2*(A)*x+B
+0, x, x^2+B
+-3*x, x^2+A
 """
 ANALYTIC_SIDES = """
 0; 0; 0; 1; x+A; exp((B)*x); sin((A)*x); 1/(x+A); sqrt(x+A); sqrt((x+A)^2); log(x+A); log((A)*x); (x+B)^(A)
-1/sqrt(A-x); atan(1/x); log(x^2); sqrt(1/x); (x^3)^(1/3)
+1/sqrt(A-x); atan(1/x); log(x^2); sqrt(1/x); (x^3)^(1/3); sqrt(x^2+A); 1/sqrt(A+x-x^2); exp((B)*x)/(x+A)
 """
 CONSTANTS = ["a", "a", "b", "-a", "a+1", "1", "2", "-1", "-3", "1/2", "-5/2"]
 NUMBERS = [
@@ -145,7 +149,9 @@ class EquationProblems(Problems):
         operator, rhs = text.translate(str.maketrans(drawn)).split("|")
         coefficients = operator.split(",")
         start = choice(["0", "0", "1", "-1", "2", "-2", "3"])
-        values = [choice(["0", "1", "2", "a"]) for _ in coefficients[1:]]
+        if is_differential and self.random.random() < 0.3:
+            start = choice(["i", "-i", "1+i", "-2-i", "i/2-1"])
+        values = [choice(["0", "1", "2", "a", "1-i", "i*a"]) for _ in coefficients[1:]]
         return Equation(variable, is_differential, coefficients, rhs, start, values)
 
     def place(self, equation):

@@ -11,7 +11,7 @@ from hpeval.core import OreAlgebra
 from hpeval.core.holonomic.reading.equation import read_equation
 from hpeval.core.holonomic.solutions.basis import solve_equation
 from hpeval.core.holonomic.solutions.initial_value import solve_initial_value
-from hpeval.errors import UnsupportedError
+from hpeval.errors import InputError, UnsupportedError
 
 X = sympy.Symbol("x")
 VALUES = {"a": sympy.Rational(-5, 7), "b": sympy.Rational(3, 11)}
@@ -21,7 +21,13 @@ def root(polynomial, z, near):
     return min(sympy.Poly(polynomial, z).nroots(60), key=lambda each: abs(each - near))
 
 
-NAMES = {"i": sympy.I, "e": sympy.E, "rootof": root, "integral": lambda f, *limits: sympy.Integral(f, limits)}
+NAMES = {
+    "ei": sympy.Ei,
+    "i": sympy.I,
+    "e": sympy.E,
+    "rootof": root,
+    "integral": lambda f, *limits: sympy.Integral(f, limits),
+}
 
 
 def read(formula):
@@ -152,3 +158,82 @@ def test_series_are_the_default_without_a_closed_form_or_with_a_length():
 def test_initial_values(equation, ini, function):
     closed = solve_initial_value(equation, ini).closed_form
     assert abs((read(closed) - read(function)).evalf(30, subs={X: sympy.Rational(3, 7)})) < 1e-25
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "y'''' + 9*y = 0",
+        "y'''' - y'' + y = x",
+        "y'''' + a^4*y = 0",
+        "y''' = a*y",
+        "(4-x^2)*y'' = x*y'",
+        "(x^2+x+1)*y' + (x+1/2)*y = 1",
+        "x*y'' + (1-x)*y' + 2*y = 0",
+        "y'' = (a*x+1)*y'",
+    ],
+)
+def test_bases_without_an_integral_or_a_numbered_root(text):
+    basis = solve_equation(text)
+    assert basis.kind == "dalembertian"
+    assert "integral" not in basis.to_text()
+    assert "rootof" not in basis.to_text()
+    check(text, basis)
+
+
+@pytest.mark.parametrize(
+    ("text", "start", "end"),
+    [
+        ("y' = sqrt(3-2*x-x^2)", "1/2", "-2"),
+        ("y' = 1/sqrt(x^2-2)", "-2", "-5"),
+        ("y' = x^2*sqrt(x^2+x+2)", "1", "-3"),
+        ("y' = exp(2*x)/(3*x-1)", "-1", "1/4"),
+        ("y' = exp(x-3*x^2)", "2", "-1"),
+        ("y' = x*y + 2", "1", "-1"),
+        ("y''' + 2*y' + y = 0", "0", "2"),
+        ("y''' = 5*y + x", "1", "-1"),
+    ],
+)
+def test_initial_values_against_numerical_integration(text, start, end):
+    equation = read_equation(text)
+    *lower, top = map(read, equation.coefficients)
+    values = range(1, len(lower) + 1)
+    ini = ", ".join(f"y{chr(39) * j}({start})={value}" for j, value in enumerate(values))
+    a, b = map(sympy.Rational, (start, end))
+    data = sympy.lambdify(X, [read(equation.rhs) / top, *(c / top for c in lower)], "mpmath")
+
+    def slope(s, y):
+        rhs, *weights = data(a + (b - a) * s)
+        return [float(b - a) * each for each in (*y[1:], rhs - mpmath.fdot(weights, y))]
+
+    a, b = float(a), float(b)
+    found = number(read(solve_initial_value(text, ini).closed_form), sympy.Rational(end))
+    assert abs(found - mpmath.odefun(slope, 0, list(values))(1)[0]) < 1e-9 * abs(found)
+
+
+@pytest.mark.parametrize(
+    ("text", "ini", "expected", "conditions"),
+    [
+        ("y'' + 4*y = 0", "y(0)=0, y(1)=3", "3*sin(2*x)/sin(2)", []),
+        ("y'' = 2", "y(0)=0, y(b)=0", "x*(x-b)", ["b != 0"]),
+        ("y'' = y", "y(0)=2, y(3) + y'(3) = 0", "2*exp(-x)", []),
+        ("x*y'' + y' = 0", "y(1)=0, y(3)=1", "log(x)/log(3)", ["x > 0"]),
+        ("y' = 2*z, z' = -2*y", "y(0)=0, z(0)=a", "a*sin(2*x)", []),
+        ("y' = z + exp(x), z' = y", "y(0)=0, z(0)=0", "(x*exp(x) + sinh(x))/2", []),
+        ("y'' + w^2*y = 0", "y(0)=1, y'(0)=0", "cos(w*x)", []),
+        ("u(x+2) - 2*u(x+1) + u(x) = -2", "u(0)=0, u(9)=0", "x*(9-x)", ["integer(x)"]),
+    ],
+)
+def test_conditions_at_two_points_and_systems(text, ini, expected, conditions):
+    result = solve_initial_value(text, ini)
+    assert abs(number((read(result.closed_form) - read(expected)).subs("w", 3), sympy.Rational(2, 7))) < 1e-40
+    assert list(map(str, result.conditions)) == conditions
+
+
+def test_conditions_that_single_out_no_solution():
+    with pytest.raises(InputError, match="not independent"):
+        solve_initial_value("y'' + 4*y = 0", "y(0)=0, y(pi/2)=1")
+    with pytest.raises(UnsupportedError, match="at all points"):
+        solve_initial_value("x*y'' + y' = 0", "y(-1)=0, y(3)=1")
+    with pytest.raises(InputError, match="at one point"):
+        solve_initial_value("y' = z, z' = y", "y(0)=0, z(1)=1")

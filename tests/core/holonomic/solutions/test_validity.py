@@ -4,6 +4,7 @@ import pytest
 
 from hpeval.core.holonomic.solutions.basis import solve_equation
 from hpeval.core.holonomic.solutions.initial_value import solve_initial_value
+from hpeval.errors import UnsupportedError
 
 
 @pytest.mark.parametrize(
@@ -23,6 +24,36 @@ from hpeval.core.holonomic.solutions.initial_value import solve_initial_value
 )
 def test_conditions_of_a_basis(equation, conditions):
     assert solve_equation(equation).to_json()["conditions"] == conditions
+
+
+@pytest.mark.parametrize(
+    ("equation", "kind", "conditions"),
+    [
+        ("y'' - x*y' + a*y = 0", "polynomial", ["abs(floor(a)) != a"]),
+        ("x*y' = (m+2)*y", "rational", ["floor(m) != m"]),
+        ("(n+a)*u(n+1) = (n+b)*u(n)", "rational", ["floor(a-b) != a - b"]),
+        ("x*y'' + c*y' + y = 0", "series", ["floor(c) != c"]),
+        ("x^2*y'' + x*y' = (x^2+v^2)*y", "series", ["floor(v) != v"]),
+        ("x^2*y'' + x*y' = v^2*y", "series", ["v != 0"]),
+        ("y'' = a*x*y", "series", []),
+        ("u(n+1) = a*u(n) + 1", "polynomial", ["a - 1 != 0"]),
+        ("(n+2)*u(n+2) = (2*n+3)*x*u(n+1) - (n+1)*u(n)", None, ["x + 1 != 0", "x - 1 != 0"]),
+        ("(a-2)*y' = (a-2)*y", None, ["a - 2 != 0"]),
+    ],
+)
+def test_conditions_under_which_no_solution_is_missing(equation, kind, conditions):
+    found = solve_equation(equation, kind, 3 if kind == "series" else None).to_json()
+    assert (sorted(found["conditions"]), found["generic"]) == (conditions, [])
+
+
+def test_conditions_that_exclude_integers_are_spelt_out():
+    assert "for a not in {0, 1, 2, ...}." in solve_equation("x*y' = a*y", "polynomial").to_text()
+
+
+def test_a_degree_that_is_an_integer_by_an_identity_is_not_overlooked():
+    with pytest.raises(UnsupportedError, match="is an integer"):
+        solve_equation("x*y' = (sin(2)^2 + cos(2)^2)*y", "polynomial")
+    assert solve_equation("x*y' = log(3)*y", "polynomial").basis == ()
 
 
 def test_no_solution_is_claimed_only_for_generic_parameters():
