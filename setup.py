@@ -30,5 +30,6 @@ setup(
     # The recipes sit at the top of the checkout, and ship inside the package.
     packages=[*find_packages(include=["hpeval*"]), "hpeval.recipes"],
     package_dir={"hpeval.recipes": "recipes"},
-    package_data={"hpeval": ["py.typed"], "hpeval.recipes": ["*.toml"]},
+    include_package_data=False,
+    package_data={"hpeval": ["py.typed", "bigint/kernel/**/*.[ch]"], "hpeval.recipes": ["*.toml"]},
 )

@@ -2,14 +2,10 @@
 
 import re
 from pathlib import Path
+from runpy import run_path
 
 from griffe import Extension
 from mkdocs.structure.files import File
-
-import hpeval
-import hpeval.core
-from hpeval.api.function import Function
-from hpeval.core.solving.groebner.ideal import Ideal
 
 ROOT = Path(__file__).parents[1]
 OUTSIDE = {
@@ -20,15 +16,18 @@ OUTSIDE = {
 
 
 def reference() -> str:
-    top = [getattr(hpeval, name) for name in hpeval.__all__]
-    core = [getattr(hpeval.core, name) for name in hpeval.core.__all__]
-    errors = [each for each in top if each.__module__ == "hpeval.errors"]
-    sections = {
-        "Functions of `hpeval`": [each for each in top if not isinstance(each, type)],
-        "Classes": [each for each in [*top, Function] if isinstance(each, type) and each not in errors],
-        "`hpeval.core`": [each for each in [*core, Ideal] if each not in top],
-        "Errors": errors,
-    }
+    sections: dict[str, list] = {"`hpeval`": []}
+    for each, module in run_path(str(ROOT / "scripts/public_names.py"))["public_objects"]().items():
+        title = f"`{module}`"
+        if module == "hpeval":
+            title = (
+                "Errors"
+                if each.__module__ == "hpeval.errors"
+                else "Classes"
+                if isinstance(each, type)
+                else title
+            )
+        sections.setdefault(title, []).append(each)
     lines = [
         "# Reference",
         "The examples leave out the import of the name that they show. Each runs as a test.",

@@ -201,6 +201,7 @@ def solve(
     ['x + 1']
     """
     from hpeval.core.holonomic.reading.pasted import split_definition
+    from hpeval.core.holonomic.reading.system import is_system, read_system
     from hpeval.core.holonomic.solutions.basis import solve_equation
 
     _require_kind(kind, _SOLUTION_KINDS)
@@ -211,7 +212,7 @@ def solve(
     symbols = symbols_in([equation, ini])
     text, ini, assume = _equation(equation), typed(ini), _assumed(assume, symbols, "n")
     count = None if terms is None else parse_count(terms, "--terms", signed=True)
-    if ini is None and (kind or not split_definition(text).ini):
+    if ini is None and (kind or not (read_system if is_system(text) else split_definition)(text).ini):
         return Answer(solve_equation(text, kind, count, assume), None, symbols)
     if kind == "series":
         raise InputError("--kind series prints a basis, which takes no --ini. Leave out one of the two.")

@@ -133,7 +133,8 @@ class Value:
         text = repr(self).replace("*i", r"\,i").replace("...", r"\ldots ")
         if self.format.base == 10:
             text = re.sub(r"e\+?(-?[0-9]+)", r" \\cdot 10^{\1}", text)
-        return rf"$\mathrm{{{text}}}$"
+        note = rf"\quad\text{{(only proven to be within {self.boundary} of this)}}" if self.boundary else ""
+        return rf"$\mathrm{{{text}}}{note}$"
 
     def __float__(self) -> float:
         if not self.ball.imag.contains(0):

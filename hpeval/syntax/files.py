@@ -140,7 +140,7 @@ def _is_mixed(file: IO[bytes], path: str | os.PathLike[str]) -> bool:
         import logging
 
         logging.getLogger("hpeval").warning(
-            "Warning: %r is in UTF-8, but %s, which is not. Such bytes are read as Windows-1252.",
+            "Warning: %r looks like UTF-8, but %s, which is not. Such bytes are read as Windows-1252.",
             os.fspath(path),
             stray,
         )

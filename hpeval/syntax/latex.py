@@ -2,7 +2,7 @@
 
 import re
 
-from hpeval.syntax.formulas import record_of
+from hpeval.functions import RECORDS
 from hpeval.syntax.printer import is_atom, split_fraction, split_sign
 from hpeval.syntax.tree import (
     BINDERS,
@@ -103,7 +103,7 @@ def _call(name: str, args: tuple[Expr, ...]) -> str:
     texts = [to_latex(argument) for argument in args]
     if name in (*BINDERS, "limit"):
         texts[0] = _term(args[0])
-    if template := record_of(Call(name, args)).latex:
+    if (record := RECORDS.get((name, len(args)))) and (template := record.latex):
         return re.sub(r"<(\d)>", lambda match: texts[int(match[1])], template)
     head = "\\" + name if _BUILT_IN.fullmatch(name) else _upright(name, "operatorname")
     return head + _parenthesised(", ".join(texts))

@@ -70,9 +70,12 @@ class Expr:
 
         return to_text(self)
 
-    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
-        """For IPython and notebooks."""
-        printer.text(str(self))
+    __repr__ = __str__
+
+    def _repr_latex_(self) -> str:
+        from hpeval.syntax.latex import to_latex
+
+        return f"${to_latex(self)}$"
 
     def _sympy_(self) -> object:
         from hpeval.syntax.to_sympy import to_sympy
@@ -109,10 +112,6 @@ class _Node(Expr):
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         """Without the hash, which differs between processes."""
         return type(self), tuple(getattr(self, name) for name in self.__match_args__)
-
-    def __repr__(self) -> str:
-        fields = ", ".join(f"{name}={getattr(self, name)!r}" for name in self.__match_args__)
-        return f"{type(self).__name__}({fields})"
 
     def __setattr__(self, name: str, value: object = None) -> None:
         raise AttributeError(f"{name} cannot change, since a tree is immutable")

@@ -190,3 +190,14 @@ def test_the_objects_of_the_core_take_and_give_sympy():
 def test_underscores_in_an_unknown_stay_text():
     latex = hpeval.solve("a_b_c' = a_b_c", "a_b_c(0)=1").to_latex()
     assert r"a\_b\_c" in latex and "a_b" not in latex
+
+
+def test_a_boundary_and_a_tree_are_shown_for_what_they_are():
+    assert "only proven" in compute("sin(1)^2 + cos(1)^2", 3)._repr_latex_()
+    assert "only proven" not in compute("1", 3)._repr_latex_()
+    image = hpeval.OreAlgebra("Dx")("Dx")("sin(x)")
+    assert repr([image]) == "[cos(x)]" and image._repr_latex_().startswith(r"$\cos")
+
+
+def test_a_system_may_have_its_values_in_the_text():
+    assert hpeval.solve("y' = z, z' = -y, y(0) = 0, z(0) = 1").closed_form == "sin(x)"
