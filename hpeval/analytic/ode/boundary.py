@@ -20,7 +20,7 @@ from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.ode.equation import Equation
 from hpeval.analytic.ode.errors import NoLimit, UndecidedLimit
 from hpeval.analytic.ode.expansion import Matrix, as_acb_mat
-from hpeval.analytic.ode.exponents import series_places
+from hpeval.analytic.ode.exponents import IrregularPoint, series_places
 from hpeval.analytic.ode.initial import InitialValueProblem, SeriesProblem, is_met
 from hpeval.analytic.ode.irregular.rays import is_infinite
 from hpeval.analytic.ode.polynomials import as_expression
@@ -172,10 +172,40 @@ class BoundaryProblem:
         )
         return sample.weight * scale * value
 
-    def _rows(self, evaluator: Evaluator, size: int) -> list[list[Expr]]:
+    def _decay_row(self, evaluator: Evaluator, condition: Condition, size: int) -> list[Expr] | None:
+        """For the value 0 at an end where just one term does not tend to 0: that the solution lacks this term."""
+        from hpeval.analytic.ode import decay
+
+        sample, zero = condition.samples[0], [ZERO] * size
+        if not condition.is_plain or sample.order or condition.value != ZERO:
+            return None
+        members = [self.solutions.member(sample.name, unit, False) for unit in _units(size)]
+        forced = self.solutions.member(sample.name, zero)
+        continuation = Continuation(forced.equation, path := (forced.point, sample.point))
+        if sample.point == forced.point or decay.excluded_place(evaluator, continuation) is None:
+            return None
+        places = series_places(evaluator, forced.equation, forced.point)
+        starts = [tuple(each.coefficient(evaluator, n) for n in places) for each in (*members, forced)]
+        values = map(evaluator.force, decay.form_values(evaluator, continuation, starts[:-1], _PRECISIONS[0]))
+        if (
+            pivot := next((start for start, value in zip(starts, values) if not value.contains_zero), None)
+        ) is None:
+            return None
+
+        def ratio(start: tuple[Expr, ...]) -> Expr:
+            if start == pivot or set(start) == {ZERO}:
+                return as_expr(int(start == pivot))
+            return Call("continued", tuple(map(List, (forced.equation.expressions(), path, start, pivot))))
+
+        return [*map(ratio, starts[:-1]), -ratio(starts[-1])]
+
+    def _rows(self, evaluator: Evaluator, size: int, may_exclude: bool = False) -> list[list[Expr]]:
         """The coefficients of the weights and the right side, for each condition that says something."""
         rows = []
         for condition in self.conditions:
+            if may_exclude and (decaying := self._decay_row(evaluator, condition, size)):
+                rows.append(decaying)
+                continue
             members = [*((unit, False) for unit in _units(size)), ([ZERO] * size, True)]
             *row, known = (
                 add(*(self._sampled(evaluator, each, *member) for each in condition.samples))
@@ -196,7 +226,7 @@ class BoundaryProblem:
         other = self.solutions.moved() if isinstance(self.solutions, EquationSolutions) else None
         try:
             rows = self._rows(evaluator, size := self.solutions.size(evaluator))
-        except InputError:
+        except (InputError, IrregularPoint):
             samples = (sample for condition in self.conditions for sample in condition.samples)
             if other is None or any(sample.order and sample.point == self.point for sample in samples):
                 raise
@@ -213,10 +243,13 @@ class BoundaryProblem:
         try:
             loss = _loss(evaluator, rows) if rows else 0
         except (NoLimit, UndecidedLimit) as error:
-            raise UnsupportedError(
-                f"a condition at {error.point} needs every solution to have a limit there, and some have a term in "
-                f"{error.term}. Give the condition at an ordinary point."
-            ) from None
+            try:
+                loss = _loss(evaluator, rows := self._rows(evaluator, size, may_exclude=True))
+            except (NoLimit, UndecidedLimit):
+                raise UnsupportedError(
+                    f"some solutions have a term in {error.term}, and no limit at {error.point}. The condition there "
+                    "can then only be the value 0, if all other terms tend to 0. Give it at an ordinary point."
+                ) from None
         matrix = List(tuple(List(tuple(row)) for row in rows))
         return [Call("linear_solution", (matrix, as_expr(j), as_expr(loss))) for j in range(size)]
 
@@ -254,9 +287,16 @@ def _equation(coefficients: tuple[Expr, ...]) -> Equation:
 
 
 def continued(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Task[Any]:
-    """For lists of an equation's coefficients, vertices and first coefficients, and k: the end's Taylor coefficient."""
+    """For lists of an equation's coefficients, vertices and first coefficients, and k: the end's Taylor coefficient.
+
+    With the first coefficients of a second solution in place of k, it is their `decay.ratio`.
+    """
     coefficients, path, start = map(children, args[:3])
     continuation = Continuation(_equation(tuple(coefficients)), tuple(path))
+    if isinstance(args[3], List):
+        from hpeval.analytic.ode.decay import ratio
+
+        return ratio(evaluator, continuation, [start, args[3].items], precision)
     return continuation.taylor_coefficient(evaluator, start, evaluator.integer(args[3]) or 0, precision)
 
 

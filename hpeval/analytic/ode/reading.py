@@ -13,7 +13,7 @@ from hpeval.core.holonomic.reading.initial import joined_values, read_initial
 from hpeval.core.holonomic.reading.system import is_system, read_system
 from hpeval.core.operators.operator import Operator
 from hpeval.errors import InputError
-from hpeval.syntax import Expr, Symbol, free_symbols, parse_list, substitute, to_expr
+from hpeval.syntax import INFINITY, ZERO, Expr, Symbol, free_symbols, parse_list, substitute, to_expr
 
 Resolve = Callable[[Expr], Expr]  # Writes out the names of constants, or refuses them.
 
@@ -54,7 +54,7 @@ def differential_equation(source: Any, resolve: Resolve) -> LinearEquation:
 def _conditions(
     text: str, unknowns: list[str], variable: str, resolve: Resolve
 ) -> tuple[list[Condition], list[Expr]]:
-    """The conditions, and their finite points."""
+    """The conditions, and their finite points; or 0, if they are at the two ends of the real line."""
     conditions = [
         replace(
             condition,
@@ -66,6 +66,9 @@ def _conditions(
         for condition in read_conditions(text, unknowns, variable)
     ]
     points = [sample.point for each in conditions for sample in each.samples if not is_infinite(sample.point)]
+    ends = {sample.point for each in conditions for sample in each.samples}
+    if not points and ends == {INFINITY, -INFINITY}:
+        return conditions, [ZERO]
     if not points:
         raise InputError(f'one condition must be at a finite point, as in "{unknowns[0]}(0)=1".')
     return conditions, points

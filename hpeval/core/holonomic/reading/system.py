@@ -20,14 +20,18 @@ from hpeval.core.holonomic.reading.pasted import clauses, is_value, tidied
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import (
     CONSTANTS,
+    FUNCTIONS,
     ONE,
     ZERO,
+    Call,
     Derivative,
     Expr,
+    Number,
     Symbol,
     add,
     children,
     free_symbols,
+    map_children,
     parse_equations,
     substitute,
     walk,
@@ -196,7 +200,7 @@ def read_system(text: str, resolve: Callable[[Expr], Expr] = lambda name: name) 
     """
     parts = clauses(tidied(text))
     equations = parse_equations(", ".join(part for part in parts if not is_value(part)))
-    sides = [equation.left - equation.right for equation in equations]
+    sides = [_with_primes(equation.left - equation.right) for equation in equations]
     found = (node for side in sides for node in walk(side))
     names = list(dict.fromkeys(node.name for node in found if isinstance(node, Derivative)))
     if len(names) != len(sides):
@@ -204,7 +208,10 @@ def read_system(text: str, resolve: Callable[[Expr], Expr] = lambda name: name) 
             f"there are {len(sides)} equations, and derivatives of {len(names)} unknown function"
             f'{"s" * (len(names) != 1)}. A system has as many of each, as in "{_EXAMPLE}".'
         )
-    first = next((node.name for node in walk(equations[0].left) if isinstance(node, Derivative)), names[0])
+    first = next(
+        (node.name for node in walk(_with_primes(equations[0].left)) if isinstance(node, Derivative)),
+        names[0],
+    )
     names.sort(key=lambda name: name != first)
     variable = _variable(sides, names)
     known = {
@@ -215,6 +222,15 @@ def read_system(text: str, resolve: Callable[[Expr], Expr] = lambda name: name) 
     rows = [linear_parts(substitute(side, known), *names) for side in sides]
     forcing = tuple(-row.pop(ONE) if ONE in row else ZERO for row in rows)
     return _system(variable, names, rows, forcing, ", ".join(filter(is_value, parts)))
+
+
+def _with_primes(expr: Expr) -> Expr:
+    """With y'(t) for diff(y, t) and diff(y(t), t), as which dy/dt is read too."""
+    match expr:
+        case Call("diff", (Symbol(name) | Call(name, (Symbol(),)), Symbol() as variable, Number(order))):
+            if name not in FUNCTIONS and name != variable.name and order.q == 1 and order > 0:
+                return Derivative(name, int(order.p), variable)
+    return map_children(expr, _with_primes)
 
 
 def _variable(sides: Sequence[Expr], names: Sequence[str]) -> str:

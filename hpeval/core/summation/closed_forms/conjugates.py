@@ -14,6 +14,8 @@ from hpeval.core.fields.field import RationalFunction, rational
 from hpeval.core.fields.linear import dot
 from hpeval.core.fields.polynomials import leading, polynomial_in, remainder, symbol
 from hpeval.core.formulas.terms import Form, factored, to_formula
+from hpeval.core.solving.formal_conjugates import root_formulas
+from hpeval.core.solving.formal_fields import S
 from hpeval.core.solving.petkovsek import BASE
 from hpeval.errors import UnsupportedError
 from hpeval.syntax import IMAGINARY_UNIT, PI, Expr, Symbol, call, substitute
@@ -63,7 +65,10 @@ class Conjugates:
 
 
 def explicit_roots(modulus: RationalFunction) -> list[Expr]:
-    """Of a cyclotomic polynomial or its translate, of a binomial, or of a cubic by Cardano's formula."""
+    """Of a cyclotomic polynomial or its translate, of a binomial, or of a cubic by Cardano's formula.
+
+    Any other polynomial over Q has its roots written with `rootof`.
+    """
     c = (modulus / leading(modulus, BASE)).coefficients(BASE)
     degree = len(c) - 1
 
@@ -77,6 +82,8 @@ def explicit_roots(modulus: RationalFunction) -> list[Expr]:
     if not any(c[1:-1]):
         size = (-c[0]).to_expr() ** fmpq(1, degree)
         return [size, *(size * turn(j, degree) for j in range(1, degree))]
+    if degree != 3 and modulus.symbols() == {BASE}:
+        return root_formulas(polynomial_in(S, c), rational(0))
     if degree != 3:
         raise UnsupportedError(
             f"the solutions need the roots of {modulus.substitute({BASE: symbol('z')})}, which hpeval cannot write. "
