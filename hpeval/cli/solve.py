@@ -42,11 +42,13 @@ def command(
       hpeval solve "u(n) = 2*u(n-1) + 3*n^2" --ini "u(0)=1"
       hpeval solve "x*y'' - (x+1)*y' + y = 0"
       hpeval solve "x*y'' + y' + x*y = 0" --kind series
+      hpeval solve "y'' + y = x" --ini "y(0)=0, y(1)=0"
     """
     from hpeval.api.exact import solve
+    from hpeval.core.holonomic.reading.system import is_system
 
     answer, basis = solve(equation, ini, kind=kind, terms=terms, assume=assume), {}
-    if as_json and ini is None and "basis" not in answer.to_json():
+    if as_json and ini is None and "basis" not in answer.to_json() and not is_system(equation):
         from hpeval.core.holonomic.solutions.basis import solve_equation
 
         # Without --ini, programs may count on the keys of a basis.

@@ -16,6 +16,9 @@ def diagonal(function: Any, variables: str | None = None) -> Operator:
 
     The diagonal of f(x, y, z) is the residue of f(x/(y*z), y, z)/(y*z) in y and z, and the residue of a derivative
     is zero. `variables` are by default all the symbols; the first is the variable of the result.
+
+    >>> diagonal("1/(1 - x - y)")  # For the sum of binomial(2n, n) x^n.
+    (4*x-1)*Dx + 2
     """
     value = rational(function)
     names = name_list(variables) if variables else sorted(value.symbols())

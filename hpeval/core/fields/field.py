@@ -13,7 +13,20 @@ from flint import fmpq, fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
 from hpeval.core.fields.multivariate import at_fractions, bounded_power, factorisation
 from hpeval.errors import InputError
-from hpeval.syntax import Add, Expr, Mul, Number, Pow, Symbol, add, free_symbols, mul, power, to_expr
+from hpeval.syntax import (
+    Add,
+    Expr,
+    Mul,
+    Number,
+    Pow,
+    Symbol,
+    add,
+    free_symbols,
+    mul,
+    power,
+    to_expr,
+    to_latex,
+)
 
 _SCALARS = (int, fmpz, fmpq)
 
@@ -340,6 +353,9 @@ class RationalFunction:
                 constant, slope = factor.coefficients(name)
                 roots.append((-constant / slope).as_integer())
         return sorted(root for root in roots if root is not None)
+
+    def _repr_latex_(self) -> str:
+        return f"${to_latex(self.to_expr())}$"
 
     def _sympy_(self) -> Any:
         from hpeval.syntax.to_sympy import to_sympy

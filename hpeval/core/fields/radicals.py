@@ -119,14 +119,19 @@ def reduced(value: RationalFunction) -> RationalFunction:
     for name, modulus in moduli.items():
         if name in bottom.symbols():
             cofactor = _cofactor(bottom, modulus, name)
-            if not (norm := lowered(bottom * cofactor)) or _looks_zero(cofactor, moduli):
+            if not (norm := lowered(bottom * cofactor)) or looks_zero(cofactor):
                 raise UnsupportedError(f"the roots in {value.denom()} are related. Write them in one form.")
             top, bottom = lowered(top * cofactor), norm
     return top / bottom
 
 
-def _looks_zero(polynomial: RationalFunction, moduli: dict[str, RationalFunction]) -> bool:
-    """Whether its enclosures hold 0, at two points for the parameters. Only other constants than roots can do that."""
+def looks_zero(polynomial: RationalFunction) -> bool:
+    """Whether constants other than roots make its enclosures hold 0, at two points for the parameters.
+
+    >>> looks_zero(Field(["cos(1)", "sin(1)"])("cos(1)^2 + sin(1)^2 - 1"))
+    True
+    """
+    moduli = moduli_of([polynomial])
     others = symbols_of([polynomial, *moduli.values()]).difference(moduli)
     constants = {name for name in others if name in CONSTANTS or not name.isidentifier()}
     if len(polynomial.numerator) == 1 or constants <= {"pi"} or constants <= {"e"}:

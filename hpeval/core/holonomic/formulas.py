@@ -23,7 +23,7 @@ from hpeval.syntax.indices import fresh_index
 def recurrence_of(expr: Expr, variable: str, first: int = 0) -> tuple[Operator, int]:
     """A polynomial operator that annihilates the formula, and an index from `first` on past which that is proven."""
     algebra = OreAlgebra("S" + variable)
-    if (operator := _constant_recurrence(expr, algebra)) is not None:
+    if (operator := constant_recurrence(expr, algebra)) is not None:
         return operator.normalize(), first
     if first < 0:  # The proofs below are for n >= 0.
         operator, proven = recurrence_of(substitute(expr, {variable: Symbol(variable) + first}), variable)
@@ -95,8 +95,12 @@ def _hypergeometric_recurrence(expr: Expr, algebra: OreAlgebra) -> tuple[Operato
     return algebra(1).lclm(*(algebra.gen() - ratio for ratio in ratios)), max([region.horizon(name), *zeros])
 
 
-def _constant_recurrence(expr: Expr, algebra: OreAlgebra) -> Operator | None:
-    """It holds at every integer."""
+def constant_recurrence(expr: Expr, algebra: OreAlgebra) -> Operator | None:
+    """One with constant coefficients that holds at every integer, for sums and products of powers, waves and the like.
+
+    >>> constant_recurrence(Symbol("n") * 2 ** Symbol("n"), OreAlgebra("Sn"))
+    Sn^2 - 4*Sn + 4
+    """
     shift, name = algebra.gen(), algebra.generator.variable
     match expr:
         case _ if name not in free_symbols(expr):
@@ -104,17 +108,17 @@ def _constant_recurrence(expr: Expr, algebra: OreAlgebra) -> Operator | None:
         case Symbol():
             return (shift - 1) ** 2
         case Add(parts) | Mul(parts):
-            operators = [operator for part in parts if (operator := _constant_recurrence(part, algebra))]
+            operators = [operator for part in parts if (operator := constant_recurrence(part, algebra))]
             close = Operator.lclm if isinstance(expr, Add) else Operator.symmetric_product
             return reduce(close, operators) if len(operators) == len(parts) else None
         case Pow(base, Number(times)) if times.q == 1 and times > 0:
-            return (operator := _constant_recurrence(base, algebra)) and operator.symmetric_power(int(times))
+            return (operator := constant_recurrence(base, algebra)) and operator.symmetric_power(int(times))
         case Pow(Pow(base, exponent), Number(times)) if times.q == 1:
-            return _constant_recurrence(base ** (exponent * times), algebra)
+            return constant_recurrence(base ** (exponent * times), algebra)
         case Pow(base, exponent) if name not in free_symbols(base) and (slope := _slope(exponent, name)):
             return shift - exact(base**slope) if exact(base) else None
         case Call("exp", (exponent,)):
-            return _constant_recurrence(Symbol("e") ** exponent, algebra)
+            return constant_recurrence(Symbol("e") ** exponent, algebra)
         case Call("fibonacci", (index,)) if _slope(index, name) and exact(index).denominator.is_one():
             return (shift**2 - shift - 1).annihilator_of_composition(exact(index))
         case Call("sin" | "cos" | "sinh" | "cosh" as function, (angle,)) if slope := _slope(angle, name):

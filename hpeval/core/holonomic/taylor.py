@@ -164,6 +164,8 @@ class _Expander:
                 return self.series(
                     call("exp", exponent if base == Symbol("e") else exponent * call("log", base))
                 )
+            case Call("tan" | "tanh" as name, (angle,)):
+                return self.series(call("sin" + name[3:], angle) / call("cos" + name[3:], angle))
             case Call("sqrt", (base,)):
                 return self.series(base).power(fmpq(1, 2))
             case Call("integral", (body, Symbol(t), first, last)) if self.variable not in free_symbols(

@@ -11,20 +11,33 @@ from flint import acb, fmpq
 
 from hpeval.bigint.arb import arb_precision
 from hpeval.core.fields.field import RationalFunction, rational, symbols_of
-from hpeval.core.fields.polynomials import canonical, symbol
+from hpeval.core.fields.polynomials import canonical, factors, symbol
 from hpeval.core.fields.radicals import moduli_of, reduced, roots
 from hpeval.core.solving.formal_fields import A, Extension, S
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import IMAGINARY_UNIT, ONE, PI, ZERO, Expr, Symbol, add, as_expr, call, mul
+from hpeval.syntax import (
+    IMAGINARY_UNIT,
+    ONE,
+    PI,
+    ZERO,
+    Call,
+    Expr,
+    Symbol,
+    add,
+    as_expr,
+    call,
+    free_symbols,
+    mul,
+)
 
 Value = RationalFunction | tuple[RationalFunction, Expr]  # In square roots, or a multiple of any formula.
 
 
 class BaseField:
-    """The field of some rational functions. The roots among their symbols, such as i and sqrt(2), are adjoined."""
+    """The field of some rational functions. The roots among their symbols, such as i or a rootof, are adjoined."""
 
     def __init__(self, values: list[RationalFunction]) -> None:
-        moduli = moduli_of(values)
+        moduli = moduli_of(values) | dict(_rootof_moduli(values))
         self.field = Extension.rationals(sorted(symbols_of([*values, *moduli.values()]) - set(moduli)))
         self.generator, self.roots = rational(0), dict[str, RationalFunction]()
         for name, modulus in moduli.items():
@@ -57,6 +70,18 @@ class BaseField:
                     earlier = [origin.shift * written_at(symbol(A), old)] if origin.shift else []
                     found.append((origin.scale, add(written_at(symbol(A), root), *earlier)))
         return found
+
+
+def _rootof_moduli(values: list[RationalFunction]) -> Iterator[tuple[str, RationalFunction]]:
+    for name in sorted(symbols_of(values)):
+        match symbol(name).to_expr():
+            case Call("rootof", (polynomial, Symbol(z), _)):
+                primes = factors(rational(polynomial), z) if free_symbols(polynomial) == {z} else []
+                if len(primes) != 1:
+                    raise UnsupportedError(
+                        f"{name} needs a polynomial that is irreducible over Q. Give the root's factor."
+                    )
+                yield name, primes[0][0].substitute({z: symbol(name)})
 
 
 def power_of(base: Expr, exponent: Any) -> Expr:

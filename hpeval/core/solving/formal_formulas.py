@@ -7,13 +7,16 @@ from typing import Any
 
 from flint import fmpq
 
-from hpeval.core.fields.field import rational
+from hpeval.core.errors import brief
+from hpeval.core.fields.field import RationalFunction, rational
+from hpeval.core.fields.polynomials import symbol
+from hpeval.core.fields.radicals import looks_zero, reduced
 from hpeval.core.operators.operator import Operator
 from hpeval.core.solving.formal import FormalFamily, Logs, euler_form, formal_families
 from hpeval.core.solving.formal_conjugates import BaseField, power_of, written_at
 from hpeval.core.solving.indicial import standard_form
 from hpeval.core.solving.series import MAX_SERIES_TERMS
-from hpeval.errors import InputError
+from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import ONE, ZERO, Expr, Symbol, add, call, mul
 
 
@@ -61,11 +64,26 @@ def formal_solutions(operator: Operator, terms: int = 8, point: Any = 0) -> list
         raise InputError(f'the point {point} depends on {x}. Give a number, a parameter or "oo".')
     rows = [c.coefficients(x) for c in operator.coefficients()]
     base = BaseField([centre, *(c for row in rows for c in row)])
+    for c in operator.coefficients():
+        _check_first_term(
+            c.substitute({x: symbol(x) + centre}).coefficients(x)[:: -1 if is_infinite else 1], base
+        )
     rows = [list(map(base.element, row)) for row in rows]
     sign, variable = (-1 if is_infinite else 1), Symbol(x) - centre.to_expr()
     form = euler_form(base.field, rows, base.element(centre), base.field.ring.one, sign)
     families = formal_families(base.field, form)
     return [solution for family in families for solution in _solutions(family, base, terms, variable, sign)]
+
+
+def _check_first_term(terms: list[RationalFunction], base: BaseField) -> None:
+    """The Newton polygon rests on the first of them that is not zero, so that must not be zero by an identity."""
+    for term in terms:
+        if base.element(term):
+            if looks_zero(reduced(term).numer()):
+                raise UnsupportedError(
+                    f"cannot decide whether {brief(term)} is zero. Write these constants in one form."
+                )
+            return
 
 
 def _solutions(

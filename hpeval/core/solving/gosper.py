@@ -18,7 +18,11 @@ from hpeval.core.solving.recurrences import recurrence, shift_generator
 
 
 def gosper_form(ratio: Any, index: str) -> tuple[RationalFunction, RationalFunction, RationalFunction]:
-    """The Gosper-Petkovsek form (a, b, c), in which also a(k) is prime to c(k), and b(k) to c(k+1)."""
+    """The Gosper-Petkovsek form (a, b, c), in which also a(k) is prime to c(k), and b(k) to c(k+1).
+
+    >>> gosper_form("(k+1)^2/k", "k")  # The ratio of k*k!.
+    (k + 1, 1, k)
+    """
     ratio, c = rational(ratio), rational(1)
     for orbit in orbits([ratio.numer(), ratio.denom()], shift_generator(index)):
         above, below = orbit.counts
@@ -35,6 +39,9 @@ def parametrised_gosper(ratio: Any, factors: Sequence[Any], index: str) -> list[
     """A basis of the (R, c) with (c1 f1 + ... + cm fm) t = R(k+1) t(k+1) - R(k) t(k) and c not zero.
 
     The term t is given by its ratio, and the f are rational. Each solution is checked.
+
+    >>> parametrised_gosper("k + 1", ["k"], "k")  # k*k! = (k+1)! - k!
+    [(1, [1])]
     """
     ratio, factors = rational(ratio), list(map(rational, factors))
     solutions = [solution for solution in _certificates(ratio, factors, index) if any(solution[1])]

@@ -122,6 +122,10 @@ def indicial_polynomial(operator: Operator, point: Any = 0) -> RationalFunction:
     """The polynomial in `exponent` whose roots are the exponents of series solutions at the point, or at "oo".
 
     Series of a recurrence lie at infinity, and those of a q-recurrence at 0 or infinity.
+
+    >>> from hpeval.core import OreAlgebra
+    >>> indicial_polynomial(OreAlgebra("Dx")("x^2*Dx^2 + x*Dx + x^2 - 9"))
+    exponent^2 - 9
     """
     return shown(indicial_of(operator, point))
 

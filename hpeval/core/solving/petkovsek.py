@@ -70,13 +70,23 @@ class Solutions:
 
 
 def right_factors(operator: Operator) -> list[Operator]:
-    """Monic right factors of order 1, one for each member of a basis of the hypergeometric solutions."""
+    """Monic right factors of order 1, one for each member of a basis of the hypergeometric solutions.
+
+    >>> from hpeval.core import OreAlgebra
+    >>> right_factors(OreAlgebra("Sn")("(Sn^2 - n*Sn - 1)*(Sn - 2)"))
+    [Sn - 2]
+    """
     n = operator.variable
     return [first_order(n, term.ratio(n)) for term in find_solutions(operator).terms]
 
 
 def left_factors(operator: Operator) -> list[Operator]:
-    """Monic left factors of order 1: S - r is one if the adjoint has a solution with the ratio 1/r(n+1)."""
+    """Monic left factors of order 1: S - r is one if the adjoint has a solution with the ratio 1/r(n+1).
+
+    >>> from hpeval.core import OreAlgebra
+    >>> left_factors(OreAlgebra("Sn")("(Sn - 2)*(Sn^2 - n*Sn - 1)"))
+    [Sn - 2]
+    """
     n, coefficients = operator.variable, standard_form(operator).coefficients()
     adjoint = recurrence(n, [c.shift(n, j) for j, c in enumerate(reversed(coefficients))])
     return [first_order(n, 1 / term.ratio(n).shift(n, -1)) for term in find_solutions(adjoint).terms]

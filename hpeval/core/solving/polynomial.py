@@ -56,6 +56,10 @@ def parametrised_polynomial_solutions(
     """A basis of the pairs (u, c). It is in echelon form: solutions with c = 0 first, then short c first.
 
     With `radicals`, the symbols i and sqrt(d) obey their relations.
+
+    >>> from hpeval.core import OreAlgebra
+    >>> parametrised_polynomial_solutions(OreAlgebra("Dx")("Dx + 1"), ["x"])  # u' + u = c x
+    [(x - 1, [1])]
     """
     x, tidy = operator.variable, reduced if radicals else rational
     _, parts, residuals = ansatz(operator, right_sides, radicals)

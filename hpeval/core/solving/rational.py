@@ -31,6 +31,10 @@ def parametrised_solutions(
     """A basis of the pairs (u, c) with u rational. It is in echelon form: those with c = 0 come first.
 
     With `radicals`, the symbols i and sqrt(d) obey their relations; the equation must then be a recurrence.
+
+    >>> from hpeval.core import OreAlgebra
+    >>> parametrised_solutions(OreAlgebra("Dx")("Dx + 1"), ["1/x - 1/x^2"])  # u' + u = c (1/x - 1/x^2)
+    [(1/x, [1])]
     """
     operator, sides = standard_form(operator), list(map(rational, right_sides))
     denominator = denominator_bound(operator, sides, radicals)

@@ -22,7 +22,12 @@ Logs = list[RationalFunction]
 
 
 def series_solutions(operator: Operator, terms: int = 8) -> list[Expr]:
-    """The solutions x^s (c0 + c1 t + ...), each cut after `terms` powers. An irregular point has too few."""
+    """The solutions x^s (c0 + c1 t + ...), each cut after `terms` powers. An irregular point has too few.
+
+    >>> from hpeval.core import OreAlgebra
+    >>> print(*series_solutions(OreAlgebra("Dx")("Dx - 1"), 3))
+    1 + x + x^2/2
+    """
     expansion, basis = _Expansion(operator, terms), []
     for prime, multiplicity in factors(expansion.polynomials[0], EXPONENT):
         if (exponents := roots(prime, EXPONENT)) is None:

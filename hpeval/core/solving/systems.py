@@ -157,6 +157,10 @@ def system_solutions(
     """A basis of the rational Y and constants c with G(Y) = matrix*Y + c_1*right_sides[0] + ...
 
     G is the algebra's generator: a derivative, a shift or a q-shift. For a shift the matrix must be invertible.
+
+    >>> from hpeval.core import OreAlgebra
+    >>> system_solutions(OreAlgebra("Dx"), [["2/x", 0], [0, 1]])
+    [([x^2, 0], [])]
     """
     generator, size = algebra.generator, len(matrix)
     rows, sides = (

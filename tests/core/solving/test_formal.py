@@ -2,12 +2,13 @@ import random
 
 import mpmath
 import pytest
+import sympy
 
 from hpeval.core import OreAlgebra
 from hpeval.core.fields.polynomials import symbol
 from hpeval.core.solving.formal_fields import Extension
 from hpeval.core.solving.formal_formulas import formal_solutions
-from hpeval.errors import InputError
+from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import Add, Call, Mul, Number, Pow, Symbol, parse
 
 ALGEBRA = OreAlgebra("Dx", parameters="a b i")
@@ -110,3 +111,20 @@ def test_a_tower_splits_its_polynomial():
 def test_bad_input(algebra, text, point):
     with pytest.raises(InputError):
         formal_solutions(OreAlgebra(algebra)(text), 3, point)
+
+
+def test_a_singular_point_that_is_given_by_rootof():
+    """At a simple root r of p, the equation p y'' = y has the solution (x - r) (1 + (x - r)/(2 p'(r)) + ...)."""
+    first, second = OreAlgebra("Dx")("(x^3-2*x-5)*Dx^2 - 1").generalized_series_solutions(
+        2, "rootof(x^3-2*x-5, 2)"
+    )
+    r = sympy.Poly("x^3-2*x-5").nroots(30)[0]
+    found = sympy.sympify(str(second), locals={"rootof": lambda *_: r}).subs("x", r + 1)
+    assert "log" in str(first)
+    assert abs(found - 1 - 1 / (2 * (3 * r**2 - 2))) < 1e-25
+
+
+@pytest.mark.parametrize("point", ["cos(pi/5)", "rootof((4*x^2-2*x-1)*(x^3-7), 1)"])
+def test_a_point_that_is_singular_by_an_identity_is_not_taken_for_ordinary(point):
+    with pytest.raises(UnsupportedError):
+        OreAlgebra("Dx")("(4*x^2-2*x-1)*Dx^2 - 1").generalized_series_solutions(2, point)

@@ -9,8 +9,9 @@ from hpeval.core.errors import Divergent, NotHypergeometric, Unknown
 from hpeval.core.fields.field import RationalFunction, rational, symbols_of
 from hpeval.core.fields.indices import finite_rising
 from hpeval.core.fields.polynomials import product, symbol
-from hpeval.core.fields.radicals import radicals_in
-from hpeval.core.formulas.conditions import Condition, read_conditions
+from hpeval.core.fields.radicals import radicals_in, reduced
+from hpeval.core.formulas.conditions import INTEGER, Condition, read_conditions
+from hpeval.core.formulas.functions.conventions import INTEGER_LETTERS
 from hpeval.core.formulas.regions.given import check_assumed, settled
 from hpeval.core.formulas.regions.jumps import jumps_excluded
 from hpeval.core.formulas.terms import Kernel, Reader, Region, factored, to_formula
@@ -20,6 +21,7 @@ from hpeval.core.holonomic.reading.q_recurrence import read_q_recurrence
 from hpeval.core.holonomic.reading.system import is_system, read_system
 from hpeval.core.holonomic.solutions import completeness
 from hpeval.core.holonomic.solutions.differential import ClosedForms
+from hpeval.core.holonomic.solutions.right_sides import inverted, taylor_polynomial
 from hpeval.core.holonomic.solutions.validity import (
     hypergeometric_independence,
     not_zero_function,
@@ -30,7 +32,9 @@ from hpeval.core.operators.operator import Operator
 from hpeval.core.solving import parametrised_polynomial_solutions, parametrised_solutions, series_solutions
 from hpeval.core.solving.generalized import generalized_series_solutions
 from hpeval.core.solving.indicial import standard_form
+from hpeval.core.solving.petkovsek import find_solutions
 from hpeval.core.solving.polynomial import without_constant
+from hpeval.core.solving.recurrences import first_order
 from hpeval.core.solving.series import particular_series
 from hpeval.core.summation.closed_forms.dalembertian import dalembertian_solutions, nested_particular
 from hpeval.core.summation.closed_forms.terms import hypergeometric_solutions, particular_solution
@@ -38,6 +42,7 @@ from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import (
     CONSTANTS,
     ZERO,
+    Add,
     Call,
     Expr,
     Symbol,
@@ -213,7 +218,10 @@ def _solve(operator: Operator, rhs: Expr, kind: str, terms: int) -> Basis:
     x = operator.variable
     if kind == "hyperexponential" or (kind == "dalembertian" and operator.kind == "D"):
         return _from_factors(operator, rhs, kind)
-    found = _for_large_index(operator, rhs, kind, terms)
+    try:
+        found = _for_large_index(operator, rhs, kind, terms)
+    except NotHypergeometric:
+        return _other_side(operator, rhs, kind, terms)
     if operator.kind != "S" or kind == "series":
         return found
     side = ZERO if found.particular is None else rhs
@@ -221,27 +229,59 @@ def _solve(operator: Operator, rhs: Expr, kind: str, terms: int) -> Basis:
     return replace(found, conditions=(*found.conditions, *indices))
 
 
+def _other_side(operator: Operator, rhs: Expr, kind: str, terms: int) -> Basis:
+    """For a right side that is not rational, or for a recurrence not a sum of hypergeometric terms."""
+    x, is_closed = operator.variable, kind in ("hypergeometric", "dalembertian")
+    if kind == "series" and operator.kind == "D":
+        if side := taylor_polynomial(rhs, x, terms):
+            return replace(
+                _solve(operator, ZERO, kind, terms), particular=particular_series(operator, side, terms)
+            )
+        raise UnsupportedError(
+            f"the right side {rhs} is not rational, or seen to be a power series at 0. Give --ini."
+        )
+    if is_closed and operator.kind == "S":
+        parts = [(part, inverted(operator, part)) for part in (rhs.terms if isinstance(rhs, Add) else [rhs])]
+        if solved := [formula for _, formula in parts if formula is not None]:
+            rest = [part for part, formula in parts if formula is None]
+            found = _solve(operator, add(*rest) if rest else ZERO, kind, terms)
+            if found.particular is not None:
+                whole = [] if x in INTEGER_LETTERS else [Condition(Symbol(x), INTEGER)]
+                particular = add(*solved, *([] if found.particular == ZERO else [found.particular]))
+                return replace(found, particular=particular, conditions=(*found.conditions, *whole))
+    wanted = "a sum of hypergeometric terms" if is_closed else "rational"
+    raise UnsupportedError(f"the right side {rhs} is not {wanted}. Give --ini, or another --kind.")
+
+
+def _require_plain_bases(operator: Operator) -> None:
+    """Nested sums are built from factors of order 1 whose roots are square roots. Others must not be overlooked."""
+    while operator.order() > 0 and (found := find_solutions(operator)).terms:
+        quotient = operator // first_order(operator.variable, found.terms[0].ratio(operator.variable))
+        operator = quotient.algebra([reduced(c) for c in quotient.coefficients()])
+    if operator.order() > 0 and (found.conjugates or found.obstacles):
+        raise UnsupportedError(
+            "nested sums may need roots of a degree above 2, which hpeval cannot write there. "
+            "Ask for --kind hypergeometric."
+        )
+
+
 def _for_large_index(operator: Operator, rhs: Expr, kind: str, terms: int) -> Basis:
     x, order = operator.variable, operator.order()
-    try:
-        form = Reader(Region.beyond(x)).form(rhs)
-        if kind in ("polynomial", "rational") and form.terms.keys() - {Kernel()}:
-            return replace(_solve(operator, ZERO, kind, terms), particular=None)
-        side = None if kind in ("hypergeometric", "dalembertian") else form.as_rational()
-        # The form holds at large integers, where abs(x) is x and exp(2*pi*i*x) is 1. Only a shift stays on those.
-        if side is not None and operator.kind != "S" and Reader(Region()).form(rhs).as_rational() != side:
-            raise NotHypergeometric(f"{rhs} is rational only at large integers.")
-    except NotHypergeometric:
-        wanted = "a sum of hypergeometric terms" if kind in ("hypergeometric", "dalembertian") else "rational"
-        raise UnsupportedError(
-            f"the right side {rhs} is not {wanted}. Give --ini, or another --kind."
-        ) from None
+    form = Reader(Region.beyond(x)).form(rhs)
+    if kind in ("polynomial", "rational") and form.terms.keys() - {Kernel()}:
+        return replace(_solve(operator, ZERO, kind, terms), particular=None)
+    side = None if kind in ("hypergeometric", "dalembertian") else form.as_rational()
+    # The form holds at large integers, where abs(x) is x and exp(2*pi*i*x) is 1. Only a shift stays on those.
+    if side is not None and operator.kind != "S" and Reader(Region()).form(rhs).as_rational() != side:
+        raise NotHypergeometric(f"{rhs} is rational only at large integers.")
     if side is None:
         basis = (hypergeometric_solutions if kind == "hypergeometric" else dalembertian_solutions)(operator)
         particular = particular_solution(operator, form)
         formula = None if particular is None else to_formula(particular, x)
         if formula is None and kind == "dalembertian":
             formula = nested_particular(operator, form)
+        if kind == "dalembertian" and (formula is None or len(basis) < order):
+            _require_plain_bases(operator)
         return Basis(kind, tuple(basis), formula, order, tuple(hypergeometric_independence(operator)))
     if kind == "series":
         series = _series(operator, terms)

@@ -60,8 +60,12 @@ class Conjecture:
         return "\n".join([*rows, f"This is {self.result.assumptions[0]}."])
 
     def to_latex(self) -> str:
-        algebraic = [] if self.algebraic is None else [rf"\[ {to_latex(self.algebraic)} = 0 \]"]
-        return "\n".join([self.result.to_latex(), *algebraic])
+        rows = [replace(self.result, assumptions=(), conditions=()).to_latex()]
+        if self.algebraic is not None:
+            rows.append(
+                rf"\[ {to_latex(self.algebraic)} = 0 \quad \text{{for the generating function }} y(x) \]"
+            )
+        return "\n".join([*rows, f"% This is {self.result.assumptions[0]}."])
 
 
 def conjecture(terms: Sequence[Constant], first: int = 0, kind: str | None = None) -> Conjecture:

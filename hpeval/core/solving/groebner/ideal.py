@@ -18,7 +18,7 @@ from hpeval.core.solving.groebner.basis import Basis, Order, divides
 from hpeval.core.solving.groebner.fglm import annihilating_basis
 from hpeval.core.solving.groebner.nilsson import NilssonSeries, nilsson_series
 from hpeval.errors import InputError
-from hpeval.syntax import parse_count
+from hpeval.syntax import parse_count, to_latex
 
 
 class Ideal:
@@ -50,6 +50,11 @@ class Ideal:
     def __repr__(self) -> str:
         option = f", polynomial={' '.join(self.polynomial)!r}" if self.polynomial else ""
         return f"{self.algebra}.ideal({list(map(str, self.generators))}{option})"
+
+    def _repr_latex_(self) -> str:
+        return (
+            rf"$\left\langle {', '.join(to_latex(each.to_expr()) for each in self.generators)} \right\rangle$"
+        )
 
     def gens(self) -> tuple[Operator, ...]:
         """The nonzero operators from which the ideal was made, as they were given.

@@ -20,6 +20,8 @@ from hpeval.core.solving.petkovsek import BASE
 from hpeval.errors import UnsupportedError
 from hpeval.syntax import IMAGINARY_UNIT, PI, Expr, Symbol, call, substitute
 
+MAX_ROOTOF_DEGREE = 8  # The length of a closed form grows as its cube.
+
 
 @dataclass(frozen=True)
 class Conjugates:
@@ -67,7 +69,7 @@ class Conjugates:
 def explicit_roots(modulus: RationalFunction) -> list[Expr]:
     """Of a cyclotomic polynomial or its translate, of a binomial, or of a cubic by Cardano's formula.
 
-    Any other polynomial over Q has its roots written with `rootof`.
+    Any other polynomial over Q, up to a limit, has its roots written with `rootof`.
     """
     c = (modulus / leading(modulus, BASE)).coefficients(BASE)
     degree = len(c) - 1
@@ -82,7 +84,7 @@ def explicit_roots(modulus: RationalFunction) -> list[Expr]:
     if not any(c[1:-1]):
         size = (-c[0]).to_expr() ** fmpq(1, degree)
         return [size, *(size * turn(j, degree) for j in range(1, degree))]
-    if degree != 3 and modulus.symbols() == {BASE}:
+    if 3 < degree <= MAX_ROOTOF_DEGREE and modulus.symbols() == {BASE}:
         return root_formulas(polynomial_in(S, c), rational(0))
     if degree != 3:
         raise UnsupportedError(

@@ -121,8 +121,12 @@ def test_the_conditions_keep_the_basis_independent():
 @pytest.mark.parametrize("side", ["abs(x - 2)", "(-1)^(2*x)", "binomial(2, x)", "x*exp(2*pi*i*x)"])
 @pytest.mark.parametrize("kind", ["polynomial", "rational", "series"])
 def test_a_right_side_that_is_rational_only_at_large_integers(side, kind):
-    with pytest.raises(UnsupportedError, match="is not rational"):
-        solve_equation(f"y' + y = {side}", kind)
+    if kind == "series" and side in ("(-1)^(2*x)", "x*exp(2*pi*i*x)"):
+        y = read(solve_equation(f"y' + y = {side}", kind, 3).particular)
+        assert (y.diff(X) + y - read(side)).series(X, 0, 3).removeO().expand() == 0
+    else:
+        with pytest.raises(UnsupportedError, match="is not rational"):
+            solve_equation(f"y' + y = {side}", kind)
 
 
 @pytest.mark.parametrize("zero", ["4*atan(1/5) - atan(1/239) - pi/4", "sin(2)^2 + cos(2)^2 - 1"])

@@ -79,5 +79,5 @@ def test_first_order_factors():
 
 
 def test_roots_that_cannot_be_written_are_named():
-    with pytest.raises(UnsupportedError, match=r"z\^5 - z - 1"):
-        hypergeometric_solutions(A("Sn^5 - Sn - 1"))
+    with pytest.raises(UnsupportedError, match=r"z\^9 - z - 1"):
+        hypergeometric_solutions(A("Sn^9 - Sn - 1"))
