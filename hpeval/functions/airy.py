@@ -17,6 +17,17 @@ AT_ZERO = {
     "airybi": ("1/(3^(1/6)*gamma(2/3))", "3^(1/6)/gamma(1/3)"),
 }
 
+# For z < 0, with J and Y at 2 (-z)^(3/2)/3: DLMF 9.6(ii).
+_BY_BESSEL = {
+    name: text.replace("X", "2*(-z)^(3/2)/3")
+    for name, text in {
+        "airyai": "sqrt(-z)*(besselj(1/3, X) - bessely(1/3, X)/sqrt(3))/2",
+        "airybi": "-sqrt(-z)*(besselj(1/3, X)/sqrt(3) + bessely(1/3, X))/2",
+        "dai": "-z*(besselj(2/3, X) + bessely(2/3, X)/sqrt(3))/2",
+        "dbi": "-z*(besselj(2/3, X)/sqrt(3) - bessely(2/3, X))/2",
+    }.items()
+}
+
 _entire = partial(Function, handler="special.airy", cuts={}, real_on=LINE)
 
 
@@ -28,7 +39,7 @@ def _airy(name: str, sign: str, limits: dict[float, str]) -> tuple[Function, ...
     def growth(power: str) -> dict[float, str]:
         return {
             inf: f"exp({sign}2*z^(3/2)/3)*small(z^({power}))",
-            -inf: f"wave((-z)^(3/2))*small(z^({power}))",
+            -inf: f"wave(2*(-z)^(3/2)/3)*small(z^({power}))",
         }
 
     return (
@@ -39,7 +50,7 @@ def _airy(name: str, sign: str, limits: dict[float, str]) -> tuple[Function, ...
             arb=f"airy_{short}",
             derivative=f"d{short}(z)",
             expansions=growth("-1/4"),
-            estimates={(inf,): f"within(exp({sign}2*z^(3/2)/3))", (-inf,): "within(1)"},
+            estimates={(inf,): f"within(exp({sign}2*z^(3/2)/3))", (-inf,): _BY_BESSEL[name]},
         ),
         _entire(
             f"d{short}(z)",
@@ -50,7 +61,7 @@ def _airy(name: str, sign: str, limits: dict[float, str]) -> tuple[Function, ...
             arb=lambda z: method(z, 1),
             derivative=f"z*{name}(z)",
             expansions=growth("1/4"),
-            estimates={(inf,): f"within(sqrt(z)*exp({sign}2*z^(3/2)/3))", (-inf,): "within(sqrt(-z))"},
+            estimates={(inf,): f"within(sqrt(z)*exp({sign}2*z^(3/2)/3))", (-inf,): _BY_BESSEL[f"d{short}"]},
         ),
         Function(f"{name}prime(z)", f"{name}(z, 1)"),
         Function(f"{name}(z, k)", definition=f"d{short}(k, z)"),

@@ -13,6 +13,12 @@ _START = (("n", 0, "1/(2^n*gamma(n + 1))"),)  # Unless n is a negative integer.
 _WAVE = "wave(z)*small(1/sqrt(z))"
 # Each with a place for the sign by which it differs between two functions.
 _HANKEL = "sum(pochhammer(1/2 - n, j)*pochhammer(1/2 + n, j)/(j!*({}2*z)^j), j, 0, N) + small(1/z^(N + 1))"
+# With a place for cos or sin. The error is that of DLMF 10.17(iv).
+_HANKEL_WAVES = (
+    "sqrt(2/(pi*z))*(sum(pochhammer(1/2 - n, j)*pochhammer(1/2 + n, j)/(j!*(2*z)^j)"
+    "*{}(z - pi*(2*n + 2*j + 1)/4), j, 0, N) + within(2*exp(abs(n^2 - 1/4)/z)"
+    "*pochhammer(1/2 - n, N + 1)*pochhammer(1/2 + n, N + 1)/((N + 1)!*(2*z)^(N + 1))))"
+)
 _ORDER_ZERO = "sum(({}z^2/4)^j/j!^2*(log(z/2) + euler - harmonic(j)), j, 0, N) + small(z^(2*N + 1))"
 _ORDER_ONE = (
     "sum(z/2*({}z^2/4)^j/(j!*(j + 1)!)*(log(z/2) + euler - harmonic(j) - 1/(2*j + 2)), j, 0, N)"
@@ -24,7 +30,7 @@ SPHERICAL = {
     "y": "sqrt(pi/2)*bessely({0} + 1/2, {1})/sqrt({1})",
 }
 
-_bessel = partial(Function, handler="special.bessel", cuts={"z": NEGATIVE}, real_on=HALF_LINE)
+_bessel = partial(Function, handler="special.bessel", cuts={"z": NEGATIVE}, entire_in="n", real_on=HALF_LINE)
 _first_kind = partial(
     _bessel,
     is_entire_at_integers=True,
@@ -115,6 +121,7 @@ RECORDS = (
     _first_kind(
         "besselj(n, z)",
         latex=r"J_{<0>}\left(<1>\right)",
+        mellin="2^(s - 1)*gamma((n + s)/2)/gamma(1 + (n - s)/2)",
         values=VANISHING,
         equation=Equation(_BESSEL, local=_START),
         arb="bessel_j",
@@ -123,7 +130,7 @@ RECORDS = (
         series="(z/2)^n*hyp0f1(n + 1, -z^2/4)/gamma(n + 1)",
         expansions={inf: _WAVE, -inf: _WAVE},
         on_line=("small(1)", 1),
-        estimates={(inf,): "within(1)"},
+        estimates={(inf,): _HANKEL_WAVES.format("cos")},
     ),
     _first_kind(
         "besseli(n, z)",
@@ -140,6 +147,7 @@ RECORDS = (
     _bessel(
         "bessely(n, z)",
         latex=r"Y_{<0>}\left(<1>\right)",
+        mellin="-2^(s - 1)*cos(pi*(s - n)/2)*gamma((s + n)/2)*gamma((s - n)/2)/pi",
         infinite_at=(0,),
         values=VANISHING,
         equation=Equation(_BESSEL),
@@ -150,13 +158,13 @@ RECORDS = (
         logarithmic={0: f"2/pi*({_ORDER_ZERO.format('-')})", 1: f"2/pi*(-1/z + {_ORDER_ONE.format('-')})"},
         estimates={
             (0, 0): "2/pi*(log(z/2) + euler + within(z^2*(1 - log(z))))",
-            (inf, 0): "within(1/sqrt(z))",
-            (inf, 1): "within(1/sqrt(z))",
+            (inf,): _HANKEL_WAVES.format("sin"),
         },
     ),
     _bessel(
         "besselk(n, z)",
         latex=r"K_{<0>}\left(<1>\right)",
+        mellin="2^(s - 2)*gamma((s + n)/2)*gamma((s - n)/2)",
         infinite_at=(0,),
         values={inf: "0"},
         equation=Equation(_MODIFIED),

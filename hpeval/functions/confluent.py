@@ -61,6 +61,7 @@ def _coulomb(name: str, at_zero: str, uncharged: str, definition: str = "") -> t
 RECORDS = (
     _cut_from_zero(
         "hyperu(a, b, z)",
+        entire_in="a b",
         spellings="hypergeometricu kummeru",
         latex=r"U\left(<0>, <1>, <2>\right)",
         handler="special.confluent",
@@ -113,6 +114,7 @@ RECORDS = (
     ),
     _cut_from_zero(
         "whitw(k, m, z)",
+        entire_in="k m",
         spellings="whittakerw",
         latex=r"W_{<0>, <1>}\left(<2>\right)",
         values={inf: "0"},

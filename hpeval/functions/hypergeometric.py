@@ -103,6 +103,7 @@ RECORDS = (
     ),
     _entire(
         "hyp1f1(a, b, z)",
+        entire_in="a",
         spellings="hypergeometric1f1",
         definition="hyper([a], [b], z)",
         equation=Equation(("-a", "b - z", "z"), local=_ONE_AT_ZERO),
@@ -112,6 +113,7 @@ RECORDS = (
     ),
     _cut_from_one(
         "hyp2f1(a, b, c, z)",
+        entire_in="a b",
         spellings="hypergeometric2f1",
         definition="hyper([a, b], [c], z)",
         equation=Equation(("-a*b", "c - (a + b + 1)*z", "z*(1 - z)"), local=_ONE_AT_ZERO),
@@ -166,6 +168,7 @@ RECORDS = (
     ),
     _cut_from_one(  # It has an equation for each integer order.
         "polylog(s, z)",
+        entire_in="s",
         latex=r"\operatorname{Li}_{<0>}\left(<1>\right)",
         handler="special.polylogarithm",
         arb=_polylog,

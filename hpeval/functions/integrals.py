@@ -13,6 +13,12 @@ _ERFC = "exp(-z^2)/(z*sqrt(pi))*(sum(pochhammer(1/2, j)/(-z^2)^j, j, 0, N) + sma
 _EI = "exp(z)/z*(sum(j!/z^j, j, 0, N) + small(1/z^(N + 1)))"
 
 _HYPERBOLIC_INTEGRAL = ("0", "-z", "2", "z")
+# By parts, with a place for sin or -cos. The integral that is left is at most twice the next term.
+_WAVES = "sum({}(z - j*pi/2)*j!/z^(j + 1), j, 0, N) + within(2*(N + 1)!/z^(N + 2))"
+_FRESNEL_WAVES = (
+    "(sum({}(pi*(z^2 - j)/2)*pochhammer(1/2, j)*(2/(pi*z^2))^j, j, 0, N)"
+    " + within(2*pochhammer(1/2, N + 1)*(2/(pi*z^2))^(N + 1)))/(pi*z)"
+)
 _FRESNEL = ("0", "pi^2*z^3", "-1", "z")
 _UPPER_GAMMA = "z^({0} - 1)*exp(-z)*(sum(pochhammer(1 - {0}, j)/(-z)^j, j, 0, N) + small(1/z^(N + 1)))"
 _LOWER_BETA = "{0}^a/a*hyp2f1(a, 1 - b, a + 1, {0})"
@@ -40,9 +46,9 @@ def _fresnel(name: str, start: tuple[str, int, str], wave: str, far: str, series
         cuts={},
         bounds=UNIT,
         series=series,
-        expansions={inf: "1/2 + wave(z^2)/z", -inf: f"-{name}(-z)"},
+        expansions={inf: "1/2 + wave(pi*z^2/2)/z", -inf: f"-{name}(-z)"},
         on_line=("small(1)", 2),
-        estimates={(inf,): f"1/2 + {far}(pi*z^2/2)/(pi*z) + within(1/z^3)"},
+        estimates={(inf,): f"1/2 + {_FRESNEL_WAVES.format(far)}"},
     )
 
 
@@ -105,7 +111,7 @@ RECORDS = (
         series="z*hyper([1/2], [3/2, 3/2], -z^2/4)",
         expansions={inf: "pi/2 + wave(z)/z", -inf: "-si(-z)"},
         on_line=("small(1)", 1),
-        estimates={(inf,): "pi/2 - cos(z)/z + within(2/z^2)"},
+        estimates={(inf,): f"pi/2 + {_WAVES.format('-cos')}"},
     ),
     _integral(
         "ci(z)",
@@ -120,7 +126,7 @@ RECORDS = (
         real_on=HALF_LINE,
         series="euler + log(z) - z^2/4*hyper([1, 1], [2, 2, 3/2], -z^2/4)",
         expansions={inf: "wave(z)/z"},
-        estimates={(inf,): "sin(z)/z + within(2/z^2)"},
+        estimates={(inf,): _WAVES.format("sin")},
     ),
     _integral(
         "shi(z)",
@@ -188,6 +194,7 @@ RECORDS = (
     Function("lowergamma(s, z)", "gammainc(s, 0, z)"),
     _incomplete(
         "gammainc(s, z)",
+        entire_in="s",
         spellings="uppergamma",
         latex=r"\Gamma\left(<0>, <1>\right)",
         values={0: "gamma(s) - 0^s/s", inf: "0"},

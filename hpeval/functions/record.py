@@ -95,10 +95,12 @@ class Function(NamedTuple):
     members: Mapping[str, str] = {}
     reflection: str = ""  # An equal formula, for a negative first argument.
     inverse: str = ""  # The name of the inverse function on the real line.
+    mellin: str = ""  # The integral of z^(s-1) times the function over z > 0, continued analytically in s.
 
     # Singular points, zeros and real values.
     cuts: Mapping[str, Cut] | None = None  # Formulas, each with the values that it must avoid. {} is entire.
     is_entire_at_integers: bool = False  # An integer as the first index removes the cuts.
+    entire_in: str = ""  # The indices in which it is entire, unless the variable is at a singular point.
     has_integer_poles: bool = False  # It is meromorphic in each argument, with poles at integers only.
     is_like_power: bool = False  # Near 0 it is of the order z^n, and z^|n| for an integer n.
     only_zero: int | None = None
@@ -118,7 +120,7 @@ class Function(NamedTuple):
 
     # Formulas with errors of a known size: within(h) is at most |h|, and real if h is. They bound the ends of
     # integrals. A key is a point, inf or -inf, perhaps followed by the indices. They hold for indices that are real and
-    # not negative, and a real z within 1/4 of the point, or past 4 on the way to infinity.
+    # not negative, and a real z within 1/4 of the point, or past 4 on the way to infinity. Sums stop at j = N, for any N.
     estimates: Mapping[tuple[float, ...], str] = {}
 
     @property

@@ -246,6 +246,7 @@ RECORDS = (
         arb_bits=2**10,
         check="1/a^s + z*lerchphi(z, s, a + 1)",
         cuts={"z": FROM_ONE, "a": NEGATIVE, "1/gamma(a)": POLE},
+        entire_in="s",
     ),
     _clausen_kin(
         "clsin(s, z)",

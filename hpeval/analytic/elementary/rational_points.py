@@ -1,6 +1,6 @@
 """Elementary functions at short rational points, each as one hypergeometric series.
 
-exp, sin and cos are their Taylor series. For the inverse functions there is a quicker one (Zuniga, 2023).
+exp, sin and cos are their Taylor series. For the inverse functions there is a quicker one (Zuniga).
 With u = x^2 it gives atanh(x), and with u = -x^2 it gives atan(x):
 
     x/(8 u^3) * sum over n >= 1 of (2 (3 - 4u)(3 - u) n + 5u - 3) / (n (2n - 1)) * H(n),

@@ -5,11 +5,11 @@ negative axis, with Lommel's S in the scaled form T(a, b) at 2/3 (-z)^(3/2),
 
     Hi(z) = -T(1/3, 2/3)/(pi z),   Hi'(z) = T(2/3, 4/3)/(pi z^2).
 
-Elsewhere, with w = exp(+-2 pi i/3) (DLMF 9.12(v)),
+Elsewhere, with w = exp(+-2 pi i/3) (DLMF),
 
     Hi(z) = w Hi(w z) + 2 exp(-+pi i/6) Ai(z/w),   Gi(z) = -w Hi(w z) +- i Ai(z).
 
-The first integral of f = Ai or Bi is pi (f Hi' - f' Hi) plus a constant (DLMF 9.10(i)). Its k-th derivatives satisfy
+The first integral of f = Ai or Bi is pi (f Hi' - f' Hi) plus a constant (DLMF). Its k-th derivatives satisfy
 
     f[k + 2] = z f[k] + k f[k - 1] + f(0) z^(-k - 2)/gamma(-k - 1) + f'(0) z^(-k - 1)/gamma(-k).
 """
