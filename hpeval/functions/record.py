@@ -120,7 +120,8 @@ class Function(NamedTuple):
 
     # Formulas with errors of a known size: within(h) is at most |h|, and real if h is. They bound the ends of
     # integrals. A key is a point, inf or -inf, perhaps followed by the indices. They hold for indices that are real and
-    # not negative, and a real z within 1/4 of the point, or past 4 on the way to infinity. Sums stop at j = N, for any N.
+    # not negative, and a real z within 1/4 of the point, or past 4 on the way to infinity.
+    # Sums stop at j = N, for any N.
     estimates: Mapping[tuple[float, ...], str] = {}
 
     @property
