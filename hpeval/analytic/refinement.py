@@ -331,7 +331,7 @@ def _attempt(
         except Indeterminate as reason:
             if not may_go_on():
                 raise UnsupportedError(
-                    f"{reason}, even at {precision * 3 // 10:,} digits. If it is exactly so, the value is "
-                    "undefined; otherwise write the expression so that less cancels."
+                    f"{reason}, even at {precision * 3 // 10:,} digits. If it is exactly so, write that "
+                    "number; otherwise write the expression so that less cancels."
                 ) from None
         precision *= 3

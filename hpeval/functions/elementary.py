@@ -258,6 +258,11 @@ RECORDS = (
         arb=lambda z: acb(z.arg()),
     ),
     _step("sign(z)", exact=lambda x: x and x / abs(x), values={inf: "1", -inf: "-1"}, arb="sgn"),
-    _step("floor(z)", exact=lambda x: fmpq(x.floor()), arb=lambda z: acb(z.real.floor(), z.imag.floor())),
+    _step(
+        "floor(z)",
+        latex=r"\left\lfloor <0> \right\rfloor",
+        exact=lambda x: fmpq(x.floor()),
+        arb=lambda z: acb(z.real.floor(), z.imag.floor()),
+    ),
     _part("ceil(z)", "-floor(-z)", spellings="ceiling"),
 )

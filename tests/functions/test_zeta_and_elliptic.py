@@ -168,7 +168,8 @@ def test_past_a_limit_it_is_refused():
 
 def test_a_jump_is_never_guessed(either_method):
     assert computed("floor(1 - exp(-5000)) + ceil(exp(-900)) + floor((1 + sqrt(7))*(sqrt(7) - 1))") == 7
-    for text in ("floor(log(27)/log(3))", "sign(4*atan(1/5) - atan(1/239) - pi/4)"):
+    assert computed("floor(log(27)/log(3)) + ceil(log10(1/100)) + floor(log(4)/log(8)*3 - 10^-3000)") == 2
+    for text in ("floor(sin(1)^2 + cos(1)^2)", "sign(4*atan(1/5) - atan(1/239) - pi/4)"):
         with pytest.raises(UnsupportedError, match="cannot be told"):
             hpeval.compute(text, digits=10)
 

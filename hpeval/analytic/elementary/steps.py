@@ -10,7 +10,7 @@ from hpeval.analytic.algebraic.recognition import as_point
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.bigint.arb import arb_precision, to_acb
 from hpeval.bigint.ball import Indeterminate
-from hpeval.errors import UnsupportedError
+from hpeval.errors import HpevalError, UnsupportedError
 from hpeval.syntax import IMAGINARY_UNIT, ZERO, Expr, as_expr, call
 
 _SEARCH_BITS = (128, 2**11, 2**16)  # After the point.
@@ -23,6 +23,16 @@ def _floor(x: arb) -> fmpq | None:
 
 def _gaussian(real: fmpq, imaginary: fmpq) -> Expr:
     return real + imaginary * IMAGINARY_UNIT if imaginary else as_expr(real)
+
+
+def _as_gaussian(z: Expr) -> Gaussian | None:
+    """The number, if it is algebraic by its form or after the normal form has cancelled its logarithms and powers."""
+    from hpeval.core.formulas.constants import exact
+
+    if isinstance(point := as_point(z), Expr):
+        with suppress(HpevalError):
+            point = as_point(exact(z).to_expr())
+    return point if isinstance(point, Gaussian) else None
 
 
 def _decided(
@@ -40,7 +50,7 @@ def _decided(
                 if (result := by_ball(to_acb(value))) is not None:
                     return result
             size = min(max(value.magnitude, 0), _LONGEST_BITS)
-        if bits == _SEARCH_BITS[1] and isinstance(point := as_point(z), Gaussian):
+        if bits == _SEARCH_BITS[1] and (point := _as_gaussian(z)):
             return exactly(point.real, point.imag)
     raise UnsupportedError(
         f"{z} cannot be told from {jump}, even at {_SEARCH_BITS[-1] * 3 // 10:,} digits. "
