@@ -83,6 +83,10 @@ def solution_of(result: Result, ini: str | None = None) -> PRecursive | DFinite:
     """The sequence or function with the result's equation, and with its initial values or else with `ini`.
 
     It is the sum or integral under the result's assumptions. It refuses a point or an index outside its region.
+
+    >>> from hpeval.core.summation import summation
+    >>> solution_of(summation("binomial(n,k)^3", "k", 0, "n"))[:5]
+    [1, 2, 10, 56, 346]
     """
     solution = _solution(result, ini)
     solution.result = result

@@ -32,10 +32,15 @@ def test_an_integral_gives_its_digits(integrand, first, last, expected):
 
 
 def test_missing_initial_values_are_asked_for():
-    result = definite_integral("exp(-x*t)*besselj(0,t)", "t", 0, "oo", "x")
+    result = definite_integral("t*exp(-x*t)*besselj(0,t)", "t", 0, "oo", "x")  # x/(1 + x^2)^(3/2)
     with pytest.raises(InputError, match="ini="):
         solution_of(result)
-    assert str(solution_of(result, ini="y(3/4) = 4/5").evaluate("12/5", digits=6)) == "0.384615"  # 5/13
+    assert str(solution_of(result, ini="y(3/4) = 48/125").evaluate("12/5", digits=6)) == "0.136549"
+
+
+def test_values_on_the_border_start_a_solution():
+    result = definite_integral("exp(-x*t)*besselj(0,t)", "t", 0, "oo", "x")
+    assert str(solution_of(result).evaluate("12/5", digits=6)) == "0.384615"  # 5/13
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from itertools import combinations, permutations
 from flint import fmpq
 
 from hpeval.core.errors import Undefined, Unknown
-from hpeval.core.formulas.assumptions import OTHER_REGIONS, Fact, Remark
+from hpeval.core.formulas.assumptions import OTHER_REGIONS, Fact, Remark, assumptions_in
 from hpeval.core.formulas.conditions import Condition
 from hpeval.core.formulas.functions.conventions import preference
 from hpeval.core.formulas.functions.cuts import cuts_of
@@ -114,7 +114,7 @@ class _Search:
         if proof.holds:
             self.proofs.append((point, proof, facts))
         elif self._is_allowed(proof, point):
-            self.refutations.append(proof)
+            self.refutations.append(replace(proof, assumptions=assumptions_in(facts)))
         else:
             self.failures.append(
                 Unknown("the sides differ as functions, but no point was found that shows it.")

@@ -15,11 +15,11 @@ from flint import fmpq
 
 from hpeval.core.errors import NotHypergeometric, Undefined
 from hpeval.core.fields.polynomials import leading, symbol
-from hpeval.core.formulas.assumptions import conditions_in
+from hpeval.core.formulas.assumptions import Fact, Remark, conditions_in
 from hpeval.core.formulas.conditions import INTEGER, Condition, compared
 from hpeval.core.formulas.constants import exact
 from hpeval.core.formulas.functions.conventions import preference
-from hpeval.core.formulas.regions.given import assuming, naturals
+from hpeval.core.formulas.regions.given import assuming, naturals, settled
 from hpeval.core.formulas.regions.inequalities import (
     box_of,
     holds,
@@ -37,12 +37,13 @@ from hpeval.core.proving.cells import decide_on_cells
 from hpeval.core.proving.claim import Claim
 from hpeval.core.proving.gammas import by_gamma_relations
 from hpeval.core.proving.kinks import decide_in_pieces
-from hpeval.core.proving.points import decide_constant, refute_rational, refuted
+from hpeval.core.proving.points import allowed, decide_constant, refute_rational, refuted
 from hpeval.core.proving.proof import Proof, Step
 from hpeval.core.proving.residues import decide_by_classes
 from hpeval.core.proving.sequences import Induction, induction, pieces
 from hpeval.core.summation import Result, summation
 from hpeval.core.summation.closed_forms.fitting import MAX_CHECKED_INDEX
+from hpeval.core.summation.dfinite.checks import exact_value
 from hpeval.core.summation.dfinite.kinks import has_kinks
 from hpeval.core.summation.hypergeometric.large_numbers import with_letters
 from hpeval.core.summation.support import Sum, linear_form, support
@@ -52,18 +53,22 @@ from hpeval.syntax import (
     Equation,
     Expr,
     List,
+    Pow,
     Symbol,
     add,
     as_expr,
     bound_parts,
     children,
     free_symbols,
+    map_children,
     substitute,
     walk,
 )
 from hpeval.syntax.binders import has_call
 
 _FIRST_LOOK = 6  # Indices tried before a proof is looked for.
+
+Rewrite = Callable[[Claim, str | None], tuple[Claim, list[Step]]]
 
 
 def counter_of(claim: Claim, variable: str | None) -> str:
@@ -91,23 +96,53 @@ def decide(claim: Claim, variable: str | None = None, first: int = 0) -> Proof:
 
 
 def _in_some_form(claim: Claim, variable: str | None, first: int) -> Proof:
-    """As it stands; or else with exponentials for its sines, or with closed forms for its sums."""
+    """As it stands; or else with exponentials for its sines, or with closed forms for its sums and integrals."""
     if _has_large_numbers(claim, variable):
         with suppress(UnsupportedError, Undefined):
             own, steps = _with_all_sums_closed(replace(claim, facts={}), variable)
             if steps and not own.facts:
                 proof = _decide(replace(own, facts=claim.facts), variable, first)
                 return replace(proof, steps=(*steps, *proof.steps))
+    if _has_real_exponent(claim, variable) and (
+        found := _rewritten(claim, _with_all_sums_closed, variable, first)
+    ):
+        return found
     try:
         return _decide(claim, variable, first)
     except UnsupportedError:
-        for rewritten in (_with_exponentials, _with_all_sums_closed):
-            with suppress(UnsupportedError, Undefined):
-                own, steps = rewritten(replace(claim, facts={}), variable)
-                if own.difference != claim.difference and (proof := _decide(own, variable, first)).holds:
-                    claim.facts.update(own.facts)
-                    return replace(proof, steps=(*steps, *proof.steps))
+        for rewrite in (_with_exponentials, _with_all_sums_closed):
+            if found := _rewritten(claim, rewrite, variable, first):
+                return found
         raise
+
+
+def _rewritten(claim: Claim, rewrite: Rewrite, variable: str | None, first: int) -> Proof | None:
+    """The verdict on another form of the claim. A counterexample counts if it meets all that the form rests on."""
+    with suppress(UnsupportedError, Undefined):
+        own, steps = rewrite(replace(claim, facts={}), variable)
+        if own.difference != claim.difference:
+            is_exact = all(fact in own.assumed or isinstance(fact, Remark) for fact in own.facts)
+            if (proof := _decide(own, variable, first)).holds:
+                claim.facts.update(own.facts)
+            elif is_exact:
+                proof = allowed(own, proof)
+            else:
+                return None
+            return replace(proof, steps=(*steps, *proof.steps))
+    return None
+
+
+def _has_real_exponent(claim: Claim, variable: str | None) -> bool:
+    """Whether an integrand has a power t^x, for the x of the differential equation. Its derivatives never close."""
+    x = variable or min(claim.symbols, key=preference, default=None)
+    integrals = (
+        node for node in walk(claim.difference) if isinstance(node, Call) and node.name == "integral"
+    )
+    return not claim.symbols & claim.integers and any(
+        isinstance(node, Pow) and x in free_symbols(node.exponent) and integral.args[1] in walk(node.base)
+        for integral in integrals
+        for node in walk(integral)
+    )
 
 
 def _has_large_numbers(claim: Claim, variable: str | None) -> bool:
@@ -134,7 +169,22 @@ def _with_exponentials(claim: Claim, variable: str | None) -> tuple[Claim, list[
 
 def _with_all_sums_closed(claim: Claim, variable: str | None) -> tuple[Claim, list[Step]]:
     n = counter_of(claim, variable) if claim.symbols & claim.integers else None
-    return _with_sums_closed(claim, n, lambda _: True)
+    claim, steps = _with_sums_closed(claim, n, lambda _: True)
+
+    def closed(node: Expr) -> Expr:
+        if not isinstance(node, Call) or node.name != "integral":
+            return node if bound_parts(node) else map_children(node, closed)
+        facts: dict[Fact, None] = {}
+        if (value := exact_value(node, facts)) is None or free_symbols(node) & claim.integers:
+            return node
+        settled(conditions_in(facts), claim.assumed)
+        claim.facts.update(facts)
+        steps.append((Equation(node, value), "."))
+        return value
+
+    left, right = closed(claim.left), closed(claim.right)
+    own = (c for c in conditions_in(claim.facts) if not c.symbols & claim.integers)
+    return replace(claim, left=left, right=right, assumed=(*claim.assumed, *own)), steps
 
 
 def _decide(claim: Claim, variable: str | None, first: int) -> Proof:
@@ -248,7 +298,7 @@ def _by_induction(claim: Claim, n: str, first: int) -> Proof:
 
 def _continuity(claim: Claim, formulas: Iterable[Expr], n: str | None) -> list[Condition]:
     """Where formulas that were read with generic values for the integers but n are continuous in those."""
-    integers, conditions = claim.symbols & claim.integers, []
+    integers, conditions = claim.symbols & claim.integers, list[Condition]()
     for formula in formulas:
         if isinstance(formula, Call) and formula.name == "sum" and n is not None:
             narrow, used = support(Sum.of(formula), n)

@@ -6,24 +6,27 @@ Every other sum, and every integral, goes to the general method, `dfinite`.
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from hpeval.core.errors import NotHypergeometric
+from hpeval.core.errors import NotHypergeometric, Undefined
 from hpeval.core.formulas.assumptions import Fact
 from hpeval.core.formulas.functions.conventions import CONTINUOUS_LETTERS
 from hpeval.core.formulas.regions.given import naturals
 from hpeval.core.formulas.rounding import NeedsClasses, has_fractional_bound, is_rounded, plain_bound
 from hpeval.core.formulas.terms import Reader, Region, value_at
-from hpeval.core.formulas.waves import linearised
+from hpeval.core.formulas.waves import as_exponentials, linearised
 from hpeval.core.summation.closed_forms.fitting import MAX_CHECKED_INDEX, NONE_FOUND
 from hpeval.core.summation.hypergeometric.parameters import with_parameters
 from hpeval.core.summation.hypergeometric.series import series_value
+from hpeval.core.summation.real_variable import in_variable
 from hpeval.core.summation.result import Result, concluded
 from hpeval.core.summation.support import Sum, within_inner_ranges
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import (
     CONSTANTS,
     INFINITY,
+    ZERO,
     Call,
     Expr,
     Number,
@@ -35,7 +38,7 @@ from hpeval.syntax import (
     to_term,
     walk,
 )
-from hpeval.syntax.binders import has_call, is_closed
+from hpeval.syntax.binders import has_call, is_closed, is_elementary
 from hpeval.syntax.indices import with_plain_index, with_plain_indices
 
 
@@ -61,7 +64,11 @@ def summation(
 def definite_sum(
     term: Any, index: str, first: Any = None, last: Any = None, variable: str = "n", assume: Any = None
 ) -> Result:
-    """As `summation`, by the general method alone. The term and the bounds are text or trees."""
+    """As `summation`, by the general method alone. The term and the bounds are text or trees.
+
+    >>> print(definite_sum("harmonic(k)", "k", 1, "n").closed_form)
+    (n+1)*harmonic(n) - n
+    """
     expr = _typed("sum", term, index, first, last, variable)
     return concluded(lambda: _in_general(expr, variable), expr, assume)
 
@@ -69,9 +76,13 @@ def definite_sum(
 def definite_integral(
     term: Any, index: str, first: Any = None, last: Any = None, variable: str = "n", assume: Any = None
 ) -> Result:
-    """As `definite_sum`, for the integral along the straight line between the bounds."""
+    """As `definite_sum`, for the integral along the straight line between the bounds.
+
+    >>> print(definite_integral("t^n*exp(-t)", "t", 0, "oo").closed_form)
+    n!
+    """
     expr = _typed("integral", term, index, first, last, variable)
-    return concluded(lambda: _in_general(expr, variable), expr, assume)
+    return concluded(lambda: in_variable(partial(_in_general, expr), expr, variable), expr, assume)
 
 
 def _typed(name: str, term: Any, index: str, first: Any, last: Any, variable: str | None) -> Call:
@@ -116,6 +127,12 @@ def _summed(typed: Sum, variable: str | None) -> Result:
     term, facts = _with_constants_closed(given, variable) if has_call(given.term, "sum") else (given.term, [])
     if term != given.term:
         return _summed(replace(given, term=term), variable).resting_on(facts)
+    return in_variable(partial(_by_some_method, given), given.to_expr(), variable)
+
+
+def _by_some_method(given: Sum, variable: str) -> Result:
+    symbols = free_symbols(given.to_expr()) - CONSTANTS
+    in_bounds = symbols & (free_symbols(given.first or ZERO) | free_symbols(given.last or ZERO))
     is_sequence = variable in in_bounds or (variable in symbols and variable not in CONTINUOUS_LETTERS)
     if is_rounded(given.to_expr(), [variable]) and (found := _rounded(given, variable, is_sequence)):
         return found
@@ -132,9 +149,20 @@ def _summed(typed: Sum, variable: str | None) -> Result:
     except UnsupportedError:
         from hpeval.core.summation.dfinite.differences import sum_of_differences
 
-        if (found := sum_of_differences(given, variable, is_sequence, summation)) is None:
+        found = sum_of_differences(given, variable, is_sequence, summation)
+        if (found := found or _fourier_series(given, variable)) is None:
             raise
         return found
+
+
+def _fourier_series(given: Sum, variable: str) -> Result | None:
+    """A series that is free of the variable, if it is a classical one with exponentials for its sines and cosines."""
+    expr = given.to_expr()
+    if has_call(given.term, "sin", "cos") and not is_elementary(expr) and variable not in free_symbols(expr):
+        with suppress(UnsupportedError, Undefined):
+            result = _constant(replace(given, term=as_exponentials(given.term, [given.index])), variable)
+            return result if result.closed_form is not None else None
+    return None
 
 
 def _with_constants_closed(given: Sum, variable: str) -> tuple[Expr, list[Fact]]:

@@ -133,10 +133,12 @@ def _is_natural_in(domain: Domain, form: RationalFunction | None) -> bool:
     """Whether it is so throughout the domain, at the cost of conditions on the outermost variables alone."""
     if form is None or not domain.is_integer(form) or domain.sign(form) <= 0:
         return False
-    if domain.outer is None:
-        domain.require(domain.context.field(form))
-        return True
-    return _is_natural_in(domain.outer, _least(form, domain.index, domain.first, domain.last))
+    if domain.outer and not _is_natural_in(
+        domain.outer, _least(form, domain.index, domain.first, domain.last)
+    ):
+        return False
+    domain.require(domain.context.field(form))  # The true bounds may lie further out than the domain's.
+    return True
 
 
 def _cutoffs(term: Expr, index: str, variable: str) -> Iterator[RationalFunction]:

@@ -6,6 +6,8 @@ polynomials in the parameters. So it is found at one rational point of each cell
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
+from fractions import Fraction
+from math import inf
 from typing import NamedTuple
 
 from flint import acb
@@ -80,17 +82,23 @@ def regular_inside(
     t = str(index)
     first_real, last_real = real_where(first), real_where(last)
     if first_real is None or last_real is None:
-        if is_infinite(first) or is_infinite(last):
-            raise Unknown("a bound is not real.")
-        line = substitute(body, {t: first + (last - first) * index})
-        return regular_inside(call("integral", line, index, 0, 1), integers, given, lambda *_: False)
+        if is_infinite(first) or is_infinite(last):  # The ray is parallel to the real axis.
+            start, far = (last, first) if is_infinite(first) else (first, last)
+            line = call("integral", substitute(body, {t: start + index}), index, 0, far)
+        else:
+            line = call("integral", substitute(body, {t: first + (last - first) * index}), index, 0, 1)
+        return regular_inside(line, integers, given, lambda *_: False)
     provisos = [*first_real, *last_real]
     if not (found := [s for s in singularities(body, integers) if t in free_symbols(s.argument)]):
         return Region([])
-    if any(singularity.is_repeated for singularity in found):
-        raise Unknown("the singular points move with the index of a sum.")
     span = Segment(t, first, last)
     box, places = span.box(), {}
+    for singularity in (s for s in found if s.is_repeated):
+        counts = dict.fromkeys(free_symbols(singularity.argument) - free_symbols(body), (Fraction(0), inf))
+        singular = SingularSet(frozenset({t, *counts}), {**box, **counts})
+        if singular.of(singularity) or singular.window:
+            raise Unknown("the singular points move with the index of a sum.")
+    found = [singularity for singularity in found if not singularity.is_repeated]
     for singularity in found:
         singular = SingularSet(frozenset({t}), box)
         with suppress(Unknown):

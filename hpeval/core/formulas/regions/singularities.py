@@ -15,6 +15,8 @@ from hpeval.functions.record import Cut
 from hpeval.syntax import BINDERS, Call, Expr, Number, Symbol, children, free_symbols, substitute, walk
 from hpeval.syntax.binders import is_infinite
 
+_OTHER_SIDES = ("agm", "ei", "elliprc")  # On their cuts, these follow no rule of a side.
+
 
 @dataclass(frozen=True)
 class Singularity:
@@ -98,7 +100,7 @@ def half_planes(expr: Expr, name: str, point: Point) -> set[int]:
     is continuous from above on a cut that runs to -oo, and from below on one that runs to +oo.
     """
     calls = (node for node in walk(expr) if isinstance(node, Call) and name in free_symbols(node))
-    if any(node.name in ("ei", "agm", *BINDERS) for node in calls):
+    if any(node.name in (*_OTHER_SIDES, *BINDERS) for node in calls):
         return set()
     signs = {1, -1}
     for found in branchings(expr, ()):

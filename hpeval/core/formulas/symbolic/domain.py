@@ -20,11 +20,13 @@ from hpeval.core.fields.field import RationalFunction
 from hpeval.core.fields.indices import constant, floor_part, is_integer_valued, is_linear, slope, slopes
 from hpeval.core.formulas.assumptions import OTHER_REGIONS, Assumption, Fact, conditions_in, poles_cancel
 from hpeval.core.formulas.conditions import Condition, compared
-from hpeval.core.formulas.regions.atoms import meaning, primes_of, variables
+from hpeval.core.formulas.functions.cuts import is_whole
+from hpeval.core.formulas.regions.atoms import meaning, parts, primes_of, variables
 from hpeval.core.formulas.regions.cells import PRECISIONS, real_roots
 from hpeval.core.formulas.regions.given import given
 from hpeval.core.formulas.regions.inequalities import (
     holds,
+    implies,
     inequality,
     is_impossible,
     linked,
@@ -35,7 +37,7 @@ from hpeval.core.formulas.regions.ranges import throughout
 from hpeval.core.formulas.regions.segments import real_where
 from hpeval.core.formulas.symbolic.term import Context
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import Expr, Symbol, free_symbols
+from hpeval.syntax import Call, Expr, Mul, Number, Pow, Symbol, free_symbols, mul
 
 Bound = RationalFunction | None
 
@@ -63,6 +65,8 @@ class Domain:
         # The conditions past which a factor is 0, while its formula goes on as a polynomial.
         self.jumps: set[RationalFunction] = set()
         self._facts: dict[Fact, None] = {} if outer is None else outer._facts
+        # Conditions with the index of a sum. Its bounds differ from `first` and `last` by integers.
+        self.along: dict[Condition, None] = {}
         self.has_removable_poles = False  # In the range of an inner sum; see `require_nonzero`.
         # Other lines of poles across this range, if they are gathered to be settled later. Else they are assumed.
         self.poles: dict[RationalFunction, None] | None = None
@@ -81,6 +85,8 @@ class Domain:
                 raise UnsupportedError(
                     f"{fact} is needed, but fails inside the range of {self.index}. Split it."
                 )
+            if self.index in fact.symbols and self.interval is None:
+                self.along[fact] = None
             for other in facts:
                 self.outer.assume(other)
         elif (start := self._threshold(fact)) is not None:
@@ -146,12 +152,25 @@ class Domain:
 
     def choose_sign(self, expr: Expr) -> int:
         """Make it a condition that the real part is positive, or else negative. 0 if it can be neither."""
+        expr = self.without_roots(expr)
         signs = [sign for sign in (1, -1) if self.is_possible(positive(sign * expr))]
         if len(signs) > 1:
             self.assume(OTHER_REGIONS)
         if signs:
             self.assume(positive(signs[0] * expr))
         return signs[0] if signs else 0
+
+    def without_roots(self, expr: Expr) -> Expr:
+        """Without the factors that are roots of formulas known not to be negative. Those must not be 0."""
+        rest = []
+        for factor in expr.factors if isinstance(expr, Mul) else (expr,):
+            match factor.base if isinstance(factor, Pow) and is_whole(factor.exponent, ()) else factor:
+                case Call("sqrt", (z,)) | Pow(z, Number()) if implies(self.known(), compared(z, ">=")):
+                    for prime in primes_of([parts(z)[0]]):
+                        self.assume(inequality(prime, "!="))
+                case _:
+                    rest.append(factor)
+        return mul(*rest)
 
     def start(self, variable: str) -> int:
         """The least natural value of the variable that meets the conditions on it alone."""

@@ -15,6 +15,7 @@ from hpeval.core.fields.indices import MAX_EXPANSION, constant, floor_part, is_i
 from hpeval.core.fields.polynomials import product
 from hpeval.core.fields.radicals import prime_factors
 from hpeval.core.formulas.conditions import compared
+from hpeval.core.formulas.functions.enclosures import is_apart
 from hpeval.core.formulas.functions.values import sine_and_cosine
 from hpeval.core.formulas.regions.atoms import formula_of, parts
 from hpeval.core.formulas.regions.intervals import bounds
@@ -50,16 +51,25 @@ def integer_power(ring: Ring, base: Term, exponent: int) -> Term:
 
 
 def _inverse_of_sum(ring: Ring, base: Term) -> Term:
-    """Clear a square root by its conjugate."""
+    """Clear a square root by its conjugate; or else take the constants into the field."""
     for atom in base.atoms():
         exponents = {dict(monomial).get(atom, 0) for monomial in base.parts}
         if atom.base is not None and {2 * exponent == 1 for exponent in exponents if exponent} == {True}:
             conjugate = Term(ring.context, {m: -c if atom in dict(m) else c for m, c in base.parts.items()})
-            if norm := base * conjugate:
+            if (norm := base * conjugate) and not _seems_zero(norm):
                 return conjugate * integer_power(ring, norm, -1)
-    if not ring.is_constant(base):
+    context = ring.context
+    if ring.is_constant(base):
+        return context.scalar(1 / context.constant(as_formula(base)))
+    if not all(ring.is_constant(ring.single(monomial)) for monomial in base.parts):
         raise ring.not_finite(1 / as_formula(base))
-    return ring.context.scalar(1 / ring.context.constant(as_formula(base)))
+    parts = (c * context.constant(as_formula(ring.single(m))) if m else c for m, c in base.parts.items())
+    return context.scalar(1 / sum(parts, ring.field.zero))
+
+
+def _seems_zero(term: Term) -> bool:
+    """By a relation among its atoms, as 4*golden^2 - 4*golden - 4 is."""
+    return len(term.parts) > 1 and not is_apart(as_formula(term))
 
 
 def power(ring: Ring, base: Term, exponent: Term) -> Term:

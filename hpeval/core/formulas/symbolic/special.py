@@ -23,6 +23,7 @@ from hpeval.syntax import (
     ZERO,
     Call,
     Expr,
+    Mul,
     Number,
     call,
     children,
@@ -30,6 +31,7 @@ from hpeval.syntax import (
     instance,
     record_of,
 )
+from hpeval.syntax.printer import split_sign
 
 if TYPE_CHECKING:
     from hpeval.core.formulas.symbolic.ring import Ring
@@ -80,6 +82,8 @@ def _known_value(ring: Ring, expr: Call) -> Expr | None:
         case Call(_, (order, z)) if record.is_like_power and z == ZERO:
             is_whole = ring.domain.is_integer(ring.rational(order, "an order"))
             return call("binomial", 0, order) if is_whole else ZERO**order
+        case Call("atan", (Mul() as z,)) if split_sign(z)[0]:
+            return -call("atan", -z)
         case Call("laguerre", (Number(degree), a, z)) if degree < 0 and degree.q == 1 and a == ZERO:
             return call("exp", z) * call("laguerre", -degree - 1, 0, -z)
         case Call(_, (degree, *_, z)) if record.as_polynomial and z == -ONE:

@@ -15,14 +15,14 @@ from hpeval.core.errors import NotHypergeometric, Pole, Undefined
 from hpeval.core.fields.field import RationalFunction, rational
 from hpeval.core.fields.indices import bounded_offset, constant
 from hpeval.core.fields.multivariate import MAX_POWER_BITS
-from hpeval.core.fields.polynomials import canonical, factors, symbol
+from hpeval.core.fields.polynomials import canonical, factors, symbol, symbol_for
 from hpeval.core.fields.radicals import prime_factors
 from hpeval.core.formulas.functions.members import MEMBERS
 from hpeval.core.formulas.functions.values import DEFINITIONS, known_value, sine_and_cosine
 from hpeval.core.formulas.terms.form import Form, geometric, geometric_antidifference, running_product
 from hpeval.core.formulas.terms.gammas import Gammas, Value, as_function, as_value, is_whole
 from hpeval.core.formulas.terms.region import Region
-from hpeval.core.formulas.terms.symbols import constant_power, opaque
+from hpeval.core.formulas.terms.symbols import constant_power
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import (
     IMAGINARY_UNIT,
@@ -243,7 +243,9 @@ class Reader:
             raise NotHypergeometric(f"{expr} is not a hypergeometric term.")
         if known or expr.name in ("sum", "product", "integral", "diff") or List in map(type, expr.args):
             return Form.of(
-                opaque(substitute(expr, {name: canonical(value).to_expr() for name, value in point.items()}))
+                symbol_for(
+                    substitute(expr, {name: canonical(value).to_expr() for name, value in point.items()})
+                )
             )
         return _constant_call(expr.name, [self._argument(argument) for argument in expr.args])
 
@@ -255,7 +257,7 @@ def _constant_call(name: str, args: list[RationalFunction]) -> Value:
         if not number:
             raise Undefined("log(0) is undefined.")
         angle = value_at(PI * IMAGINARY_UNIT) if number < 0 else fmpq(0)
-        return sum((Form.of(opaque(call("log", p))) * count for p, count in prime_factors(number)), angle)
+        return sum((Form.of(symbol_for(call("log", p))) * count for p, count in prime_factors(number)), angle)
     if name in ("sin", "cos") and (pair := sine_and_cosine(constant(args[0] / symbol("pi")))):
         return value_at(pair[name == "cos"])
-    return Form.of(opaque(expr)) if (value := known_value(expr)) is None else value_at(value)
+    return Form.of(symbol_for(expr)) if (value := known_value(expr)) is None else value_at(value)

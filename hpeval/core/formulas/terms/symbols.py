@@ -18,16 +18,12 @@ from hpeval.core.fields.indices import (
     finite_rising,
     summands,
 )
-from hpeval.core.fields.polynomials import canonical, product, symbol
+from hpeval.core.fields.polynomials import canonical, product, symbol, symbol_for
 from hpeval.core.fields.radicals import prime_factors, reduced, square_root
 from hpeval.core.formulas.functions.enclosures import is_apart
 from hpeval.core.formulas.functions.values import sine_and_cosine
 from hpeval.errors import HpevalError, UnsupportedError
 from hpeval.syntax import CONSTANTS, IMAGINARY_UNIT, Add, Call, Expr, Mul, Number, Pow, call, parse
-
-
-def opaque(expr: Expr) -> RationalFunction:
-    return symbol(str(expr).replace(" ", ""))
 
 
 def is_decisive(value: Any) -> bool:
@@ -74,7 +70,9 @@ def gamma_constant(argument: RationalFunction) -> RationalFunction:
     steps = excess(argument)
     if (start := argument - steps) == 1:
         return rational(factorial(bounded_offset(steps)))
-    value = symbol("sqrt(pi)") if start == fmpq(1, 2) else opaque(call("gamma", canonical(start).to_expr()))
+    value = (
+        symbol("sqrt(pi)") if start == fmpq(1, 2) else symbol_for(call("gamma", canonical(start).to_expr()))
+    )
     return value * finite_rising(start, steps)
 
 
@@ -92,7 +90,7 @@ def _in_symbols(expr: Expr) -> RationalFunction:
             return reduce(add if isinstance(expr, Add) else mul, map(_in_symbols, parts))
         case Pow(base, Number(times)) if times.q == 1:
             return _in_symbols(base) ** int(times)
-    return rational(expr) if isinstance(expr, Number) else opaque(expr)
+    return rational(expr) if isinstance(expr, Number) else symbol_for(expr)
 
 
 def constant_power(base: RationalFunction, exponent: RationalFunction) -> RationalFunction:
@@ -124,7 +122,7 @@ def _unit_power(base: RationalFunction, exponent: RationalFunction) -> RationalF
 
 
 def _opaque_power(base: RationalFunction, exponent: RationalFunction) -> RationalFunction:
-    return opaque(canonical(base).to_expr() ** canonical(exponent).to_expr())
+    return symbol_for(canonical(base).to_expr() ** canonical(exponent).to_expr())
 
 
 def _principal_root(base: RationalFunction) -> RationalFunction:
@@ -134,5 +132,5 @@ def _principal_root(base: RationalFunction) -> RationalFunction:
         name.isidentifier() and name != "i" for name in base.symbols()
     )
     if is_plain and any(count % 2 for _, count in base.factor()[1]):
-        return opaque(call("sqrt", canonical(base).to_expr()))
+        return symbol_for(call("sqrt", canonical(base).to_expr()))
     return _opaque_power(base, rational(fmpq(1, 2)))

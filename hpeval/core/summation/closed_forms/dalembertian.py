@@ -25,7 +25,12 @@ Chain = tuple[Form, ...]  # (a, b, c) is a(n) * sum(b(k) * sum(c(j), j < k), k <
 
 
 def dalembertian_solutions(operator: Operator) -> list[Expr]:
-    """A basis of the solutions that are nested sums of hypergeometric terms, for all large n."""
+    """A basis of the solutions that are nested sums of hypergeometric terms, for all large n.
+
+    >>> from hpeval.core import OreAlgebra
+    >>> print(*dalembertian_solutions(OreAlgebra("Sn")("Sn - n - 1")))
+    n!
+    """
     n = operator.variable
     divided = _factorised(standard_form(operator))[0]
     chains = (_lifted(term, divided[:place], n) for place, term in enumerate(divided))

@@ -56,7 +56,12 @@ def solve_recurrence(
     proven_from: int,
     first: int = 0,
 ) -> Result:
-    """The result for a sequence whose terms `value` gives from `first` on, as forms or numbers."""
+    """The result for a sequence whose terms `value` gives from `first` on, as forms or numbers.
+
+    >>> from hpeval.syntax import ZERO, parse_list
+    >>> print(solve_recurrence("n", parse_list("-2, 1"), ZERO, lambda n: 2**n, 0).closed_form)
+    2^n
+    """
     result = Result(variable, tuple(coefficients), rhs, valid_from=proven_from, remarks=(NONE_FOUND,))
     try:
         operator, form, start = read_recurrence(result)

@@ -36,7 +36,11 @@ def antidifference(form: Form, index: str) -> Form | None:
 
 
 def gosper(term: Any, index: str) -> Expr | None:
-    """A sum G of hypergeometric terms with G(k+1) - G(k) = term for all large k; None if none exists."""
+    """A sum G of hypergeometric terms with G(k+1) - G(k) = term for all large k; None if none exists.
+
+    >>> print(gosper("k*k!", "k"), gosper("k!", "k"))
+    k! None
+    """
     term, k = with_plain_index(to_expr(term), index)
     found = antidifference(Reader(Region.beyond(k)).form(term), k)
     return None if found is None else substitute(to_formula(found, k), {k: Symbol(index)})
@@ -70,7 +74,12 @@ def conjugate_families(found: Solutions, n: str) -> list[Conjugates]:
 
 
 def hypergeometric_solutions(operator: Operator) -> list[Expr]:
-    """A basis of the solutions that are sums of hypergeometric terms, for all large n."""
+    """A basis of the solutions that are sums of hypergeometric terms, for all large n.
+
+    >>> from hpeval.core import OreAlgebra
+    >>> sorted(map(str, hypergeometric_solutions(OreAlgebra("Sn")("Sn^2 - 5*Sn + 6"))))
+    ['2^n', '3^n']
+    """
     found, n = find_solutions(operator), operator.variable
     if found.obstacles:
         raise UnsupportedError(

@@ -59,21 +59,28 @@ def finished(
     result, integers = result.resting_on(ring.domain.facts()), ring.context.integers
     confirm(equation_holds(expr, result, integers), result.facts)
     rate = -weights[0] / weights[1] if len(weights) == 2 and not rhs else None
+    plain = result
     if len(weights) > 1:
         with suppress(HpevalError):
             result = _with_values(expr, result, rate, fmpq(0), integers)
-    if result.closed_form is None and expr.name == "integral":
-        facts: dict[Fact, None] = {}
-        with suppress(HpevalError), assuming([*given(), *result.conditions]):
-            if (value := exact_value(expr, facts)) is not None and _is_consistent(
-                [*result.conditions, *facts]
-            ):
-                result = replace(result, closed_form=value).resting_on(facts)
+    if expr.name == "integral" and result.assumptions != plain.assumptions:  # A known value needs none.
+        result = _with_known_value(expr, plain) or result
+    if expr.name == "integral" and result.closed_form is None:
+        result = _with_known_value(expr, result) or result
     if result.closed_form is None and rate is not None:
         for place in _places(result):
             with suppress(HpevalError):
                 return _with_values(expr, result, rate, place, integers)
     return result
+
+
+def _with_known_value(expr: Call, result: Result) -> Result | None:
+    """With the closed form of a known integral, if it is one."""
+    facts: dict[Fact, None] = {}
+    with suppress(HpevalError), assuming([*given(), *result.conditions]):
+        if (value := exact_value(expr, facts)) is not None and _is_consistent([*result.conditions, *facts]):
+            return replace(result, closed_form=value).resting_on(facts)
+    return None
 
 
 def _is_consistent(facts: Sequence[Fact]) -> bool:

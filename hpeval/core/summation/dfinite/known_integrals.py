@@ -8,8 +8,12 @@ from contextlib import suppress
 
 from hpeval.core.errors import Undefined, Unknown
 from hpeval.core.fields.field import RationalFunction
+from hpeval.core.fields.polynomials import valuation
+from hpeval.core.formulas.conditions import compared
 from hpeval.core.formulas.functions.enclosures import real_sign
 from hpeval.core.formulas.regions.description import Region
+from hpeval.core.formulas.regions.inequalities import implies
+from hpeval.core.formulas.regions.intervals import bounds
 from hpeval.core.formulas.regions.ranges import regular_inside
 from hpeval.core.formulas.regions.segments import real_where
 from hpeval.core.formulas.symbolic.printing import as_formula
@@ -17,13 +21,11 @@ from hpeval.core.formulas.symbolic.ring import Ring
 from hpeval.core.formulas.symbolic.term import Monomial, Term
 from hpeval.core.operators.algebra import OreAlgebra
 from hpeval.core.solving import parametrised_solutions
+from hpeval.core.summation.dfinite.mellin import NoKnownForm, mellin_integral
 from hpeval.core.summation.limits.ends import End
-from hpeval.syntax import INFINITY, ONE, ZERO, Call, Expr, call, free_symbols, substitute
+from hpeval.errors import UnsupportedError
+from hpeval.syntax import INFINITY, ONE, ZERO, Call, Expr, add, call, free_symbols, substitute
 from hpeval.syntax.binders import is_infinite
-
-
-class _NotEulerian(Exception):
-    pass
 
 
 def known_integral(outer: Ring, inner: Ring, expr: Call, ends: tuple[End, End]) -> Term | None:
@@ -34,11 +36,16 @@ def known_integral(outer: Ring, inner: Ring, expr: Call, ends: tuple[End, End]) 
     if (value := inner.convert(body).rational()) is not None and (primitive := _primitive(inner, t, value)):
         if not _is_continuous(primitive, expr):
             return None
-        term = inner.convert(primitive)
-        return ends[1].limit(term) - ends[0].limit(term)
+        with suppress(UnsupportedError):
+            term = inner.convert(primitive)
+            return ends[1].limit(term) - ends[0].limit(term)
     if (on_circle := _on_half_circle(inner, expr)) is not None:
         lower, upper = on_circle.args[2:]
         return known_integral(outer, inner, on_circle, (End(outer, t, lower, 1), End(outer, t, upper, -1)))
+    if last == INFINITY and first in (ZERO, -INFINITY):
+        halves = [body] if first == ZERO else [body, substitute(body, {t: -index})]
+        with suppress(NoKnownForm, Undefined):
+            return outer.convert(add(*(mellin_integral(inner, t, half) for half in halves)))
     # Each way to write the range as pieces that start at 0: the point, the direction and the length.
     centre = _vertex(inner, t, body) if is_infinite(first) and is_infinite(last) else ZERO
     has_zero_inside = all(real_sign(end) == 1 and real_where(end) == [] for end in (-first, last))
@@ -54,7 +61,7 @@ def known_integral(outer: Ring, inner: Ring, expr: Call, ends: tuple[End, End]) 
             ]
             values = [_monomial(inner, t, *part, end) for term, end in pieces for part in term.monomials()]
             return outer.convert(sum(values, ZERO) * (way[0][1] if len(way) == 1 else 1))
-        except (_NotEulerian, Undefined):
+        except (NoKnownForm, Undefined):
             continue
     return None
 
@@ -96,24 +103,44 @@ def _vertex(ring: Ring, t: str, body: Expr) -> Expr:
 
 
 def _primitive(ring: Ring, t: str, value: RationalFunction) -> Expr | None:
-    """A continuous antiderivative, if the denominator has only linear and definite quadratic factors p over Q."""
+    """An antiderivative, if the denominator has only real factors p of degree 1 or 2, whose discriminants keep a sign.
+
+    It is continuous on each interval that is free of poles.
+    """
+    show = ring.context.to_expr
     parts: list[tuple[RationalFunction, Expr]] = []
     for p, _ in value.denom().factor()[1]:
         if t not in p.symbols():
             continue
-        if p.symbols() != {t} or p.degree(t) > 2:
+        if p.degree(t) > 2 or not bounds(show(p), {}) or p.symbols() & ring.context.integers:
             return None
-        parts.append((p.derivative(t) / p, call("log", p.to_expr() ** 2) / 2))
+        parts.append((p.derivative(t) / p, call("log", show(p) ** 2) / 2))
         if p.degree(t) == 2:
-            c, b, a = (entry.as_number() for entry in p.coefficients(t))
-            if 4 * a * c < b**2:
+            c, b, a = p.coefficients(t)
+            gap, rate = 4 * a * c - b**2, show(p.derivative(t))
+            if (root := _root(ring, gap)) is not None:
+                parts.append((1 / p, 2 * call("atan", rate / root) / root))
+            elif (root := _root(ring, -gap)) is not None:
+                logarithms = call("log", (rate - root) ** 2) - call("log", (rate + root) ** 2)
+                parts.append((1 / p, logarithms / (2 * root)))
+            else:
                 return None
-            root = call("sqrt", 4 * a * c - b**2)
-            parts.append((1 / p, 2 * call("atan", p.derivative(t).to_expr() / root) / root))
     derivative = OreAlgebra("D" + t, parameters=ring.field.names).gen()
     u, (*weights, last) = parametrised_solutions(derivative, [*(side for side, _ in parts), value])[-1]
-    show = ring.context.to_expr
     return sum((show(-w / last) * known for w, (_, known) in zip(weights, parts)), show(u / last))
+
+
+def _root(ring: Ring, square: RationalFunction) -> Expr | None:
+    """The square root of what is known not to be negative, with the factors of known sign taken out."""
+    known, show, outside = ring.domain.known(), ring.context.to_expr, ring.field.one
+    if not implies(known, compared(show(square), ">=")):
+        return None
+    for prime, count in square.factor()[1]:
+        for factor in (prime, -prime) if count > 1 else ():
+            if implies(known, compared(show(factor), ">=")):
+                outside *= factor ** (count // 2)
+                break
+    return show(outside) * call("sqrt", show(square / outside**2))
 
 
 def _monomial(ring: Ring, t: str, monomial: Monomial, coefficient: RationalFunction, end: Expr) -> Expr:
@@ -124,11 +151,13 @@ def _monomial(ring: Ring, t: str, monomial: Monomial, coefficient: RationalFunct
         if t not in ring.single(((atom, exponent),)).names():
             outside.append((atom, exponent))
         elif atom.base is None:
-            raise _NotEulerian
+            raise NoKnownForm
         elif atom.base == variable:
             power += exponent
-        else:
-            kernels.append((atom.base, exponent))
+        else:  # A power of t is positive, so it may leave the base.
+            times = 0 if t in exponent.symbols() else valuation(atom.base, variable)
+            power += times * exponent
+            kernels.append((atom.base / variable**times, exponent))
     for factor, times in coefficient.denom().factor()[1]:
         if factor == variable:
             power, coefficient = power - times, coefficient * factor**times
@@ -136,13 +165,13 @@ def _monomial(ring: Ring, t: str, monomial: Monomial, coefficient: RationalFunct
         parts = coefficient.denom().factor()[1]
         kernels = [(factor, ring.field.zero) for factor, _ in parts if t in factor.symbols()]
     if len(kernels) != 1:
-        raise _NotEulerian
+        raise NoKnownForm
     base, exponent = kernels[0]
     for _ in range(coefficient.denom().degree(t)):
         if not coefficient.is_polynomial(t):
             exponent, coefficient = exponent - 1, coefficient * base
     if not coefficient.is_polynomial(t):
-        raise _NotEulerian
+        raise NoKnownForm
     terms = (
         show(c) * _euler(ring, t, show(power + j + 1), base, exponent, end)
         for j, c in enumerate(coefficient.coefficients(t))
@@ -154,10 +183,10 @@ def _monomial(ring: Ring, t: str, monomial: Monomial, coefficient: RationalFunct
 def _binomial(ring: Ring, t: str, value: RationalFunction) -> tuple[Expr, Expr, int]:
     """(c, b, p) with value = c + b*t^p."""
     if not value.is_polynomial(t) or value.degree(t) < 1:
-        raise _NotEulerian
+        raise NoKnownForm
     c, *middle, b = value.coefficients(t)
     if any(middle):
-        raise _NotEulerian
+        raise NoKnownForm
     return ring.context.to_expr(c), ring.context.to_expr(b), value.degree(t)
 
 
@@ -166,7 +195,7 @@ def _require_positive(ring: Ring, *values: Expr) -> None:
         if (sign := real_sign(value)) is None:
             ring.domain.assume_positive(ring.rational(value, "a parameter"))
         elif sign <= 0:
-            raise _NotEulerian
+            raise NoKnownForm
 
 
 def _euler(
@@ -175,7 +204,7 @@ def _euler(
     if t in exponent.symbols():
         c, b, p = _binomial(ring, t, exponent)
         if base != ring.field.gen("e") or end != INFINITY:
-            raise _NotEulerian
+            raise NoKnownForm
         _require_positive(ring, s, -b)
         return call("exp", c) * call("gamma", s / p) / (p * (-b) ** (s / p))
     (c, b, p), r = _binomial(ring, t, base), ring.context.to_expr(exponent)
@@ -185,7 +214,7 @@ def _euler(
         other, scale = r + 1, end**p
         _require_positive(ring, end)
     else:
-        raise _NotEulerian
+        raise NoKnownForm
     _require_positive(ring, s, other, scale)
     beta = call("gamma", s / p) * call("gamma", other) / call("gamma", s / p + other)
     return c**r * scale ** (s / p) * beta / p

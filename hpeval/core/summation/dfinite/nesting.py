@@ -13,7 +13,6 @@ from hpeval.core import progress
 from hpeval.core.errors import Divergent
 from hpeval.core.fields.indices import MAX_EXPANSION, floor_part, steps
 from hpeval.core.formulas.assumptions import DerivativeInside
-from hpeval.core.formulas.regions.singularities import is_entire
 from hpeval.core.formulas.symbolic.domain import Domain
 from hpeval.core.formulas.symbolic.powers import integer_power
 from hpeval.core.formulas.symbolic.printing import as_formula
@@ -22,10 +21,9 @@ from hpeval.core.formulas.symbolic.term import Term
 from hpeval.core.summation.dfinite.known_integrals import known_integral
 from hpeval.core.summation.dfinite.ranges import IntegralRange, Range, SumRange
 from hpeval.core.summation.dfinite.substitutions import is_composite, named_as, substituted
-from hpeval.core.summation.limits.ends import End
 from hpeval.core.summation.support import natural_bounds
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import INFINITY, Call, Expr, Number, Symbol, call, free_symbols, substitute
+from hpeval.syntax import INFINITY, Call, Number, Symbol, call, free_symbols, substitute
 from hpeval.syntax.binders import is_infinite
 
 # The name of the index for each depth and each kind: True for an integral.
@@ -202,16 +200,11 @@ class NestingRing(Ring):
                 moving -= end.limit(term) * self.derivative(self.convert(end.point), name) * sign
         improper = (end for end in ends if expr.name == "integral" or is_infinite(end.point))
         if name in free_symbols(body) and not all(
-            self._is_uniform(end, body, term, name) for end in improper
+            span.is_analytic_at(body, end.point) or end.is_uniform(term, name) for end in improper
         ):
             sentence = f"derivatives in {{}} may be taken inside the {expr.name} over {{}}"
             self.domain.assume(DerivativeInside(sentence, Symbol(name), index))
         return call(expr.name, as_formula(span.inner.derivative(term, name)), index, first, last), moving
-
-    def _is_uniform(self, end: End, body: Expr, term: Term, name: str) -> bool:
-        """An integrand with no singular point at all needs no series at a finite end."""
-        is_plain = not is_infinite(end.point) and is_entire(body, end.index, self.context.integers)
-        return is_plain or end.is_uniform(term, name)
 
     def bound_derivative(self, call: Call, name: str) -> Term:
         if call.name == "product":
@@ -228,7 +221,7 @@ class NestingRing(Ring):
 def _symmetrised(span: Range, expr: Call) -> Call:
     """A q-sum from -n to n, with the mean of its terms at k and -k. That has a far shorter recurrence.
 
-    The idea is from P. Paule, "Short and easy computer proofs of the Rogers-Ramanujan identities".
+    The idea is P. Paule's.
     """
     body, index, first, last = expr.args
     if (

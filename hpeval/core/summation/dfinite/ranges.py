@@ -12,6 +12,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 from hpeval.core.errors import Undefined
@@ -94,6 +95,18 @@ class Range(ABC):
     def check(self, call: Call) -> None:
         """Refuse one that diverges, and record where it converges."""
 
+    def is_analytic_at(self, body: Expr, end: Expr) -> bool:
+        """True is a proof. Conditions from `check` keep the moving singular points away from the ends."""
+        integers = self.outer.context.integers
+        if is_infinite(end) or is_entire(body, self.index, integers):
+            return not is_infinite(end)
+        return is_closed(body) and all(
+            is_apart(substitute(found.argument, {self.index: end}) - point)
+            for found in singularities(body, integers)
+            if self.index in free_symbols(found.argument)
+            for point in found.cut.points
+        )
+
     def _system(self, terms: Sequence[Term]) -> System:
         return self._action
 
@@ -112,24 +125,8 @@ class IntegralRange(Range):
         term = self.inner.convert(call.args[0])
         is_known = check_inside(self.outer, self.inner, call)
         for end in self.ends(call):
-            if not self.is_analytic_at(call.args[0], end.point, is_known):
+            if not (is_known and self.is_analytic_at(call.args[0], end.point)):
                 end.check_convergence(term, "integral")
-
-    def is_analytic_at(self, body: Expr, end: Expr, is_known: bool) -> bool:
-        """True is a proof. `is_known` says that conditions keep the moving singular points away from the ends."""
-        integers = self.outer.context.integers
-        if is_infinite(end) or is_entire(body, self.index, integers):
-            return not is_infinite(end)
-        return (
-            is_known
-            and is_closed(body)
-            and all(
-                is_apart(substitute(found.argument, {self.index: end}) - point)
-                for found in singularities(body, integers)
-                if self.index in free_symbols(found.argument)
-                for point in found.cut.points
-            )
-        )
 
     def ends(self, call: Call) -> tuple[End, End]:
         first, last = call.args[2:]
@@ -252,6 +249,9 @@ class SumRange(Range):
             total -= value * side
             cuts.append(cut)
         self._pass_conditions_out(forms, *cuts)
+        for condition, cut in product(list(self.inner.domain.along), cuts):
+            if cut is not None:
+                self.outer.domain.assume(condition.at({self.index: cut.to_expr()}))
         if self.inner.domain.poles:
             left = add(*(self.outer.context.to_expr(w) * call.args[0] for call, w in zip(calls, weights)))
             Crossings(self.outer, self.inner, left, certificate, *cuts).settle()

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from hpeval.core.errors import DivergentEnd
 from hpeval.core.fields.field import NotRational, rational
 from hpeval.core.fields.indices import is_integer_valued
-from hpeval.core.formulas.functions.enclosures import real_sign
+from hpeval.core.formulas.functions.enclosures import is_constant, real_sign
 from hpeval.core.formulas.regions.intervals import bounds
 from hpeval.syntax import (
     BINDERS,
@@ -83,13 +83,18 @@ def substituted(expr: Call, integers: frozenset[str]) -> Change | None:
     """The change of variable that the integrand suggests, if there is one."""
     body, t, first, last = expr.args
     calls = {node for node in walk(body) if isinstance(node, Call) and str(t) in free_symbols(node)}
+    tangent = call("tan", t)
+    if (
+        first == ZERO
+        and last in (PI / 4, PI / 2)
+        and str(t) not in free_symbols(replaced(body, tangent, ONE))
+    ):
+        moved = replaced(body, tangent, t) / (1 + t**2)
+        return Change(tangent, call("integral", moved, t, 0, 1 if last == PI / 4 else INFINITY))
     if (cosine := _in_cosine(expr, integers)) is not None:
         return cosine
     if not all(bounds(end, {}) or is_infinite(end) for end in (first, last)):
         return None  # The image of a complex segment is no segment.
-    tangent = call("tan", t)
-    if (first, last) == (ZERO, PI / 4) and str(t) not in free_symbols(replaced(body, tangent, ONE)):
-        return Change(tangent, call("integral", replaced(body, tangent, t) / (1 + t**2), t, 0, 1))
     if call("log", t) in calls and all(end == ZERO or real_sign(end) == 1 for end in (first, last)):
         ends = (
             -INFINITY if end == ZERO else end if end == INFINITY else call("log", end)
@@ -105,6 +110,15 @@ def substituted(expr: Call, integers: frozenset[str]) -> Change | None:
         )
         return Change(call("exp", t), call("integral", _in_exponential(body, t) / t, t, *ends))
     return None
+
+
+def with_fixed_ends(expr: Call) -> Change | None:
+    """Over 0..1, if the ends move. Then Leibniz's rule needs no value at an end, where the integrand may have none."""
+    body, t, first, last = expr.args
+    if is_infinite(first) or is_infinite(last) or (is_constant(first) and is_constant(last)):
+        return None
+    moved = substitute(body, {str(t): first + (last - first) * t}) * (last - first)
+    return Change((t - first) / (last - first), call("integral", moved, t, 0, 1))
 
 
 def _in_exponential(expr: Expr, t: Expr) -> Expr:

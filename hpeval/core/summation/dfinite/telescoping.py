@@ -12,7 +12,7 @@ from hpeval.core import progress
 from hpeval.core.formulas.assumptions import OTHER_REGIONS, Fact
 from hpeval.core.formulas.conditions import Condition
 from hpeval.core.formulas.functions.conventions import integer_symbols, is_discrete
-from hpeval.core.formulas.regions.given import assuming, given, given_integers, naturals
+from hpeval.core.formulas.regions.given import assuming, given, given_integers, naturals, settled
 from hpeval.core.formulas.symbolic.powers import integer_power
 from hpeval.core.formulas.symbolic.printing import to_grammar
 from hpeval.core.formulas.symbolic.term import Term
@@ -26,7 +26,7 @@ from hpeval.core.summation.dfinite.nesting import NestingRing
 from hpeval.core.summation.dfinite.ranges import Relation
 from hpeval.core.summation.dfinite.sequences import Summation
 from hpeval.core.summation.dfinite.setting import ring_for
-from hpeval.core.summation.dfinite.substitutions import named_as, substituted
+from hpeval.core.summation.dfinite.substitutions import Change, named_as, substituted, with_fixed_ends
 from hpeval.core.summation.poles import poles_excluded
 from hpeval.core.summation.result import Result
 from hpeval.core.summation.support import Sum
@@ -41,12 +41,28 @@ def telescoped(expr: Call, variable: str, summation: Summation) -> Result:
         return replace(_in_pieces(expr, variable, summation), subject=expr)
     discrete = is_discrete(expr, variable)
     integers = frozenset(integer_symbols(expr)) | given_integers() | ({variable} if discrete else set())
-    change = substituted(expr, integers) if expr.name == "integral" else None
+    is_integral = expr.name == "integral"
+    change, scaled = (substituted(expr, integers), with_fixed_ends(expr)) if is_integral else (None, None)
     try:
-        return _definite(expr, variable, discrete, summation)
-    except UnsupportedError:
-        if change is None:
-            raise
+        result = _definite(expr, variable, discrete, summation)
+        if (
+            scaled is not None
+        ):  # The conditions contradict each other if an end such as sqrt(x) is a singular point.
+            settled(result.conditions, given())
+        return result
+    except UnsupportedError as error:
+        failure = error
+    for each in filter(None, (change, scaled)):
+        try:
+            return _in_new_variable(expr, each, variable, discrete, summation)
+        except UnsupportedError as error:
+            failure = error if each is change else failure
+    raise failure
+
+
+def _in_new_variable(
+    expr: Call, change: Change, variable: str, discrete: bool, summation: Summation
+) -> Result:
     with named_as(change.variable):
         result = _definite(change.integral, variable, discrete, summation, change.halves)
     initial = (

@@ -41,7 +41,7 @@ def classical_tails(kernel: Kernel, value: RationalFunction, k: str) -> Iterator
             yield symbol(k) ** -2, 1, _value("2*asin(sqrt(z))^2", z=z)
             if z != 1:
                 yield 1 / symbol(k), 1, _value("2*sqrt(z/(1 - z))*asin(sqrt(z))", z=z)
-        case [a], [start] if start == 1 and z != 1 and (z != -1 or a.is_number()):
+        case [a], [start] if start == 1 and z != 1:
             yield one, 0, Form.of(constant_power(1 - z, -a))
         case [a, b], [c, start] if start == 1 and z == 1:  # With c + 2 for c, so that it converges.
             factor = c * (c + 1) / ((c + symbol(k)) * (c + 1 + symbol(k)))

@@ -10,11 +10,10 @@ from contextlib import suppress
 from typing import Any
 
 from hpeval.core.fields.field import RationalFunction
-from hpeval.core.fields.polynomials import symbol
+from hpeval.core.fields.polynomials import symbol, symbol_for
 from hpeval.core.formulas.assumptions import Fact
 from hpeval.core.formulas.constants import exact
 from hpeval.core.formulas.terms import Form, Kernel, Reader, Region, to_formula
-from hpeval.core.formulas.terms.symbols import opaque
 from hpeval.core.solving.gosper import parametrised_gosper
 from hpeval.core.summation.hypergeometric.classical import Tail, classical_tails
 from hpeval.core.summation.limits.convergence import Infinity, domain_of
@@ -84,7 +83,7 @@ class Series:
         solutions = parametrised_gosper(kernel.ratio(k), [*(tail[0] for tail in tails), value], k)
         if not solutions or not solutions[-1][1][-1]:
             formula = call("sum", to_formula(Form([(kernel, value)]), k, start), Symbol(k), start, INFINITY)
-            tails.append((value, start, Form.of(opaque(formula))))
+            tails.append((value, start, Form.of(symbol_for(formula))))
             return tails[-1][2]
         certificate, (*weights, own) = solutions[-1]
         common = max([start, *(tail[1] for tail in tails)])

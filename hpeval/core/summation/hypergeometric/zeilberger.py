@@ -30,7 +30,11 @@ class Telescoper:
 
 
 def zeilberger(term: Any, index: str, variable: str = "n") -> Telescoper:
-    """The telescoper of least order of one hypergeometric term."""
+    """The telescoper of least order of one hypergeometric term.
+
+    >>> zeilberger("binomial(n,k)", "k").operator
+    Sn - 2
+    """
     if constants := CONSTANTS.intersection((index, variable)):
         raise InputError(
             f"{min(constants)} is a constant, so it cannot be a variable. Choose another letter."

@@ -29,7 +29,7 @@ from hpeval.core.formulas.terms import Form, Kernel, factored
 from hpeval.core.formulas.terms.form import term_ratio
 from hpeval.core.formulas.terms.symbols import gamma_constant
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import CONSTANTS, Call, Expr, call, free_symbols
+from hpeval.syntax import CONSTANTS, ONE, Call, Expr, Mul, Number, Pow, Symbol, add, call, free_symbols
 from hpeval.syntax.printer import split_sign
 
 
@@ -58,8 +58,24 @@ def is_positive(domain: Domain, value: RationalFunction) -> bool:
 def decays(domain: Domain, rate: Expr, base: Expr | None = None) -> bool:
     """Whether the real part of c is negative. If c is the logarithm of `base`, a condition is stated for that."""
     if (sign := real_sign(rate)) is None:
-        domain.assume(positive(-rate) if base is None else compared(call("abs", base), "<", 1))
+        exponent = rate if base is None else _exponent_of_e(base)
+        domain.assume(compared(call("abs", base), "<", 1) if exponent is None else positive(-exponent))
     return sign in (None, -1)
+
+
+def _exponent_of_e(expr: Expr) -> Expr | None:
+    """A logarithm of a product of powers of e; None for any other formula."""
+    match expr:
+        case Symbol("e"):
+            return ONE
+        case Call("exp", (z,)) | Pow(Symbol("e"), z):
+            return z
+        case Pow(base, Number() as times) if (inner := _exponent_of_e(base)) is not None:
+            return inner * times
+        case Mul(factors):
+            exponents = [z for z in map(_exponent_of_e, factors) if z is not None]
+            return add(*exponents) if len(exponents) == len(factors) else None
+    return None
 
 
 def domain_of(*variables: str) -> Domain:
@@ -100,7 +116,7 @@ class Infinity:
         """Where a parameter lowers the degree of a denominator, the term decays more slowly and its sum may jump."""
         for prime, _ in factors(value.denom() * kernel.ratio(self.index).denom(), self.index):
             top = leading(prime, self.index).to_expr()
-            if free_symbols(top) - CONSTANTS - self.domain.context.integers:
+            if free_symbols(top) - CONSTANTS:
                 self.domain.assume(nonzero(top))
 
     def require_convergence(self, kernel: Kernel, value: RationalFunction) -> None:

@@ -14,18 +14,21 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from hpeval.core.errors import DivergentEnd, Undefined, brief
-from hpeval.core.fields.field import RationalFunction
+from hpeval.core.fields.field import NotRational, RationalFunction, rational
 from hpeval.core.fields.indices import constant
 from hpeval.core.formulas.assumptions import MEAN_VALUE, BareClaim, Convergence, Fact, LimitInside
 from hpeval.core.formulas.conditions import Condition
 from hpeval.core.formulas.functions.enclosures import real_sign
 from hpeval.core.formulas.regions.atoms import formula_of, parts
-from hpeval.core.formulas.regions.inequalities import is_impossible, nonzero, positive
+from hpeval.core.formulas.regions.inequalities import box_of, is_impossible, nonzero, positive
+from hpeval.core.formulas.regions.intervals import bounds, to_fraction
+from hpeval.core.formulas.regions.segments import Segment, real_where
 from hpeval.core.formulas.symbolic import contiguity
 from hpeval.core.formulas.symbolic.powers import exponential
 from hpeval.core.formulas.symbolic.printing import as_formula, to_grammar
 from hpeval.core.formulas.symbolic.ring import Ring
 from hpeval.core.formulas.symbolic.term import Atom, Term
+from hpeval.core.formulas.terms import factored
 from hpeval.core.summation.limits.convergence import decays, is_imaginary, is_positive
 from hpeval.core.summation.limits.expander import Expander, NoExpansion, limit_inside
 from hpeval.core.summation.limits.expansion import Expansion, Scale
@@ -37,6 +40,8 @@ from hpeval.syntax import (
     ONE,
     Call,
     Expr,
+    Mul,
+    Number,
     Symbol,
     call,
     free_symbols,
@@ -113,7 +118,7 @@ class End:
             if isinstance(node, Call) and node.name in BINDERS and not is_elementary(node)
             if self.index in free_symbols(node) & free_symbols(node.args[0])
         ]
-        if self.is_regular or is_infinite(self.point) or not endless:
+        if self.is_regular or is_infinite(self.point) or all(map(self._is_abelian, endless)):
             return
         if not self.seems_to_reach(expr, value):
             raise UnsupportedError(
@@ -121,6 +126,32 @@ class End:
             )
         for node in endless:
             self.ring.domain.assume(limit_inside(self.index, node))
+
+    def _is_abelian(self, node: Call) -> bool:
+        """Whether Abel's test proves that an integral is continuous at the point.
+
+        That holds if it converges there, and the variable enters only by a factor exp(d) with d <= 0 monotonic.
+        """
+        x, (body, t, first, last) = self.index, node.args
+        moving = [z for z in (body.factors if isinstance(body, Mul) else (body,)) if x in free_symbols(z)]
+        match moving, self.point, self.side:
+            case [Call("exp", (z,))], Number(point), int(side) if (
+                node.name == "integral"
+                and x not in free_symbols(first + last)
+                and real_where(first) == real_where(last) == []
+            ):
+                near = to_fraction(point), to_fraction(point + side)
+                box = {**box_of(self.ring.domain.known()), **Segment(str(t), first, last).box()}
+                box[x] = min(near), max(near)
+                with suppress(NotRational, ZeroDivisionError, HpevalError):
+                    d = rational(z) - rational(z).substitute({x: point})
+                    size, rate = (bounds(factored(value), box) for value in (d, d.derivative(str(t))))
+                    if size and rate and size[1] <= 0 and not rate[0] < 0 < rate[1]:
+                        self.ring.convert(
+                            substitute(node, {x: self.point})
+                        )  # It records where that converges.
+                        return True
+        return False
 
     def _limit(self, term: Term, in_the_mean: bool) -> Term:
         exponents = (e for monomial in term.parts for atom, e in monomial if atom.base is not None)
@@ -244,7 +275,9 @@ class End:
         phases: dict[tuple[fmpq, int], RationalFunction] = {}
         for part, terms in enumerate((scale.phase, scale.growth)):
             for size, c in terms:
-                phases[size] = parts(as_formula(c))[part] + phases.get(size, 0)
+                is_alone = not part and size not in dict(scale.growth) and not self.is_discrete
+                rate = self.ring.domain.without_roots(as_formula(c)) if is_alone else as_formula(c)
+                phases[size] = parts(rate)[part] + phases.get(size, 0)
         order = min((size for size, c in phases.items() if c), default=None)
         if order is None or ((decay := _real_growth(scale)) and (self.is_discrete or decay[0] <= order[0])):
             return fmpq(0)

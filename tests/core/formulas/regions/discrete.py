@@ -48,6 +48,10 @@ binomial(X,Y)
 binomial(X,Y)*binomial(n,k)
 (-1)^k*binomial(X,Y)*binomial(n,k)
 pochhammer(X,Y)/k!
+harmonic(k+4)/(k-m+J)
+legendre(k-m,2)*binomial(n,k)
+sum(binomial(n,j)*binomial(n,k)*(k-j+J), j, 0, k)
+sum((-1)^j*binomial(2*k,j)*binomial(j,n+J), j, 0, 2*k)
 """
 RANGES = ("0..n", "0..n", "0..n", "0..n", "1..n", "m..n", "0..m", "0..n+m", "-m..n", "J..n-1", "-oo..oo")
 
@@ -103,6 +107,9 @@ sum((-1)^k*binomial(n,k)*binomial(A+k,B), k, 0, n) = (-1)^n*binomial(A,B-n)
 sum((-1)^k*binomial(n,k)/(k+A), k, 0, n) = n!/pochhammer(A,n+1)
 sum(binomial(n,k)*pochhammer(A,k)*pochhammer(B,n-k), k, 0, n) = pochhammer(A+B,n)
 sum(pochhammer(-n,k)*pochhammer(A,k)/(pochhammer(B,k)*k!), k, 0, n) = pochhammer(B-A,n)/pochhammer(B,n)
+sum(binomial(A+k+5,A+5), k, -n, 0) = 1
+2^n*pochhammer(5-A,2*A-10) = -2^n*pochhammer(6-A,2*A-10)
+2^n*pochhammer(-n,A-5) = 0
 binomial(n+A,A) = binomial(n+A,n)
 binomial(A,n) = binomial(A,A-n)
 binomial(A,B) = binomial(A,A-B)

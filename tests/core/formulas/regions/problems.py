@@ -39,6 +39,8 @@ asin(U) = -i*log(i*U + sqrt(1-U^2))
 asinh(U) = log(U + sqrt(U^2+1))
 acosh(U) = log(U + sqrt(U^2-1))
 acosh(U) = S*i*acos(U)
+acosh(i*L) = S*asinh(L) + S*i*pi/2
+abs(U*L) = S*abs(U)*L
 atanh(U) = log((1+U)/(1-U))/2
 atanh(U) = (log(1+U) - log(1-U))/2
 polylog(2,L) + polylog(2,1-L) = pi^2/6 - log(L)*log(1-L)
@@ -58,6 +60,10 @@ hermite(D,-L) = hermite(D,L)
 erf(sqrt(L^2)) = erf(L)
 integral(1/(1+L^2*t^2), t, 0, oo) = S*pi/(2*L)
 integral(1/(t^2+L^2)^2, t, -oo, oo) = S*pi/(2*L^3)
+integral(sqrt(L^2*t), t, 0, 1) = S*2*L/3
+integral(log(L*M*t), t, 1, 2) = log(L) + log(M) + 2*log(2) - 1
+integral(1/(t^2+L^2), t, 0, 1) = S*atan(1/L)/L
+integral(t^(L-1)/(1+t), t, 0, oo) = S*pi/sin(pi*L)
 sum(U^k, k, 0, oo) = 1/(1-U)
 sum(U^k/k, k, 1, oo) = -log(1-U)
 sum(binomial(2*k,k)*(L*(1-L))^k, k, 0, oo) = S/(1-2*L)
@@ -127,6 +133,22 @@ cos(n*t)*cos(m*t) | 0..pi
 1/(t^2+C*t+P) | C+C*i..C+C*i
 1/(t+L) | C+i..C-i
 sqrt(t)*t^n | C+i..L-i
+acosh(i*(t+L)) | R
+sqrt(L*t)*exp(t) | R
+1/(M*t^2+L*t+C) | R
+1/((t^2+L^2)*(t+M)) | R
+1/(t^2+2*t*cos(L)+1) | R
+(sin(t)+C)/(L+cos(t)) | 0..2*pi
+exp(t)*(L-t)^Q | 0..L
+1/sqrt((t-M)*(L-t)) | M..L
+sqrt(L-t^2) | 0..sqrt(L)
+t^L/(P+t^2) | 0..oo
+tan(t)^L | 0..pi/2
+t^L*(exp(-M*t)-exp(-t)) | 0..oo
+t^Q*besselk(Q,L*t) | 0..oo
+exp(-L*t)*sin(M*t)/t | 0..oo
+exp(-L*t)*besselj(1,M*t) | 0..oo
+exp(-t)/t | L+i..oo
 F*F | R
 F*F | R
 F*F | R
@@ -158,6 +180,8 @@ legendre(k,M)*L^k | 0..oo
 chebyshevt(k,M)*L^k | 0..oo
 hermite(k,M)*L^k/k! | 0..oo
 laguerre(k,C)*L^k | 0..oo
+exp(-L*k)*sin(k) | 0..oo
+L^k*cos(M*k) | 0..oo
 U^k*log(L) | 0..n
 harmonic(k)*L^k | m..n
 binomial(k,m)*L^k | 0..n

@@ -1,0 +1,59 @@
+"""Identities that hold on most of their range. Each is refuted, or gets conditions that leave out the given point."""
+
+from fractions import Fraction
+
+import pytest
+from mpmath import mp
+
+from hpeval.core.proving import prove
+from hpeval.errors import UnsupportedError
+from hpeval.syntax import parse
+from tests.core.formulas.regions.oracle import meets, value
+
+
+def gap(identity, point):
+    left, right = map(parse, identity.split("="))
+    with mp.workdps(25):
+        return abs(value(left - right, point))
+
+
+@pytest.mark.parametrize(
+    ("identity", "variable", "point"),
+    [
+        ("acosh(i*x) = asinh(x) + i*pi/2", None, {"x": -2}),
+        ("integral(sqrt(x^2*t), t, 0, 1) = 2*x/3", None, {"x": -2}),
+        ("integral(sqrt(x^2*t)*exp(t), t, 0, 1) = x*integral(sqrt(t)*exp(t), t, 0, 1)", None, {"x": -2}),
+        ("integral(besselj(1/2,x^2*t)*sqrt(t), t, 0, 1) = sqrt(2/pi)*(1-cos(x^2))/x^3", None, {"x": -2}),
+        ("log(exp(x/(1+log(a)))) = x/(1+log(a))", None, {"x": 40, "a": -2}),
+        ("x*binomial(n-20,n-19) = 0", "x", {"n": 19, "x": 1}),
+        ("2^n*pochhammer(20-m,2*m-40) = -2^n*pochhammer(21-m,2*m-40)", None, {"n": 0, "m": 20}),
+        ("sum(binomial(m+k+20,m+20), k, -n, 0) = 1", None, {"n": 21, "m": 0}),
+        ("abs(x-5) = 5-x", None, {"x": 6}),
+    ],
+)
+def test_no_proof_covers_a_counterexample(identity, variable, point):
+    point = {name: Fraction(number) for name, number in point.items()}
+    assert gap(identity, point) > 1e-3
+    if (proof := prove(identity, variable)).holds:
+        assert not all(meets(condition, point) for condition in proof.conditions)
+    else:
+        assert gap(identity, {name: Fraction(str(number)) for name, number in proof.counterexample}) > 1e-3
+
+
+def test_acot_has_a_value_at_zero():
+    assert mp.acot(0) != 0
+    assert prove("acot(x) + acot(-x) = 0").to_json()["conditions"] == ["x != 0"]
+
+
+def test_a_pole_of_gamma_below_the_bar_gives_no_counterexample():
+    with pytest.raises(UnsupportedError):
+        prove("binomial(0, 20*sqrt(x^2)/x) = 0", assume="x > 0")
+
+
+@pytest.mark.parametrize(
+    ("identity", "assume"),
+    [("abs(x) = x", "x > 0"), ("abs(x)^2 = x^2", None), ("abs(x*y) = abs(x)*abs(y)", None)],
+)
+def test_abs_of_a_real_formula(identity, assume):
+    proof = prove(identity, assume=assume)
+    assert proof.holds and proof.to_json()["conditions"] == [assume] * bool(assume)
