@@ -2,8 +2,8 @@
 
 `ranges`, `substitutions` and `pieces` turn an integral into real ranges inside which the integrand is analytic, with
 the places that `crossings` finds, and `plans` adds up their values. `ends` decides convergence, from the germs of
-`expander`. `routes` sends each piece to `by_parts`, to `antiderivative`, with the equation from `closure`, or to
-`quadrature`, with the balls of `enclosure` and `cancellation`.
+`expander`. `routes` sends each piece to the formulas of `by_parts` or `fourier`, to `antiderivative`, with the
+equation from `closure`, or to `quadrature`, with the balls of `enclosure`, `cancellation` and `indices`.
 """
 
 from hpeval.analytic.evaluator import Evaluator

@@ -9,7 +9,8 @@ unless they grow exponentially or are expanded in different logarithms.
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from math import factorial, floor
+from functools import partial
+from math import factorial, floor, inf
 from typing import Any
 
 from flint import acb, arb, fmpq
@@ -20,21 +21,25 @@ from hpeval.analytic.integrals.closure import Module, NoEquation
 from hpeval.analytic.integrals.constants import Constants
 from hpeval.analytic.integrals.crossings import interior, simplest
 from hpeval.analytic.integrals.enclosure import on_balls
-from hpeval.analytic.integrals.ends import Divergence, grows_like_a_power, is_below
-from hpeval.analytic.integrals.integrand import Piece, T
+from hpeval.analytic.integrals.ends import Divergence, Tail, grows_like_a_power, is_below, steep_tail
+from hpeval.analytic.integrals.expander import Expander, expanders, first_answer
+from hpeval.analytic.integrals.integrand import Piece, T, normal_form, replaced
+from hpeval.analytic.integrals.quadrature import check_worthwhile
 from hpeval.analytic.ode.equation import Equation, Singularity
 from hpeval.analytic.ode.errors import NoLimit, UndecidedLimit
 from hpeval.analytic.ode.solution import Continuation
 from hpeval.analytic.ode.vertices import BlockedPath
-from hpeval.bigint.arb import as_fraction, disc, log_size
+from hpeval.bigint.arb import arb_precision, as_fraction, disc, from_arb, log_size
 from hpeval.bigint.ball import Indeterminate
 from hpeval.core.fields.radicals import reduced
 from hpeval.core.fields.vectors import Vector
 from hpeval.errors import InputError, UnsupportedError
+from hpeval.functions.record import DEFINITION
 from hpeval.splitting import arithmetic
 from hpeval.splitting.tasks import Task
-from hpeval.syntax import ZERO, Expr, Number, as_expr, substitute
+from hpeval.syntax import ZERO, Call, Expr, Number, Pow, as_expr, instance, record_of, substitute, walk
 from hpeval.syntax.binders import is_infinite
+from hpeval.syntax.formulas import formula
 
 Verdicts = Mapping[
     Expr, bool | None
@@ -59,10 +64,44 @@ class Leg:
     continuation: Continuation
     start: tuple[Expr, ...]
     converges: bool
+    constants: Constants
+    summand: Expr
+
+    def has_several_degrees(self, evaluator: Evaluator) -> bool:
+        """Whether the formal solutions at an infinite end have exponents of different degrees.
+
+        The series then serve only so far out that the path to there takes a time that is a power of the digits.
+        """
+        terms = self.continuation.end_terms(evaluator) if is_infinite(self.end) else []
+        return len({len(term.family.exponential) for term in terms} - {0}) > 1
+
+    def _steep_tail(self, evaluator: Evaluator, precision: int) -> Tail | None:
+        """A negligible part, if the summand falls with the highest of those degrees."""
+        end = self.continuation.end_terms(evaluator)[0].end
+        with arb_precision(_BITS):
+            degree = fmpq(end.rank, end.ramification)
+            return steep_tail(self.constants, self.summand, -self.sign, degree, precision)
+
+    def is_slow(self, evaluator: Evaluator) -> bool:
+        return self.has_several_degrees(evaluator) and not self._steep_tail(evaluator, _BITS)
+
+    def _cut_short(self, evaluator: Evaluator, precision: int) -> Task[Any] | None:
+        """F at a finite point, plus the negligible part."""
+        if not (self.has_several_degrees(evaluator) and (tail := self._steep_tail(evaluator, precision))):
+            return None
+        approach = self.continuation.approach(evaluator)
+        assert approach is not None
+        value, is_real = approach.value_past(evaluator, self.start, tail.bits, precision)
+        rest = arithmetic.constant(from_arb(tail.value.real if is_real else tail.value))
+        return arithmetic.add([value, rest], precision)
 
     def task(self, evaluator: Evaluator, precision: int) -> Task[Any]:
+        if self.continuation.equation.constants and self.continuation.approach(evaluator):
+            check_worthwhile(evaluator, precision, is_slow=False)
         try:
-            value = self.continuation.value(evaluator, self.start, precision, finite_part=self.converges)
+            value = self._cut_short(evaluator, precision) or self.continuation.value(
+                evaluator, self.start, precision, finite_part=self.converges
+            )
         except NoLimit:
             raise Divergence(self.piece.place_at(self.end)) from None
         except BlockedPath:
@@ -78,7 +117,13 @@ class Leg:
 def legs(constants: Constants, piece: Piece, verdicts: Verdicts) -> list[Leg]:
     """They add up to the integral."""
     with suppress(_InexactEnd):
-        return _legs(constants, piece, verdicts)
+        found = _legs(constants, piece, verdicts)
+        for leg in found:
+            if leg.converges and leg.has_several_degrees(constants.evaluator):
+                integrand = _by_limits(constants, piece.integrand, leg.end, -leg.sign)
+                if integrand != piece.integrand:
+                    return _legs(constants, replace(piece, integrand=integrand), verdicts)
+        return found
     middle = as_expr(simplest(*interior(constants, piece.lower, piece.upper)))
     found = []
     for half, (end, side) in zip((replace(piece, upper=middle), replace(piece, lower=middle)), piece.ends):
@@ -97,6 +142,31 @@ def legs(constants: Constants, piece: Piece, verdicts: Verdicts) -> list[Leg]:
             except _InexactEnd:
                 raise NoEquation from None
     return found
+
+
+def _by_limits(constants: Constants, integrand: Expr, end: Expr, side: int) -> Expr:
+    """With 1 - erfc(z) for erf(z), and the like, where z tends to infinity. The summands then fall at one rate each.
+
+    A record's expansion that has no error and only entire functions is an identity on the whole plane.
+    """
+
+    def direction(expander: Expander, z: Expr) -> int:
+        germ = expander.expand(z)
+        return expander.sign(germ) if expander.split(germ)[0] else 0
+
+    def change(node: Expr) -> Expr | None:
+        if not isinstance(node, Call) or record_of(node).known_cuts != {}:
+            return None
+        sign = first_answer(expanders(constants, end, side, (16,)), partial(direction, z=node.args[-1]))
+        if not sign or not (text := record_of(node).expansions.get(sign * inf)) or text == DEFINITION:
+            return None
+        for part in walk(formula(text)):
+            is_entire = isinstance(part, Call) and record_of(part).known_cuts == {}
+            if isinstance(part, Call | Pow) and not is_entire:
+                return None
+        return replaced(normal_form(instance(text, node)), change)
+
+    return replaced(integrand, change)
 
 
 def _legs(constants: Constants, piece: Piece, verdicts: Verdicts) -> list[Leg]:
@@ -144,7 +214,8 @@ def _legs_of(module: Module, piece: Piece, verdicts: Verdicts, summands: Sequenc
                 converges = verdicts.get(end, True) or _is_too_small(
                     constants, piece, end, side, continuation
                 )
-                found.append(Leg(piece, end, -side, continuation, start, converges))
+                written = module.formula(summand)
+                found.append(Leg(piece, end, -side, continuation, start, converges, constants, written))
     return found
 
 

@@ -5,9 +5,9 @@ algebraic number 0, and nonzero if its ball shows that. Nothing else is decided.
 `arb_precision`.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
-from functools import reduce
+from functools import cache, reduce
 from math import prod
 from operator import add, mul
 from typing import Any
@@ -92,6 +92,7 @@ class Constants:
         self._balls: dict[tuple[Any, int], acb] = {}
         self._atoms: dict[str, Expr] = {}
         self._points: dict[Expr, Point] = {}
+        self.operated = cache(self._operated)  # Germs on different neighbourhoods have the same exact terms.
 
     def exact(self, expr: Expr) -> Constant:
         if isinstance(expr, Number):
@@ -104,10 +105,16 @@ class Constants:
         return self._exact[expr]
 
     def reduced(self, value: Any) -> Constant:
-        """As `plain`, unless that clears a denominator of roots by a factor that may be zero, which gives 0/0."""
-        result = plain(value)
+        """As `plain`, unless that clears a denominator of roots by a factor that may be zero."""
+        try:
+            result = plain(value)
+        except UnsupportedError:
+            return value
         is_quotient = isinstance(result, RationalFunction) and not result.denom().is_number()
         return value if is_quotient and self.ball(result.denom()).contains(0) else result
+
+    def _operated(self, operation: Callable[[Any, Any], Any], a: Constant, b: Constant) -> Constant:
+        return self.reduced(operation(a, b))
 
     def expr(self, value: Constant) -> Expr:
         return substitute(constant_expr(value), self._atoms) if self._atoms else constant_expr(value)
@@ -149,8 +156,16 @@ class Constants:
         return self._atom(expr)
 
     def _cancelled(self, expr: Expr) -> Expr | None:
-        """Without a function and its inverse, if they meet at the top."""
+        """Without a function and its inverse, if they meet at the top. A root goes to each positive factor."""
         match expr:
+            case Call("sqrt", (Mul() | Pow() as base,)):
+                return self._cancelled(Pow(base, ONE / 2))
+            case Pow(Mul(parts), Number() as times) if times.value.q > 1 and all(
+                map(self._is_positive, parts)
+            ):
+                return Mul(tuple(Pow(part, times) for part in parts))
+            case Pow(Pow(x, Number(inner)), Number(times)) if times.q > 1 and self._is_positive(x):
+                return x ** (inner * times)
             case Call("exp", (z,)) | Pow(Symbol("e"), z):
                 match z:
                     case Call("log", (x,)):
@@ -170,6 +185,9 @@ class Constants:
             case Call(_, (Call("log"),)) if "exp(" in (text := record_of(expr).definition):
                 return instance(text, expr)
         return None
+
+    def _is_positive(self, expr: Expr) -> bool:
+        return self.is_real(expr) and bool(self.ball(expr).real > 0)
 
     def _atom(self, expr: Expr) -> RationalFunction:
         name = next((name for name, atom in self._atoms.items() if atom == expr), f"_c{len(self._atoms)}")

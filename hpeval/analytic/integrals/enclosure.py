@@ -17,6 +17,7 @@ from typing import Any
 from flint import acb, arb, ctx, fmpq
 
 from hpeval.analytic.integrals.cancellation import may_cancel, narrowed
+from hpeval.analytic.integrals.indices import by_maximum_modulus
 from hpeval.analytic.integrals.integrand import (
     NOT_HOLOMORPHIC,
     T,
@@ -28,10 +29,25 @@ from hpeval.analytic.integrals.integrand import (
     varying_cuts,
 )
 from hpeval.bigint.arb import NOT_FINITE, disc, log_size, span, touches
+from hpeval.core.formulas.functions.cuts import cuts_of
 from hpeval.enclosures import arb_function
 from hpeval.errors import UnsupportedError
-from hpeval.functions.record import NEGATIVE, NoValue
-from hpeval.syntax import Add, Call, Expr, List, Mul, Number, Pow, Symbol, call, record_of, substitute
+from hpeval.functions.record import NEGATIVE, Cut, NoValue
+from hpeval.syntax import (
+    ZERO,
+    Add,
+    Call,
+    Expr,
+    List,
+    Mul,
+    Number,
+    Pow,
+    Symbol,
+    call,
+    record_of,
+    substitute,
+    walk,
+)
 
 Values = Mapping[str, acb]
 Function = Callable[[Values, bool], Any]  # Of the variables, and whether the value must be analytic.
@@ -46,6 +62,11 @@ ON_THE_AXIS: dict[str, Callable[[acb], acb]] = {
     "im": lambda z: acb(z.imag),
 }
 
+_RECIPROCALS: dict[str, Callable[[acb], acb]] = {
+    "exp": lambda z: (-z).exp(),
+    "cosh": acb.sech,
+    "sinh": acb.csch,
+}
 _COMPLEX = Symbol(f"{T.name}_complex")
 _WIDE = arb(2) ** -20
 _INNER_HALVINGS = 5
@@ -135,8 +156,9 @@ class _Compiler:
                 argument = self.compiled(z)
                 return lambda values, analytic: argument(values, analytic).rgamma() ** int(-times)
             case Pow(base, Number(times)) if times.q == 1:
+                # Inverting first keeps a wide ball away from zero.
                 return _integer_power(
-                    (self._away_from_zero if times < 0 else self.compiled)(base), int(times)
+                    (self._reciprocal if times < 0 else self.compiled)(base), abs(int(times))
                 )
             case Pow(base, exponent):
                 return self._power(self._away_from_zero(base), exponent)
@@ -149,6 +171,32 @@ class _Compiler:
                 return _continued(name, self.compiled(z))
         assert isinstance(expr, Call)
         return self._call(expr)
+
+    def _reciprocal(self, expr: Expr) -> Function:
+        """A wide ball of exp(z) holds 0. So if g has such a factor, 1/(g + h) is also tried as r/(1 + r h), r = 1/g."""
+        match expr:
+            case Call(name, (z,)) if name in _RECIPROCALS and varies(z):
+                return _where_finite(_RECIPROCALS[name], self.compiled(z))
+            case Pow(base, Number(times)) if times.q == 1 and times > 0 and _has_exponential(base):
+                return _integer_power(self._reciprocal(base), int(times))
+            case Mul(factors) if _has_exponential(expr):
+                operands = list(map(self._reciprocal, factors))
+                return lambda values, analytic: reduce(mul, [f(values, analytic) for f in operands])
+        whole, terms = self._away_from_zero(expr), expr.terms if isinstance(expr, Add) else ()
+        others = [
+            (self._reciprocal(term), self.compiled(sum(terms[:j] + terms[j + 1 :], ZERO)))
+            for j, term in enumerate(terms)
+            if _has_exponential(term)
+        ]
+
+        def value(values: Values, analytic: bool) -> acb:
+            result = 1 / whole(values, analytic)
+            for first, rest in others:
+                if not result.is_finite():
+                    result = (r := first(values, analytic)) / (1 + r * rest(values, analytic))
+            return result
+
+        return value
 
     def _power(self, base: Function, exponent: Expr) -> Function:
         times = self.compiled(exponent)({}, False)
@@ -182,6 +230,14 @@ class _Compiler:
 
         local = self._by_equation(expr)
 
+        def by_arb(args: list[Any]) -> acb:
+            try:
+                return acb(function(*args))
+            except (NoValue, ArithmeticError, ValueError):
+                return NOT_FINITE
+
+        in_index = self._in_index(template, by_arb, names)
+
         def value(values: Values, analytic: bool) -> acb:
             args = [operand(values, analytic) for operand in operands]
             balls = list(_flattened(args))
@@ -192,10 +248,8 @@ class _Compiler:
             if is_on_cut and analytic:
                 is_along = local and _is_real_on_axis(operands[-1], values)
                 return local(z, acb(z.real.mid())) if local and is_along else NOT_FINITE
-            try:
-                result = acb(function(*args))
-            except (NoValue, ArithmeticError, ValueError):
-                return NOT_FINITE
+            if not (result := by_arb(args)).is_finite() and in_index:
+                result = in_index(args, named)
             if local and z.rad() > _WIDE and result.contains(0) and (z.imag.is_zero() or not is_on_cut):
                 result = min(
                     result,
@@ -204,6 +258,27 @@ class _Compiler:
                 )
             is_real = all(ball.imag.is_zero() for ball in balls) and least < z.real < most
             return acb(result.real) if is_real else result
+
+        return value
+
+    def _in_index(
+        self, template: Call, by_arb: Callable[[list[Any]], acb], names: list[str]
+    ) -> Callable[[list[Any], Values], acb] | None:
+        """A second attempt at a ball, if the function is entire in an index that varies."""
+        record = record_of(template)
+        moving = [j for j, z in enumerate(template.args) if varies(z)]
+        place = next((j for j in moving if record.parameters[j] in record.entire_in.split()), None)
+        if place is None:
+            return None
+        points = [(self.compiled(normal_form(z)), Cut(cut.points)) for z, cut in cuts_of(template, ())]
+        kept: list[Callable[[acb], acb]] = []
+
+        def value(args: list[Any], named: Values) -> acb:
+            if any(touches(argument(named, False), cut) for argument, cut in points):
+                return NOT_FINITE
+            if len(moving) > 1 or not kept:
+                kept[:] = [by_maximum_modulus(lambda n: by_arb([*args[:place], n, *args[place + 1 :]]))]
+            return kept[0](args[place])
 
         return value
 
@@ -239,18 +314,22 @@ class _Compiler:
         return local
 
 
+def _has_exponential(expr: Expr) -> bool:
+    return any(isinstance(node, Call) and node.name in _RECIPROCALS and varies(node) for node in walk(expr))
+
+
 def _flattened(args: Iterable[Any]) -> Iterable[acb]:
     return (ball for arg in args for ball in (arg if isinstance(arg, list) else [arg]))
 
 
 def _integer_power(base: Function, times: int) -> Function:
-    """Inverting first keeps a wide ball away from zero."""
-    if times < 0:
-        return lambda values, analytic: (1 / base(values, analytic)) ** -times
+    return _where_finite(lambda ball: ball**times, base)
 
+
+def _where_finite(outer: Callable[[acb], acb], inner: Function) -> Function:
     def value(values: Values, analytic: bool) -> acb:
-        ball = base(values, analytic)
-        return ball**times if ball.is_finite() else NOT_FINITE
+        ball = inner(values, analytic)
+        return outer(ball) if ball.is_finite() else NOT_FINITE
 
     return value
 

@@ -6,9 +6,11 @@ the greatest does not and belongs only to terms that are surely there, with phas
 scales cannot cancel.
 """
 
+from bisect import bisect_left
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Any
 
 from flint import acb, arb, ctx, fmpq
 
@@ -25,8 +27,8 @@ from hpeval.syntax.binders import is_infinite
 
 _SIZES = (16, 4096)
 _NEAR_GUARD, _NARROW_BITS = 32, 6
-_FAR_BITS = 6
-_FEWEST_TERMS, _MOST_TERMS = 8, 40
+_FAR_BITS, _FARTHEST_STEEP_BITS, _STEPS_PER_BIT = 6, 34, 8
+_STEEP_TERMS, _FEWEST_TERMS, _MOST_TERMS = 2, 8, 40
 _FARTHEST_WAVE_BITS = 14  # Quadrature cannot follow an oscillation past 2^this.
 
 
@@ -92,7 +94,7 @@ class Tail:
     """`value` is the integral from `point` to the end, or from the end to it. Their x is 2^-bits."""
 
     point: Expr
-    bits: int
+    bits: Any
     value: acb
 
 
@@ -186,11 +188,12 @@ def tail(
     if waves is None:
         return None
     most_bits = max(least_bits, _FARTHEST_WAVE_BITS if waves or has_jumps else 8 * precision)
-    found = search(_FEWEST_TERMS, most_bits)
+    is_steep = _falls_steeply(constants, integrand, end, side, fmpq(0))
+    found = (is_steep and search(_STEEP_TERMS, most_bits)) or search(_FEWEST_TERMS, most_bits)
     if found and not suits_quadrature(found[0]):
         found = search(_MOST_TERMS // 2, found[0]) or found
     elif waves and not found:
-        found = search(_MOST_TERMS, most_bits)
+        found = search(_MOST_TERMS // 2, most_bits) or search(_MOST_TERMS, most_bits)
     return found and Tail(point(found[0]), *found)
 
 
@@ -198,16 +201,57 @@ def negligible_tail(constants: Constants, piece: Piece, end: Expr, side: int, pr
     """For a finite end that is far out: a nearer point, past which the integral of |f| is below 2^-precision."""
     if is_infinite(end) or not (far := -side * constants.ball(end).real) > 2**_FAR_BITS:
         return None
-    infinity = INFINITY if side < 0 else -INFINITY
     for bits in range(2, min(int(log_size(far)), _FARTHEST_WAVE_BITS)):
         point = as_expr(-side * 2**bits)
         if constants.compare(piece.lower, point) < 0 < constants.compare(piece.upper, point):
-            with suppress(NoGerm):
-                expander = Expander(constants, infinity, side, bits, 1, needs_bounds=True)
-                scale, ball = expander.collapsed(_weighted(expander, piece.integrand))
-                if (bound := ball * _bound(expander, scale)).is_finite() and log_size(bound) < -precision:
-                    return Tail(point, bits, acb(bound.real) if piece.is_real else bound)
+            bound = _negligible(constants, piece.integrand, side, bits, precision)
+            if bound is not None:
+                return Tail(point, bits, acb(bound.real) if piece.is_real else bound)
     return None
+
+
+def _negligible(constants: Constants, integrand: Expr, side: int, bits: Any, precision: int) -> acb | None:
+    """A ball about 0 that holds the integral of |f| past 2^bits, if that is below 2^-precision."""
+    with suppress(NoGerm):
+        expander = Expander(constants, _infinity(side), side, bits, 1, needs_bounds=True)
+        scale, ball = expander.collapsed(_weighted(expander, integrand))
+        if (bound := ball * _bound(expander, scale)).is_finite() and log_size(bound) < -precision:
+            return bound
+    return None
+
+
+def steep_tail(constants: Constants, integrand: Expr, side: int, degree: fmpq, precision: int) -> Tail | None:
+    """About the longest negligible part next to infinity, if the integrand falls like exp(-c |T|^degree).
+
+    The same ball holds the integral over any shorter part.
+    """
+
+    def bound(step: int) -> acb | None:
+        return _negligible(constants, integrand, side, fmpq(step, _STEPS_PER_BIT), precision)
+
+    if not _falls_steeply(constants, integrand, _infinity(side), side, degree):
+        return None
+    steps = range(2 * _STEPS_PER_BIT, _FARTHEST_STEEP_BITS * _STEPS_PER_BIT)
+    step = steps.start + bisect_left(steps, True, key=lambda step: bound(step) is not None)
+    if (value := bound(step)) is None:
+        return None
+    bits = fmpq(step, _STEPS_PER_BIT)
+    return Tail(-side * as_expr(2) ** bits, bits, value)
+
+
+def _falls_steeply(constants: Constants, integrand: Expr, end: Expr, side: int, degree: fmpq) -> bool:
+    """Whether it is seen to fall like exp(-c/x^k), for a positive k that is at least the degree."""
+
+    def decided(expander: Expander) -> bool:
+        scale = expander.collapsed(expander.expand(integrand))[0]
+        return expander.trend(scale) < 0 < (k := scale.size[0][0][0]) and k >= degree
+
+    return bool(first_answer(expanders(constants, end, side, _SIZES), decided))
+
+
+def _infinity(side: int) -> Expr:
+    """The one that has the range on this side."""
+    return INFINITY if side < 0 else -INFINITY
 
 
 def grows_like_a_power(constants: Constants, integrand: Expr, end: Expr, side: int) -> bool:

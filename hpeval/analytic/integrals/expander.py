@@ -290,7 +290,7 @@ class Expander(Germs):
         ):
             return None
         text = record.estimates.get((point, *indices)) or record.estimates.get((point,))
-        if text and (self.needs_bounds or not record.expansion(point)):
+        if text and (self.needs_bounds or "wave" in (record.expansion(point) or "wave")):
             if not abs(distance) <= fmpq(1, 4):
                 raise NoGerm
             return text
@@ -303,7 +303,8 @@ class Expander(Germs):
     def _formula(self, text: str | None, expr: Call) -> Germ:
         if not text:
             raise NoGerm
-        return self.expand(normal_form(instance(text, expr, N=min(self.depth, _DEEPEST_RECORD))))
+        length = self.depth if "within" in text else min(self.depth, _DEEPEST_RECORD)
+        return self.expand(normal_form(instance(text, expr, N=length)))
 
     def _by_definition(self, expr: Call) -> Germ:
         if (other := definition(expr)) is None:
@@ -326,6 +327,8 @@ class Expander(Germs):
             sign = self.sign(argument)
             if estimate := self._estimate(expr, sign * inf, self.values(self.expand(1 / z))):
                 return self._formula(estimate, expr)
+            if "N" in record.estimates.get((sign * inf,), "") and (order := _negative_order(expr)):
+                return self.expand(_nearer_to_zero(expr, order))
             text = record.expansion(sign * inf)
             if text and (self._is_plain(argument) or "small" not in text):
                 return self._formula(text, expr)
@@ -351,7 +354,12 @@ class Expander(Germs):
         return [value]
 
 
-def _nearer_to_zero(expr: Call, order: int) -> Expr:
+def _negative_order(expr: Call) -> fmpq | None:
+    order = expr.args[0]
+    return order.value if isinstance(order, Number) and order.value < 0 else None
+
+
+def _nearer_to_zero(expr: Call, order: fmpq | int) -> Expr:
     """By the recurrence in the first index, from the two members on the side of 0."""
     if abs(order) > _FARTHEST_POLE:
         raise NoGerm

@@ -59,9 +59,10 @@ class Germs(Neighbourhood):
 
     def _operated(self, a: Any, b: Any, operation: Callable[[Any, Any], Any]) -> Any:
         if is_ball(a) or is_ball(b):
-            a, b = self.constants.ball(a), self.constants.ball(b)
-        result = operation(a, b)
-        return result if isinstance(result, acb | fmpq) else self.constants.reduced(result)
+            return operation(self.constants.ball(a), self.constants.ball(b))
+        if isinstance(a, fmpq) and isinstance(b, fmpq):
+            return operation(a, b)
+        return self.constants.operated(operation, a, b)
 
     def collapsed(self, germ: Sequence[Term]) -> tuple[Scale, acb]:
         """As one term, whose scale has no phase."""

@@ -96,6 +96,11 @@ def has_inner_integral(expr: Expr) -> bool:
     return any(bound_parts(node) and varies(node) for node in walk(expr))
 
 
+def has_varying_index(expr: Expr) -> bool:
+    calls = (node for node in walk(expr) if isinstance(node, Call) and not bound_parts(node))
+    return any(len(node.args) > 1 and any(map(varies, node.args[:-1])) for node in calls)
+
+
 def replaced(expr: Expr, change: Callable[[Expr], Expr | None]) -> Expr:
     """With the outermost varying parts changed for which `change` gives a formula."""
     if not varies(expr):
@@ -151,6 +156,8 @@ def normal_form(expr: Expr) -> Expr:
             return call("exp", exponent)
         case Pow(base, exponent) if varies(exponent):
             return normal_form(call("exp", exponent * call("log", base)))
+        case Pow(Call("abs", (z,)), Number(times)) if times > 0 and (times / 2).q == 1:
+            return (z * call("conj", z)) ** (times / 2)  # It has no kink at a zero.
         case Call(name, args) if any(map(is_infinite, args)):
             raise UnsupportedError(f"hpeval cannot integrate {name}(...) with an infinite argument.")
         case Call("sqrt", (z,)):

@@ -95,6 +95,8 @@ def _cuts(constants: Constants, piece: Piece, node: Expr) -> Iterator[tuple[Expr
             yield z, POLE
         case Call(name) if name in NOT_HOLOMORPHIC:
             pass
+        case Call("zeta", (s,)):  # Its record would split the range at every integer.
+            yield s, Cut((1,))
         case _:
             yield from varying_cuts(node)
 

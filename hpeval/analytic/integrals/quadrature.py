@@ -7,7 +7,7 @@ from flint import acb, arb, fmpq
 
 from hpeval.analytic.evaluator import Evaluator, NotWorthwhile
 from hpeval.analytic.integrals.enclosure import arb_integral, constants_in, on_balls
-from hpeval.analytic.integrals.integrand import Piece, has_inner_integral
+from hpeval.analytic.integrals.integrand import Piece, has_inner_integral, has_varying_index
 from hpeval.bigint.arb import arb_precision, from_arb, span, to_acb
 from hpeval.bigint.ball import Enclosure
 from hpeval.errors import UnsupportedError
@@ -18,6 +18,7 @@ MAX_BITS = 34_000
 
 _GUARD_BITS = 24
 _HALVINGS = 6
+_NARROW = fmpq(1, 2**24)
 _SAMPLES = (fmpq(1_000_003, 2_718_283), fmpq(2_000_003, 3_141_601))
 _MOST_SPARE_BITS = 1400
 _SECONDS_PER_NODE = 2e-6
@@ -33,9 +34,9 @@ def most_evaluations(precision: int) -> int:
 
 
 def check_worthwhile(evaluator: Evaluator, precision: int, is_slow: bool) -> None:
-    """The time grows as the cube of the precision, so little more is spent on a value that lies on a boundary."""
+    """The time grows as a power of the precision, so little more is spent on a value that lies on a boundary."""
     if evaluator.sufficient and precision > evaluator.sufficient + _MOST_SPARE_BITS * (not is_slow):
-        raise NotWorthwhile("the quadrature cannot tell the value from a boundary between two numerals.")
+        raise NotWorthwhile("the integral cannot be told from a boundary between two numerals.")
 
 
 def quadrature(
@@ -80,11 +81,15 @@ def _integrated(
     with arb_precision(working):
         lower, upper, *balls = map(to_acb, values)
         function, calls = on_balls(integrand, dict(zip(constants, balls)).__getitem__), 0
+        has_index = has_varying_index(integrand)
 
         def counted(z: acb, analytic: bool) -> acb:
             nonlocal calls
             calls += 1
-            return function(z, analytic)
+            value = function(z, analytic)
+            if has_index and not (analytic or value.is_finite()):
+                _require_wide(z, lower, upper)
+            return value
 
         # Where a function takes only integers, its enclosure rounds a ball to the one integer in it.
         if not any(function(lower + (upper - lower) * part, False).is_finite() for part in _SAMPLES):
@@ -108,6 +113,15 @@ def _integrated(
             )
         is_real = value.imag.contains(0) and _is_real(function, lower.real, upper.real, _HALVINGS)
         return from_arb(value.real if is_real else value)
+
+
+def _require_wide(z: acb, lower: acb, upper: acb) -> None:
+    """For a ball with no finite value. Further halving would not help at a point where Arb's formula is 0/0."""
+    if z.rad() < _NARROW * abs(z - lower).min(abs(z - upper)):
+        raise TooSlow(
+            "Arb cannot enclose a function of the integrand near one value of its index, which may be a pole. "
+            "Keep the range away from the indices at which the function's series is undefined."
+        )
 
 
 def _is_real(function: Callable[[acb, bool], acb], lower: arb, upper: arb, halvings: int) -> bool:

@@ -9,15 +9,16 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
+from hpeval.analytic.elementary.arguments import real_part
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.integrals.by_parts import closed_form
 from hpeval.analytic.integrals.closure import NoEquation
 from hpeval.analytic.integrals.constants import Constants
 from hpeval.analytic.integrals.ends import Divergence, Tail, converges, is_regular, tail
+from hpeval.analytic.integrals.fourier import fourier_integral
 from hpeval.analytic.integrals.integrand import Piece
 from hpeval.analytic.integrals.quadrature import TooSlow, check_worthwhile, quadrature
 from hpeval.bigint.arb import arb_precision, from_arb, log_size
-from hpeval.bigint.ball import Enclosure
 from hpeval.errors import UnsupportedError
 from hpeval.splitting import arithmetic
 from hpeval.splitting.tasks import Task
@@ -30,10 +31,6 @@ PLANNING_BITS = 256
 
 _QUICK_BITS, _QUICK_EVALUATIONS = 600, 3000
 GUARD_BITS = 64
-
-
-def _real_part(value: Enclosure) -> Enclosure:
-    return value.real
 
 
 class Route:
@@ -56,14 +53,28 @@ class Route:
             return legs(self.constants, self.piece, self.verdicts)
         return None
 
+    @cached_property
+    def _fourier_integral(self) -> Expr | None:
+        with arb_precision(PLANNING_BITS):
+            return fourier_integral(self.constants, self.piece) if all(self.verdicts.values()) else None
+
+    def _formula(self, evaluator: Evaluator) -> Expr | None:
+        """The exponential integral gives way to a method that was asked for."""
+        if self.closed_form is not None:
+            return self.closed_form
+        is_wanted = evaluator.method == "auto" or (self._fourier_integral is not None and self._legs is None)
+        return self._fourier_integral if is_wanted else None
+
     def part(self, evaluator: Evaluator, precision: int) -> Part:
-        if (formula := self.closed_form) is None:
+        if (formula := self._formula(evaluator)) is None:
             task = self._task(evaluator, precision)
-        elif self.piece.is_real and IMAGINARY_UNIT.name in free_symbols(formula):
+        elif self.piece.is_real and (
+            self.closed_form is None or IMAGINARY_UNIT.name in free_symbols(formula)
+        ):
             task = evaluator.enclose(formula, precision)
         else:
             return formula
-        return Task(_real_part, task, bits=precision, parts=1) if self.piece.is_real else task
+        return Task(real_part, task, bits=precision, parts=1) if self.piece.is_real else task
 
     def _task(self, evaluator: Evaluator, precision: int) -> Task[Any]:
         is_short = not self.singular and precision <= _QUICK_BITS
@@ -72,7 +83,9 @@ class Route:
                 evaluator.force(task := quadrature(evaluator, self.piece, precision, 0, _QUICK_EVALUATIONS))
                 return task
             self._is_quick = False
-        ways = (self._by_equation, self._by_quadrature)[:: -1 if evaluator.method == "arb" else 1]
+        ways = [self._by_equation, self._by_quadrature]
+        if evaluator.method == "arb" or (evaluator.method == "auto" and self._is_slow(evaluator, precision)):
+            ways.reverse()
         try:
             return ways[0](evaluator, precision)
         except NoEquation:
@@ -81,6 +94,12 @@ class Route:
             with suppress(UnsupportedError):
                 return ways[1](evaluator, precision)
             raise
+
+    def _is_slow(self, evaluator: Evaluator, precision: int) -> bool:
+        """Whether the equation would take longer than the quadrature."""
+        with suppress(UnsupportedError):
+            return precision <= _QUICK_BITS and any(leg.is_slow(evaluator) for leg in self._legs or ())
+        return False
 
     def _by_equation(self, evaluator: Evaluator, precision: int) -> Task[Any]:
         if self._legs is None:

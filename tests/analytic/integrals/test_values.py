@@ -145,6 +145,8 @@ def test_integrands_without_equations(check, row):
     besselk(1, t)           | 0  | 1    | t = 0
     sin(t)                  | 0  | oo   | t = oo
     sin(t)^2/t              | 0  | oo   | t = oo
+    besselj(0, t)*besselj(2, t) | 0 | oo | t = oo
+    ci(t)*sin(t)            | 0  | oo   | t = oo
     besselj(0, t)*sin(t)    | 0  | oo   | t = oo
     t/(1 + t^2)             | -oo | oo  | t = -oo
     (1 + 1e-80 - cos(t))/t^2 | 0 | 1    | t = 0
@@ -160,6 +162,7 @@ def test_a_divergent_integral_is_refused_with_the_place(row):
     abs(sin(t))/t                   | 1 | oo | could not be bounded
     1/sqrt(cos(t) - t)              | 0 | 1  | does not know exactly
     integral(1/(1 - s*t), s, 0, 1)  | 0 | 1  | inner integral
+    hyp1f1(1, t, 1)                 | -1/3 | 1/2 | one value of its index
     sum(t^k/k^k, k, 1, oo)          | 0 | 1  | up to 200 terms
 """)
 def test_what_is_not_known_is_refused(row):
@@ -198,6 +201,51 @@ def test_along_and_across_cuts(check, by_mpmath, monkeypatch, method, row):
         rule = "tanh-sinh" if row[3] else "gauss-legendre"
         expected = mpmath.quad(by_mpmath(row[0], "t"), points, method=rule)
     check(*row[:3], expected, 1e-15)
+
+
+@cases("""
+    besselj(2, t)*besselj(3, t)             | 0   | oo | 1/2
+    besselj(-1/3, t)*besselj(2/3, t)        | 0   | oo | 1/2
+    besselj(0, t)*bessely(0, t)             | 0   | oo | -1/2
+    besselj(0, t)^2 - besselj(1, t)^2       | 0   | oo | 2/pi
+    ci(t)*(si(t) - pi/2)                    | 0   | oo | log(2)
+    (fresnels(t) - 1/2)*sin(pi*t^2/2)       | 0   | oo | -1/8
+    airyai(t)*airybi(t)                     | -oo | 0  | -airyai(0, 1)*airybi(0, 1)
+""")
+def test_products_of_waves_whose_mean_decides(check, row):
+    check(*row)
+
+
+@cases("""
+    exp(-t)*erf(t)/(2 + t)      | 0   | oo | 0; 3; 9; 25; 60
+    exp(t)*erf(t)^2/(1 + t^2)   | -oo | 1  | -60; -25; -9; -3; -1; 1
+    exp(2*t)*erfc(t)/(1 + t)    | 0   | oo | 0; 2; 5; 10
+""")
+def test_exponents_of_different_degrees(check, by_mpmath, row):
+    points = list(map(int, row[3].split(";")))
+    check(*row[:3], mpmath.quad(by_mpmath(row[0], "t"), points, method="gauss-legendre"))
+
+
+def test_exponents_of_different_degrees_to_many_digits(truncated):
+    value = hpeval.compute("integral(exp(-t)*erf(t), t, 0, oo)", 1000)
+    assert str(value) == truncated(lambda: arb(0.25).exp() * arb(0.5).erfc(), 1000)
+
+
+@cases("""
+    besselk(t, 1)               | 0   | 2
+    besselk(i*t, 1)             | 0   | 1
+    besselk(t, t)               | 1/2 | 3/2
+    expint(t, 1)                | 1/3 | 5/3
+    hyp2f1(t, 1, 2, 3)          | 0   | 1/2
+    hyperu(1/2, t, 2)           | 1/2 | 3/2
+    abs(gamma(1 + i*t))^2       | 0   | 1
+    1/(exp(2*t) + cosh(t)^2)    | 0   | 3
+""")
+def test_where_arbs_own_balls_are_too_wide(check, by_mpmath, row):
+    with mpmath.workdps(20):
+        points = [by_mpmath(text) for text in row[1:]]
+        expected = mpmath.quad(by_mpmath(row[0], "t"), points, method="gauss-legendre")
+    check(*row, expected, 1e-15)
 
 
 def test_many_digits(truncated):

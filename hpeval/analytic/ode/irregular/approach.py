@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from hpeval.analytic.algebraic.numbers import Point
+from flint import fmpq
+
+from hpeval.analytic.algebraic.numbers import ORIGIN, Point
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.ode.embeddings import BITS, related
 from hpeval.analytic.ode.errors import NoLimit, UndecidedLimit
@@ -16,12 +18,19 @@ from hpeval.analytic.ode.irregular.limits import Carry, Limits
 from hpeval.analytic.ode.irregular.rays import Ray
 from hpeval.analytic.ode.vertices import BlockedPath
 from hpeval.bigint import ball
+from hpeval.bigint.ball import Enclosure
 from hpeval.splitting import arithmetic
 from hpeval.splitting.tasks import Task
 from hpeval.syntax import Expr
 
 if TYPE_CHECKING:
     from hpeval.analytic.ode.solution import Continuation
+
+_ROUNDING_BITS = 1 / 32  # More than `Ray.parameter` rounds off.
+
+
+def _first(column: Matrix, is_real: bool) -> Enclosure:
+    return column[0][0].real if is_real else column[0][0]
 
 
 class Approach:
@@ -53,6 +62,17 @@ class Approach:
             )
 
         return carry
+
+    def value_past(
+        self, evaluator: Evaluator, start: Sequence[Expr], bits: fmpq, precision: int
+    ) -> tuple[Task[Any], bool]:
+        """The value at some point of a ray from 0 that is at least 2^bits out, and whether it is proven real."""
+        end = self.end
+        assert self.ray.sign < 0 and self.ray.base == ORIGIN
+        t = self.ray.parameter(max(float(bits) / end.ramification + _ROUNDING_BITS, end.least_depth))
+        is_real = self.shortened(evaluator).stays_real(evaluator, start, precision)
+        column = self.limits.derivatives(evaluator, self.carry(evaluator, start), t, precision)
+        return Task(_first, column, is_real, bits=precision, parts=1 if is_real else 2), is_real
 
     def _check(self, evaluator: Evaluator, start: Sequence[Expr], finite_part: bool) -> None:
         """A finite part is refused only if a first look proves an exponentially large term."""

@@ -1,0 +1,186 @@
+"""Fourier and Laplace integrals of rational functions, as formulas in the exponential integral.
+
+The integrand is a sum of terms exp(c T) R(T), on a range from a to infinity. In partial fractions, a pole r of R of
+order m gives exp(c r) I_m, where I_m is the integral of exp(c u)/u^m from w = a - r on. By parts,
+
+    I_m = (exp(c w) w^(1 - m) + c I_(m-1))/(m - 1),   and   I_1 = Ein(-c w) - euler - log(-c) - log(w),
+
+which is E_1(-c w) up to a multiple of 2 pi i. For c = 0 it is -log(w). The whole integral must be known to converge.
+Then its terms that diverge at a or at infinity cancel, so each I_m may be replaced by its constant term there.
+"""
+
+from collections.abc import Iterator
+from functools import reduce
+from itertools import product
+from math import factorial
+
+from flint import acb, arb, fmpq, fmpq_poly
+
+from hpeval.analytic.algebraic.numbers import roots
+from hpeval.analytic.integrals.closure import VARIABLE, as_rational
+from hpeval.analytic.integrals.constants import Constants
+from hpeval.analytic.integrals.integrand import Piece, T, definition, varies
+from hpeval.core.fields.field import RationalFunction
+from hpeval.core.fields.polynomials import coefficient, factors, remainder, symbol
+from hpeval.core.fields.vectors import combined
+from hpeval.core.formulas.constants import Constant, plain
+from hpeval.syntax import (
+    IMAGINARY_UNIT,
+    INFINITY,
+    PI,
+    ZERO,
+    Add,
+    Call,
+    Expr,
+    Mul,
+    Number,
+    Pow,
+    Symbol,
+    add,
+    call,
+    substitute,
+)
+from hpeval.syntax.formulas import formula
+
+Terms = dict[Constant, RationalFunction]  # R by c.
+
+MAX_RATES = 1024
+
+_HIGHEST_POWER, _HIGHEST_DEGREE = 64, 8  # Of a pole, and of an irreducible factor with poles.
+_POLE = "_pole"
+_ENTIRE_PART = "z*hyper([1, 1], [2, 2], -z) - euler"
+
+
+class _Unsuited(Exception):
+    """The integrand is not of this kind, or a constant cannot be told from zero."""
+
+
+def fourier_integral(constants: Constants, piece: Piece) -> Expr | None:
+    """A formula for a convergent integral with an infinite end, if the integrand is of this kind."""
+    if piece.upper == INFINITY:
+        integrand, start = piece.integrand, piece.lower
+    elif piece.lower == -INFINITY:
+        integrand, start = substitute(piece.integrand, {T.name: -T}), -piece.upper
+    else:
+        return None
+    try:
+        terms = _terms(constants, integrand)
+        if not any(terms):
+            return None
+        parts = [part for term in terms.items() for part in _parts(constants, *term, start)]
+    except (_Unsuited, ZeroDivisionError):
+        return None
+    return add(*parts)
+
+
+def _terms(constants: Constants, expr: Expr) -> Terms:
+    if (rational := as_rational(constants, expr)) is not None:
+        return combined([(fmpq(0), rational)])
+    match expr:
+        case Add(parts):
+            return combined(term for part in parts for term in _terms(constants, part).items())
+        case Mul(parts):
+            return reduce(_product, (_terms(constants, part) for part in parts))
+        case Pow(base, Number(times)) if times.q == 1 and 0 < abs(times) <= _HIGHEST_POWER:
+            terms = _terms(constants, base)
+            if times > 0:
+                return reduce(_product, [terms] * int(times))
+            if isinstance(base, Call) and base.name == "exp":
+                return {plain(c * times): r ** int(times) for c, r in terms.items()}
+        case Call("exp", (z,)):
+            line = as_rational(constants, z)
+            if line is not None and line.is_polynomial(T.name) and line.degree(T.name) == 1:
+                start, slope = map(plain, line.coefficients(T.name))
+                return {slope: VARIABLE**0 * constants.exact(call("exp", constants.expr(start)))}
+        case Call("sin" | "cos" as name, (z,)):
+            up, down = (call("exp", sign * IMAGINARY_UNIT * z) for sign in (1, -1))
+            return _terms(constants, (up + down) / 2 if name == "cos" else (down - up) * IMAGINARY_UNIT / 2)
+        case Call("sinc" | "sinh" | "cosh") if varies(other := definition(expr) or ZERO):
+            return _terms(constants, other)
+    raise _Unsuited
+
+
+def _product(left: Terms, right: Terms) -> Terms:
+    if len(left) * len(right) > 4 * MAX_RATES:
+        raise _Unsuited
+    terms = combined((plain(c + d), r * s) for (c, r), (d, s) in product(left.items(), right.items()))
+    if len(terms) > MAX_RATES:
+        raise _Unsuited
+    return terms
+
+
+def _parts(constants: Constants, rate: Constant, rational: RationalFunction, start: Expr) -> Iterator[Expr]:
+    """They add up to the constant term of the integral of exp(c T) R(T)."""
+    c, ball = constants.expr(rate), constants.ball(rate)
+    if rate and (ball.contains(0) or not ball.real <= 0):
+        raise _Unsuited
+    top, bottom = rational.numer(), rational.denom()
+    polynomial, order = (top - remainder(top, bottom, T.name)) / bottom, 1
+    while polynomial:
+        if not rate or order > _HIGHEST_POWER:
+            raise _Unsuited
+        yield call("exp", c * start) * substitute(constants.expr(polynomial), {T.name: start}) / (-c) ** order
+        polynomial, order = polynomial.derivative(T.name), order + 1
+    for factor, multiplicity in factors(bottom, T.name):
+        weights = list(map(constants.expr, _principal_part(rational, factor, multiplicity)))
+        for pole in _roots(constants, factor):
+            integrals = _pole_integrals(constants, c, constants.simplified(start - pole))
+            for weight, integral in zip(weights, integrals):
+                if not constants.ball(weight := substitute(weight, {_POLE: pole})).is_finite():
+                    raise _Unsuited
+                if weight != ZERO:
+                    yield weight * call("exp", c * pole) * integral
+
+
+def _principal_part(
+    rational: RationalFunction, factor: RationalFunction, order: int
+) -> list[RationalFunction]:
+    """The coefficients of 1/(T - r), 1/(T - r)^2, ... at a root r of the factor, as functions of r."""
+    if order > _HIGHEST_POWER:
+        raise _Unsuited
+    pole = symbol(_POLE)
+    cofactor = (factor - factor.substitute({T.name: pole})) / (VARIABLE - pole)
+    regular, found = rational * (factor / cofactor) ** order, []
+    for j in range(1, order + 1):
+        found.append(regular.substitute({T.name: pole}))
+        regular = regular.derivative(T.name) / j
+    return found[::-1]
+
+
+def _roots(constants: Constants, factor: RationalFunction) -> list[Expr]:
+    degree = factor.degree(T.name)
+    if degree > 2:
+        if degree > _HIGHEST_DEGREE or factor.symbols() != {T.name}:
+            raise _Unsuited
+        return [root.expr for root in roots(fmpq_poly(factor.as_fmpz_poly(T.name)))]
+    c, b, a = (coefficient(factor, T.name, j) for j in range(3))
+    if constants.ball(plain(a or b)).contains(0):
+        raise _Unsuited
+    if not a:
+        return [constants.expr(plain(-c / b))]
+    middle = -b / (2 * a)
+    radical = call("sqrt", constants.expr(plain(middle**2 - c / a)))
+    return [constants.simplified(constants.expr(plain(middle)) + sign * radical) for sign in (1, -1)]
+
+
+def _pole_integrals(constants: Constants, c: Expr, w: Expr) -> Iterator[Expr]:
+    """I_1, I_2, ..."""
+    ball = constants.ball(w)
+    if w != ZERO and ball.imag.contains(0) and not ball.real > 0:
+        raise _Unsuited
+    logarithms = [call("log", each) for each in (-c, w) if each != ZERO]
+    if c == ZERO:
+        integral = ZERO if w == ZERO else -call("log", w)
+    elif w == ZERO:
+        integral = -Symbol("euler") - add(*logarithms)
+    else:
+        z = constants.simplified(-c * w)
+        turns = constants.ball(call("log", z) - add(*logarithms)) / acb(0, 2 * arb.pi())
+        if (whole := turns.unique_fmpz()) is not None:
+            integral = call("e1", z) + 2 * whole * PI * IMAGINARY_UNIT
+        else:  # Balls do not show on which side of the cut z lies.
+            integral = substitute(formula(_ENTIRE_PART), {"z": z}) - add(*logarithms)
+    for m in range(1, _HIGHEST_POWER + 1):
+        yield integral
+        at_start = c**m / factorial(m) if w == ZERO else call("exp", c * w) / w**m
+        integral = (at_start + c * integral) / m
