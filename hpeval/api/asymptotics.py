@@ -62,6 +62,10 @@ _BOUNDARY_GUARD_BITS = 320  # A constant with no formula is taken to be on a bou
 _MOST_ATTEMPTS = 8
 _SHORT_FORMULA = 60
 _SMALL_BITS = 10
+_NOT_PROVEN = (
+    "not proven. A larger solution of the recurrence was taken to be absent, since its constant is zero to "
+    "about 230 digits. The constants of smaller solutions are extrapolated."
+)
 
 
 class Leading(NamedTuple):
@@ -84,7 +88,7 @@ class Leading(NamedTuple):
 class Asymptotics:
     """The sequence is `expansion` + O(`error`), and `error` is None if nothing is left out.
 
-    `proven` is always true, for no constant is ever extrapolated. `leading` has the terms of the greatest size.
+    `leading` has the terms of the greatest size. `proven` is false only if an unproven answer was allowed, and needed.
 
     >>> asymptotics("harmonic(n)", terms=1, digits=5).error
     'n^(-1)'
@@ -132,6 +136,8 @@ class Asymptotics:
             if may_be_zero:
                 remark = " (it may be exactly 0; the expansion holds either way)"
             rows += [("growth", growth), ("constant", f"{c}{remark}")]
+        if not self.proven:
+            rows.append(("warning", _NOT_PROVEN))
         return "\n".join(f"{label + ':':11}{text}" for label, text in rows)
 
     def to_latex(self) -> str:
@@ -156,6 +162,7 @@ def asymptotics(
     digits: int | str = 30,
     *,
     plot: str | os.PathLike[str] | None = None,
+    unproven: bool = False,
     progress: bool = False,
     **placement: Any,
 ) -> Asymptotics:
@@ -165,11 +172,14 @@ def asymptotics(
     `digits` proven places, truncated. A growth has n! itself, and no constant factor. `plot` names a file for a picture
     of the terms against the expansion. The other arguments are those of `compute`.
 
+    `unproven` allows an answer where a dominant solution seems to be absent and no proof of that is found. Its
+    constants are then extrapolated, and `proven` is false.
+
     >>> asymptotics("binomial(2*n,n)", terms=2, digits=10).expansion
     '0.5641895835*4^n*n^(-1/2)*(1 - 1/(8*n))'
     """
     with running(Placement(**placement), progress) as runner:
-        return asymptotics_on(runner, sequence, ini, terms, digits, plot)
+        return asymptotics_on(runner, sequence, ini, terms, digits, plot, unproven)
 
 
 def asymptotics_on(
@@ -179,17 +189,24 @@ def asymptotics_on(
     terms: int | str,
     digits: int | str,
     plot: str | os.PathLike[str] | None,
+    unproven: bool = False,
 ) -> Asymptotics:
     count, form = parse_count(terms, "the number of terms"), Format(parse_count(digits, "digits"))
     if not count:
         raise InputError("an expansion needs at least 1 term. Ask for more.")
     if count > MAX_TERMS:
         raise UnsupportedError(f"the limit is {MAX_TERMS} terms. Ask for fewer.")
-    subject = _Subject.read(Evaluator(runner, built_in_definition), sequence, ini)
-    try:
-        found = outline(subject.setting, subject.expand, count)
-    except Unknown as reason:
-        raise Unknown(f"the expansion is not decided: {reason}") from None
+    evaluator = Evaluator(runner, built_in_definition)
+    for trusts_digits in (False, True):
+        subject = _Subject.read(evaluator, sequence, ini, trusts_digits)
+        try:
+            found = outline(subject.setting, subject.expand, count)
+            break
+        except Unknown as reason:
+            may_guess = subject.setting.constants.has_doubts and not trusts_digits
+            if not (may_guess and unproven):
+                hint = " For an answer that takes it to be zero, add --unproven." * may_guess
+                raise Unknown(f"the expansion is not decided: {reason}{hint}") from None
     if plot is not None:
         from hpeval.analytic.asymptotics.plot import plot as draw
 
@@ -205,7 +222,7 @@ class _Subject:
     first: int
 
     @staticmethod
-    def read(evaluator: Evaluator, given: Any, ini: Any) -> _Subject:
+    def read(evaluator: Evaluator, given: Any, ini: Any, trusts_digits: bool) -> _Subject:
         if isinstance(given, PRecursive) and ini:
             raise InputError("the sequence has its initial values already. Leave ini out.")
         require_terms(given)
@@ -213,7 +230,7 @@ class _Subject:
         if ini or (isinstance(given, str) and is_equation(given)):
             given = PRecursive(given, ini)
         if isinstance(given, PRecursive):
-            setting = Setting(evaluator, given.variable)
+            setting = Setting(evaluator, given.variable, trusts_digits)
             solution = Solution(setting.scales, given)
             numbers = add(
                 *(c.to_expr() for c in solution.operator.coefficients()), *(c.expr for c in solution.window)
@@ -228,7 +245,10 @@ class _Subject:
         expr = to_expr(given)
         n = _index_of(expr)
         return _Subject(
-            Setting(evaluator, n), lambda each: each.expand(expr), lambda k: substitute(expr, {n: k}), 0
+            Setting(evaluator, n, trusts_digits),
+            lambda each: each.expand(expr),
+            lambda k: substitute(expr, {n: k}),
+            0,
         )
 
     def ball(self, n: int, bits: int) -> acb | None:
@@ -269,7 +289,7 @@ class _Writer:
             leading,
             Formula(_joined(texts), symbols),
             formula(error.expr(self.n)) if error else None,
-            True,
+            not self.constants.trusts_digits,
             (_joined(latex) + tail).replace("*i", " i"),
         )
 

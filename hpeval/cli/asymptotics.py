@@ -19,6 +19,11 @@ from hpeval.splitting.runner import Placement
     metavar="FILE",
     help="Draw the terms against the expansion: .png, .svg, .pdf.",
 )
+@click.option(
+    "--unproven",
+    is_flag=True,
+    help="If a dominant solution seems absent and no proof is found, extrapolate. The answer says so.",
+)
 @placement_options
 @quiet_option
 @latex_option
@@ -29,6 +34,7 @@ def command(
     terms: str,
     digits: str,
     plot: str | None,
+    unproven: bool,
     placement: Placement,
     quiet: bool,
     latex: bool,
@@ -50,5 +56,5 @@ def command(
 
         require_plottable(plot)
     with open_runner(placement, quiet) as runner:
-        answer = asymptotics_on(runner, sequence, ", ".join(ini), terms, digits, plot)
+        answer = asymptotics_on(runner, sequence, ", ".join(ini), terms, digits, plot, unproven)
     print_answer(answer, as_json, latex)

@@ -120,6 +120,39 @@ def test_a_dominant_solution_is_not_dropped_for_being_small():
 
 
 @pytest.mark.parametrize(
+    ("equation", "ini", "direct"),
+    [
+        (
+            "u(n+2) = (n+1)*u(n+1) - u(n)",
+            "u(0)=besselj(0,2), u(1)=besselj(1,2)",
+            lambda n: mpmath.besselj(n, 2),
+        ),
+        ("u(n+1) = u(n) - 1/(n+1/3)^3", "u(0)=zeta(3,1/3)", lambda n: mpmath.zeta(3, n + mpmath.mpf(1) / 3)),
+        (
+            "(n+1)^2*u(n+2) = (2*n+2)*u(n+1) - u(n)",
+            "u(0)=1, u(1)=hyperu(1,1,1)",
+            lambda n: mpmath.hyperu(n, 1, 1),
+        ),
+    ],
+)
+def test_an_unproven_absence_is_taken_only_on_request(equation, ini, direct):
+    found = asymptotics(equation, ini, terms=8, unproven=True)
+    with mpmath.workdps(40):
+        assert abs(at(found.expansion, 500) / direct(500) - 1) < 1e-18
+    assert "not proven" in found.to_text() and found.to_json()["proven"] is False
+    with pytest.raises(UnsupportedError, match="--unproven"):
+        asymptotics(equation, ini)
+
+
+def test_an_unproven_answer_is_not_given_where_a_proof_or_a_tiny_constant_is():
+    assert asymptotics("u(n+1) = (n+1)*u(n) - 1", "u(0)=e-1", unproven=True).proven
+    with pytest.raises(UnsupportedError):
+        asymptotics(
+            "u(n+2) = (n+1)*u(n+1) - u(n)", "u(0)=besselj(0,2), u(1)=besselj(1,2) + 1e-300", unproven=True
+        )
+
+
+@pytest.mark.parametrize(
     ("sequence", "ini", "direct"),
     [
         ("u(n+1) = (n+1)*u(n) - 1", "u(0)=e-1", lambda n: mpmath.hyp1f1(1, n + 2, 1) / (n + 1)),

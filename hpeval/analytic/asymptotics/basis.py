@@ -104,11 +104,12 @@ class Basis:
     def _rough_gaps(self) -> list[list[tuple[fmpq, arb]]]:
         return [self.gaps(place, DECISION_BITS[0]) for place in range(len(self.branches))]
 
+    def lag(self, place: int, n: int) -> float:
+        """About how many bits the dominant solutions gain on a branch, up to n."""
+        gaps = self._rough_gaps[place]
+        terms = (float(c) * (n * (log(n) - 1) if s == FACTORIAL_GAP else n ** float(s)) for s, c in gaps)
+        return -sum(terms) / log(2)
+
     def separation(self, n: int) -> float:
-        """About how many bits the dominant solutions gain on all others, up to n."""
-        gains = (
-            -sum(float(c) * (n * (log(n) - 1) if s == FACTORIAL_GAP else n ** float(s)) for s, c in gaps)
-            for gaps in self._rough_gaps
-            if gaps
-        )
-        return min(gains, default=0) / log(2)
+        """The least lag of a branch that is not dominant."""
+        return min((self.lag(place, n) for place, gaps in enumerate(self._rough_gaps) if gaps), default=0)

@@ -36,8 +36,11 @@ _LARGEST_FRACTION = 2**12
 
 
 class Constants:
-    def __init__(self, evaluator: Evaluator) -> None:
-        self.evaluator = evaluator
+    """If it `trusts_digits`, a formal solution counts as absent where no digits tell its constant from zero."""
+
+    def __init__(self, evaluator: Evaluator, trusts_digits: bool = False) -> None:
+        self.evaluator, self.trusts_digits = evaluator, trusts_digits
+        self.has_doubts = False  # Whether such a constant has been met.
         self.read: Callable[[Expr], Scalar] = cache(self._read)
         self.canonical: Callable[[Scalar], Scalar] = cache(self._canonical)
         self._enclose = cache(self._new_ball)

@@ -9,12 +9,20 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
-from math import inf, prod
+from math import factorial, inf, prod
 from typing import TypeVar
 
 from hpeval.analytic.asymptotics.constants import Constants
 from hpeval.analytic.asymptotics.expansions import Expansion, Ring, TooShort
-from hpeval.analytic.asymptotics.functions import FUNCTIONS, bessel, is_whole_polynomial, with_own_limit
+from hpeval.analytic.asymptotics.functions import (
+    FUNCTIONS,
+    bessel,
+    grows,
+    hurwitz,
+    is_whole_polynomial,
+    lambert,
+    with_own_limit,
+)
 from hpeval.analytic.asymptotics.periodic import period_of_floors
 from hpeval.analytic.asymptotics.records import by_record
 from hpeval.analytic.asymptotics.riemann import riemann_sum
@@ -28,6 +36,8 @@ from hpeval.analytic.scalars.forms import HALF_TURN
 from hpeval.core.errors import Undefined, Unknown, brief
 from hpeval.errors import HpevalError, InputError, UnsupportedError
 from hpeval.syntax import (
+    PI,
+    ZERO,
     Add,
     Call,
     Expr,
@@ -53,8 +63,8 @@ T = TypeVar("T")
 class Setting:
     """What the expansions of all orders share."""
 
-    def __init__(self, evaluator: Evaluator, variable: str) -> None:
-        self.variable, self.constants = variable, Constants(evaluator)
+    def __init__(self, evaluator: Evaluator, variable: str, trusts_digits: bool = False) -> None:
+        self.variable, self.constants = variable, Constants(evaluator, trusts_digits)
         self.scales = Scales(self.constants)
         self.sequences = Sequences(self.scales, variable)
 
@@ -110,10 +120,17 @@ class Expander:
                 raise
             if (riemann := riemann_sum(expr, self.name, self.ring.order + 1)) is not None:
                 return self.expand(riemann[0]) + self.ring.big_o(self.expand(riemann[1]).size)
+            is_of_last = isinstance(expr, Call) and self._is_function_of_last(expr)
+            if isinstance(expr, Call) and is_of_last:
+                with suppress(HpevalError):
+                    if not self.expand(
+                        expr.args[-1]
+                    ).is_large:  # The search for a recurrence would be in vain.
+                        return by_record(expr, self.expand)
             try:
                 self._sequences.find(expr)
             except UnsupportedError:
-                if isinstance(expr, Call) and self._is_function_of_last(expr):
+                if isinstance(expr, Call) and is_of_last:
                     with suppress(HpevalError):
                         return by_record(expr, self.expand)
                 raise failure from None
@@ -148,6 +165,17 @@ class Expander:
                 return bessel(
                     1 if expr.name == "besseli" else -1, self.expand(order), self.constants.typed(z)
                 )
+            case "zeta", (s, x) if self._is_constant(s) and grows(far := self.expand(x)):
+                return hurwitz(self.constants.typed(s), far)
+            case "psi", (m, x) if (j := self._count(m)) is not None:
+                scale = (-1) ** (j + 1) * factorial(j)
+                return self.expand(scale * call("zeta", j + 1, x) if j else call("digamma", x))
+            case "bernoulli", (m,) if grows(self.expand(m)):
+                require_whole(m, self.name)
+                size = call("factorial", m) * call("zeta", m) / (2 * PI) ** m
+                return self.expand(-2 * call("cos", PI * m / 2) * size)
+            case "lambertw", (x, branch) if branch == ZERO and grows(far := self.expand(x)):
+                return lambert(far)
             case "fibonacci", (argument,):
                 require_whole(argument, self.name)
                 golden = Symbol("golden")

@@ -20,6 +20,7 @@ from hpeval.analytic.asymptotics.limits import are_independent
 from hpeval.analytic.asymptotics.linear_forms import cheap_steps, far_forms
 from hpeval.analytic.asymptotics.numeric import numeric
 from hpeval.analytic.asymptotics.poles import as_rational
+from hpeval.analytic.asymptotics.positive import positive_fraction
 from hpeval.analytic.asymptotics.scales import Scale, Scales
 from hpeval.analytic.asymptotics.steps import dot, is_integral, steps
 from hpeval.analytic.evaluator import Evaluator
@@ -53,6 +54,14 @@ def continued_fraction(evaluator: Evaluator, a: Expr, b: Expr, index: str, first
     start, stop = _bound(evaluator, first), None if last == INFINITY else _bound(evaluator, last) + 1
     top, bottom = as_rational(a, index), as_rational(b, index)
     if top is None or bottom is None:
+        if stop is None:
+            try:
+                return positive_fraction(evaluator, a, b, index, start)
+            except Unknown as reason:
+                raise Unknown(
+                    f"an infinite continued fraction needs quotients of polynomials in {index} for its terms, or "
+                    f"positive terms: {reason}"
+                ) from None
         return _term_by_term(evaluator, a, b, index, start, stop)
     top, bottom = reduced(top), reduced(bottom)
     zeros = [k for k in integer_zeros(top, index) if k >= start] if top else [start]
@@ -111,8 +120,8 @@ def convergent(product: Product, precision: int) -> Enclosure:
     return product.matrix[1][0].div(product.matrix[1][1], precision)
 
 
-def _term_by_term(evaluator: Evaluator, a: Expr, b: Expr, index: str, start: int, stop: int | None) -> Expr:
-    if stop is None or stop - start > MAX_SEPARATE_TERMS:
+def _term_by_term(evaluator: Evaluator, a: Expr, b: Expr, index: str, start: int, stop: int) -> Expr:
+    if stop - start > MAX_SEPARATE_TERMS:
         raise UnsupportedError(
             f"a continued fraction of more than {MAX_SEPARATE_TERMS:,} terms needs quotients of polynomials in {index} "
             "for its terms. An equivalence transformation, or its even part, may give it such terms."

@@ -5,11 +5,12 @@ These rules hold along complex rays and to every order. Any other function goes 
 
 from collections.abc import Callable
 from functools import partial
-from math import factorial
+from math import factorial, prod
 
 from flint import fmpq, fmpq_poly
 
 from hpeval.analytic.asymptotics.expansions import Expansion
+from hpeval.analytic.asymptotics.numeric import stieltjes
 from hpeval.analytic.asymptotics.periodic import MAX_PERIOD, periodic
 from hpeval.analytic.asymptotics.records import Z, by_taylor
 from hpeval.analytic.asymptotics.scales import CONSTANT, LINEAR, Scale
@@ -23,11 +24,12 @@ from hpeval.analytic.scalars.decisions import (
     real_sign,
 )
 from hpeval.analytic.scalars.forms import EULER, EXACT_PI, HALF, IMAGINARY, UNITY, Scalar
-from hpeval.core.errors import Unknown
-from hpeval.syntax import call
+from hpeval.core.errors import Undefined, Unknown
+from hpeval.syntax import Symbol, call
 
 _MOST_SHIFTS = 64  # Of gamma's argument, one at a time.
 _HIGHEST_DEGREE = 1000
+_MOST_LAMBERT_STEPS = 8
 
 
 def _value(x: Expansion, name: str, point: Scalar) -> Scalar:
@@ -76,7 +78,7 @@ def _asinh(x: Expansion) -> Expansion:
     return (x + (x * x + 1) ** HALF).log()
 
 
-def _grows(x: Expansion) -> bool:
+def grows(x: Expansion) -> bool:
     return x.is_large and x.tends_to_infinity()
 
 
@@ -88,7 +90,7 @@ def _gamma(x: Expansion) -> Expansion:
         for j in range(1, shift):
             result *= x - j
         return result
-    if _grows(x):
+    if grows(x):
         return x.log_gamma().exp()
     point, small = x.finite_limit("gamma")
     if not point.rough.real > 0:
@@ -100,7 +102,7 @@ def _gamma(x: Expansion) -> Expansion:
 
 
 def _log_gamma(x: Expansion) -> Expansion:
-    if _grows(x):
+    if grows(x):
         return x.log_gamma()
     if not is_positive(x.finite_limit("loggamma")[0]):
         raise Unknown("the argument of loggamma tends to a point that is not positive.")
@@ -115,7 +117,7 @@ def _polygamma(x: Expansion, order: int, point: Scalar) -> Scalar:
 
 
 def _digamma(x: Expansion) -> Expansion:
-    if _grows(x):
+    if grows(x):
         return x.log() - (x**-1).series(lambda k: fmpq.bernoulli(k) * fmpq((-1) ** k, k) if k else 0)
     point, small = x.finite_limit("digamma")
     if not point.rough.real > 0:
@@ -126,19 +128,54 @@ def _digamma(x: Expansion) -> Expansion:
 
 
 def _zeta(x: Expansion) -> Expansion:
-    if _grows(x):
+    if grows(x):
         *terms, rest = ((x * -logarithm(Scalar.of(k))).exp() for k in range(1, x.ring.order + 3))
         return x.ring.total([*terms, x.ring.big_o(rest.size)])
     point, small = x.finite_limit("zeta")
     if is_zero(point - 1):
-        return small**-1 + small.series(lambda _: EULER, most=1)
-    return small.series(lambda _: _value(x, "zeta", point), most=1)
+        return small**-1 + small.series(
+            lambda k: x.constants.read(stieltjes(k)) * fmpq((-1) ** k, factorial(k)) if k else EULER
+        )
+    return small.series(
+        lambda k: (
+            x.constants.read(call("zeta", point.expr, 1, k) / factorial(k)) if k else _value(x, "zeta", point)
+        )
+    )
+
+
+def hurwitz(s: Scalar, x: Expansion) -> Expansion:
+    """zeta(s, x) for an x that grows, by the formula of Euler and Maclaurin."""
+    if is_zero(s - 1):
+        raise Undefined("zeta(s, a) has a pole at s = 1.")
+
+    def coefficient(k: int) -> Scalar:
+        rising = prod((s + j for j in range(k - 1)), start=UNITY)
+        return rising * (fmpq.bernoulli(k) * (-1) ** k / factorial(k)) if k else (s - 1).inverse()
+
+    return x ** (UNITY - s) * (x**-1).series(coefficient)
+
+
+def _barnes(x: Expansion) -> Expansion:
+    """By the series of log G(z + 1): DLMF 5.17.5, with Stirling's put in."""
+    if not grows(z := x - 1):
+        raise Unknown("hpeval expands barnesg only for a growing argument.")
+    series = (z**-2).series(lambda k: fmpq.bernoulli(2 * k + 2) / (4 * k * (k + 1)) if k else fmpq(1, 12))
+    powers = (z * z * HALF - fmpq(1, 12)) * z.log() - z * z * fmpq(3, 4) + z * logarithm(EXACT_PI * 2) * HALF
+    return (powers + series).exp() / x.constants.read(Symbol("glaisher"))
+
+
+def lambert(x: Expansion) -> Expansion:
+    """W(x) for an x that grows. Each use of W = log(x) - log(W) gains a factor log(x)."""
+    w = (first := x.log()) + x.ring.big_o(first.log().size)
+    for _ in range(min(x.ring.order, _MOST_LAMBERT_STEPS)):
+        w = first - w.log()
+    return w
 
 
 def _erfc(x: Expansion) -> Expansion:
     if x.is_large and (-x).tends_to_infinity():
         return -_erfc(-x) + 2
-    if not _grows(x):
+    if not grows(x):
         return by_taylor(call("erfc", Z), *x.finite_limit("erfc"))
     series = (x**-2).series(lambda k: fmpq(factorial(2 * k), factorial(k) * (-4) ** k))
     return (-x * x).exp() * series / (x * principal_power(EXACT_PI, Scalar.of(HALF)))
@@ -179,7 +216,7 @@ def _abs(x: Expansion) -> Expansion:
 
 def bessel(sign: int, order: Expansion, z: Scalar) -> Expansion:
     """J for the sign -1, and I for 1, as the order grows. The terms of the power series in z then fall."""
-    if not _grows(order) or not is_apart(z):
+    if not grows(order) or not is_apart(z):
         raise Unknown(
             "hpeval expands a Bessel function only for a growing order, and an argument other than 0."
         )
@@ -199,6 +236,7 @@ FUNCTIONS: dict[str, Callable[[Expansion], Expansion]] = {
     "asinh": lambda x: with_own_limit("asinh", x, _asinh(x)),
     "gamma": _gamma,
     "loggamma": _log_gamma,
+    "barnesg": _barnes,
     "digamma": _digamma,
     "harmonic": lambda x: _digamma(x + 1) + EULER,
     "zeta": _zeta,

@@ -86,7 +86,7 @@ def far_forms(basis: Basis, bits: int, least: int, most: float = inf) -> Forms:
                 elif (missing := log_size(error) + bits) > 0:
                     n = int(n * 2 ** min(missing / useful + 0.05, 8))
                 else:
-                    return Forms(n, _weights(truncation, n, inverse, error))
+                    return Forms(n, weights_of(truncation, n, inverse, error, basis.dominant))
             else:
                 useful *= 2
     raise Unknown(
@@ -100,10 +100,10 @@ def _is_accurate(matrix: acb_mat, bits: int) -> bool:
     return max(log_size(entry.rad()) for entry in matrix.entries()) < log_size(row_norm(matrix)) - bits
 
 
-def _weights(
-    truncation: Truncation, n: int, inverse: acb_mat, error: arb
+def weights_of(
+    truncation: Truncation, n: int, inverse: acb_mat, error: arb, places: list[int]
 ) -> dict[Key, tuple[Enclosure, ...]]:
-    """The rows of D(n)^-1 P(n)^-1, widened by the error, for the window itself."""
+    """The rows of D(n)^-1 P(n)^-1 for these branches, widened by the error, for the window itself."""
     widening = disc(error * row_norm(inverse))
     rows = [
         [(entry + widening) / arb(n) ** (truncation.exponents.kappa * j) for j, entry in enumerate(row)]
@@ -112,7 +112,7 @@ def _weights(
     weights: dict[Key, tuple[Enclosure, ...]] = {}
     for place, formal in enumerate(truncation.basis):
         own, rows = rows[: formal.dimension], rows[formal.dimension :]
-        if not formal.gaps:
+        if place in places:
             scaled = (
                 formal.log_factor(-arb(n).log())
                 * acb_mat(own)

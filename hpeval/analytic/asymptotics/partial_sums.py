@@ -6,16 +6,17 @@ What remains at last is O(e), whose sum is a constant plus O(n e), or a little m
 """
 
 from collections.abc import Callable
+from math import factorial, prod
 
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 
 from hpeval.analytic.asymptotics.expansions import Expansion, TooShort
 from hpeval.analytic.asymptotics.numeric import stieltjes
 from hpeval.analytic.asymptotics.scales import CONSTANT, LINEAR, Scale
-from hpeval.analytic.scalars.decisions import is_zero
-from hpeval.analytic.scalars.forms import HALF, NOUGHT, Scalar
+from hpeval.analytic.scalars.decisions import is_real, is_zero
+from hpeval.analytic.scalars.forms import HALF, Scalar
 from hpeval.core.errors import Unknown
-from hpeval.syntax import PI, Expr, Symbol, call
+from hpeval.syntax import IMAGINARY_UNIT, INFINITY, PI, Expr, Symbol, as_expr, call
 
 Shift = Callable[[Expansion, int], Expansion]  # From x(n) to x(n + j).
 
@@ -64,31 +65,48 @@ def _guess(term: Expansion, shift: Shift) -> Expansion:
     )
 
 
-def divergent_part(term: Expansion) -> list[tuple[Scale, Scalar, Expr]] | None:
-    """The terms whose sums diverge, each with the constant in its partial sums from 1 on; None if one is unknown."""
+def divergent_part(term: Expansion, start: int) -> list[tuple[Scale, Scalar, Expr]] | None:
+    """The terms whose sums diverge, each with the constant in its partial sums; None if one is unknown."""
     scales, found = term.scales, []
     if term.error and scales.compare(term.error, Scale.of_powers(-1 - _MARGIN)) > 0:
         raise TooShort
     for scale, c in term.terms.items():
         if scales.compare(scale, Scale.of_powers(-1, -1) if scale.rho == 1 else CONSTANT) >= 0:
-            if (constant := sum_constant(scale)) is None:
+            if (constant := sum_constant(scale, start)) is None:
                 return None
             found.append((scale, c, constant))
     return found
 
 
-def sum_constant(scale: Scale) -> Expr | None:
-    """By the formula of Euler and Maclaurin. Its Bernoulli terms cancel zeta's value for a whole power."""
+def sum_constant(scale: Scale, start: int) -> Expr | None:
+    """That of the sums from `start` on, which is at least 2, by the formula of Euler and Maclaurin.
+
+    For a whole power n^p, its term with the p-th derivative has a constant too, beside the value of zeta.
+    """
     power, logs = scale.power(0), scale.power(1).integer
-    if scale != Scale.of_powers(power, scale.power(1)) or logs is None or logs < 0:
+    if scale != Scale.of_powers(power, scale.power(1)):
         return None
-    p = power.integer
+    if logs is None or logs < 0:
+        return _by_abel_plana(scale, start) if power == -1 else None
+    k, p = Symbol("k"), power.integer
+    head = call("sum", scale.expr(k), k, 1, start - 1) if start > 2 else as_expr(int(not logs))
     if p is None or p < 0:
-        return _zeta_constant(-power, logs)
-    if logs == 1:
-        closed = {0: call("log", 2 * PI) * HALF, 1: call("log", Symbol("glaisher")) - fmpq(1, 12)}
-        return closed.get(p, _zeta_constant(-power, 1)) + fmpq.harmonic(p) * fmpq.bernoulli(p + 1) / (p + 1)
-    return None if logs else NOUGHT.expr
+        return _zeta_constant(-power, logs) - head
+    if not logs:
+        return -head
+    closed = {(0, 1): call("log", 2 * PI) * HALF, (1, 1): call("log", Symbol("glaisher")) - fmpq(1, 12)}
+    rising = prod((fmpq_poly([j, 1]) for j in range(1, p + 1)), start=fmpq_poly(1))
+    share = rising[logs] * factorial(logs) * fmpq.bernoulli(p + 1) / factorial(p + 1)
+    return closed.get((p, logs), _zeta_constant(-power, logs)) + share - head
+
+
+def _by_abel_plana(scale: Scale, start: int) -> Expr:
+    """For log(n)^q/n, which is analytic and small to the right of a = start - 1/2."""
+    t, a, raised = Symbol("t"), as_expr(start - HALF), scale.power(1) + 1
+    antiderivative = call("log", a) ** raised.expr / raised.expr if raised else call("log", call("log", a))
+    jump = (scale.expr(a - IMAGINARY_UNIT * t) - scale.expr(a + IMAGINARY_UNIT * t)) * IMAGINARY_UNIT
+    integral = call("integral", jump / (call("exp", 2 * PI * t) + 1), t, 0, INFINITY)
+    return (call("re", integral) if is_real(raised) else integral) - antiderivative
 
 
 def _zeta_constant(s: Scalar, logs: int) -> Expr:

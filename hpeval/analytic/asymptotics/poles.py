@@ -12,7 +12,7 @@ from flint import acb
 
 from hpeval.analytic.asymptotics.constants import Constants
 from hpeval.analytic.exact import undefined_term
-from hpeval.analytic.scalars.decisions import is_apart, is_zero
+from hpeval.analytic.scalars.decisions import is_apart, is_positive, is_positive_ball, is_zero
 from hpeval.analytic.scalars.forms import DECISION_BITS
 from hpeval.analytic.summation.tails.expander import Reader, is_known, opaque_constants
 from hpeval.analytic.summation.tails.expansions import Expansion, NoExpansion
@@ -82,6 +82,14 @@ class Range:
         return self._is_zero_at(term, self.start) or any(
             self._is_zero_at(term, k) for k in sorted(self._zeros(term))
         )
+
+    def not_positive(self, term: Expr) -> set[int]:
+        """Finitely many indices, outside which it is proven to be positive; or Unknown."""
+        if self._varies(term):
+            return self._search(term, "not positive", _is_positive, lambda ball: not is_positive_ball(ball))
+        if not is_positive(self.constants.read(term)):
+            raise self._unknown(term, "not positive")
+        return set()
 
     def _is_zero_at(self, term: Expr, k: int, decides: bool = True) -> bool:
         try:
@@ -237,6 +245,13 @@ def _may_be_integer(ball: acb) -> bool:
 
 def _is_never_zero(x: Expansion) -> bool:
     return not x.values(x.scale()).contains(0)
+
+
+def _is_positive(x: Expansion) -> bool:
+    values = x.values(scale := x.scale())
+    if not scale.is_real or values.real < 0 or not values.imag.is_zero():
+        raise NoExpansion("it is not positive")
+    return is_positive_ball(values)
 
 
 def _is_never_negative(x: Expansion) -> bool:

@@ -15,25 +15,32 @@ from hpeval.analytic.asymptotics.basis import Basis, Key
 from hpeval.analytic.asymptotics.connection import Connection
 from hpeval.analytic.asymptotics.expansions import Expansion, Ring
 from hpeval.analytic.asymptotics.exponential_sums import exponential_sum
+from hpeval.analytic.asymptotics.extrapolation import Extrapolation
 from hpeval.analytic.asymptotics.numeric import numeric
 from hpeval.analytic.asymptotics.periodic import sequence_of
 from hpeval.analytic.asymptotics.scales import Scales
 from hpeval.analytic.asymptotics.steps import dot, steps
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.scalars.decisions import is_apart, is_real, may_be_nonzero, principal_power
-from hpeval.analytic.scalars.forms import UNITY, Scalar
+from hpeval.analytic.scalars.forms import NOUGHT, UNITY, Scalar
+from hpeval.bigint.arb import from_arb
 from hpeval.bigint.ball import Enclosure
 from hpeval.core.errors import Unknown, brief
 from hpeval.core.fields.polynomials import factors
 from hpeval.core.formulas.constants import Constant, constant_expr, integer_zeros, plain
 from hpeval.core.holonomic.precursive import PRecursive
 from hpeval.errors import UnsupportedError
+from hpeval.splitting import arithmetic
 from hpeval.splitting.tasks import Task
 from hpeval.splitting.tree import Product
 from hpeval.syntax import ZERO, Expr, Symbol, call
 
 _SHARED_BITS = 64  # Precisions are rounded up to this, so that the constants of a sequence share their work.
 _FARTHEST_SHIFT, _COMPARED_TERMS = 4, 3
+
+
+def _rounded_up(precision: int) -> int:
+    return -(-precision // _SHARED_BITS) * _SHARED_BITS
 
 
 def connected(
@@ -74,9 +81,13 @@ class Solution:
             return ring.constant(0)
         if self.operator.degree() == 0:
             return exponential_sum(ring, self.basis, self.start, self.window)
-        self._require_dominant_part()
+        if self.constants.trusts_digits and self._doubtful:
+            constants = self._seemingly_present
+        else:
+            self._require_dominant_part()
+            constants = self._constants
         terms, errors = [], []
-        for place in self.basis.dominant:
+        for place in sorted({place for place, _ in constants}):
             branch = self.basis.branches[place]
             length = branch.places[-1][0] + branch.ramification * ring.order
             errors.append(self.basis.scale(place, length, len(branch.places) - 1))
@@ -84,7 +95,7 @@ class Solution:
                 terms += [
                     (
                         self.basis.scale(place, m, k),
-                        self._constants[place, i] * self.constants.read(c / factorial(k)),
+                        constants.get((place, i), NOUGHT) * self.constants.read(c / factorial(k)),
                     )
                     for m, logs in enumerate(series)
                     for k, c in enumerate(logs)
@@ -99,15 +110,41 @@ class Solution:
         return {key: self.constants.opaque(numeric(partial(self._enclose, key))) for key in self.basis.keys}
 
     @cached_property
+    def _seemingly_present(self) -> dict[Key, Scalar]:
+        """The constants that digits tell from zero, among the largest solutions that have any."""
+        basis, constants = self.basis, self._constants
+        rest = [place for place in range(len(basis.branches)) if place not in basis.dominant]
+        while not (present := {key: c for key, c in constants.items() if is_apart(c)}):
+            if not rest:
+                raise Unknown("no constant of the recurrence's solutions can be told from zero.")
+            largest = self.scales.largest(basis.growths[place] for place in rest)
+            places = [place for place in rest if basis.growths[place] in largest]
+            rest = [place for place in rest if place not in places]
+            guess = Extrapolation(basis, places, self.start, self.window)
+            constants = {
+                (place, i): self.constants.opaque(numeric(partial(self._extrapolated, guess, (place, i))))
+                for place in places
+                for i in range(len(basis.branches[place].places))
+            }
+        return present
+
+    def _extrapolated(self, guess: Extrapolation, key: Key, _: Evaluator, precision: int) -> Task[Any]:
+        value = guess.constants(_rounded_up(precision))[key]
+        return arithmetic.constant(from_arb(value.real if self._is_real(key) else value))
+
+    def _is_real(self, key: Key) -> bool:
+        return self.basis.is_real(key[0]) and all(map(is_real, self.window))
+
+    @cached_property
     def _connection(self) -> Connection:
         return Connection(self.basis, self.start)
 
     def _enclose(self, key: Key, evaluator: Evaluator, precision: int) -> Task[Any]:
-        bits = -(-precision // _SHARED_BITS) * _SHARED_BITS
+        bits = _rounded_up(precision)
         forms = self._connection.forms(evaluator, bits)
         product = steps(evaluator, self.operator, self.start, forms.index, bits)
         window = tuple(evaluator.enclose(value.expr, bits) for value in self.window)
-        real = self.basis.is_real(key[0]) and all(map(is_real, self.window))
+        real = self._is_real(key)
         return Task(connected, forms.weights[key], product, window, real, bits, bits=bits, parts=2 - real)
 
     @cached_property
@@ -115,7 +152,9 @@ class Solution:
         """The dominant solutions whose constants have no formula, and may be zero."""
         if self._is_zero or self.operator.degree() == 0 or self.operator.order() == 1:
             return []
-        return [key for key, c in self._constants.items() if c.rough.contains(0)]
+        doubtful = [key for key, c in self._constants.items() if c.rough.contains(0)]
+        self.constants.has_doubts |= bool(doubtful)
+        return doubtful
 
     @cached_property
     def shortest(self) -> Solution:

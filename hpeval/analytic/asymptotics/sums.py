@@ -19,7 +19,7 @@ from hpeval.analytic.asymptotics.reduction import Reduction
 from hpeval.analytic.asymptotics.scales import CONSTANT
 from hpeval.analytic.asymptotics.separation import LONGEST_UNROLLED, separated
 from hpeval.analytic.asymptotics.sequences import Sequences
-from hpeval.analytic.evaluator import Evaluator
+from hpeval.analytic.evaluator import Evaluator, NotWorthwhile
 from hpeval.analytic.exact import exact_value
 from hpeval.analytic.scalars.forms import NOUGHT, Scalar
 from hpeval.core.errors import Unknown, brief
@@ -164,19 +164,20 @@ class Repeated:
     def _constant(self, term: Expr, k: Symbol, start: int, summand: Expansion) -> Scalar:
         if (hurwitz := _hurwitz_constant(term, k.name, start)) is not None:
             return self.constants.read(hurwitz)
-        later, divergent = max(start, 2), divergent_part(summand)
+        later = max(start, 2)
+        divergent = divergent_part(summand, later)
         is_plain = not summand.error and all(
             node.name in ("log", "sqrt", "exp") for node in walk(term) if isinstance(node, Call)
         )
-        if is_whole := is_plain and all(map(sum_constant, summand.terms)):
-            divergent = [(scale, c, sum_constant(scale) or ONE) for scale, c in summand.terms.items()]
+        if is_whole := is_plain and all(sum_constant(scale, later) for scale in summand.terms):
+            divergent = [(scale, c, sum_constant(scale, later) or ONE) for scale, c in summand.terms.items()]
         if divergent == []:
             return self.constants.read(call("sum", term, k, start, INFINITY))
         formula = None
         if divergent is not None:
             known = add(*(c.expr * scale.expr(k) for scale, c, _ in divergent))
             formula = add(*(c.expr * constant for _, c, constant in divergent))
-            formula += call("sum", term, k, start, later - 1) - call("sum", known, k, 1, later - 1)
+            formula += call("sum", term, k, start, later - 1)
             if is_whole:
                 return self.constants.read(formula)
             formula += call("sum", term - known, k, later, INFINITY)
@@ -197,7 +198,8 @@ class Repeated:
         with suppress(UnsupportedError):
             if formula is not None:
                 return evaluator.enclose(formula, precision)
-        raise Unknown(f"hpeval cannot compute the constant term in the expansion of {brief(whole)}.")
+        failure = NotWorthwhile if evaluator.sufficient else Unknown
+        raise failure(f"hpeval cannot compute the constant term in the expansion of {brief(whole)}.")
 
 
 def _hurwitz_constant(term: Expr, index: str, start: int) -> Expr | None:

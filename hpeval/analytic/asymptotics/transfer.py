@@ -28,7 +28,11 @@ from hpeval.core.fields.polynomials import primitive, product, symbol
 from hpeval.syntax import ZERO, Expr, as_expr, call
 
 _GUARD_BITS = 64
-_HIGHEST_DEGREE, _FARTHEST_START = 24, 300  # Past these the differential equation is stiff.
+_HIGHEST_DEGREE, _FARTHEST_START, _HIGHEST_POWER = (
+    24,
+    300,
+    20_000,
+)  # Past these the differential equation is stiff.
 
 
 def near_forms(evaluator: Evaluator, basis: Basis, start: int, bits: int) -> Forms | None:
@@ -38,7 +42,8 @@ def near_forms(evaluator: Evaluator, basis: Basis, start: int, bits: int) -> For
         return None
     lowest = (basis.leading_scale(key).power(0).integer for key in basis.keys)
     degree = max([0, *(-a for a in lowest if a is not None)])
-    if degree > _HIGHEST_DEGREE or start > _FARTHEST_START:
+    steepest = max(float(basis.constants.read(b.alpha).rough.abs_upper()) for b in basis.branches)
+    if degree > _HIGHEST_DEGREE or start > _FARTHEST_START or steepest > _HIGHEST_POWER:
         return None
     n, precision = symbol(name), bits + _GUARD_BITS
     twisted = primitive(

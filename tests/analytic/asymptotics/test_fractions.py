@@ -116,9 +116,25 @@ def test_refusals(terms, message):
         compute(f"contfrac({terms})")
 
 
-def test_an_infinite_fraction_needs_rational_terms():
+@pytest.mark.parametrize(
+    ("terms", "expected"),
+    [
+        ("exp(-2*pi*k), 1", lambda: mpmath.exp(-2 * pi / 5) / (sqrt(mpmath.phi + 2) - mpmath.phi) - 1),
+        ("floor((k+1)/2)^2, k+1", lambda: 1 / mpmath.log(2) - 1),
+        ("floor((k+1)/2), 1", lambda: 1 / (mpmath.e * mpmath.e1(1)) - 1),
+        ("1, (3+(-1)^k)/2", lambda: sqrt(3) - 1),
+        ("1, k!", lambda: convergent(lambda k: 1, mpmath.factorial, 1, 30)),
+        ("k-7/2, sqrt(k)", lambda: convergent(lambda k: k - 3.5, sqrt, 1, 400)),
+    ],
+)
+def test_terms_that_are_positive_in_the_end(terms, expected):
+    assert abs(value(f"contfrac({terms}, k, 1, oo)") - expected()) < 2e-50
+
+
+@pytest.mark.parametrize("terms", ["1, 1/2^k", "1, sin(k)", "(-2)^k, 1", "-1, 1/sqrt(k)", "1, sqrt(k)/k^2"])
+def test_other_terms_need_a_proof_of_convergence(terms):
     with pytest.raises(UnsupportedError, match="quotients of polynomials"):
-        compute("contfrac(1, 2^k, k, 1, oo)")
+        compute(f"contfrac({terms}, k, 1, oo)")
 
 
 def test_a_numerator_that_is_zero_over_zero_does_not_end_the_fraction():

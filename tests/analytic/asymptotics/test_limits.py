@@ -52,6 +52,29 @@ LIMITS = {
     "li(n)*log(n)/n": lambda: 1,
     "besseli(1,n)*sqrt(n)/exp(n)": lambda: 1 / sqrt(2 * pi),
     "n*(besselk(2,n)/besselk(0,n)-1)": lambda: 2,
+    "n*(besselj(1,n)^2+bessely(1,n)^2)": lambda: 2 / pi,
+    "ci(-1/n)+log(n)": lambda: euler + 1j * pi,
+    "besselk(0,2/n)-log(n)": lambda: -euler,
+    "ellipk(1-1/n)-log(n)/2": lambda: log(4),
+    # Functions with rules of their own.
+    "n*(zeta(1+1/n)-n-euler)": lambda: -mpmath.stieltjes(1),
+    "n*(zeta(3+1/n)-zeta(3))": lambda: zeta(3, 1, 1),
+    "n^5*(psi(1,n)-1/n-1/(2*n^2)-1/(6*n^3))": lambda: -mpf(1) / 30,
+    "sqrt(n)*zeta(3/2,n+1/3)": lambda: 2,
+    "bernoulli(2*n+2)/bernoulli(2*n)/n^2": lambda: -1 / pi**2,
+    "barnesg(n+2)/product(k!,k,1,n)": lambda: 1,
+    "(lambertw(n)-log(n)+log(log(n)))*log(n)/log(log(n))": lambda: 1,
+    # Constants of sums with logarithms.
+    "sum(1/(k*log(k)^2),k,2,n)": lambda: (
+        mpmath.fsum(1 / (k * log(k) ** 2) for k in range(2, 60))
+        + mpmath.sumem(lambda k: 1 / (k * log(k) ** 2), [60, mpmath.inf], integral=1 / log(60))
+    ),
+    "sum(k*log(k)^2,k,3,n)-(n^2/2+n/2+1/12)*log(n)^2+(n^2/2-1/6)*log(n)-n^2/4": lambda: (
+        zeta(-1, 1, 2) - 2 * log(2) ** 2
+    ),
+    "sum(k^3*log(k)^2,k,1,n)-(n^4/4+n^3/2+n^2/4-1/120)*log(n)^2+(n^4/8-n^2/6+11/360)*log(n)-n^4/32": lambda: (
+        zeta(-3, 1, 2) - mpf(1) / 60
+    ),
     # Signs and waves.
     "(n+sin(n))/(n+cos(n))": lambda: 1,
     "sin(pi*sqrt(n^2+n))^2": lambda: 1,
