@@ -10,7 +10,7 @@ from hpeval.core.fields.field import RationalFunction, rational, symbols_of
 from hpeval.core.fields.indices import finite_rising
 from hpeval.core.fields.polynomials import product, symbol
 from hpeval.core.fields.radicals import radicals_in, reduced
-from hpeval.core.formulas.conditions import INTEGER, Condition, read_conditions
+from hpeval.core.formulas.conditions import INTEGER, Condition, compared, read_conditions
 from hpeval.core.formulas.functions.conventions import INTEGER_LETTERS
 from hpeval.core.formulas.regions.given import check_assumed, settled
 from hpeval.core.formulas.regions.jumps import jumps_excluded
@@ -47,6 +47,7 @@ from hpeval.syntax import (
     Expr,
     Symbol,
     add,
+    call,
     free_symbols,
     to_latex,
 )
@@ -142,7 +143,7 @@ def solve_equation(text: str, kind: str | None = None, terms: int | None = None,
     found = _widest(operator, rhs, kind, terms)
     integers = frozenset([x] if operator.kind == "S" else [])
     jumps = jumps_excluded(rhs + found.particular, integers, assumed) if found.particular else ()
-    needed = [*found.conditions, *jumps, *_content_conditions(operator)]
+    needed = [*found.conditions, *jumps, *_order_conditions(operator)]
     found = replace(found, conditions=settled(needed, assumed), variable=x)
     is_whole = len(found.basis) == found.order and found.particular is not None and found.kind != "series"
     names = symbols_of(operator.coefficients()) - {x}
@@ -151,16 +152,23 @@ def solve_equation(text: str, kind: str | None = None, terms: int | None = None,
     if is_whole or not generic:
         return found
     with suppress(Unknown, Divergent):  # The second says that the user assumes special values.
-        more = completeness.joined(_completeness(standard_form(operator), rhs, found))
-        if len(more) <= _MOST_CONDITIONS:
-            return replace(found, conditions=settled([*needed, *more], assumed))
+        integral, others = completeness.shortened(_completeness(standard_form(operator), rhs, found))
+        if len(integral) + len(others) <= _MOST_CONDITIONS:
+            conditions = settled([*needed, *others], assumed)
+            if completeness.are_compatible(conditions, integral):
+                return replace(found, conditions=(*conditions, *integral))
     return replace(found, generic=tuple(generic))
 
 
-def _content_conditions(operator: Operator) -> list[Condition]:
-    """That a factor of all coefficients, which is free of the variable, is not zero."""
+def _order_conditions(operator: Operator) -> list[Condition]:
+    """For the solutions to have no more dimensions than the order.
+
+    A factor of all coefficients must not vanish, and a q-shift must move every point but 0 on an endless orbit.
+    """
     scale = operator.leading_coefficient() / operator.normalize().leading_coefficient()
-    return not_zero_function(scale, operator.variable)
+    q = Symbol("q")
+    orbits = [compared(q, "!="), compared(call("abs", q), "!=", 1)] if operator.kind in tuple("QJG") else []
+    return [*not_zero_function(scale, operator.variable), *orbits]
 
 
 def _completeness(operator: Operator, rhs: Expr, found: Basis) -> Iterator[Condition]:

@@ -11,6 +11,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, product
 from math import gcd
 
+from flint import fmpq
+
 from hpeval.core.errors import Unknown, brief
 from hpeval.core.fields.field import RationalFunction, rational
 from hpeval.core.fields.indices import floor_part
@@ -27,6 +29,7 @@ from hpeval.core.formulas.conditions import Condition, compared
 from hpeval.core.formulas.constants import exact
 from hpeval.core.formulas.functions.enclosures import is_apart
 from hpeval.core.formulas.regions.atoms import resultant
+from hpeval.core.formulas.regions.inequalities import all_hold, witness
 from hpeval.core.formulas.terms import expanded
 from hpeval.core.formulas.terms.symbols import is_decisive
 from hpeval.core.holonomic.solutions.validity import not_zero_function, parameters_of
@@ -180,21 +183,43 @@ def _not_integer(value: RationalFunction, natural: bool = False) -> Iterator[Con
     yield compared(call("abs", whole) if natural else whole, "!=", formula)
 
 
-def joined(conditions: Iterable[Condition]) -> list[Condition]:
-    """Two values that are no natural numbers, and add up to an integer from -1 on, are no integers.
+def shortened(conditions: Iterable[Condition]) -> tuple[list[Condition], list[Condition]]:
+    """Those that exclude integers, less the ones that follow from others of them; and the rest.
+
+    Two values that are no natural numbers, and add up to an integer from -1 on, are no integers.
 
     >>> from hpeval.core.formulas.conditions import read_conditions
-    >>> joined(read_conditions("abs(floor(a)) != a, abs(floor(-a-1)) != -a-1"))
-    [floor(a) != a]
+    >>> shortened(read_conditions("abs(floor(a)) != a, abs(floor(-a-1)) != -a-1, abs(floor(a-2)) != a-2, b != 0"))
+    ([floor(a) != a], [b != 0])
     """
-    found = dict.fromkeys(conditions)
-    values = {c: exact(c.right) for c in found if c.left in [call("abs", f) for f in _floors(c.right)]}
-    whole: list[Condition] = []
-    for (first, a), (second, b) in combinations(values.items(), 2):
+    found = list(dict.fromkeys(conditions))
+    natural = {c: exact(c.right) for c in found if c.left in [call("abs", f) for f in _floors(c.right)]}
+    others = [c for c in found if c not in natural and c.left not in _floors(c.right)]
+    for a, b in combinations(natural.values(), 2):
         if (total := (a + b).as_integer()) is not None and total >= -1:
-            whole += _not_integer(a)
-            found = {c: None for c in found if c not in (first, second)}
-    return list(dict.fromkeys([*whole, *found]))
+            found += _not_integer(a)
+    whole = {c: exact(c.right) for c in found if c.left in _floors(c.right)}
+
+    def follows(a: RationalFunction) -> bool:
+        multiples = ((b - m * a).as_integer() for b in whole.values() for m in (1, -1, 2, -2))
+        gaps = ((b - a).as_integer() for b in natural.values())
+        return any(gap is not None for gap in multiples) or any((gap or 0) > 0 for gap in gaps)
+
+    return [*whole, *(c for c, a in natural.items() if not follows(a))], others
+
+
+def are_compatible(conditions: Sequence[Condition], integral: Sequence[Condition]) -> bool:
+    """Whether a point meets both lists. It is sought near one that meets the first, since a search is slow with floors.
+
+    >>> from hpeval.core.formulas.conditions import read_conditions
+    >>> are_compatible(read_conditions("integer(a)"), read_conditions("floor(a) != a"))
+    False
+    """
+    known = witness(conditions) or {}
+    names = sorted(frozenset(known).union(*(condition.symbols for condition in integral)))
+    steps = (fmpq(sign * top, 97) for top in (0, 1, 97, 970) for sign in (1, -1))
+    points = ({x: known.get(x, 0) + step * 3**k for k, x in enumerate(names)} for step in steps)
+    return any(all_hold([*conditions, *integral], point) for point in points)
 
 
 def _floors(value: Expr) -> list[Expr]:

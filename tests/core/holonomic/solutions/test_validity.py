@@ -12,6 +12,7 @@ from hpeval.errors import UnsupportedError
     [
         ("u(n+2) - (a+3)*u(n+1) + 3*a*u(n) = 0", ["a - 3 != 0"]),
         ("u(n+2) = a*u(n)", ["a != 0"]),
+        ("f(q*x) = f(x)", ["q != 0", "abs(q) != 1"]),
         ("u(n+3) = a*u(n+1) + u(n)", ["4*a^3 - 27 != 0"]),
         ("u(n+2) = a*u(n+1) + u(n)", []),
         ("u(n+1) = 3*u(n) + 1/(n-24)", ["n >= 25"]),
