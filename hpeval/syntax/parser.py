@@ -22,7 +22,7 @@ from hpeval.syntax.binders import has_call
 from hpeval.syntax.cursor import CLOSING, DECIMAL_COMMA
 from hpeval.syntax.dialects import SUBSTITUTION, other_meaning, translated
 from hpeval.syntax.lines import has_notes, without_name, without_notes, without_range
-from hpeval.syntax.products import bracketed, lacks_parentheses, misread_call
+from hpeval.syntax.products import bracketed, lacks_parentheses, misread_call, misread_name
 from hpeval.syntax.prose import prose_at
 from hpeval.syntax.ranges import PARI_BINDERS, Range, RangeParser, prefix_at
 from hpeval.syntax.tokens import Token, error_at, tokenize
@@ -48,7 +48,7 @@ from hpeval.syntax.tree import (
     substitute,
     walk,
 )
-from hpeval.syntax.unknowns import find_unknowns, split_products
+from hpeval.syntax.unknowns import find_unknowns, split_products, with_leibniz
 
 MAX_NESTING = 100
 MAX_DERIVATIVE_ORDER = 1000
@@ -161,7 +161,7 @@ def parse_range(text: str) -> tuple[str, Expr | None, Expr | None]:
 
 
 def _equation_parser(text: str, names: Container[str] = ()) -> "_Parser":
-    tokens = split_products(translated(text, tokenize(without_notes(text)), names))
+    tokens = split_products(with_leibniz(translated(text, tokenize(without_notes(text)), names)))
     return _Parser(text, tokens, find_unknowns(tokens), names)
 
 
@@ -390,6 +390,8 @@ class _Parser(RangeParser):
         if self.token.text == "[":
             return Call(name, tuple(self.arguments()))
         if opens and (complaint := misread_call(self.tokens, place, self.bare_names, self.is_pasted)):
+            raise self.error(complaint, token)
+        if self.is_pasted and (complaint := misread_name(self.tokens, place, self.bare_names)):
             raise self.error(complaint, token)
         if name in vocabulary.CONSTANT_SPELLINGS:
             self.spellings[name] = vocabulary.CONSTANT_SPELLINGS[name]

@@ -15,6 +15,7 @@ _SHORT_FUNCTION = re.compile(r"[Ll]i[0-9]*|[AB]i|l[bdg]|tg|[sct]h|[Ee]1|[JYIK][0
 # Names that usually stand for a function or a sequence. Dx and Sn are operators.
 _FUNCTION_LIKE = re.compile(r"(?![DTSF][a-z]$)[A-HJ-ZΑ-Ω].*|[fghψφϕγ]|[a-z_]{3,}")
 _NEVER_FUNCTIONS = frozenset({"golden", "varpi"})
+_TWO_LETTERS = ("pi", "oo", "mu", "nu", "xi")
 _INDEX = re.compile(r"(?:number\*?)?name[-+]number")
 
 
@@ -60,6 +61,17 @@ def misread_call(tokens: list[Token], place: int, bare: frozenset[str], is_paste
         )
     kind = "a constant, not a function" if constant in CONSTANTS else "not a function that hpeval knows"
     return f"{name} is {kind}. For a product, write {name}*(...)."
+
+
+def misread_name(tokens: list[Token], place: int, bare: frozenset[str]) -> str | None:
+    """Why this name in a pasted formula is no new symbol: H_k, nk and the k2 of k2^n all depend on a variable k."""
+    name = tokens[place].text
+    if (match := re.fullmatch("[A-Za-z]_([a-z])", name)) and match[1] in bare:
+        return f"{name} seems to depend on {match[1]}. Write a function, such as harmonic({match[1]})."
+    is_power = name[1:].isdigit() and tokens[place + 1].text == "^"
+    if name[0] in bare and (is_power or (len(name) == 2 and name[1] in bare and name not in _TWO_LETTERS)):
+        return f"{name} may be a name or a product. Write {name[0]}*{name[1:]}, or use another name."
+    return None
 
 
 def bracketed(tokens: list[Token], opening: int) -> tuple[str, str]:

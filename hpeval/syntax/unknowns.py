@@ -1,10 +1,17 @@
 """Tell the unknown function of an equation from its variables: in n(n+1)u(n+1), only u is called."""
 
+import re
 from itertools import pairwise
 
 from hpeval.syntax.products import bracketed
-from hpeval.syntax.tokens import Token
+from hpeval.syntax.tokens import Token, respelt
 from hpeval.syntax.vocabulary import ALSO_PARAMETERS, CONSTANTS, function_name, is_reserved
+
+# On tokens with a space after each.
+_LEIBNIZ = re.compile(
+    r"(?:d(?P<y>[A-Za-z]) |d (?P<power>\^ (?:\( )?(?P<order>[0-9]+) (?:\) )?)(?P<z>[A-Za-z]) )"
+    r"/ d(?P<x>[a-z]) (?(power)(?P=power))(?![\^(])"
+)
 
 
 def find_unknowns(tokens: list[Token]) -> list[str]:
@@ -43,6 +50,28 @@ def find_unknowns(tokens: list[Token]) -> list[str]:
     if functions and not surely_called.intersection(others):
         return [max(functions, key=lambda name: (function_name(name) in ALSO_PARAMETERS, calls.get(name, 0)))]
     return [name for name in others if calls[name] == most]
+
+
+def with_leibniz(tokens: list[Token]) -> list[Token]:
+    """With diff(y, x, 1) for dy/dx, and diff(y, x, 2) for d^2y/dx^2. Beside another unknown, dt/dx stays a quotient."""
+    words = [token.text for token in tokens]
+    if "/" not in words or not any(word[:1] == "d" and len(word) == 2 for word in words):
+        return tokens
+    unknowns, result, place = find_unknowns(tokens), list[Token](), 0
+    differentials = set[str]()
+    while place < len(tokens):
+        match = _LEIBNIZ.match(" ".join(words[place : place + 14]) + " ")
+        is_factor = words[place - 1] not in ("/", "^")
+        if match and is_factor and (not unknowns or (match["y"] or match["z"]) in words):
+            y, order = match["y"] or match["z"], match["order"] or 1
+            result += respelt(f"diff({y}, {match['x']}, {order})", tokens[place].position)
+            differentials.add(f"d{match['x']}")
+            place += match[0].count(" ")
+        else:
+            result.append(tokens[place])
+            place += 1
+    is_whole = not any(token.text.rstrip("0123456789") in differentials for token in result)
+    return result if is_whole else tokens  # In d/dx(x*dy/dx), the dx that is left would be a parameter.
 
 
 def split_products(tokens: list[Token]) -> list[Token]:

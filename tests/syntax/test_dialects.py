@@ -1,6 +1,6 @@
 import pytest
 
-from hpeval import InputError
+from hpeval import InputError, solve
 from hpeval.syntax import parse, parse_equation, parse_equations
 
 
@@ -92,6 +92,9 @@ def test_other_notations(text, plain):
         ("a(n) = 2^[n/2]", "round down"),
         ("sum{k=0..n, k} n", "range is written"),
         ("lim_{x->oo} sin(pi*x)", "over the integers"),
+        ("Sum_{k=1..n} H_k", "depend on k"),
+        ("Sum_{k=1..n} nk", "name or a product"),
+        ("Sum_{k=1..n} k2^(n-k)", "name or a product"),
         ("0.1(6)", "may repeat"),
         ("7!!!", "triple factorial"),
         ("(Maple) EllipticK(1/2)", "Maple's"),
@@ -113,3 +116,22 @@ def test_names_that_were_free_in_the_first_release():
         "2*golden",
     ]
     assert parse_equation("Integer(0) = 1").unknown == "Integer"
+
+
+@pytest.mark.parametrize(
+    ("text", "plain"),
+    [
+        ("dy/dx = a(x+1)y", "y'(x) = a*(x+1)*y"),
+        ("t d^2w/dt^2 + 2dw/dt = 1", "t*w''(t) + 2*w'(t) = 1"),
+        ("d³y/dx³ = xy", "y'''(x) = x*y"),
+        ("u(n+1) = dt/dx*u(n)", "u(n+1) = dt*dx^(-1)*u(n)"),
+    ],
+)
+def test_leibniz_notation(text, plain):
+    assert parse_equation(text) == parse_equation(plain)
+
+
+@pytest.mark.parametrize("text", ["d/dx(x*dy/dx) = y", "d2y/dx2 + dy/dx = y", "(d^2 y)/(dx^2) + dy/dx = y"])
+def test_no_differential_is_left_as_a_parameter(text):
+    with pytest.raises(InputError):
+        solve(text)
