@@ -38,7 +38,7 @@ class Request:
 
 
 verify_option = click.option(
-    "--verify", is_flag=True, help="Compute again by an independent formula, and compare."
+    "--verify", is_flag=True, help="Compute again by another route, and compare."
 )
 
 
