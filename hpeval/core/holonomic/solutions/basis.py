@@ -198,10 +198,12 @@ def _widest(operator: Operator, rhs: Expr, kind: str | None, terms: int | None) 
     if kind is None and letter == "D":
         for closed in ("rational", "dalembertian") if terms is None else ("rational",):
             with suppress(UnsupportedError):
-                found = _solve(operator, rhs, closed, length)
+                found = solutions_of_kind(operator, rhs, closed, length)
                 if len(found.basis) == operator.order() and found.particular is not None:
                     return found
-    return _solve(operator, rhs, kind or {"S": "dalembertian", "D": "series"}.get(letter, "rational"), length)
+    return solutions_of_kind(
+        operator, rhs, kind or {"S": "dalembertian", "D": "series"}.get(letter, "rational"), length
+    )
 
 
 def _from_factors(operator: Operator, rhs: Expr, kind: str) -> Basis:
@@ -222,7 +224,13 @@ def _series(operator: Operator, terms: int) -> list[Expr]:
     return [solution.formula for solution in generalized_series_solutions(operator, terms)]
 
 
-def _solve(operator: Operator, rhs: Expr, kind: str, terms: int) -> Basis:
+def solutions_of_kind(operator: Operator, rhs: Expr, kind: str, terms: int = _SERIES_TERMS) -> Basis:
+    """The solutions of operator(u) = rhs, with the conditions that their formulas need. Parameters are generic.
+
+    >>> from hpeval.core import OreAlgebra
+    >>> print(*solutions_of_kind(OreAlgebra("Sn")("Sn - 2"), ZERO, "hypergeometric").basis)
+    2^n
+    """
     x = operator.variable
     if kind == "hyperexponential" or (kind == "dalembertian" and operator.kind == "D"):
         return _from_factors(operator, rhs, kind)
@@ -243,7 +251,8 @@ def _other_side(operator: Operator, rhs: Expr, kind: str, terms: int) -> Basis:
     if kind == "series" and operator.kind == "D":
         if side := taylor_polynomial(rhs, x, terms):
             return replace(
-                _solve(operator, ZERO, kind, terms), particular=particular_series(operator, side, terms)
+                solutions_of_kind(operator, ZERO, kind, terms),
+                particular=particular_series(operator, side, terms),
             )
         raise UnsupportedError(
             f"the right side {rhs} is not rational, or seen to be a power series at 0. Give --ini."
@@ -252,7 +261,7 @@ def _other_side(operator: Operator, rhs: Expr, kind: str, terms: int) -> Basis:
         parts = [(part, inverted(operator, part)) for part in (rhs.terms if isinstance(rhs, Add) else [rhs])]
         if solved := [formula for _, formula in parts if formula is not None]:
             rest = [part for part, formula in parts if formula is None]
-            found = _solve(operator, add(*rest) if rest else ZERO, kind, terms)
+            found = solutions_of_kind(operator, add(*rest) if rest else ZERO, kind, terms)
             if found.particular is not None:
                 whole = [] if x in INTEGER_LETTERS else [Condition(Symbol(x), INTEGER)]
                 particular = add(*solved, *([] if found.particular == ZERO else [found.particular]))
@@ -277,7 +286,7 @@ def _for_large_index(operator: Operator, rhs: Expr, kind: str, terms: int) -> Ba
     x, order = operator.variable, operator.order()
     form = Reader(Region.beyond(x)).form(rhs)
     if kind in ("polynomial", "rational") and form.terms.keys() - {Kernel()}:
-        return replace(_solve(operator, ZERO, kind, terms), particular=None)
+        return replace(solutions_of_kind(operator, ZERO, kind, terms), particular=None)
     side = None if kind in ("hypergeometric", "dalembertian") else form.as_rational()
     # The form holds at large integers, where abs(x) is x and exp(2*pi*i*x) is 1. Only a shift stays on those.
     if side is not None and operator.kind != "S" and Reader(Region()).form(rhs).as_rational() != side:

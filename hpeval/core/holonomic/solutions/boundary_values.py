@@ -52,7 +52,9 @@ def completed_terms(equation: LinearEquation, initial: InitialValues) -> Complet
     try:
         known = samples(equation.rhs, {j: v for j, v in initial.values.items() if start <= j < start + order})
         columns = [samples(ZERO, {j: ONE}) for j in missing]
-        weights, conditions = _weights(columns, [exact(initial.values[j]) - c for j, c in zip(later, known)])
+        weights, conditions = combination_weights(
+            columns, [exact(initial.values[j]) - c for j, c in zip(later, known)]
+        )
     except (
         InputError
     ):  # The recurrence is singular on the way, or the later terms do not determine the first.
@@ -94,7 +96,7 @@ def initial_derivatives(
         return [_sampled(result.closed_form, x, condition) for condition in conditions]
 
     sides = [exact(each.value) - c for each, c in zip(conditions, samples(equation.rhs, None))]
-    weights, regular = _weights([samples(ZERO, j) for j in range(order)], sides)
+    weights, regular = combination_weights([samples(ZERO, j) for j in range(order)], sides)
     return InitialValues(equation.unknown, dict(enumerate(weights)), points[0]), [*needed, *regular]
 
 
@@ -106,10 +108,15 @@ def _sampled(formula: Expr, x: str, condition: typed.Condition) -> RationalFunct
     return exact(add(*(s.weight * substitute(derivatives[s.order], {x: s.point}) for s in condition.samples)))
 
 
-def _weights(
+def combination_weights(
     columns: Sequence[Sequence[Constant]], sides: Sequence[Constant]
 ) -> tuple[list[Expr], list[Condition]]:
-    """The combination of the columns that gives the sides, and where it is the only one; by Gauss and Jordan."""
+    """The combination of the columns that gives the sides, and where it is the only one; by Gauss and Jordan.
+
+    >>> (weight,), conditions = combination_weights([[rational("a")]], [2])
+    >>> print(weight, conditions)
+    2/a [a != 0]
+    """
     rows, determinant = [list(map(rational, row)) for row in zip(*columns, sides)], rational(1)
     for j in range(len(rows)):
         if (place := next((i for i in range(j, len(rows)) if not is_zero(rows[i][j])), None)) is None:

@@ -24,6 +24,7 @@ from hpeval.core.holonomic.reading.system import LinearSystem, SystemSeries, is_
 from hpeval.core.holonomic.recurrence import Recurrence, derivative_name
 from hpeval.core.holonomic.solutions.boundary_values import completed_terms, initial_derivatives
 from hpeval.core.holonomic.solutions.differential import ClosedForms, before_branch_points
+from hpeval.core.holonomic.solutions.nested_sums import as_nested_sums
 from hpeval.core.holonomic.solutions.validity import keeping_branch
 from hpeval.core.summation.closed_forms.fitting import NONE_FOUND, check_index, solve_recurrence
 from hpeval.core.summation.definite import summation
@@ -80,6 +81,8 @@ def _sequence(equation: LinearEquation, initial: InitialValues) -> Result:
                 start = max(rule.start, other.valid_from or 0, result.valid_from or 0)
                 result = replace(result, closed_form=other.closed_form, valid_from=start, remarks=())
                 return result.resting_on(other.facts)
+    if result.closed_form is None and (remark := as_nested_sums(result, term, rule.start)):
+        return replace(result, remarks=(*result.remarks, remark))
     return result
 
 
