@@ -44,9 +44,11 @@ class _Program(click.Group):
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         """Each with its whole first sentence, which click would cut short."""
-        commands = filter(None, (self.get_command(ctx, name) for name in COMMANDS))
+        commands = {name: self.get_command(ctx, name) for name in COMMANDS}
         with formatter.section("Commands"):
-            formatter.write_dl([(str(each.name), each.get_short_help_str(200)) for each in commands])
+            formatter.write_dl(
+                [(name, each.get_short_help_str(200)) for name, each in commands.items() if each]
+            )
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         with _failures_reported():

@@ -131,3 +131,10 @@ def test_the_deepest_nesting_is_computed_or_refused_cleanly(truncated):
     assert in_shell(f"compute '{text}' -d 10").stdout == expected + "\n"
     with pytest.raises(UnsupportedError, match="setrecursionlimit"):
         compute(reduce(lambda inner, _: call("sin", inner), range(5000), ONE))
+
+
+def test_the_help_lists_each_command_with_a_whole_sentence(cli):
+    listing = cli("--help").stdout.partition("Commands:")[2]
+    assert "..." not in listing and all(
+        f"\n  {name} " in listing for name in ("term", "guess", "sum", "cluster")
+    )
