@@ -20,6 +20,7 @@ from hpeval.analytic.evaluator import Evaluator, NotWorthwhile
 from hpeval.analytic.numerals import Format, Numeral, ball_numeral, rational_numeral, require_printable
 from hpeval.bigint.ball import Ball, Enclosure, Indeterminate
 from hpeval.bigint.flint import to_mpz
+from hpeval.bigint.radix import fraction_digits_ahead
 from hpeval.errors import ResourceError, UnsupportedError
 from hpeval.splitting import arithmetic
 from hpeval.splitting.tasks import Task, product_seconds
@@ -110,6 +111,7 @@ def conversion(enclosure: Task[Any], form: Format, guard: int = GUARD_BITS[0], p
         bits=8 * (form.digits + more / log2(form.base)),
         product_bits=2 * (form.bits + more),
         stage="conversion",
+        ahead=(fraction_digits_ahead, form.digits - form.significant, form.base),
     )
 
 

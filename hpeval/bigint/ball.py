@@ -13,8 +13,9 @@ from typing import Any, TypeAlias
 
 from gmpy2 import mpz
 
+from hpeval.bigint.ahead import Steps
 from hpeval.bigint.integers import multiply, shifted, sums_of_products
-from hpeval.bigint.newton import ERROR, inverse_root, quotient, root
+from hpeval.bigint.newton import ERROR, inverse_root, quotient, quotient_ahead, root
 
 _RADIUS_BITS = 32
 _GUARD_BITS = 8
@@ -285,6 +286,13 @@ def dots(sums: Sequence[Sequence[tuple[int, Ball, Ball]]], precisions: Sequence[
     groups.clear()
     operands.clear()
     return [_real_total(parts.pop(0), precision) for precision in precisions]
+
+
+def division_ahead(divisor: Enclosure, precision: int) -> Steps:
+    """The step of `div` that needs only a real divisor."""
+    if isinstance(divisor, ComplexBall):
+        return {}
+    return quotient_ahead(divisor._near(precision + _GUARD_BITS).mid, precision + 3)
 
 
 def bound_product(a: Ball, b: Ball) -> Ball:

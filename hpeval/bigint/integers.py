@@ -96,14 +96,12 @@ def residual(target: mpz, shift: int, a: mpz, b: mpz, bits: int) -> mpz:
     """
     ((result, n, sign),) = wrapped_products([a], b, bits + 2)
     turns, shift = divmod(shift, n)
-    factor = (
-        -sign if turns % 2 else 1
-    )  # 2^n is -sign. The target is folded before it is shifted, to save memory.
-    low = shifted(low_bits(target, n - shift), shift)
-    result = low - result if factor > 0 else -(low + result)
-    del low
-    high = target >> n - shift
-    result = result + high if factor * sign < 0 else result - high
+    # 2^n is -sign. The target is folded before it is shifted, to save memory.
+    low, high = shifted(low_bits(target, n - shift), shift), target >> n - shift
+    folded = low + high if sign < 0 else low - high
+    del low, high
+    result = -(folded + result) if sign > 0 and turns % 2 else folded - result
+    del folded
     while result.bit_length() > n:
         low, high = low_bits(result, n), result >> n
         result = low + high if sign < 0 else low - high

@@ -11,9 +11,10 @@ other products. If the two lie on different sides of a run of nines, the leaf is
 from gmpy2 import mpz
 
 from hpeval.bigint import product
+from hpeval.bigint.ahead import Steps, step, taken_ahead
 from hpeval.bigint.blocks.bits import Bits, joined, stored_bytes, value_of
 from hpeval.bigint.blocks.integer import BlockedInteger, bits_of
-from hpeval.bigint.blocks.space import Space, active_workers
+from hpeval.bigint.blocks.space import Space, active_workers, working_in
 from hpeval.bigint.blocks.sums import cell_width, map_cells
 from hpeval.bigint.blocks.text import BlockedText
 from hpeval.bigint.integers import base_power, in_one_job, low_bits, multiply, shifted, wrapped_products
@@ -42,13 +43,30 @@ def _height(space: Space, count: int) -> int:
     return height
 
 
-def decimals(space: Space, fraction: mpz, bits: int, count: int) -> BlockedText:
-    """As the kernel's `decimals`."""
+def _shape(space: Space, count: int) -> tuple[int, int]:
+    """The digits in a leaf, and the height of the tree."""
     height = _height(space, count)
-    leaf = max(-(-count >> height), _SEAM_DIGITS)
+    return max(-(-count >> height), _SEAM_DIGITS), height
+
+
+def _powers(leaf: int, height: int) -> list[mpz]:
     powers = [in_one_job(base_power, _length(leaf), 5, leaf)] if height else []
     while len(powers) < height:
         powers.append(multiply(powers[-1], powers[-1]))
+    return powers
+
+
+def decimals_ahead(space: Space, count: int) -> Steps:
+    """The powers of five. They are in no hurry, so each product is one job if it fits."""
+    shape = _shape(space, count)
+    with working_in(space):
+        return taken_ahead(_powers, *shape)
+
+
+def decimals(space: Space, fraction: mpz, bits: int, count: int) -> BlockedText:
+    """As the kernel's `decimals`."""
+    leaf, height = _shape(space, count)
+    powers = step(_powers, leaf, height)
     nodes = [low_bits(shifted(fraction, _length(leaf << height) - bits), _length(leaf << height))]
     while powers:
         half = leaf << len(powers) - 1
@@ -59,8 +77,8 @@ def decimals(space: Space, fraction: mpz, bits: int, count: int) -> BlockedText:
         gap = (following - seam + _SEAM_ERROR) % 10**_SEAM_DIGITS - _SEAM_ERROR
         if gap > _SEAM_ERROR:
             raise ResourceError("the conversion failed its check, so the hardware may be faulty. Run again.")
-        if step := (seam + gap) // 10**_SEAM_DIGITS:
-            (text,) = space.map(_corrected, [(text, step)], whole=True)
+        if change := (seam + gap) // 10**_SEAM_DIGITS:
+            (text,) = space.map(_corrected, [(text, change)], whole=True)
         texts.append(text)
         following = int(BlockedText(space, text)[:_SEAM_DIGITS].whole())
     return BlockedText(space, joined(reversed(texts)))
@@ -90,13 +108,13 @@ def _leaf(space: Space, node: Bits, count: int) -> tuple[Bits, int]:
     return stored_bytes(space, memoryview(text)[:count]), int(text[count:total])
 
 
-def _corrected(space: Space, bits: Bits, step: int) -> Bits:
+def _corrected(space: Space, bits: Bits, change: int) -> Bits:
     """The digits plus 1 or -1, modulo their length."""
-    text, (old, new) = BlockedText(space, bits).whole(), (b"9", b"0")[::step]
+    text, (old, new) = BlockedText(space, bits).whole(), (b"9", b"0")[::change]
     kept = len(text.rstrip(old))
     text[kept:] = new * (len(text) - kept)
     if kept:
-        text[kept - 1] += step
+        text[kept - 1] += change
     return stored_bytes(space, text)
 
 

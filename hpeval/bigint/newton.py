@@ -8,9 +8,12 @@ takes in (Karp and Markstein, 1997). The numbers may be whole or in blocks. Each
 lengthens x, which lowers the peak of memory.
 """
 
+from typing import Any
+
 import gmpy2
 from gmpy2 import mpz
 
+from hpeval.bigint.ahead import Steps, step, taken_ahead
 from hpeval.bigint.blocks.space import whole
 from hpeval.bigint.integers import in_one_job, multiply, residual, shifted
 
@@ -43,6 +46,17 @@ def _reciprocal(b: mpz, n: int) -> mpz:
     return (multiply(x, e) >> h + _GUARD) + shifted(x, n - h)
 
 
+def _half_reciprocal(b: mpz, n: int) -> tuple[Any, ...]:
+    """The call with which a quotient of n bits begins."""
+    h = n // 2 + _GUARD
+    return in_one_job, _reciprocal, h, _leading(b, h + _GUARD), h
+
+
+def quotient_ahead(b: mpz, n: int) -> Steps:
+    """The step of a quotient of n bits that needs only its divisor."""
+    return taken_ahead(*_half_reciprocal(abs(b), n)) if min(n, b.bit_length()) >= _LEAST_DIVISION_BITS else {}
+
+
 def quotient(a: mpz, b: mpz, shift: int) -> mpz:
     """a * 2^shift / b, which is 2^(n-1) A/B for A and B in [1/2, 1).
 
@@ -56,7 +70,7 @@ def quotient(a: mpz, b: mpz, shift: int) -> mpz:
     if a < 0 or b < 0:
         return quotient(abs(a), abs(b), shift) * (1 if (a < 0) == (b < 0) else -1)
     m, h = n + _GUARD, n // 2 + _GUARD
-    x = in_one_job(_reciprocal, h, _leading(b, h + _GUARD), h)
+    x = step(*_half_reciprocal(b, n))
     high = multiply(_leading(a, h + _GUARD), x) >> h + _GUARD + 1
     # An operand of about that length serves whole, which saves a copy.
     a, b = (y if abs(y.bit_length() - m) <= _SPARE_BITS else _leading(y, m) for y in (a, b))

@@ -5,6 +5,7 @@ from typing import Any
 
 from gmpy2 import mpz
 
+from hpeval.bigint.ahead import Steps
 from hpeval.bigint.blocks.space import is_blocked
 from hpeval.bigint.integers import base_power, multiply, shifted, space_for
 from hpeval.bigint.native import kernel
@@ -63,6 +64,15 @@ def fraction_digits(mid: mpz, rad: mpz, bits: int, count: int, base: int) -> Any
     excess = rad.bit_length() - bits - (-(count + _EXTRA_DIGITS) * 332192809489 // 10**11)
     error = (1 << min(max(excess, 0), 4 * _EXTRA_DIGITS)) + 3
     return _first(text, count) if error <= extra < 10**_EXTRA_DIGITS - error else None
+
+
+def fraction_digits_ahead(count: int, base: int) -> Steps:
+    """The step of `fraction_digits` in blocks that does not need the number."""
+    if base != 10 or (space := space_for(4 * count)) is None:
+        return {}
+    from hpeval.bigint.long_radix import decimals_ahead
+
+    return decimals_ahead(space, count + _EXTRA_DIGITS)
 
 
 def appended_residue(residue: int, digits: Any, base: int) -> int:

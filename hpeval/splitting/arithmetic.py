@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
-from hpeval.bigint.ball import Ball, Enclosure, integer_power, total
+from hpeval.bigint.ball import Ball, Enclosure, division_ahead, integer_power, total
 from hpeval.splitting.tasks import Task, product_seconds
 
 Lazy: TypeAlias = Task[Any] | Enclosure
@@ -46,7 +46,8 @@ def multiply(a: Lazy, b: Lazy, precision: int) -> Task[Any]:
 def divide(a: Lazy, b: Lazy, precision: int) -> Task[Any]:
     is_short = 0 < _size(b) < _SHORT_BITS
     cost = 0 if is_short else _PRODUCTS_PER_DIVISION * product_seconds(precision)
-    return Task(_divided, a, b, precision, cost=cost, bits=precision, stage="division")
+    ahead = () if is_short else (division_ahead, b, precision)
+    return Task(_divided, a, b, precision, cost=cost, bits=precision, stage="division", ahead=ahead)
 
 
 def power(base: Lazy, exponent: int, precision: int) -> Task[Any]:

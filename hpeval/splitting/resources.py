@@ -9,7 +9,6 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import NamedTuple
 
-from hpeval.bigint.blocks.pages import release_workspaces
 from hpeval.bigint.product import release_scratch
 from hpeval.errors import InputError, ResourceError
 
@@ -113,11 +112,10 @@ def free_disk(folder: str | os.PathLike[str]) -> int:
 
 
 def give_back_memory() -> None:
-    """Return to the system what the kernel, the jobs on blocks and the C library keep for their next use."""
+    """Return to the system what the kernel and the C library keep for their next use."""
     import ctypes
 
     release_scratch()
-    release_workspaces()
     with suppress(AttributeError, OSError, TypeError):  # Only glibc keeps much, and has this function.
         ctypes.CDLL(None).malloc_trim(0)
 

@@ -2,12 +2,13 @@
 
 import os
 import weakref
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import count
 from threading import Semaphore
 from typing import Any, TypeVar
 
-from hpeval.bigint.blocks.space import Block, Limits, Request, Space, working_in
+from hpeval.bigint.blocks.space import Block, Limits, Range, Reader, Space, working_in
 from hpeval.bigint.blocks.store import Store
 from hpeval.bigint.product import use_threads
 from hpeval.errors import ResourceError
@@ -28,15 +29,16 @@ class SwapSpace(Space):
         self._keys = count()
         self._was_whole = True
 
-    def put(self, data: memoryview) -> Block:
+    def put(self, data: memoryview, is_given: bool = False) -> Block:
         block = Block("", next(self._keys), len(data))
         self.store.put(block.key, data)
         weakref.finalize(block, self.store.drop, block.key).atexit = False
         return block
 
-    def read(self, requests: Sequence[Request]) -> None:
-        for block, start, buffer in requests:
-            self.store.read(block.key, start, buffer)
+    @contextmanager
+    def reading(self, ranges: Sequence[Range]) -> Iterator[Reader]:
+        starts = ((block.key, start) for block, start, _ in ranges)
+        yield lambda buffer: self.store.read(*next(starts), buffer)
 
     def map(
         self, function: Callable[..., T], jobs: Sequence[tuple[Any, ...]], whole: bool = False

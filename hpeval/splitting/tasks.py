@@ -38,9 +38,13 @@ class Task(Generic[T]):
 
     Long integers may reach the function in blocks. One that cannot take them, because it hands them to Arb or to a
     leaf, is marked `is_whole`, and must fit the memory of one process.
+
+    `ahead` is a function and its arguments, with fewer of the inputs. It gives steps as in `bigint.ahead`, and is no
+    part of the key.
     """
 
     __slots__ = (
+        "ahead",
         "args",
         "bits",
         "cost",
@@ -65,9 +69,10 @@ class Task(Generic[T]):
         parts: int = 0,
         stage: str = "arithmetic",
         is_whole: bool = False,
+        ahead: tuple[Any, ...] = (),
     ) -> None:
         self.function, self.args, self.cost, self.bits, self.stage = function, args, cost, bits, stage
-        self.product_bits, self.is_whole = product_bits or 2 * bits, is_whole
+        self.product_bits, self.is_whole, self.ahead = product_bits or 2 * bits, is_whole, ahead
         self.dependencies: tuple[Task, ...] = tuple({task.key: task for task in _tasks_in(args)}.values())
         self.parts: int = parts or max((needed.parts for needed in self.dependencies), default=1)
         self.work: float = cost + sum(needed.work for needed in self.dependencies)

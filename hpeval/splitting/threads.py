@@ -17,7 +17,6 @@ from queue import SimpleQueue
 from time import perf_counter
 from typing import Any
 
-from hpeval.bigint.blocks.pages import release_workspaces
 from hpeval.bigint.blocks.space import Space, active_space, working_in
 from hpeval.bigint.product import release_scratch, use_threads
 from hpeval.errors import ResourceError
@@ -98,7 +97,6 @@ class ThreadRunner(Runner):
             raise
         finally:
             release_scratch()
-            release_workspaces()
 
     def _follow(self, schedule: "_Schedule", layout: Layout, limit: float) -> Mapping[str, Any]:
         inline = sum(task.cost for task in schedule.tasks) < _INLINE_SECONDS

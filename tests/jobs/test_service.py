@@ -168,6 +168,13 @@ def test_a_batch_on_the_cluster(cli, up, keys, tmp_path, truncated):
     assert (tmp_path / "3.txt").read_text() == truncated(lambda: arb.pi() ** 3, 300_000) + "\n"
 
 
+def test_blocks_pass_between_workers_over_tls(cli, service, keys, tmp_path, truncated, monkeypatch):
+    monkeypatch.setenv("HPEVAL_BLOCK_SIZE", "8kB")
+    with service(tmp_path, "--workers", 2, *keys("scheduler")) as (address, _):
+        result = cli("compute", "sqrt(7)", "--digits", "2e5", "--scheduler", address, *keys("client"))
+    assert result.stdout == truncated(arb(7).sqrt, 200_000) + "\n"
+
+
 def test_strangers_are_turned_away(cli, up, keys, monkeypatch):
     monkeypatch.setenv("HPEVAL_PATIENCE", "1")
     assert cli("cluster", "status", "--scheduler", up[0], *keys("stranger")).exit_code == 4

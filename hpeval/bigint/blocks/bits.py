@@ -11,18 +11,21 @@ from array import array
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from itertools import accumulate
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from gmpy2 import bit_mask, mpz
 from xxhash import xxh3_64_intdigest as checksum
 
-from hpeval.bigint.blocks.space import Block, BlocksUnreadable, Space
+from hpeval.bigint.blocks.pages import new_buffer
+from hpeval.bigint.blocks.space import Block, BlocksUnreadable, Range, Space
 from hpeval.bigint.limbs import filled_integer, from_limbs, limbs
 
 READ_BYTES = 2**22  # Read from blocks at a time.
 
 _PAGE_BYTES = 2**15
-_BLOCK_BYTES = 2**24
+_BLOCK_BYTES = 2**22
+_COPIED_BYTES = 2**18  # At a time, so that they are checked and shifted in the cache.
 _END_BYTES = 64
 _JOINED_BITS = 2**12  # Neighbouring runs of bytes are made one up to this length.
 
@@ -35,11 +38,22 @@ class Run(NamedTuple):
     offset: int = 0
     is_inverted: bool = False
 
+    @staticmethod
+    def of(value: int, width: int) -> Run:
+        """The low bits of a short value."""
+        return Run(width, (value & (1 << width) - 1).to_bytes((width + 7) // 8, "little"))
+
     def cut(self, start: int, stop: int) -> Run:
         source, offset = self.source, self.offset + start
         if isinstance(source, bytes):
             source, offset = source[offset // 8 : (self.offset + stop + 7) // 8], offset % 8
         return Run(stop - start, source, offset, self.is_inverted)
+
+    def is_all(self, bit: bool) -> bool:
+        """Whether the list alone shows that all its bits are this one."""
+        if isinstance(self.source, bytes):
+            return self.short_value() == (bit << self.width) - bit
+        return self.source is None and self.is_inverted == bit
 
     def short_value(self) -> int:
         """Of a run that is not in a block."""
@@ -52,7 +66,7 @@ class Bits:
 
     def __init__(self, runs: Iterable[Run] = (), is_negative: bool = False) -> None:
         self.runs, self.is_negative = tuple(runs), is_negative
-        self.ends = list(accumulate(run.width for run in self.runs))
+        self.ends = list(accumulate(map(itemgetter(0), self.runs)))
         self.width = self.ends[-1] if self.ends else 0
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -109,9 +123,17 @@ def joined(parts: Iterable[Bits]) -> Bits:
             low, high = runs[-1], later[0]
             if not (isinstance(low.source, Block) or isinstance(high.source, Block)):
                 value = low.short_value() | high.short_value() << low.width
-                runs[-1], later = Run(width, value.to_bytes((width + 7) // 8, "little")), later[1:]
+                runs[-1], later = Run.of(value, width), later[1:]
         runs += later
     return Bits(runs, is_negative)
+
+
+def _constant_run(data: memoryview) -> Run | None:
+    """If all the bits are equal. Such a run needs no block, and shows a cancellation without being read."""
+    page = bytes(data[:1]) * _PAGE_BYTES if data[0] in (0, 0xFF) else b""
+    if all(page.startswith(data[start : start + _PAGE_BYTES]) for start in range(0, len(data), _PAGE_BYTES)):
+        return Run(8 * len(data), None, 0, bool(data[0]))
+    return None
 
 
 def stored_bytes(space: Space, data: Any) -> Bits:
@@ -120,10 +142,26 @@ def stored_bytes(space: Space, data: Any) -> Bits:
         return Bits.of_bytes(data)
     runs, body = [Run(8 * _END_BYTES, bytes(data[:_END_BYTES]))], data[_END_BYTES:-_END_BYTES]
     for start in range(0, len(body), _BLOCK_BYTES):
-        block = space.put(part := body[start : start + _BLOCK_BYTES])
-        block.checks = _checks(part)
-        runs.append(Run(8 * len(part), block))
+        if not (run := _constant_run(part := body[start : start + _BLOCK_BYTES])):
+            run = Run(8 * len(part), block := space.put(part))
+            block.checks = _checks(part)
+        runs.append(run)
     return Bits([*runs, Run(8 * _END_BYTES, bytes(data[-_END_BYTES:]))])
+
+
+def stored_pieces(space: Space, data: memoryview, size: int) -> list[Bits]:
+    """As `stored_bytes` for each piece of this size, but they share their blocks."""
+    if size <= 4 * _END_BYTES:
+        return [Bits.of_bytes(data[start : start + size]) for start in range(0, len(data), size)]
+    bits, pieces = stored_bytes(space, data), []
+    for start in range(0, len(data), size):
+        first, last = start + _END_BYTES, start + size - _END_BYTES
+        low, high = Bits.of_bytes(data[start:first]), Bits.of_bytes(data[last : start + size])
+        run = _constant_run(data[first:last])
+        pieces.append(
+            Bits([*low.runs, *([run] if run else bits.window(8 * first, 8 * last).runs), *high.runs])
+        )
+    return pieces
 
 
 def stored(space: Space, value: mpz) -> Bits:
@@ -147,38 +185,31 @@ def value_of(space: Space, bits: Bits) -> mpz:
 
 def read_bits(space: Space, bits: Bits, zeros: memoryview) -> None:
     """Write the runs into a buffer of zeros. What comes from a block is checked."""
-    batch: list[tuple[int, Run]] = []
-    size = 0
-    for run, end in zip(bits.runs, bits.ends):
-        for start in range(0, run.width if run.source or run.is_inverted else 0, 8 * READ_BYTES):
-            part = run.cut(start, min(start + 8 * READ_BYTES, run.width))
-            batch.append((end - run.width + start, part))
-            if (size := size + part.width // 8 + _PAGE_BYTES * isinstance(run.source, Block)) >= READ_BYTES:
-                _read_runs(space, batch, zeros)
-                batch, size = [], 0
-    _read_runs(space, batch, zeros)
-
-
-def _read_runs(space: Space, runs: list[tuple[int, Run]], zeros: memoryview) -> None:
-    requests = []
-    for _, (width, block, offset, _) in runs:
-        if isinstance(block, Block):
-            start = offset // 8 // _PAGE_BYTES * _PAGE_BYTES
-            stop = min(-(-(offset + width) // (8 * _PAGE_BYTES)) * _PAGE_BYTES, block.size)
-            requests.append((block, start, memoryview(bytearray(stop - start))))
-    if requests:
-        space.read(requests)
-    requests.reverse()
-    for position, run in runs:
-        if isinstance(run.source, Block):
-            block, start, pages = requests.pop()
-            if _checks(pages) != block.checks[start // _PAGE_BYTES : -(-(start + len(pages)) // _PAGE_BYTES)]:
+    parts = [
+        (end - run.width + start, run.cut(start, min(start + 8 * _COPIED_BYTES, run.width)))
+        for run, end in zip(bits.runs, bits.ends)
+        for start in range(0, run.width if run.source or run.is_inverted else 0, 8 * _COPIED_BYTES)
+    ]
+    ranges = [_pages(run.source, run.offset, run.width) for _, run in parts if isinstance(run.source, Block)]
+    buffer, later = new_buffer(max((size for _, _, size in ranges), default=0)), iter(ranges)
+    with space.reading(ranges) as read:
+        for position, run in parts:
+            if not isinstance(run.source, Block):
+                _copy(memoryview(run.source or b""), run.offset, run, zeros, position)
+                continue
+            block, start, size = next(later)
+            read(pages := buffer[:size])
+            if _checks(pages) != block.checks[start // _PAGE_BYTES : -(-(start + size) // _PAGE_BYTES)]:
                 raise BlocksUnreadable(
                     "a block came back damaged, so a disk, the network or the memory may be faulty. Run again."
                 )
             _copy(pages, run.offset - 8 * start, run, zeros, position)
-        else:
-            _copy(memoryview(run.source or b""), run.offset, run, zeros, position)
+
+
+def _pages(block: Block, offset: int, width: int) -> Range:
+    """The whole pages that hold these bits."""
+    start = offset // 8 // _PAGE_BYTES * _PAGE_BYTES
+    return block, start, min(-(-(offset + width) // (8 * _PAGE_BYTES)) * _PAGE_BYTES, block.size) - start
 
 
 def _copy(source: memoryview, offset: int, run: Run, target: memoryview, position: int) -> None:

@@ -7,11 +7,12 @@ mpz again. The product of two long numbers is in `products`.
 from __future__ import annotations
 
 from functools import total_ordering
+from itertools import takewhile
 from typing import Any, TypeAlias
 
 from gmpy2 import mpz
 
-from hpeval.bigint.blocks.bits import Bits, value_of
+from hpeval.bigint.blocks.bits import Bits, joined, value_of
 from hpeval.bigint.blocks.space import Space, whole
 from hpeval.bigint.blocks.sums import combination, divided, first_place, plus_short, trimmed
 
@@ -73,9 +74,19 @@ class BlockedInteger:
 
     def _plus(self, sign: int, other: Integer | int) -> Integer:
         space, bits = self.space, bits_of(other)
-        if short := _short_multiple(space, bits):
-            return integer(space, plus_short(space, self.bits, sign * short[0], short[1]))
-        if isinstance(other, BlockedInteger) and _short_multiple(space, self.bits):
+        ours, theirs = _low_zeros(self.bits), _low_zeros(bits)
+        if bits.width - theirs <= space.limits.short_bits:
+            return integer(
+                space, plus_short(space, self.bits, sign * value_of(space, bits.above(theirs)), theirs)
+            )
+        if bits.width - ours <= space.limits.short_bits:  # They hardly overlap, so the lists are joined.
+            low = bits if sign > 0 else plus_short(space, ~bits, _ONE)
+            high = plus_short(space, self.bits.above(ours), value_of(space, low.above(ours)))
+            return integer(space, joined([low.window(0, ours), high]))
+        if (
+            isinstance(other, BlockedInteger)
+            and self.bits.width - max(ours, theirs) <= space.limits.short_bits
+        ):
             return other + self if sign > 0 else -(other - self)
         return integer(space, combination(space, [(_ONE, self.bits), (mpz(sign), bits)]))
 
@@ -148,12 +159,6 @@ class BlockedInteger:
 Integer: TypeAlias = mpz | BlockedInteger
 
 
-def _short_multiple(space: Space, bits: Bits) -> tuple[mpz, int] | None:
-    """(value, position), if the number is value 2^position for a short value."""
-    position = 0
-    for run in bits.runs:
-        if run.source is not None or run.is_inverted:
-            break
-        position += run.width
-    is_short = bits.width - position <= space.limits.short_bits
-    return (value_of(space, bits.above(position)), position) if is_short else None
+def _low_zeros(bits: Bits) -> int:
+    """So many of the first bits are zeros, by the list alone."""
+    return sum(run.width for run in takewhile(lambda run: run.is_all(False), bits.runs))

@@ -1,37 +1,22 @@
-"""Memory straight from the system. A thread keeps its own from job to job, since new pages must first be cleared."""
+"""Memory for blocks and for the jobs on them.
 
-from contextlib import suppress
-from itertools import accumulate
-from threading import get_ident
+The system must clear each new page, which can cost more than the arithmetic on it. So a long buffer takes the pages
+that the kernel's integers and scratch have left, and leaves its own to them.
+"""
 
-_workspaces: dict[int, memoryview] = {}
+from hpeval.bigint.native import kernel
 
-
-def new_pages(size: int) -> memoryview:
-    """New zeros, aligned for any vector, that go back to the system when they are dropped."""
-    import mmap
-
-    try:
-        memory = mmap.mmap(-1, max(size, 1), flags=mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS)
-    except OSError:
-        raise MemoryError from None
-    with suppress(AttributeError, OSError):
-        memory.madvise(mmap.MADV_HUGEPAGE)
-    return memoryview(memory)[:size]
+_HUGE_PAGE = 2**21
 
 
-def workspace(*sizes: int) -> list[memoryview]:
-    """Aligned buffers with any contents, which serve until this thread's next call."""
-    *starts, total = accumulate((-(-size // 64) * 64 for size in sizes), initial=0)
-    if len(memory := _workspaces.pop(get_ident(), memoryview(b""))) < total:
-        del memory
-        memory = new_pages(total)
-    _workspaces[get_ident()] = memory
-    return [memory[start : start + size] for start, size in zip(starts, sizes)]
+def new_buffer(size: int) -> memoryview:
+    """So many bytes with any contents. With the kernel, they are aligned for any vector."""
+    return memoryview(kernel.Buffer(size) if kernel else bytearray(size))
 
 
-def release_workspaces() -> None:
-    _workspaces.clear()
+def buffer_bytes(size: int) -> int:
+    """The memory that such a buffer takes."""
+    return size if size < _HUGE_PAGE else -(-size // _HUGE_PAGE) * _HUGE_PAGE
 
 
 def cleared(buffer: memoryview) -> memoryview:

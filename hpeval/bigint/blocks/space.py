@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import Any, NamedTuple, TypeVar
 
@@ -36,7 +36,8 @@ class Block:
         return Block, (self.home, self.key, self.size, self.checks)
 
 
-Request = tuple[Block, int, memoryview]  # Fill the buffer from this byte of the block on.
+Range = tuple[Block, int, int]  # A start and a size, in bytes.
+Reader = Callable[[memoryview], object]
 
 
 class Limits(NamedTuple):
@@ -52,16 +53,12 @@ class Space(ABC):
     is_closed = False  # Once it is, its blocks are gone.
 
     @abstractmethod
-    def put(self, data: memoryview) -> Block:
-        """A new block with a copy of these bytes."""
-
-    def put_filled(self, fill: Callable[[memoryview], object], buffer: memoryview) -> Block:
-        """A new block as long as the buffer, with the bytes that `fill` writes: in place if it can, else there."""
-        fill(buffer)
-        return self.put(buffer)
+    def put(self, data: memoryview, is_given: bool = False) -> Block:
+        """A new block with these bytes. With `is_given`, they are a whole buffer, which the block may keep."""
 
     @abstractmethod
-    def read(self, requests: Sequence[Request]) -> None: ...
+    def reading(self, ranges: Sequence[Range]) -> AbstractContextManager[Reader]:
+        """Gives a function that fills a buffer with the next of these ranges. Later ones may be fetched meanwhile."""
 
     @abstractmethod
     def map(

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from gmpy2 import mpz, powmod
 
-from hpeval.bigint.blocks.bits import READ_BYTES, Bits, joined, stored, value_of
+from hpeval.bigint.blocks.bits import READ_BYTES, Bits, Run, joined, stored, value_of
 from hpeval.bigint.blocks.space import Space
 from hpeval.bigint.product import multiply
 
@@ -47,15 +47,16 @@ def trimmed(space: Space, bits: Bits) -> Bits:
     step = _HEAD_BITS
     while True:
         runs = list(bits.runs)
-        while runs and runs[-1].source is None and runs[-1].is_inverted == bits.is_negative:
+        while runs and runs[-1].is_all(bits.is_negative):
             runs.pop()
         bits = Bits(runs, bits.is_negative)
         start = max(bits.width - step, 0)
         head = Bits.of(value_of(space, bits.above(start)))
-        bits = joined([bits.window(0, start), head])
+        kept = max(head.width - _HEAD_BITS, 0)  # The list travels with every job, so it takes only the end.
+        bits = joined([bits.window(0, start + kept), head.above(kept)])
         if head.width >= _HEAD_BITS // 2 or not start:
             return bits
-        step = min(step * (1 if head.width else 64), 8 * READ_BYTES)
+        step = min(step * (1 if head.width else 16), 8 * READ_BYTES)
 
 
 def plus_short(space: Space, bits: Bits, value: mpz, position: int = 0) -> Bits:
@@ -74,12 +75,30 @@ def plus_short(space: Space, bits: Bits, value: mpz, position: int = 0) -> Bits:
 
 def carried(space: Space, pieces: Sequence[Bits], width: int) -> Bits:
     """The sum of pieces[k] 2^(k width), where each piece but the last passes that width by little."""
-    parts, carry = [], mpz(0)
+    parts, carry = [], 0
     for piece in pieces[:-1]:
-        piece = plus_short(space, piece, carry)
-        parts.append(piece.window(0, width))
-        carry = value_of(space, piece.above(width))
-    return joined([*parts, plus_short(space, pieces[-1], carry)])
+        part, carry = _carried_at_ends(piece, carry, width) or _carried_through(space, piece, carry, width)
+        parts.append(part)
+    return joined([*parts, plus_short(space, pieces[-1], mpz(carry))])
+
+
+def _carried_through(space: Space, piece: Bits, carry: int, width: int) -> tuple[Bits, int]:
+    piece = plus_short(space, piece, mpz(carry))
+    return piece.window(0, width), int(value_of(space, piece.above(width)))
+
+
+def _carried_at_ends(piece: Bits, carry: int, width: int) -> tuple[Bits, int] | None:
+    """The same, far more quickly, in the usual case that only the bytes at the piece's two ends take part."""
+    if len(piece.runs) < 2:
+        return None
+    first, *middle, last = piece.runs
+    kept = width - (piece.width - last.width)
+    if not (isinstance(first.source, bytes) and isinstance(last.source, bytes) and 0 < kept <= last.width):
+        return None
+    low, high = first.short_value() + carry, last.short_value() - (piece.is_negative << last.width)
+    if low >> first.width:
+        return None
+    return Bits([Run.of(low, first.width), *middle, Run.of(high, kept)]), high >> kept
 
 
 def cell_width(space: Space, width: int, least: int = 0) -> int:

@@ -6,20 +6,22 @@ The coefficients of a number fill a matrix row by row (D. Bailey, "FFTs in exter
 2. A job takes some rows, each a tile from every group. It transforms them, multiplies, and transforms back.
 3. A job transforms one group of columns back, and turns each of its rows into a piece of the result.
 
-If room is short, rounds 1 and 2 take fewer primes at a time. Rounds 1 and 3 also find the residues of the
+Round 2 of a long product runs in waves of a few primes, so that the next wave's rows take the place of this one's
+tiles. If room is short, round 1 too takes fewer primes at a time. Rounds 1 and 3 also find the residues of the
 operands and the results modulo a word, and these must agree. For a cyclic product that word divides 2^64 - 1, so all
 rows have the same weight, and the errors from one damaged tile may cancel. Its tiles therefore carry checksums,
 and none of its coefficients may be negative, since each of its sums is one product.
 """
 
 from array import array
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import product
 from math import ceil
 
-from hpeval.bigint.blocks.bits import Bits, checksum, joined, read_bits, stored_bytes
-from hpeval.bigint.blocks.pages import cleared, workspace
+from hpeval.bigint.blocks.bits import Bits, checksum, joined, read_bits, stored_pieces
+from hpeval.bigint.blocks.pages import cleared, new_buffer
 from hpeval.bigint.blocks.space import Block, BlocksUnreadable, Space
 from hpeval.bigint.blocks.sums import carried
 from hpeval.bigint.native import kernel, variant
@@ -36,7 +38,10 @@ _PADDING = 72  # Doubles after each row of a group, so that its columns spread o
 _SLACK_BYTES = 32  # By which a piece of the result passes its coefficients.
 _USUAL_JOB_BYTES = 2**27  # Larger jobs save nothing, unless the tiles would be shorter than this:
 _LEAST_TILE_DOUBLES = 2**16
-_ROW_BATCH_BYTES = 2**24
+_LEAST_WAVE_BYTES = (
+    3 * 2**23
+)  # Of each transform, for a job of round 2. Fewer do not repay the wait for the last job.
+_WAVE_SHARE = 0.75  # Of `tile_bytes`: two operands and one prime of their product, of three transforms.
 _CHECK_PRIME, _CHECK_DIVISOR = 2**61 - 1, (2**64 - 1) // 5  # The second divides every 2^(64 k) - 1.
 
 Term = tuple[int, int, int, bool]  # The number of a sum, those of two operands, and whether it is subtracted.
@@ -130,20 +135,16 @@ def tiled_sums(space: Space, plan: Tiling, operands: Sequence[Bits], terms: Sequ
     count, groups = terms[-1][0] + 1, range(plan.groups)
     room = space.limits.tile_bytes / plan.transform_bytes - count  # In transforms, beside those of the sums.
     step = max(int(room * plan.primes / len(operands)), 1)
-    rounds = [range(first, min(first + step, plan.primes)) for first in range(0, plan.primes, step)]
     parts = [[_group_of(plan, operand, group) for operand in operands] for group in groups]
     rows: list[list[Block]] = []  # For each prime and row, a block for each sum.
     residues: list[int] = []
-    for primes in rounds:
+    for primes in _parted(range(plan.primes), step):
         made = space.map(_forward, [(plan, primes, group, parts[group]) for group in groups])
         residues = residues or list(map(sum, zip(*(found for _, found in made))))
-        units, jobs = list(product(primes, range(plan.used))), []
-        for job in range(shares := min(space.limits.slots, len(units))):
-            share = units[job * len(units) // shares : (job + 1) * len(units) // shares]
-            tiles = {prime: [blocks[prime] for blocks, _ in made] for prime in dict(share)}
-            jobs.append((plan, share, tiles, bytes(number for term in terms for number in term), count))
-        rows += (row for job_rows in space.map(_multiply, jobs) for row in job_rows)
-        del made, jobs, tiles
+        tiles = {prime: [blocks[prime] for blocks, _ in made] for prime in primes}
+        del made
+        for wave in _parted(primes, _primes_in_a_wave(space, plan, len(operands), count)):
+            rows += _rows(space, plan, {prime: tiles.pop(prime) for prime in wave}, terms)
     last_jobs = [(plan, group, [row[place] for row in rows]) for place in range(count) for group in groups]
     pieces, results = space.map(_inverse, last_jobs), []
     for place in range(count):
@@ -154,6 +155,29 @@ def tiled_sums(space: Space, plan: Tiling, operands: Sequence[Bits], terms: Sequ
         in_order = [group[row] for row in range(plan.used) for group, _ in own]
         results.append(carried(space, in_order, plan.width * plan.bits))
     return results
+
+
+def _primes_in_a_wave(space: Space, plan: Tiling, operands: int, sums: int) -> int:
+    """Few only for the products that set the peak of memory."""
+    room = _WAVE_SHARE * space.limits.tile_bytes / plan.transform_bytes - operands
+    least = _LEAST_WAVE_BYTES * space.limits.slots / plan.transform_bytes
+    return ceil(plan.primes * max(room / sums, least))
+
+
+def _parted(primes: range, step: int) -> list[range]:
+    return [primes[first : first + step] for first in range(0, len(primes), step)]
+
+
+def _rows(
+    space: Space, plan: Tiling, tiles: dict[int, list[list[Block]]], terms: Sequence[Term]
+) -> list[list[Block]]:
+    """Round 2 for some primes, with equally many rows in each job."""
+    units, jobs = list(product(tiles, range(plan.used))), []
+    packed = bytes(number for term in terms for number in term)
+    for job in range(shares := min(space.limits.slots, len(units))):
+        share = units[job * len(units) // shares : (job + 1) * len(units) // shares]
+        jobs.append((plan, share, {prime: tiles[prime] for prime, _ in share}, packed, terms[-1][0] + 1))
+    return [row for job_rows in space.map(_multiply, jobs) for row in job_rows]
 
 
 def _group_of(plan: Tiling, operand: Bits, group: int) -> Bits:
@@ -169,35 +193,30 @@ def _require_kernel() -> None:
         )
 
 
-def _checks(plan: Tiling, data: memoryview, stride: int) -> Sequence[int]:
+def _put_tiles(space: Space, plan: Tiling, data: memoryview, stride: int) -> Block:
+    """The block takes over the buffer, in which the tiles lie `stride` doubles apart."""
     starts = range(0, len(data) * plan.is_cyclic, 8 * stride)
-    return array("Q", (checksum(data[start : start + 8 * plan.width]) for start in starts)) or ()
-
-
-def _put_row(space: Space, plan: Tiling, row: memoryview) -> Block:
-    block = space.put(row)
-    block.checks = _checks(plan, row, plan.width)
+    checks = array("Q", (checksum(data[start : start + 8 * plan.width]) for start in starts)) or ()
+    block = space.put(data, is_given=True)
+    block.checks = checks
     return block
 
 
-def _put_columns(space: Space, plan: Tiling, prime: int, limbs: memoryview, buffer: memoryview) -> Block:
-    """The transform of a group of columns."""
-    checks = []
+@contextmanager
+def _reading_tiles(
+    space: Space, plan: Tiling, stride: int, tiles: list[tuple[Block, int]]
+) -> Iterator[Callable[[memoryview], None]]:
+    """Each is given by its block and its number there. The function reads the next into the start of a buffer."""
+    later, size = iter(tiles), 8 * plan.width
 
-    def fill(matrix: memoryview) -> None:
-        kernel.forward_columns(plan.shape, prime, plan.width, plan.stride, limbs, matrix)
-        checks.append(_checks(plan, matrix, plan.stride))
+    def read_tile(buffer: memoryview) -> None:
+        block, number = next(later)
+        read(tile := buffer[:size])
+        if block.checks and block.checks[number] != checksum(tile):
+            raise _damaged()
 
-    block = space.put_filled(fill, buffer)
-    (block.checks,) = checks
-    return block
-
-
-def _read_tiles(space: Space, stride: int, tiles: list[tuple[Block, int, memoryview]]) -> None:
-    """Each is given by its block, its number there, and a buffer."""
-    space.read([(block, 8 * stride * number, buffer) for block, number, buffer in tiles])
-    if any(block.checks and block.checks[number] != checksum(buffer) for block, number, buffer in tiles):
-        raise _damaged()
+    with space.reading([(block, 8 * stride * number, size) for block, number in tiles]) as read:
+        yield read_tile
 
 
 def _damaged() -> BlocksUnreadable:
@@ -211,7 +230,7 @@ def _forward(
 ) -> tuple[dict[int, list[Block]], list[int]]:
     """For each prime, the group of each operand; and with the first prime, their residues."""
     _require_kernel()
-    matrix, limbs = workspace(8 * plan.used * plan.stride, max(operand.width for operand in operands) // 8)
+    limbs = new_buffer(max(operand.width for operand in operands) // 8)
     size = plan.width * plan.bits // 8
     blocks: dict[int, list[Block]] = {prime: [] for prime in primes}
     residues = []
@@ -221,7 +240,10 @@ def _forward(
             pieces = (data[start : start + size] for start in range(0, len(data), size))
             residues.append(sum(plan.residue(piece, row, group) for row, piece in enumerate(pieces)))
         for prime in primes:
-            blocks[prime].append(_put_columns(space, plan, prime, data, matrix))
+            matrix = new_buffer(8 * plan.used * plan.stride)
+            kernel.forward_columns(plan.shape, prime, plan.width, plan.stride, data, matrix)
+            blocks[prime].append(_put_tiles(space, plan, matrix, plan.stride))
+            del matrix
     return blocks, residues
 
 
@@ -235,40 +257,36 @@ def _multiply(
 ) -> list[list[Block]]:
     """For each (prime, row), that row of each sum. tiles[prime][group][operand] is from round 1."""
     _require_kernel()
-    row_bytes, tile_bytes = 8 * plan.columns, 8 * plan.width
-    size = row_bytes * max(sums, len(tiles[units[0][0]][0]))
-    step = min(max(min(_ROW_BATCH_BYTES, space.limits.job_bytes) // size, 1), len(units))
-    (memory,), results = workspace(step * size), []
-    for first in range(0, len(units), step):
-        batch = [
-            (*unit, memory[k * size : (k + 1) * size]) for k, unit in enumerate(units[first : first + step])
-        ]
-        _read_tiles(space, plan.stride, [
-            (block, row, data[place * row_bytes + group * tile_bytes :][:tile_bytes])
-            for prime, row, data in batch
-            for group, blocks in enumerate(tiles[prime])
-            for place, block in enumerate(blocks)
-        ])  # fmt: skip
-        for prime, row, data in batch:
-            kernel.multiply_row(plan.shape, prime, row, terms, data)
-            results.append([_put_row(space, plan, data[k * row_bytes :][:row_bytes]) for k in range(sums)])
+    operands, size, results = len(tiles[units[0][0]][0]), 8 * plan.columns, []
+    wanted = [(block, row) for prime, row in units for blocks in tiles[prime] for block in blocks]
+    others = [new_buffer(size) for _ in range(operands - sums)]
+    with _reading_tiles(space, plan, plan.stride, wanted) as read:
+        for prime, row in units:
+            rows = [new_buffer(size) for _ in range(sums)] + others
+            for group, place in product(range(plan.groups), range(operands)):
+                read(rows[place][8 * group * plan.width :])
+            kernel.multiply_row(plan.shape, prime, row, terms, rows)
+            results.append([_put_tiles(space, plan, data, plan.width) for data in rows[:sums]])
+            del rows
     return results
 
 
 def _inverse(space: Space, plan: Tiling, group: int, rows: list[Block]) -> tuple[list[Bits], int]:
     """The value of each row of a group, and their residue. `rows` are those of each prime in turn."""
     _require_kernel()
-    tile_bytes, size = 8 * plan.width, plan.width * plan.bits // 8 + _SLACK_BYTES
-    matrices, data = workspace(8 * len(rows) * plan.stride, plan.used * size)
-    tiles = [(row, group, matrices[8 * k * plan.stride :][:tile_bytes]) for k, row in enumerate(rows)]
-    _read_tiles(space, plan.width, tiles)
+    size = plan.width * plan.bits // 8 + _SLACK_BYTES
+    matrices, data = new_buffer(8 * len(rows) * plan.stride), new_buffer(plan.used * size)
+    with _reading_tiles(space, plan, plan.width, [(row, group) for row in rows]) as read:
+        for start in range(0, len(matrices), 8 * plan.stride):
+            read(matrices[start:])
     has_negative = kernel.inverse_columns(plan.shape, plan.width, plan.stride, matrices, data)
     if has_negative and plan.is_cyclic:
         raise _damaged()
+    del matrices
     pieces, residue = [], 0
-    for row in range(plan.used):
+    for row, bits in enumerate(stored_pieces(space, data, size)):
         piece = data[row * size : (row + 1) * size]
         is_negative = piece[-1] >= 0x80
-        pieces.append(Bits(stored_bytes(space, piece).runs, is_negative))
+        pieces.append(Bits(bits.runs, is_negative))
         residue += plan.residue(piece, row, group, is_negative)
     return pieces, residue

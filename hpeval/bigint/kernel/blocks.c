@@ -47,7 +47,8 @@ static double *new_spare(size_t doubles) {
 
 /* False if an exception is set. */
 static bool finished(double *spare, Py_buffer *first, Py_buffer *second) {
-    PyMem_Free(spare), PyBuffer_Release(first), PyBuffer_Release(second);
+    PyMem_Free(spare), PyBuffer_Release(first);
+    if (second) PyBuffer_Release(second);
     return !PyErr_Occurred();
 }
 
@@ -76,22 +77,27 @@ static PyObject *py_forward_columns(PyObject *module, PyObject *args) {
     return finished(spare, &limbs, &data) ? Py_NewRef(Py_None) : NULL;
 }
 
-/* (shape, prime, row, terms, rows): `rows` has that row of each operand, and the rows of the sums replace the first
+/* (shape, prime, row, terms, rows): `rows` lists that row of each operand, and the rows of the sums replace the first
  * of them. A term is four bytes: its sum, its two operands, and whether it is subtracted. */
 static PyObject *py_multiply_row(PyObject *module, PyObject *args) {
     Plan plan;
     int prime;
     size_t row;
-    Py_buffer terms, data;
-    if (!PyArg_ParseTuple(args, "O&iny*w*", read_plan, &plan, &prime, &row, &terms, &data)) return NULL;
-    size_t count = data.len / sizeof(double) / plan.columns, pair_count = terms.len / 4;
+    Py_buffer terms, data[MOST_SWEEP_OPERANDS];
+    PyObject *rows;
+    if (!PyArg_ParseTuple(args, "O&iny*O!", read_plan, &plan, &prime, &row, &terms, &PyList_Type, &rows)) return NULL;
+    size_t count = PyList_GET_SIZE(rows), pair_count = terms.len / 4, opened = 0;
     Matrix matrices[MOST_SWEEP_OPERANDS];
     Pair pairs[MOST_SWEEP_OPERANDS];
     Sum sums[MOST_SWEEP_OPERANDS];
     Batch batch = {.sums = sums};
     bool is_valid = prime >= 0 && prime < plan.passes && row < plan.rows && count <= MOST_SWEEP_OPERANDS &&
                     pair_count && pair_count <= MOST_SWEEP_OPERANDS;
-    for (size_t k = 0; is_valid && k < count; k++) matrices[k] = (Matrix){(double *)data.buf + k * plan.columns, row + 1};
+    while (is_valid && opened < count) {
+        Py_buffer *each = data + opened;
+        if ((is_valid = !PyObject_GetBuffer(PyList_GET_ITEM(rows, opened), each, PyBUF_WRITABLE)))
+            matrices[opened++] = (Matrix){each->buf, row + 1}, is_valid = each->len / sizeof(double) == plan.columns;
+    }
     for (size_t k = 0; is_valid && k < pair_count; k++) {
         const uint8_t *term = (uint8_t *)terms.buf + 4 * k;
         if (!k || term[0] != term[-4]) sums[batch.sum_count++] = (Sum){.pairs = pairs + k}, is_valid = !term[3];
@@ -102,10 +108,12 @@ static PyObject *py_multiply_row(PyObject *module, PyObject *args) {
     if (holds(is_valid && batch.operand_count <= count && batch.sum_count <= count) &&
         (spare = new_spare(count * LEAF_VECTORS * MOST_LANES + MOST_LANES))) {
         Py_BEGIN_ALLOW_THREADS /* With a stride of 0, the row's number chooses only its roots. */
-        plan.method->multiply_row(&(Pass){&plan, &batch, prime, matrices, matrices}, row, spare + -(uintptr_t)spare % 64 / 8);
+        plan.method->multiply_row(&(Pass){&plan, &batch, prime, matrices, matrices}, row,
+                                  spare + -(uintptr_t)spare % 64 / 8);
         Py_END_ALLOW_THREADS
     }
-    return finished(spare, &terms, &data) ? Py_NewRef(Py_None) : NULL;
+    while (opened) PyBuffer_Release(&data[--opened]);
+    return finished(spare, &terms, NULL) ? Py_NewRef(Py_None) : NULL;
 }
 
 /* (shape, width, stride, matrices, limbs): from a matrix for each prime to the value of each row, in two's

@@ -84,11 +84,12 @@ static void *allocate(size_t bytes) {
     return block ? block : gmp_allocate(bytes);
 }
 
-static void release(void *block, size_t bytes) {
-    if (!pages_size(block)) return gmp_release(block, bytes);
+void release_pages(void *block) {
     pages_return(block);
     if (!keeps_pages) pages_trim(IDLE_BYTES);
 }
+
+static void release(void *block, size_t bytes) { pages_size(block) ? release_pages(block) : gmp_release(block, bytes); }
 
 static void *reallocate(void *block, size_t old_bytes, size_t bytes) {
     size_t room = pages_size(block);

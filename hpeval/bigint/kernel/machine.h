@@ -20,6 +20,9 @@ void *scratch_take(size_t bytes);
 void scratch_return(void *block);
 void scratch_release(void);
 
+/* Return a block from pages_take. Its pages are kept for the next only during our own work. */
+void release_pages(void *block);
+
 /* Keep only the first bytes of a scratch block, so that the pages after them can serve elsewhere. */
 void scratch_shorten(void *block, size_t bytes);
 

@@ -4,6 +4,7 @@
 #include <dlfcn.h>
 
 #include "blocks.h"
+#include "buffers.h"
 #include "decimals.h"
 #include "lanes/rows.h"
 #include "leaves.h"
@@ -247,6 +248,7 @@ PyMODINIT_FUNC PyInit__kernel(void) {
     if (!find_gmp()) return PyErr_Format(PyExc_ImportError, "this gmpy2 does not expose GMP");
     machine_prepare();
     PyObject *module = PyModule_Create(&definition);
-    if (module && PyModule_AddFunctions(module, block_methods)) Py_CLEAR(module);
+    if (module && (PyModule_AddFunctions(module, block_methods) || PyModule_AddType(module, &buffer_type)))
+        Py_CLEAR(module);
     return module;
 }

@@ -10,7 +10,7 @@ import weakref
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from itertools import count
 from typing import Any, TypeVar
 from uuid import uuid4
@@ -18,13 +18,14 @@ from uuid import uuid4
 from dask.task_spec import Task as DaskTask
 from distributed import Client, KilledWorker
 
-from hpeval.bigint.blocks.space import Block, Limits, Request, Space, working_in
+from hpeval.bigint.blocks.space import Block, Limits, Range, Reader, Space, working_in
 from hpeval.errors import HpevalError
 from hpeval.splitting.build import build
+from hpeval.splitting.cluster.channels import BlocksLost, Channels, has_sockets
 from hpeval.splitting.cluster.connection import ask
 from hpeval.splitting.cluster.watch import Watch
 from hpeval.splitting.cluster.worker import run_job
-from hpeval.splitting.cluster.worker_blocks import DROP, BlocksLost, Lease, fetch, request
+from hpeval.splitting.cluster.worker_blocks import DROP, Lease, fetch, in_messages, request
 
 T = TypeVar("T")
 
@@ -38,7 +39,9 @@ class ClusterSpace(Space):
         self.name = uuid4().hex[:12]
         self.homes: set[str] = set()
         self._unused: deque[tuple[str, Any]] = deque()
+        self.whole_jobs: set[Any] = set()  # The keys of those that are under way.
         self._rounds = count()
+        self._channels = Channels(client.rpc, client.loop.asyncio_loop)
 
     def lease(self) -> bytes:
         return pickle.dumps(Lease(self.client.id, self.name, self.store_bytes, self.limits))
@@ -52,14 +55,16 @@ class ClusterSpace(Space):
             weakref.finalize(block, self._unused.append, (block.home, block.key)).atexit = False
         return result
 
-    def put(self, data: memoryview) -> Block:
+    def put(self, data: memoryview, is_given: bool = False) -> Block:
         return self.map(_put, [(bytes(data),)])[0]
 
-    def read(self, requests: Sequence[Request]) -> None:
-        async def read(asynchronous: bool) -> None:
-            await fetch(requests, *self._route)
+    def reading(self, ranges: Sequence[Range]) -> AbstractContextManager[Reader]:
+        async def fetched(batch: Sequence[Range], asynchronous: bool) -> list[Any]:
+            return await fetch(batch, *self._route)
 
-        self._watch().wait(read)
+        if ranges and self.client.direct_to_workers and has_sockets(ranges[0][0].home):
+            return self._channels.reading(ranges, self._watch().check)
+        return in_messages(ranges, lambda batch: self._watch().wait(fetched, batch))
 
     def prefetched(self, read: Callable[[Any], T], items: Iterable[Any]) -> Iterator[T]:
         with ThreadPoolExecutor(_READS_AHEAD) as threads:
@@ -83,11 +88,13 @@ class ClusterSpace(Space):
         self.drop_unused()
         graph = {task.key: task for task in tasks}
         futures = self.client.get(graph, list(graph), sync=False, priority=_PRIORITY)
+        self.whole_jobs.update(graph if whole else ())
         try:
             return list(map(self.adopted, watch.wait(self.client.gather, futures)))
         except (CancelledError, KilledWorker):
             raise BlocksLost from None
         finally:
+            self.whole_jobs.difference_update(graph)
             for future in futures:
                 future.release()
 
@@ -104,6 +111,7 @@ class ClusterSpace(Space):
     def close(self) -> None:
         """Drop every block. Tasks that still work on them end with their next job."""
         self.is_closed = True
+        self._channels.close()
         with suppress(HpevalError):
             ask(self.client, self._drop_all)
 

@@ -8,6 +8,7 @@ submitted when that has ended.
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
+from copy import copy
 from functools import partial
 from queue import Empty, SimpleQueue
 from time import perf_counter
@@ -18,10 +19,12 @@ from dask.task_spec import Task as DaskTask
 from dask.task_spec import TaskRef
 from distributed import Future
 
+from hpeval.bigint.ahead import Steps, offering
 from hpeval.bigint.blocks.space import working_in
 from hpeval.splitting import pool
 from hpeval.splitting.build import build
 from hpeval.splitting.checkpoints import save
+from hpeval.splitting.cluster.bundles import bundled
 from hpeval.splitting.cluster.client_blocks import ClusterSpace
 from hpeval.splitting.cluster.parcel import Parcel
 from hpeval.splitting.cluster.watch import POLL_SECONDS, Watch
@@ -35,16 +38,38 @@ _LARGEST_INPUT_IN_A_GRAPH = 2**16  # Bytes. Larger ones are sent to a worker bef
 _WHOLE_OVER_SHORT = (
     16  # A result up to this size comes to the client whole, unless a task on blocks needs it.
 )
+_MOST_SUBMISSIONS = 32  # Dask keeps to the order of submissions, and has its own order within each.
 _MOST_TIMINGS = 2**16
 _MOST_CLIENT_TASKS = 64  # At once.
 
 _timings: dict[str, float] = {}  # A client has one handler for a topic, whichever runs it serves.
 
 
-def _note_timing(event: tuple[float, tuple[str, float]]) -> None:
+def _note_timing(event: tuple[float, list[tuple[str, float]]]) -> None:
     if len(_timings) > _MOST_TIMINGS:  # They are other clients'.
         _timings.clear()
-    _timings.update([event[1]])
+    _timings.update(event[1])
+
+
+def _with_steps_ahead(
+    tasks: list[Task], shares: Mapping[str, float]
+) -> tuple[list[Task], dict[str, float], dict[str, str]]:
+    """The graph with a task for each `ahead` that can run beside others; its shares; and those tasks, by their users.
+
+    One with no input starts with the first task on blocks, since a worker with no blocks can be lost at less cost.
+    """
+    result, all_shares, ahead = [], dict(shares), {}
+    first = next((task for task in tasks if task.key in shares), None)
+    for task in tasks:
+        if task.ahead and shares.get(task.key, 1) > 1 and first and task is not first:
+            early = Task(*task.ahead, stage=task.stage)
+            early.key = ahead[task.key] = f"ahead-{task.key}"
+            early.dependencies = early.dependencies or first.dependencies
+            (task := copy(task)).dependencies += (early,)
+            result.append(early)
+            all_shares[early.key] = shares[task.key]
+        result.append(task)
+    return result, all_shares, ahead
 
 
 class Run:
@@ -60,9 +85,12 @@ class Run:
         inner: Runner,
         observer: Observer,
     ) -> None:
-        self.tasks, self.shares, self.space, self.inner, self.observer = tasks, shares, space, inner, observer
+        tasks, shares, self.ahead = _with_steps_ahead(tasks, shares)
+        self.shares, self.space, self.inner, self.observer = shares, space, inner, observer
         self.client, self.watch = space.client, Watch(space.client)
         self.here = {task.key for task in tasks if task.key in shares or task.function is save}
+        tasks, self.bundles = bundled(tasks, wanted, self.here, space.limits.slots)
+        self.tasks = tasks
         self.users: dict[str, list[Task]] = defaultdict(list)
         for task in tasks:
             for needed in task.dependencies:
@@ -115,56 +143,80 @@ class Run:
                 self.started.add(task.key)
                 whole.append(task)
                 waiting += self.users[task.key]
-        if whole:
-            self._submit(whole)
+        step = -(-len(whole) // _MOST_SUBMISSIONS) or 1
+        for first in range(0, len(whole), step):
+            self._submit(whole[first : first + step])
+        for task in whole:
+            for needed in task.dependencies:
+                self._release_future(needed.key)
         while (
             self.ready and len((self.started & self.here) - self.done) - len(self.ready) < _MOST_CLIENT_TASKS
         ):
             task, outcome = self.ready.pop(0), list[Any]()
-            work = partial(self._perform, task, list(task.arguments(self.values)), outcome)
+            steps = self.values[self.ahead[task.key]] if task.key in self.ahead else {}
+            work = partial(
+                self._perform,
+                task,
+                list(task.arguments(self.values)),
+                steps,
+                self._workers_for(task),
+                outcome,
+            )
             self._release_inputs(task)
             pool.start(work, partial(self.ended.put, (task, outcome)))
 
-    def _perform(self, task: Task, arguments: list[Any], outcome: list[Any]) -> None:
+    def _workers_for(self, task: Task) -> float:
+        """Its share; or, once the whole tasks have run out, all that have no long job."""
+        share = self.shares.get(task.key, 0)
+        if share <= 1 or self.started - self.done - self.here:
+            return share
+        return max(share, max(self.shares.values()) - len(self.space.whole_jobs))
+
+    def _perform(
+        self, task: Task, arguments: list[Any], steps: Steps, workers: float, outcome: list[Any]
+    ) -> None:
         started = perf_counter()
         try:
             if task.function is save:
                 outcome.append(task.function(*arguments))
             else:
-                outcome.append(
-                    perform_on_blocks(task, arguments, self.space, self.shares[task.key], self.inner)
-                )
+                with offering(steps):
+                    outcome.append(perform_on_blocks(task, arguments, self.space, workers, self.inner))
         except BaseException as error:
             outcome.append(error)
         arguments.clear()
+        steps.clear()
         outcome.append(perf_counter() - started)
 
     def _is_needed_here(self, task: Task) -> bool:
         return task.key in self.wanted or any(user.key in self.here for user in self.users[task.key])
 
     def _submit(self, tasks: list[Task]) -> None:
-        graph, keys, exported = {}, {task.key: f"{task.key}-{self.suffix}" for task in tasks}, {}
+        graph, keys, exported = {}, {task.key: self._name(task.key) for task in tasks}, {}
         for task in tasks:
             sources = [
-                TaskRef(f"{needed.key}-{self.suffix}")
+                TaskRef(self._name(needed.key))
                 if needed.key in keys or needed.key in self.futures
                 else self._supplied(needed.key)
                 for needed in task.dependencies
             ]
             key = keys[task.key]
-            graph[key] = DaskTask(key, perform, build(), instructions(task), *sources)
+            steps = instructions(self.bundles.get(task.key, [task]), [each.key for each in task.dependencies])
+            graph[key] = DaskTask(key, perform, build(), steps, *sources)
             if any(user.key in self.shares for user in self.users[task.key]) or (
                 self._is_needed_here(task) and task.bits > _WHOLE_OVER_SHORT * self.space.limits.short_bits
             ):
                 name = exported[task.key] = f"export-{uuid4().hex}"
                 graph[name] = DaskTask(name, export, build(), self.space.lease(), TaskRef(key))
-        futures = dict(zip(graph, self.client.get(graph, list(graph), sync=False)))
+        futures = dict(zip(graph, self.client.get(graph, list(graph), sync=False, fifo_timeout=0)))
         self.futures |= {key: futures[name] for key, name in keys.items()}
         self.exports |= {key: futures[name] for key, name in exported.items()}
         for task in tasks:
             self.exports.get(task.key, self.futures[task.key]).add_done_callback(partial(self._report, task))
-            for needed in task.dependencies:
-                self._release_future(needed.key)
+
+    def _name(self, key: str) -> str:
+        """Dask queues a large group of tasks without inputs, and knows a group by the start of its names."""
+        return f"{'subtree-' * (len(self.bundles.get(key, ())) > 1)}{key}-{self.suffix}"
 
     def _report(self, task: Task, _: Future) -> None:
         self.ended.put((task, []))
@@ -205,6 +257,8 @@ class Run:
         self.done.add(task.key)
         self._start(self.users[task.key])
         self._release_future(task.key)
+        for member in self.bundles.get(task.key, [])[:-1]:
+            self.observer.finished(member, _timings.pop(member.key, 0))
         self.observer.finished(task, seconds)
 
     def _release_inputs(self, task: Task) -> None:

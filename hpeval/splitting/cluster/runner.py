@@ -15,11 +15,11 @@ from distributed import Client, KilledWorker
 
 from hpeval.bigint.blocks.space import active_space
 from hpeval.errors import HpevalError, ResourceError
+from hpeval.splitting.cluster.channels import BlocksLost
 from hpeval.splitting.cluster.client_blocks import ClusterSpace
 from hpeval.splitting.cluster.connection import RESUME, ask, require_same_build, workers_of
 from hpeval.splitting.cluster.run import Run
 from hpeval.splitting.cluster.watch import Watch
-from hpeval.splitting.cluster.worker_blocks import BlocksLost
 from hpeval.splitting.codec import blocked_parts
 from hpeval.splitting.footprint import result_bytes
 from hpeval.splitting.layout import Cluster, Layout, on_cluster

@@ -2,7 +2,7 @@
 
 import ctypes
 import pickle
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
@@ -23,9 +23,9 @@ from hpeval.splitting.codec import field_values, gathered, in_blocks, is_record,
 from hpeval.splitting.resources import give_back_memory, resident_memory
 from hpeval.splitting.tasks import Task
 
-TIMINGS = "hpeval-seconds"  # The topic of the events (key, seconds).
+TIMINGS = "hpeval-seconds"  # The topic of the events, each a list of (key, seconds).
 
-_IDLE_SECONDS = 2  # How long a worker keeps its free memory for the next task.
+_IDLE_SECONDS = 10  # How long a worker keeps its free memory for the next task.
 _CROWDED_BEFORE, _CROWDED_AFTER = (
     0.35,
     0.65,
@@ -33,10 +33,12 @@ _CROWDED_BEFORE, _CROWDED_AFTER = (
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # glibc's names.
 _HEAP_BYTES = 2**25
 
+_last_end: list[float] = []  # When the last task of this process ended.
+
 
 @dataclass(frozen=True)
 class _Input:
-    place: int
+    key: str
 
 
 class _Pickler(pickle.Pickler):
@@ -65,10 +67,13 @@ def _whole(value: Packed) -> Any:
     return gathered(_opened(WorkerSpace(pickle.loads(lease)), data)) if lease else pickle.loads(data)
 
 
-def instructions(task: Task) -> Packed:
-    """The function and its plain arguments."""
-    inputs = {needed.key: _Input(place) for place, needed in enumerate(task.dependencies)}
-    return packed((task.key, task.function, task.arguments(inputs)))
+def instructions(tasks: Sequence[Task], inputs: Sequence[str]) -> Packed:
+    """The keys of the inputs, and each task's function and plain arguments. Only one task uses each value."""
+    marks = {needed.key: _Input(needed.key) for task in tasks for needed in task.dependencies}
+    uses = [[needed.key for needed in task.dependencies] for task in tasks]
+    return packed(
+        (inputs, [(task.key, task.function, task.arguments(marks), used) for task, used in zip(tasks, uses)])
+    )
 
 
 @cache
@@ -94,9 +99,8 @@ def _working(client_build: str) -> Iterator[None]:
         raise ResourceError(f"memory ran out on {title}. Ask for less, or use larger workers.") from None
     finally:
         _give_back_past(worker, _CROWDED_AFTER)
-        worker.loop.add_callback(
-            worker.loop.call_later, _IDLE_SECONDS, _rest, worker, worker.state.executed_count + 1
-        )
+        _last_end[:] = [ended := perf_counter()]
+        worker.loop.add_callback(worker.loop.call_later, _IDLE_SECONDS, _rest, worker, ended)
 
 
 def _give_back_past(worker: Worker, share: float) -> None:
@@ -104,11 +108,8 @@ def _give_back_past(worker: Worker, share: float) -> None:
         give_back_memory()
 
 
-def _rest(worker: Worker, executed_count: int) -> None:
-    if (
-        not worker.state.executing_count
-        and worker.state.executed_count <= executed_count + worker.state.nthreads
-    ):
+def _rest(worker: Worker, ended: float) -> None:
+    if _last_end == [ended] and not worker.state.executing_count:
         give_back_memory()
 
 
@@ -120,17 +121,22 @@ def _opened(space: WorkerSpace, data: bytes) -> Any:
 def perform(client_build: str, instructions: Packed, *inputs: Parcel | Packed) -> Parcel:
     def filled(value: Any) -> Any:
         if isinstance(value, _Input):
-            return values[value.place]
+            return values[value.key]
         return tuple(map(filled, value)) if type(value) is tuple else value
 
     with _working(client_build):
-        key, function, arguments = _whole(instructions)
-        started = perf_counter()
-        values = [each.value if isinstance(each, Parcel) else _whole(each) for each in inputs]
-        result = function(*filled(arguments))
-        values.clear()
-    get_worker().log_event(TIMINGS, (key, perf_counter() - started))
-    return Parcel(result)
+        (keys, steps), timings = _whole(instructions), []
+        values = {
+            key: each.value if isinstance(each, Parcel) else _whole(each) for key, each in zip(keys, inputs)
+        }
+        for key, function, arguments, used in steps:
+            started = perf_counter()
+            values[key] = function(*filled(arguments))
+            for needed in used:
+                del values[needed]
+            timings.append((key, perf_counter() - started))
+    get_worker().log_event(TIMINGS, timings)
+    return Parcel(values.pop(key))
 
 
 def export(client_build: str, lease: bytes, result: Parcel) -> bytes:

@@ -1,6 +1,6 @@
 """A worker's side of the blocks: its store, the requests that it answers, and the space in which its jobs run.
 
-A job reads ranges of blocks straight from the workers that hold them, over Dask's own connections. As results of
+A job reads ranges of blocks straight from the workers that hold them, over channels. As results of
 Dask tasks, the tiles of a product would need a task each, and the scheduler would take longer than the product.
 What does not fit the worker's memory goes to its Dask spill folder.
 """
@@ -9,8 +9,8 @@ import asyncio
 import pickle
 import secrets
 from collections import defaultdict, deque
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from itertools import count
 from threading import Lock
 from typing import Any, NamedTuple, TypeVar
@@ -20,30 +20,20 @@ from distributed.comm import Comm
 from distributed.core import Status
 from distributed.protocol import to_serialize
 
-from hpeval.bigint.blocks.space import Block, BlocksUnreadable, Limits, Request, Space
+from hpeval.bigint.blocks.space import Block, Limits, Range, Reader, Space
 from hpeval.bigint.blocks.store import Store
-from hpeval.errors import HpevalError
+from hpeval.splitting.cluster.channels import OPEN, BlocksLost, Channels, accept, has_sockets
 
 T = TypeVar("T")
 
 READ, DROP = "hpeval_read", "hpeval_drop"  # The names of the requests.
 
-_RANGE_BYTES = 2**22  # The most that a worker reads from its disk at a time, for one peer.
-_PEERS_AT_ONCE = 4
+_MESSAGE_BYTES = 2**23
 _MOST_CLOSED = 1000
 _LEASE_SECONDS = 5  # How often a worker asks whether the clients whose blocks it holds are still there.
 
-Range = tuple[Any, int, int]  # A block's key, a start and a size.
-
 _lock = Lock()
 _keys = count(secrets.randbits(62))  # So that a worker that starts again on the same port repeats none.
-
-
-class BlocksLost(BlocksUnreadable):
-    def __init__(
-        self, message: str = "a worker was lost with its blocks. Run the same command again."
-    ) -> None:
-        super().__init__(message)
 
 
 class Lease(NamedTuple):
@@ -62,28 +52,30 @@ class _Holder:
         self.worker, self.store = worker, Store(store_bytes, worker.local_directory)
         self.clients: set[str] = set()
         self.closed: deque[str] = deque(maxlen=_MOST_CLOSED)  # Spaces, whose late jobs must leave nothing.
-        worker.handlers |= {READ: self.read, DROP: self.drop}
+        self.channels: dict[tuple[str, str], Channels] = {}  # By client and space.
+        worker.handlers |= {OPEN: self.open, READ: self.read, DROP: self.drop}
         asyncio.run_coroutine_threadsafe(self.watch_clients(), worker.loop.asyncio_loop)
 
-    async def read(self, comm: Comm, ranges: Sequence[Range], is_streamed: bool = False) -> Any:
-        """The bytes of the ranges; or, if `is_streamed`, True and then the bare bytes. None if a block is unknown."""
+    async def open(self, comm: Comm) -> Status:
+        await accept(comm, self.store)
+        return Status.dont_reply
+
+    def read(self, ranges: Sequence[tuple[Any, int, int]]) -> list[Any] | None:
+        """The bytes from each key, start and size. None if a block is unknown."""
         if not all(tuple(key) in self.store for key, _, _ in ranges):
             return None
-        if not is_streamed:
-            return [to_serialize(self.store.view(tuple(key), start, size)) for key, start, size in ranges]
-        try:
-            await comm.write(True)
-            for key, start, size in ranges:
-                await comm.stream.write(self.store.view(tuple(key), start, size))
-        except (OSError, KeyError, HpevalError):  # The reader sees the connection close.
-            comm.abort()
-        return Status.dont_reply
+        return [to_serialize(self.store.view(tuple(key), start, size)) for key, start, size in ranges]
 
     def drop(self, keys: Sequence[Any] = (), space: str = "") -> None:
         for key in keys:
             self.store.drop(tuple(key))
         self.closed.extend([space] * bool(space))
-        self.store.drop_all(lambda key: key[1] == space)
+        self.drop_all(lambda key: key[1] == space)
+
+    def drop_all(self, is_chosen: Callable[[Any], bool]) -> None:
+        self.store.drop_all(is_chosen)
+        for key in filter(is_chosen, list(self.channels)):
+            self.channels.pop(key).close()
 
     async def watch_clients(self) -> None:
         """A client that is killed cannot say that its blocks may go."""
@@ -96,7 +88,7 @@ class _Holder:
                     )
                     gone = clients - set(reply.get("result", clients))
                     self.clients -= gone
-                    self.store.drop_all(lambda key, gone=gone: key[0] in gone)  # type: ignore[misc]
+                    self.drop_all(lambda key, gone=gone: key[0] in gone)  # type: ignore[misc]
 
 
 def _connected_clients(dask_scheduler: Any) -> list[str]:
@@ -115,32 +107,42 @@ class WorkerSpace(Space):
         holder = self.worker.extensions["hpeval"]
         holder.clients.add(lease.client)
         self.store, self.closed = holder.store, holder.closed
-        self.store.resize_if_empty(lease.store_bytes)
+        self.store.room, self.loop = lease.store_bytes, self.worker.loop.asyncio_loop
+        self.channels = holder.channels.setdefault(lease[:2], Channels(self.worker.rpc, self.loop))
+        if lease.space in self.closed:
+            holder.channels.pop(lease[:2], None)
+            raise BlocksLost
 
-    def put_filled(self, fill: Callable[[memoryview], object], buffer: memoryview) -> Block:
-        return self.put(buffer, fill)
-
-    def put(self, data: memoryview, fill: Callable[[memoryview], object] | None = None) -> Block:
+    def put(self, data: memoryview, is_given: bool = False) -> Block:
         block = Block(self.worker.address, (self.lease.client, self.lease.space, next(_keys)), len(data))
-        self.store.put(block.key, data, fill)
+        self.store.put(block.key, data, is_given)
         if self.lease.space in self.closed:
             self.store.drop(block.key)
             raise BlocksLost
         self.made.append(block)
         return block
 
-    def read(self, requests: Sequence[Request]) -> None:
-        here, loop = self.worker.address, self.worker.loop.asyncio_loop
-        remote = [each for each in requests if each[0].home != here]
-        arrival = remote and asyncio.run_coroutine_threadsafe(fetch(remote, self.worker.rpc, here=here), loop)
-        try:
-            for block, start, buffer in requests:
-                if block.home == here:
-                    self.store.read(block.key, start, buffer)
-        except KeyError:
-            raise BlocksLost from None
-        if arrival:
-            arrival.result()
+    @contextmanager
+    def reading(self, ranges: Sequence[Range]) -> Iterator[Reader]:
+        here, later = self.worker.address, iter(ranges)
+        remote = [each for each in ranges if each[0].home != here]
+
+        def fetched(batch: Sequence[Range]) -> list[Any]:
+            return asyncio.run_coroutine_threadsafe(fetch(batch, self.worker.rpc), self.loop).result()
+
+        def read(buffer: memoryview) -> None:
+            block, start, _ = next(later)
+            try:
+                self.store.read(block.key, start, buffer) if block.home == here else read_remote(buffer)
+            except KeyError:
+                raise BlocksLost from None
+
+        with (
+            self.channels.reading(remote)
+            if has_sockets(here)
+            else in_messages(remote, fetched) as read_remote
+        ):
+            yield read
 
     def map(
         self, function: Callable[..., T], jobs: Sequence[tuple[Any, ...]], whole: bool = False
@@ -155,46 +157,33 @@ async def request(pool: Any, scheduler: Any, home: str, name: str, **arguments: 
     return await scheduler.proxy(msg={"op": name, **arguments}, worker=home)
 
 
-async def fetch(requests: Sequence[Request], pool: Any, scheduler: Any = None, here: str = "") -> None:
-    """Fill the buffers. Each worker begins with another peer, so that none is crowded."""
-    by_home: dict[str, list[tuple[Range, memoryview]]] = defaultdict(list)
-    for block, start, buffer in requests:
-        for done in range(0, len(buffer), _RANGE_BYTES):
-            part = buffer[done : done + _RANGE_BYTES]
-            by_home[block.home].append(((block.key, start + done, len(part)), part))
-    homes = iter(sorted(by_home, key=lambda home: (home < here, home)))
-
-    async def carry() -> None:
-        for home in homes:
-            ranges, buffers = zip(*by_home[home])
-            try:
-                if scheduler is None and home.startswith(("tcp:", "tls:")):
-                    await _streamed(pool, home, ranges, buffers)
-                    continue
-                if (reply := await request(pool, scheduler, home, READ, ranges=ranges)) is None:
-                    raise BlocksLost
-                for buffer, data in zip(buffers, reply, strict=True):
-                    buffer[:] = data
-            except (
-                OSError,
-                asyncio.CancelledError,
-            ):  # Dask cancels a connection to a worker that it has lost.
-                raise BlocksLost from None
-
-    await asyncio.gather(*(carry() for _ in range(min(len(by_home), _PEERS_AT_ONCE))))
-
-
-async def _streamed(pool: Any, home: str, ranges: Sequence[Range], buffers: Sequence[memoryview]) -> None:
-    """Straight from the socket into the buffers, which saves Dask's framing and a copy."""
-    comm = await pool.connect(home)
+async def fetch(ranges: Sequence[Range], pool: Any, scheduler: Any = None) -> list[Any]:
+    """The bytes of each range, in one message from each worker."""
+    by_home: dict[str, list[tuple[Any, int, int]]] = defaultdict(list)
+    for block, start, size in ranges:
+        by_home[block.home].append((block.key, start, size))
     try:
-        await comm.write({"op": READ, "ranges": ranges, "is_streamed": True})
-        if await comm.read() is not True:
-            raise BlocksLost
-        for buffer in buffers:
-            await comm.stream.read_into(buffer)
-    except BaseException:
-        comm.abort()
-        raise
-    finally:
-        pool.reuse(home, comm)
+        replies = await asyncio.gather(
+            *(request(pool, scheduler, home, READ, ranges=wanted) for home, wanted in by_home.items())
+        )
+    except (OSError, asyncio.CancelledError):  # Dask cancels a connection to a worker that it has lost.
+        raise BlocksLost from None
+    if None in replies:
+        raise BlocksLost
+    parts = dict(zip(by_home, map(iter, replies)))
+    return [next(parts[block.home]) for block, _, _ in ranges]
+
+
+@contextmanager
+def in_messages(ranges: Sequence[Range], fetched: Callable[[Sequence[Range]], list[Any]]) -> Iterator[Reader]:
+    """As `Space.reading`, where there is no channel. `fetched` gives the bytes of a few ranges."""
+
+    def parts() -> Iterator[Any]:
+        first = total = 0
+        for stop, (_, _, size) in enumerate(ranges, 1):
+            if (total := total + size) >= _MESSAGE_BYTES or stop == len(ranges):
+                yield from fetched(ranges[first:stop])
+                first, total = stop, 0
+
+    later = parts()
+    yield lambda buffer: buffer.__setitem__(slice(None), next(later))

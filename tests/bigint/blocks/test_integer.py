@@ -47,11 +47,35 @@ def test_linear_operations(numbers, blocked, space):
     assert len(space.store) == 0
 
 
+def test_numbers_that_hardly_overlap_are_added_in_their_lists(numbers, blocked, space, monkeypatch):
+    for _ in range(100):
+        low, high = (numbers.signed(numbers.size(10_000, 60_000)) for _ in range(2))
+        shift = low.bit_length() + numbers.choice([0, numbers.randrange(-3000, 3000)])
+        x, y = ragged(numbers, blocked, low), ragged(numbers, blocked, high) << shift
+        with monkeypatch.context() as patch:
+            patch.setattr(space, "map", None)
+            results = x + y, y + x, x - y, y - x
+        high <<= shift
+        assert list(map(whole, results)) == [low + high, low + high, low - high, high - low]
+
+
+def test_a_cancellation_in_a_product_is_found_without_reading_it(
+    kernel, numbers, blocked, space, monkeypatch
+):
+    a, read = numbers.plain(10**6), []
+    b = (mpz(1) << 3 * 10**6) // a
+    product, reading = multiply(blocked(a), blocked(b)), space.reading
+    monkeypatch.setattr(space, "reading", lambda ranges: read.extend(ranges) or reading(ranges))
+    rest = shifted(mpz(1), 3 * 10**6) - product
+    assert sum(size for _, _, size in read) < 3 * 10**5 or not tiles.variant
+    assert whole(rest) == (1 << 3 * 10**6) - a * b
+
+
 def test_long_results_go_into_blocks_and_short_ones_come_back(space):
     long = shifted(mpz(-3), 10**12)
     assert is_blocked(long)
     assert (long.bit_length(), (long + 1).bit_length(), (long - 1) >> 10**12) == (10**12 + 2, 10**12 + 2, -4)
-    assert space.store.written == 0
+    assert space.store.file_bytes() == 0
 
 
 @pytest.mark.parametrize("has_transform", [True, False])
@@ -89,12 +113,12 @@ def test_rows_of_the_longest_transform(kernel):
     shape, prime = (4, 1, 2**14, 2**23), 0x1FE0000000001
     if not tiles.variant:
         pytest.skip("the kernel has no transform here")
-    data = array("d", bytes(16 * 2**23))
-    data[2**23 - 1] = data[2**23 + 1] = 1  # x^(n-1) times x
-    kernel.multiply_row(shape, 0, 2**14 - 1, bytes([0, 0, 1, 0]), data)
+    data, other = (array("d", bytes(8 * 2**23)) for _ in range(2))
+    data[-1] = other[1] = 1  # x^(n-1) times x
+    kernel.multiply_row(shape, 0, 2**14 - 1, bytes([0, 0, 1, 0]), [data, other])
     c = int(data[0]) * pow(2**23, -1, prime)
     assert pow(c, 2**13, prime) == prime - 1
-    assert not any(int(value) % prime for value in data[1 : 2**23 : 4099])
+    assert not any(int(value) % prime for value in data[1::4099])
 
 
 def test_newton_iterations_give_the_same_bits(numbers, blocked):
@@ -163,7 +187,7 @@ def test_a_fault_before_the_checksum_of_a_wrapped_row_is_found(kernel, numbers, 
 
     def faulty(shape, prime, row, terms, data):
         multiply_row(shape, prime, row, terms, data)
-        data.cast("d")[place] += prime == row == 1
+        data[0].cast("d")[place] += prime == row == 1
 
     monkeypatch.setattr(kernel, "multiply_row", faulty)
     with pytest.raises(ResourceError, match="product in blocks failed its check"):

@@ -23,7 +23,7 @@ def test_blocks_read_back_whatever_comes_and_goes(tmp_path, memory):
         while len(kept) > rng.randrange(1, 60):
             store.drop(chosen := rng.choice(list(kept)))
             del kept[chosen]
-    assert store.peak <= most, "free addresses are used again"
+    assert store.file_bytes() <= most, "free addresses are used again"
     assert (store.file_bytes() == 0) == (memory == 10**7)
     assert not list(tmp_path.iterdir())
     store.drop_all(lambda key: True)
@@ -59,14 +59,11 @@ def test_a_block_dropped_while_it_is_written_spoils_no_other(tmp_path, monkeypat
     assert len(store) == 2
 
 
-def test_a_block_is_filled_in_place_or_through_the_buffer(tmp_path):
-    store, text = Store(3 * 4096, tmp_path), bytes(range(250)) * 32
-
-    def fill(memory):
-        memory[:] = text
-
-    buffers = [bytearray(len(text)) for _ in range(2)]
-    for key, buffer in enumerate(buffers):
-        store.put(key, memoryview(buffer), fill)
-    assert [store.view(key, 0, len(text)) for key in range(2)] == [text, text]
-    assert buffers == [bytes(len(text)), text], "only the second is partly in the file"
+def test_a_given_buffer_is_kept_while_there_is_room(tmp_path):
+    store, buffers = Store(12_000, tmp_path), [bytearray(range(250)) * 32 for _ in range(3)]
+    for key in range(2):
+        store.put(key, memoryview(buffers[key]), is_given=True)
+    store.drop(0)
+    store.put(2, memoryview(buffers[2]), is_given=True)
+    assert store.view(1, 0, 8000) == buffers[1] and store.file_bytes() == 8000
+    assert store.view(2, 0, 8000).obj is buffers[2]

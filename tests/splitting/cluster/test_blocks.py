@@ -12,7 +12,9 @@ from distributed import get_task_stream
 from flint import arb, fmpz
 
 import hpeval
-from hpeval.bigint.blocks.space import is_blocked
+from hpeval.bigint import ahead, long_radix, newton
+from hpeval.bigint.blocks.space import Block, Limits, is_blocked
+from hpeval.splitting.cluster.channels import BlocksLost
 from hpeval.splitting.cluster.client_blocks import ClusterSpace
 
 DIGITS = 100_000
@@ -76,6 +78,48 @@ def test_other_graphs_through_the_scheduler(cli, client, truncated, monkeypatch,
     assert result.stdout == truncated(oracle, 30_000) + "\n"
 
 
+def test_the_reciprocal_and_the_powers_are_computed_ahead_and_once(client, truncated, monkeypatch):
+    found = []
+
+    def noted(function, *args):
+        found.append(ahead._key(function, args) in (ahead._OFFERED.get() or ()))
+        return ahead.step(function, *args)
+
+    for module in (newton, long_radix):
+        monkeypatch.setattr(module, "step", noted)
+    assert str(hpeval.compute("pi", DIGITS, client=client)) == truncated(arb.pi, DIGITS)
+    assert found == [True, True]
+
+
+def test_a_channel_is_not_used_again_after_a_broken_read(client):
+    space, data = ClusterSpace(client, Limits(*[2**20] * 4, 2), 2**20), os.urandom(3 * 10**6)
+    block, buffer = space.put(memoryview(data)), memoryview(bytearray(10**6 + 77))
+    ranges = [(block, start, len(buffer)) for start in (10**6, 5)]
+    with space.reading(ranges) as read:
+        read(buffer)
+    unknown = Block(block.home, (*block.key[:2], 0), block.size)
+    with pytest.raises(BlocksLost), space.reading([(unknown, 0, len(buffer))]) as read:
+        read(buffer)
+    with space.reading(ranges) as read:
+        for _, start, size in ranges:
+            read(buffer)
+            assert buffer == data[start : start + size]
+    space.close()
+
+
+def test_workers_without_sockets_send_messages(client, truncated):
+    def allow_channels(are_allowed):
+        from hpeval.splitting.cluster import channels, worker_blocks
+
+        worker_blocks.has_sockets = channels.has_sockets if are_allowed else lambda address: False
+
+    try:
+        client.run(allow_channels, False)
+        assert str(hpeval.compute("e", DIGITS // 2, client=client)) == truncated(arb.const_e, DIGITS // 2)
+    finally:
+        client.run(allow_channels, True)
+
+
 def test_a_far_term(cli, client):
     job = "term", "u(n+1) = (n+1)*u(n)", "--ini", "u(0)=1", "--index", 50_000
     assert cli(*job, "--scheduler", client.scheduler.address).stdout == f"{fmpz.fac_ui(50_000)}\n"
@@ -110,8 +154,8 @@ def test_a_finished_job_is_read_back_into_blocks(client, truncated, tmp_path, mo
 def test_damaged_blocks_are_exit_4(cli, client, during_a_product, tmp_path):
     def damage(dask_worker):
         store = dask_worker.extensions["hpeval"].store
-        for (first, _), *_ in list(store._extents.values()):
-            store._memory[first + 4] ^= 1
+        for buffer in list(store._buffers.values()):
+            buffer[4] ^= 1
 
     during_a_product(lambda: client.run(damage, on_error="ignore"))
     job = "compute", "pi", "--digits", DIGITS, "-o", tmp_path / "pi.txt"

@@ -56,7 +56,7 @@ def test_a_lost_scheduler_is_an_error(fault, monkeypatch, new_processes):
         pytest.raises(hpeval.ResourceError, match="scheduler was lost"),
         Placement(workers=1).open(Saboteur()) as runner,
     ):
-        runner.run(Task(time.sleep, Task(abs, 600), cost=1))
+        runner.run(seconds := Task(abs, 600), Task(time.sleep, seconds, cost=1))
     assert len(processes) > 1
     assert not still_running(processes, 5)
 
