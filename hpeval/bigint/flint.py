@@ -61,7 +61,11 @@ def to_mpz(n: fmpz) -> mpz:
 
 
 def floor_divide(dividend: fmpz, divisor: fmpz) -> fmpz:
-    """dividend // divisor, exactly."""
+    """dividend // divisor, exactly.
+
+    >>> floor_divide(fmpz(-22), fmpz(7))
+    -4
+    """
     a, b = to_mpz(dividend), to_mpz(divisor)
     if not b:
         raise InputError("division by zero.")
@@ -69,7 +73,11 @@ def floor_divide(dividend: fmpz, divisor: fmpz) -> fmpz:
 
 
 def inverse_square_root(number: fmpz, shift: int) -> fmpz:
-    """The floor of 2^shift / sqrt(number), exactly: the greatest y with number y^2 <= 4^shift."""
+    """The floor of 2^shift / sqrt(number), exactly: the greatest y with number y^2 <= 4^shift.
+
+    >>> inverse_square_root(fmpz(2), 10)
+    724
+    """
     a = to_mpz(number)
     if a <= 0 or shift < 0:
         raise InputError("an inverse square root needs a positive number, and a shift of at least 0.")

@@ -17,7 +17,12 @@ def active_path() -> str:
 
 @contextmanager
 def use_threads(count: int) -> Iterator[None]:
-    """Let this thread's products use idle cores, up to `count` busy ones in all, and release the GIL."""
+    """Let this thread's products use idle cores, up to `count` busy ones in all, and release the GIL.
+
+    >>> with use_threads(2):
+    ...     multiply(mpz(6), mpz(7))
+    mpz(42)
+    """
     if kernel is None:
         with gmpy2.context(allow_release_gil=True):
             yield
@@ -36,13 +41,23 @@ def release_scratch() -> None:
 
 
 def multiply(a: mpz, b: mpz) -> mpz:
+    """The exact product, by the kernel if the operands are long enough, and else by GMP.
+
+    >>> multiply(mpz(3) ** 10_000, mpz(5) ** 10_000) == mpz(15) ** 10_000
+    True
+    """
     if kernel is None or max(a.bit_length(), b.bit_length()) < _LEAST_KERNEL_BITS:
         return a * b
     return sums_of_products([[(a, b)]])[0]
 
 
 def sums_of_products(sums: Sequence[Sequence[tuple[mpz, mpz]]]) -> list[mpz]:
-    """Each sum of products. An object that is an operand several times is transformed once."""
+    """Each sum of products. An object that is an operand several times is transformed once.
+
+    >>> a, b = mpz(3), mpz(4)
+    >>> sums_of_products([[(a, a), (b, b)], [(a, b)]])
+    [mpz(25), mpz(12)]
+    """
     if kernel is None:
         return [sum((a * b for a, b in terms), mpz(0)) for terms in sums]
     triples = tuple((index, mpz(a), mpz(b)) for index, terms in enumerate(sums) for a, b in terms)
