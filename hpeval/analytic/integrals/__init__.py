@@ -1,9 +1,9 @@
 """Definite integrals, with every digit proven. docs/integrals.md has the method.
 
-`ranges`, `substitutions` and `pieces` turn an integral into real ranges inside which the integrand is analytic, with
-the places that `crossings` finds, and `plans` adds up their values. `ends` decides convergence, from the germs of
-`expander`. `routes` sends each piece to the formulas of `by_parts` or `fourier`, to `antiderivative`, with the
-equation from `closure`, or to `quadrature`, with the balls of `enclosure`, `cancellation` and `indices`.
+`ranges`, `folding`, `substitutions` and `pieces` turn an integral into real ranges inside which the integrand is
+analytic, with the places that `crossings` finds, and `plans` adds up their values. `ends` decides convergence, from
+the germs of `expander`. `routes` sends each piece to the formulas of `by_parts` or `fourier`, to `antiderivative`,
+with the equation from `closure`, or to `quadrature`, with the balls of `enclosure`, `cancellation` and `indices`.
 """
 
 from hpeval.analytic.evaluator import Evaluator

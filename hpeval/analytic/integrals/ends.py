@@ -29,6 +29,7 @@ _SIZES = (16, 4096)
 _NEAR_GUARD, _NARROW_BITS = 32, 6
 _FAR_BITS, _FARTHEST_STEEP_BITS, _STEPS_PER_BIT = 6, 34, 8
 _STEEP_TERMS, _FEWEST_TERMS, _MOST_TERMS = 2, 8, 40
+_STEPS_PER_TERM = 4  # Of an integration by parts, for each term of the germ.
 _FARTHEST_WAVE_BITS = 14  # Quadrature cannot follow an oscillation past 2^this.
 
 
@@ -115,9 +116,31 @@ def _term_integral(expander: Expander, scale: Scale, is_exact: bool) -> acb:
             else (a * start).expint(-b) * acb(start) ** (b + 1)
         )
     ((k, m), c), *others = rates.items()
-    if is_exact and scale.phase and not others and m == 0 and b.is_zero():  # x^a exp(c x^-k)
-        return (-a * start).exp() * (-c * (k * start).exp()).expint(a / k + 1) / k
+    if is_exact and scale.phase and not others and m == 0:  # x^a L^b exp(c x^-k)
+        if b.is_zero():
+            return (-a * start).exp() * (-c * (k * start).exp()).expint(a / k + 1) / k
+        if c.real.is_zero():
+            return _wave_by_parts(a, b, c, k, start, expander.depth * _STEPS_PER_TERM)
     return _bound(expander, scale)
+
+
+def _wave_by_parts(a: acb, b: acb, c: acb, k: fmpq, start: arb, steps: int) -> acb:
+    """The integral I(a, b) of x^a L^b w over L >= start, where w = exp(c x^-k) has modulus 1. By parts,
+
+    c k I(a, b) = (a + k) I(a + k, b) - b I(a + k, b - 1) - (x^(a + k) L^b w at the start).
+    """
+    wave, total, weights = (
+        (c * (k * start).exp()).exp(),
+        acb(0),
+        [acb(1)],
+    )  # Those of I(a, b), I(a, b - 1), ...
+    for _ in range(steps):
+        a, weights = a + k, [weight / (c * k) for weight in weights]
+        total -= wave * (-a * start).exp() * sum(w * start ** (b - j) for j, w in enumerate(weights))
+        pairs = enumerate(zip([*weights, 0], [0, *weights]))
+        weights = [a * own - (b - j + 1) * higher for j, (own, higher) in pairs]
+    size = sum(abs(weight) / start**j for j, weight in enumerate(weights))
+    return total + disc(size * abs(acb(a.real * start).expint(-b.real)) * start ** (b.real + 1))
 
 
 def _bound(expander: Expander, scale: Scale) -> acb:

@@ -14,14 +14,14 @@ from functools import reduce
 from itertools import product
 from math import factorial
 
-from flint import acb, arb, fmpq, fmpq_poly
+from flint import acb, arb, fmpq
 
-from hpeval.analytic.algebraic.numbers import roots
 from hpeval.analytic.integrals.closure import VARIABLE, as_rational
 from hpeval.analytic.integrals.constants import Constants
 from hpeval.analytic.integrals.integrand import Piece, T, definition, varies
+from hpeval.analytic.integrals.partial_fractions import HIGHEST_ORDER, Unsuited, poles
 from hpeval.core.fields.field import RationalFunction
-from hpeval.core.fields.polynomials import coefficient, factors, remainder, symbol
+from hpeval.core.fields.polynomials import remainder
 from hpeval.core.fields.vectors import combined
 from hpeval.core.formulas.constants import Constant, plain
 from hpeval.syntax import (
@@ -46,13 +46,7 @@ Terms = dict[Constant, RationalFunction]  # R by c.
 
 MAX_RATES = 1024
 
-_HIGHEST_POWER, _HIGHEST_DEGREE = 64, 8  # Of a pole, and of an irreducible factor with poles.
-_POLE = "_pole"
 _ENTIRE_PART = "z*hyper([1, 1], [2, 2], -z) - euler"
-
-
-class _Unsuited(Exception):
-    """The integrand is not of this kind, or a constant cannot be told from zero."""
 
 
 def fourier_integral(constants: Constants, piece: Piece) -> Expr | None:
@@ -68,7 +62,7 @@ def fourier_integral(constants: Constants, piece: Piece) -> Expr | None:
         if not any(terms):
             return None
         parts = [part for term in terms.items() for part in _parts(constants, *term, start)]
-    except (_Unsuited, ZeroDivisionError):
+    except (Unsuited, ZeroDivisionError):
         return None
     return add(*parts)
 
@@ -81,7 +75,7 @@ def _terms(constants: Constants, expr: Expr) -> Terms:
             return combined(term for part in parts for term in _terms(constants, part).items())
         case Mul(parts):
             return reduce(_product, (_terms(constants, part) for part in parts))
-        case Pow(base, Number(times)) if times.q == 1 and 0 < abs(times) <= _HIGHEST_POWER:
+        case Pow(base, Number(times)) if times.q == 1 and 0 < abs(times) <= HIGHEST_ORDER:
             terms = _terms(constants, base)
             if times > 0:
                 return reduce(_product, [terms] * int(times))
@@ -97,15 +91,15 @@ def _terms(constants: Constants, expr: Expr) -> Terms:
             return _terms(constants, (up + down) / 2 if name == "cos" else (down - up) * IMAGINARY_UNIT / 2)
         case Call("sinc" | "sinh" | "cosh") if varies(other := definition(expr) or ZERO):
             return _terms(constants, other)
-    raise _Unsuited
+    raise Unsuited
 
 
 def _product(left: Terms, right: Terms) -> Terms:
     if len(left) * len(right) > 4 * MAX_RATES:
-        raise _Unsuited
+        raise Unsuited
     terms = combined((plain(c + d), r * s) for (c, r), (d, s) in product(left.items(), right.items()))
     if len(terms) > MAX_RATES:
-        raise _Unsuited
+        raise Unsuited
     return terms
 
 
@@ -113,61 +107,24 @@ def _parts(constants: Constants, rate: Constant, rational: RationalFunction, sta
     """They add up to the constant term of the integral of exp(c T) R(T)."""
     c, ball = constants.expr(rate), constants.ball(rate)
     if rate and (ball.contains(0) or not ball.real <= 0):
-        raise _Unsuited
+        raise Unsuited
     top, bottom = rational.numer(), rational.denom()
     polynomial, order = (top - remainder(top, bottom, T.name)) / bottom, 1
     while polynomial:
-        if not rate or order > _HIGHEST_POWER:
-            raise _Unsuited
+        if not rate or order > HIGHEST_ORDER:
+            raise Unsuited
         yield call("exp", c * start) * substitute(constants.expr(polynomial), {T.name: start}) / (-c) ** order
         polynomial, order = polynomial.derivative(T.name), order + 1
-    for factor, multiplicity in factors(bottom, T.name):
-        weights = list(map(constants.expr, _principal_part(rational, factor, multiplicity)))
-        for pole in _roots(constants, factor):
-            integrals = _pole_integrals(constants, c, constants.simplified(start - pole))
-            for weight, integral in zip(weights, integrals):
-                if not constants.ball(weight := substitute(weight, {_POLE: pole})).is_finite():
-                    raise _Unsuited
-                if weight != ZERO:
-                    yield weight * call("exp", c * pole) * integral
-
-
-def _principal_part(
-    rational: RationalFunction, factor: RationalFunction, order: int
-) -> list[RationalFunction]:
-    """The coefficients of 1/(T - r), 1/(T - r)^2, ... at a root r of the factor, as functions of r."""
-    if order > _HIGHEST_POWER:
-        raise _Unsuited
-    pole = symbol(_POLE)
-    cofactor = (factor - factor.substitute({T.name: pole})) / (VARIABLE - pole)
-    regular, found = rational * (factor / cofactor) ** order, []
-    for j in range(1, order + 1):
-        found.append(regular.substitute({T.name: pole}))
-        regular = regular.derivative(T.name) / j
-    return found[::-1]
-
-
-def _roots(constants: Constants, factor: RationalFunction) -> list[Expr]:
-    degree = factor.degree(T.name)
-    if degree > 2:
-        if degree > _HIGHEST_DEGREE or factor.symbols() != {T.name}:
-            raise _Unsuited
-        return [root.expr for root in roots(fmpq_poly(factor.as_fmpz_poly(T.name)))]
-    c, b, a = (coefficient(factor, T.name, j) for j in range(3))
-    if constants.ball(plain(a or b)).contains(0):
-        raise _Unsuited
-    if not a:
-        return [constants.expr(plain(-c / b))]
-    middle = -b / (2 * a)
-    radical = call("sqrt", constants.expr(plain(middle**2 - c / a)))
-    return [constants.simplified(constants.expr(plain(middle)) + sign * radical) for sign in (1, -1)]
+    for pole, weights in poles(constants, rational):
+        integrals = _pole_integrals(constants, c, constants.simplified(start - pole))
+        yield from (w * call("exp", c * pole) * each for w, each in zip(weights, integrals) if w != ZERO)
 
 
 def _pole_integrals(constants: Constants, c: Expr, w: Expr) -> Iterator[Expr]:
     """I_1, I_2, ..."""
     ball = constants.ball(w)
     if w != ZERO and ball.imag.contains(0) and not ball.real > 0:
-        raise _Unsuited
+        raise Unsuited
     logarithms = [call("log", each) for each in (-c, w) if each != ZERO]
     if c == ZERO:
         integral = ZERO if w == ZERO else -call("log", w)
@@ -180,7 +137,7 @@ def _pole_integrals(constants: Constants, c: Expr, w: Expr) -> Iterator[Expr]:
             integral = call("e1", z) + 2 * whole * PI * IMAGINARY_UNIT
         else:  # Balls do not show on which side of the cut z lies.
             integral = substitute(formula(_ENTIRE_PART), {"z": z}) - add(*logarithms)
-    for m in range(1, _HIGHEST_POWER + 1):
+    for m in range(1, HIGHEST_ORDER + 1):
         yield integral
         at_start = c**m / factorial(m) if w == ZERO else call("exp", c * w) / w**m
         integral = (at_start + c * integral) / m

@@ -10,6 +10,7 @@ from hpeval.analytic.integrals.constants import Constants
 from hpeval.analytic.integrals.crossings import EndlessCrossings
 from hpeval.analytic.integrals.enclosure import inner_failure, on_balls
 from hpeval.analytic.integrals.ends import Divergence, Tail, converges, is_regular, negligible_tail
+from hpeval.analytic.integrals.folding import folded
 from hpeval.analytic.integrals.integrand import Piece, has_inner_integral, varies
 from hpeval.analytic.integrals.pieces import split
 from hpeval.analytic.integrals.quadrature import check_worthwhile, quadrature
@@ -45,7 +46,7 @@ class Plan:
 
     def _add(self, piece: Piece, may_substitute: bool) -> None:
         constants = self.constants
-        if may_substitute and self._add_substituted(piece):
+        if may_substitute and (self._add_folded(piece) or self._add_substituted(piece)):
             return
         try:
             pieces, gaps = split(constants, piece)
@@ -80,6 +81,22 @@ class Plan:
                 self.tails.append(found)
                 piece = piece.with_end(side, found.point)
         return piece
+
+    def _add_folded(self, piece: Piece) -> bool:
+        """Onto one period, if the integrand has periodic factors that are proven integrable."""
+        if (found := folded(self.constants, piece)) is None:
+            return False
+        pieces, periods = found
+        for period in periods:
+            try:
+                routes = Plan(self.constants, period, PLANNING_BITS, False).routes
+            except (Divergence, UnsupportedError):
+                return False
+            if not all(all(route.verdicts.values()) for route in routes):
+                return False
+        for each in pieces:
+            self._add(each, True)
+        return True
 
     def _add_substituted(self, piece: Piece) -> bool:
         """In a new variable, if the piece needs one and all its places are exact in it."""

@@ -70,7 +70,15 @@ def substituted(constants: Constants, piece: Piece) -> list[Piece] | None:
 
 
 def in_slow_logarithm(constants: Constants, piece: Piece) -> list[Piece] | None:
-    """In u = log(a T + b), if that is under a root or a logarithm, or divides. A series in 1/u is slow in T."""
+    """In u = log(a T + b), if that is under a root or a logarithm, or divides. A series in 1/u is slow in T.
+
+    But a wave on the way to infinity needs T itself.
+    """
+    with suppress(NoEquation):
+        if any(is_infinite(end) for end, _ in piece.ends) and multiples_of(
+            constants, piece.integrand, ("sin", "cos")
+        ):
+            return None
     for node in walk(piece.integrand):
         match node:
             case Pow(_, Number(times)) if times.q == 1 and times > 0:
@@ -98,7 +106,7 @@ def written_out(expr: Expr, names: tuple[str, ...]) -> Expr:
     return replaced(expr, change)
 
 
-def _multiples(
+def multiples_of(
     constants: Constants, expr: Expr, names: tuple[str, ...]
 ) -> tuple[Expr, dict[Expr, tuple[int, Expr]]]:
     """w > 0, and (m, b) for each of these calls whose argument is m w T + b with an integer m."""
@@ -140,7 +148,7 @@ def _by_tangent(constants: Constants, piece: Piece) -> Iterator[list[Piece]]:
     if is_infinite(piece.lower) or is_infinite(piece.upper):
         return
     integrand = written_out(piece.integrand, ("sin", "cos"))
-    unit, multiples = _multiples(constants, integrand, ("sin", "cos"))
+    unit, multiples = multiples_of(constants, integrand, ("sin", "cos"))
     first, last = (as_fraction(constants.ball(unit * end).real / arb.pi()).floor() for end, _ in piece.ends)
     if last - first > MAX_HALF_PERIODS:
         return
@@ -173,7 +181,7 @@ def _by_tangent(constants: Constants, piece: Piece) -> Iterator[list[Piece]]:
 def _by_exponential(constants: Constants, piece: Piece) -> Iterator[list[Piece]]:
     """On each side of 0, so that infinity goes to u = 0."""
     integrand = written_out(piece.integrand, ("exp",))
-    unit, multiples = _multiples(constants, integrand, ("exp",))
+    unit, multiples = multiples_of(constants, integrand, ("exp",))
     has_zero = constants.compare(piece.lower, ZERO) < 0 < constants.compare(piece.upper, ZERO)
     pieces = []
     for lower, upper in pairwise([piece.lower, *[ZERO] * has_zero, piece.upper]):

@@ -122,6 +122,7 @@ def test_complex_ends(check, row):
     1/(1 + t^pi)                    | 0   | oo   | 1/sin(1)
     1/(t*(1 + t)*(pi^2 + log(t)^2)) | 0   | oo   | 1/2
     sin(t)*tanh(t)/t                | 0   | oo   | pi/2 - 2*nsum(lambda k: (-1)^(k - 1)*acot(2*k), [1, inf])
+    cos(2*t)/log(t)^(3/2)| 3 | oo | im(exp(6*i)*quad(lambda s: -exp(-2*s)/log(3 + i*s)^(3/2), [0, inf]))
     besselj(0, t)/(exp(t) + 1)      | 0   | oo   | nsum(lambda k: (-1)^(k - 1)/sqrt(1 + k^2), [1, inf])
     integral(1/(1 - s*t), s, 0, 1)  | 0   | 1/2  | polylog(2, 1/2)
     integral(cos(s*t), s, 0, t)     | 0   | 1    | si(1)/2
