@@ -55,16 +55,17 @@ def find_unknowns(tokens: list[Token]) -> list[str]:
 def with_leibniz(tokens: list[Token]) -> list[Token]:
     """With diff(y, x, 1) for dy/dx, and diff(y, x, 2) for d^2y/dx^2. Beside another unknown, dt/dx stays a quotient."""
     words = [token.text for token in tokens]
-    if "/" not in words or not any(word[:1] == "d" and len(word) == 2 for word in words):
+    if not any(word[:1] == "d" and len(word) == 2 for word in words) or {"'", "[", "diff"} & {*words}:
         return tokens
     unknowns, result, place = find_unknowns(tokens), list[Token](), 0
     differentials = set[str]()
     while place < len(tokens):
         match = _LEIBNIZ.match(" ".join(words[place : place + 14]) + " ")
-        is_factor = words[place - 1] not in ("/", "^")
-        if match and is_factor and (not unknowns or (match["y"] or match["z"]) in words):
-            y, order = match["y"] or match["z"], match["order"] or 1
-            result += respelt(f"diff({y}, {match['x']}, {order})", tokens[place].position)
+        y = match and (match["y"] or match["z"])
+        # A name that is called once, as in dy/dx = a(x+1)y, is a factor.
+        is_unknown = all(name == y or (y in words and words.count(name) == 1) for name in unknowns)
+        if match and is_unknown and words[place - 1] not in ("/", "^"):
+            result += respelt(f"diff({y}, {match['x']}, {match['order'] or 1})", tokens[place].position)
             differentials.add(f"d{match['x']}")
             place += match[0].count(" ")
         else:

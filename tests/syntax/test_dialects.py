@@ -124,7 +124,8 @@ def test_names_that_were_free_in_the_first_release():
         ("dy/dx = a(x+1)y", "y'(x) = a*(x+1)*y"),
         ("t d^2w/dt^2 + 2dw/dt = 1", "t*w''(t) + 2*w'(t) = 1"),
         ("d³y/dx³ = xy", "y'''(x) = x*y"),
-        ("u(n+1) = dt/dx*u(n)", "u(n+1) = dt*dx^(-1)*u(n)"),
+        ("u(n+1) = dt/dx*u(n) + t", "u(n+1) = dt*dx^(-1)*u(n) + t"),
+        ("y' = dy/dx*y", "y' = dy*dx^(-1)*y"),
     ],
 )
 def test_leibniz_notation(text, plain):
