@@ -13,19 +13,20 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
+from runpy import run_path
 from typing import Any
 
 import click
 
-import hpeval.core
-from hpeval.api.function import Function
+import hpeval
 from hpeval.api.report import report
 from hpeval.cli.main import program
-from hpeval.core.solving.groebner.ideal import Ideal
 from hpeval.jobs.store import Store
 from hpeval.splitting.threads import ThreadRunner
 
+NAMES = run_path(str(Path(__file__).with_name("public_names.py")))["NAMES"]
 PUBLISHED = Path(__file__).parents[1] / "tests" / "published"
 
 _KEEPING_ALL = (
@@ -63,11 +64,9 @@ def library(earlier: list[str]) -> Iterator[str]:
     """Of a class, only the names; its constructor's parameters are kept if the release before had them."""
     constructors = {line.split()[0]: line for line in earlier}
     offered = {
-        f"{module.__name__}.{name}": getattr(module, name)
-        for module in (hpeval, hpeval.core)
-        for name in module.__all__
+        f"{module}.{name}": getattr(import_module(module), name) for module in NAMES for name in NAMES[module]
     }
-    for path, found in (offered | {"Ideal": Ideal, "Function": Function}).items():
+    for path, found in offered.items():
         if not isinstance(found, type):
             yield " ".join([path, *parameters(found)])
             continue

@@ -102,6 +102,9 @@ def test_a_finished_batch_is_skipped_and_its_recipe_is_read(cli, truncated, rele
 
 
 def test_the_library_takes_the_same_calls():
+    runpy.run_path(PUBLISHED.parents[1] / "scripts" / "public_names.py")[
+        "public_objects"
+    ]()  # Imports the modules.
     root = SimpleNamespace(
         hpeval=hpeval,
         Function=type(hpeval.function("x", "x")),
