@@ -17,7 +17,16 @@ AT_ZERO = {
     "airybi": ("1/(3^(1/6)*gamma(2/3))", "3^(1/6)/gamma(1/3)"),
 }
 
-# For z < 0, with J and Y at 2 (-z)^(3/2)/3: DLMF 9.6(ii).
+# For z > 0, with I and K at 2 z^(3/2)/3; and for z < 0, with J and Y at 2 (-z)^(3/2)/3: DLMF 9.6.
+_BY_MODIFIED = {
+    name: text.replace("X", "2*z^(3/2)/3")
+    for name, text in {
+        "airyai": "sqrt(z/3)*besselk(1/3, X)/pi",
+        "airybi": "sqrt(z)*(2*besseli(1/3, X)/sqrt(3) + besselk(1/3, X)/pi)",
+        "dai": "-z*besselk(2/3, X)/(pi*sqrt(3))",
+        "dbi": "z*(2*besseli(2/3, X)/sqrt(3) + besselk(2/3, X)/pi)",
+    }.items()
+}
 _BY_BESSEL = {
     name: text.replace("X", "2*(-z)^(3/2)/3")
     for name, text in {
@@ -50,7 +59,7 @@ def _airy(name: str, sign: str, limits: dict[float, str]) -> tuple[Function, ...
             arb=f"airy_{short}",
             derivative=f"d{short}(z)",
             expansions=growth("-1/4"),
-            estimates={(inf,): f"within(exp({sign}2*z^(3/2)/3))", (-inf,): _BY_BESSEL[name]},
+            estimates={(inf,): _BY_MODIFIED[name], (-inf,): _BY_BESSEL[name]},
         ),
         _entire(
             f"d{short}(z)",
@@ -61,7 +70,7 @@ def _airy(name: str, sign: str, limits: dict[float, str]) -> tuple[Function, ...
             arb=lambda z: method(z, 1),
             derivative=f"z*{name}(z)",
             expansions=growth("1/4"),
-            estimates={(inf,): f"within(sqrt(z)*exp({sign}2*z^(3/2)/3))", (-inf,): _BY_BESSEL[f"d{short}"]},
+            estimates={(inf,): _BY_MODIFIED[f"d{short}"], (-inf,): _BY_BESSEL[f"d{short}"]},
         ),
         Function(f"{name}prime(z)", f"{name}(z, 1)"),
         Function(f"{name}(z, k)", definition=f"d{short}(k, z)"),

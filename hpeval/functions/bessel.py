@@ -19,6 +19,13 @@ _HANKEL_WAVES = (
     "*{}(z - pi*(2*n + 2*j + 1)/4), j, 0, N) + within(2*exp(abs(n^2 - 1/4)/z)"
     "*pochhammer(1/2 - n, N + 1)*pochhammer(1/2 + n, N + 1)/((N + 1)!*(2*z)^(N + 1))))"
 )
+# The same for I and K, with places for a sign and for the factor in the error: DLMF 10.40(iii).
+_HANKEL_WITHIN = (
+    "sum(pochhammer(1/2 - n, j)*pochhammer(1/2 + n, j)/(j!*({}2*z)^j), j, 0, N) + within({}"
+    "*abs(pochhammer(1/2 - n, N + 1))*pochhammer(1/2 + n, N + 1)/((N + 1)!*(2*z)^(N + 1)))"
+)
+_FAR_I = _HANKEL_WITHIN.format("", "exp(n^2/(2*z) - 2*z) + 2*(N + 2)*exp(2*abs(n^2 - 1/4)/z)")
+_FAR_K = _HANKEL_WITHIN.format("-", "2*exp(abs(n^2 - 1/4)/z)")
 _ORDER_ZERO = "sum(({}z^2/4)^j/j!^2*(log(z/2) + euler - harmonic(j)), j, 0, N) + small(z^(2*N + 1))"
 _ORDER_ONE = (
     "sum(z/2*({}z^2/4)^j/(j!*(j + 1)!)*(log(z/2) + euler - harmonic(j) - 1/(2*j + 2)), j, 0, N)"
@@ -142,7 +149,7 @@ RECORDS = (
         series="(z/2)^n*hyp0f1(n + 1, z^2/4)/gamma(n + 1)",
         expansions={inf: f"exp(z)/sqrt(2*pi*z)*({_HANKEL.format('')})", -inf: "exp(-z)*small(1/sqrt(z))"},
         on_line=("small(exp(z) + exp(-z))", 1),
-        estimates={(inf,): "within(exp(z))"},
+        estimates={(inf,): f"exp(z)/sqrt(2*pi*z)*({_FAR_I})"},
     ),
     _bessel(
         "bessely(n, z)",
@@ -180,7 +187,7 @@ RECORDS = (
         estimates={
             (0, 0): "-log(z/2) - euler + within(z^2*(1 - log(z)))",
             (0, 1): "1/z + within(z*(1 - log(z)))",
-            (inf,): "within(sqrt(pi/(2*z))*exp(n^2/(2*z) - z))",
+            (inf,): f"exp(-z)*sqrt(pi/(2*z))*({_FAR_K})",
         },
     ),
     _hankel(1, 1),

@@ -48,6 +48,7 @@ Verdicts = Mapping[
 _BITS = 256
 _CLOSE = arb(2) ** -64
 _MOST_ORIGINS = 12
+_HIGH_ORDER = 9
 
 
 class _InexactEnd(Exception):
@@ -83,7 +84,11 @@ class Leg:
             return steep_tail(self.constants, self.summand, -self.sign, degree, precision)
 
     def is_slow(self, evaluator: Evaluator) -> bool:
-        return self.has_several_degrees(evaluator) and not self._steep_tail(evaluator, _BITS)
+        """Whether a quadrature is quicker at few digits."""
+        if self.has_several_degrees(evaluator) and not self._steep_tail(evaluator, _BITS):
+            return True
+        terms = self.continuation.end_terms(evaluator) if is_infinite(self.end) else []
+        return len(terms) >= _HIGH_ORDER and not any(term.oscillates for term in terms)
 
     def _cut_short(self, evaluator: Evaluator, precision: int) -> Task[Any] | None:
         """F at a finite point, plus the negligible part."""

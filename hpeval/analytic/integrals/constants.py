@@ -156,7 +156,9 @@ class Constants:
         return self._atom(expr)
 
     def _cancelled(self, expr: Expr) -> Expr | None:
-        """Without a function and its inverse, if they meet at the top. A root goes to each positive factor."""
+        """Without a function and its inverse, if they meet at the top. A root goes to each positive factor,
+        and a sign out of a sine or a cosine.
+        """
         match expr:
             case Call("sqrt", (Mul() | Pow() as base,)):
                 return self._cancelled(Pow(base, ONE / 2))
@@ -174,6 +176,8 @@ class Constants:
                         return x**times
                     case Add(terms):
                         return Mul(tuple(call("exp", term) for term in terms))
+            case Call("cos" | "cosh" | "sin" | "sinh" as name, (x,)) if self._is_positive(-x):
+                return call(name, self.expr(self.exact(-x))) * (1 if name.startswith("cos") else -1)
             case Call("log", (Symbol("e"),)):
                 return ONE
             case Call("log", (Pow(Symbol("e"), x),)) if self.is_real(x):

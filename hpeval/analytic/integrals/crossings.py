@@ -118,6 +118,8 @@ class Crossings:
                 return []
             case _ if not varies(g):
                 return []
+            case Call("sin" | "cos" as name, (z,)) if (places := self._of_wave(name, z)) is not None:
+                return places
             case Mul(factors):
                 return [place for factor in factors for place in self._zeros(factor)]
             case Pow(base, Number(times)) if times > 0 or not isinstance(base, Call):
@@ -129,6 +131,24 @@ class Crossings:
             poles = {c.denom() for c in module.inverse(element).values()}
             return self._touching(g, POLE, [place for each in poles for place in self._roots(each)])
         return self._swept(g, POLE)
+
+    def _of_wave(self, name: str, z: Expr) -> list[Place] | None:
+        """The zeros of a sine or a cosine, if the range is finite and the argument is real and linear."""
+        constants, line = self.constants, as_rational(self.constants, z)
+        if line is None or not line.is_polynomial(T.name) or line.degree(T.name) != 1:
+            return None
+        start, slope = (constants.expr(plain(c)) for c in line.coefficients(T.name))
+        if is_infinite(self.lower) or is_infinite(self.upper) or constants.ball(slope).contains(0):
+            return None
+        if not (constants.is_real(start) and constants.is_real(slope)):
+            return None
+        start += PI / 2 if name == "cos" else 0
+        turns = arb.union(*(constants.ball((start + slope * t) / PI).real for t in (self.lower, self.upper)))
+        if not turns.rad() < MAX_PLACES:
+            raise too_many()
+        first, last = int(as_fraction(turns.lower()).floor()), int(as_fraction(turns.upper()).ceil())
+        points = (constants.simplified((k * PI - start) / slope) for k in range(first, last + 1))
+        return [(point, point) for point in points if self._is_inside(point)]
 
     def _of_complex(self, g: Expr, cut: Cut) -> list[Place]:
         value, i = as_rational(self.constants, g), symbol("i")

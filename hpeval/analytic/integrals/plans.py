@@ -4,6 +4,7 @@ Every end is tested for divergence before any piece is computed.
 """
 
 from contextlib import suppress
+from typing import Any
 
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.integrals.constants import Constants
@@ -15,7 +16,15 @@ from hpeval.analytic.integrals.integrand import Piece, has_inner_integral, varie
 from hpeval.analytic.integrals.pieces import split
 from hpeval.analytic.integrals.quadrature import check_worthwhile, quadrature
 from hpeval.analytic.integrals.ranges import real_ranges
-from hpeval.analytic.integrals.routes import GUARD_BITS, PLANNING_BITS, Part, Route, tail_task, trimmed
+from hpeval.analytic.integrals.routes import (
+    GUARD_BITS,
+    PLANNING_BITS,
+    Part,
+    Route,
+    quick_quadrature,
+    tail_task,
+    trimmed,
+)
 from hpeval.analytic.integrals.substitutions import has_equation, in_slow_logarithm, substituted, written_out
 from hpeval.bigint.arb import arb_precision, from_arb, span
 from hpeval.bigint.ball import Enclosure
@@ -162,6 +171,18 @@ class Integral:
             self.ranges = real_ranges(self.constants, body, variable, first, last)
         self._plans: dict[Piece, Plan] = {}
 
+    def _unplanned(self, evaluator: Evaluator, piece: Piece, precision: int) -> Task[Any] | None:
+        """A short quadrature in the user's variable, before a change of variable makes the integrand longer."""
+        constants, integrand = self.constants, piece.integrand
+        if evaluator.method != "auto" or piece in self._plans or has_inner_integral(integrand):
+            return None
+        with suppress(UnsupportedError):
+            with arb_precision(PLANNING_BITS):
+                is_smooth = all(is_regular(constants, integrand, end) for end, _ in piece.ends)
+                is_suited = is_smooth and not has_equation(constants, integrand)
+            return quick_quadrature(evaluator, piece, precision) if is_suited else None
+        return None
+
     def _plan(self, evaluator: Evaluator, piece: Piece, precision: int) -> Plan:
         def made(bits: int) -> Plan:
             with arb_precision(max(bits + GUARD_BITS, PLANNING_BITS)):
@@ -178,6 +199,8 @@ class Integral:
     def value(self, evaluator: Evaluator, precision: int) -> Part:
         """A task, or an equal formula."""
         try:
+            if len(self.ranges) == 1 and (task := self._unplanned(evaluator, *self.ranges, precision)):
+                return task
             plans = [self._plan(evaluator, piece, precision) for piece in self.ranges]
             parts = [part for plan in plans for part in plan.parts(evaluator, precision)]
         except Divergence as error:

@@ -1,29 +1,65 @@
 """From the typed ends to real ranges. A straight line in the plane gets a real parameter."""
 
+from dataclasses import replace
+
+from flint import fmpq
+
+from hpeval.analytic.integrals.closure import as_rational
 from hpeval.analytic.integrals.constants import Constants
-from hpeval.analytic.integrals.integrand import Piece, T, normal_form
+from hpeval.analytic.integrals.integrand import Piece, T, normal_form, varies
+from hpeval.analytic.ode.irregular.rays import is_infinite, split_infinity
+from hpeval.bigint.arb import log_size
+from hpeval.core.formulas.constants import plain
 from hpeval.errors import InputError
-from hpeval.syntax import INFINITY, ONE, ZERO, Add, Expr, Mul, add, free_symbols, mul, substitute
+from hpeval.syntax import INFINITY, ONE, ZERO, Call, Expr, as_expr, substitute, walk
+
+_FAR_PEAK = 100  # The exponent of a Gaussian at 0, past which its peak becomes the origin.
 
 
 def _ray(end: Expr) -> tuple[Expr, Expr] | None:
     """(a, d) for an end that is written a + d*oo."""
-    if INFINITY.name not in free_symbols(end):
+    if not is_infinite(end):
         return None
-    terms = end.terms if isinstance(end, Add) else (end,)
-    finite = [term for term in terms if INFINITY.name not in free_symbols(term)]
-    infinite, *others = (term for term in terms if term not in finite)
-    factors = list(infinite.factors) if isinstance(infinite, Mul) else [infinite]
-    if INFINITY in factors:
-        factors.remove(INFINITY)
-        if not others and INFINITY.name not in free_symbols(direction := mul(*factors)):
-            return add(*finite), direction
-    raise InputError(f"{end} is not an end of a range. Write an infinite one as oo, -oo, i*oo or 1 + i*oo.")
+    try:
+        offset, direction = split_infinity(end)
+    except InputError:
+        raise InputError(
+            f"{end} is not an end of a range. Write an infinite one as oo, -oo, i*oo or 1 + i*oo."
+        ) from None
+    return offset or ZERO, direction
+
+
+def _peak(constants: Constants, integrand: Expr) -> tuple[Expr, Expr] | None:
+    """The centre and about the width of a Gaussian in the integrand that is far from 0 for its width."""
+    for node in walk(integrand):
+        if isinstance(node, Call) and node.name == "exp" and varies(node):
+            exponent = as_rational(constants, node.args[0])
+            if exponent is not None and exponent.is_polynomial(T.name) and exponent.degree(T.name) == 2:
+                _, b, a = exponent.coefficients(T.name)
+                rate, centre = constants.ball(plain(-a)), constants.ball(middle := plain(-b / (2 * a)))
+                if (rate * centre**2).real > _FAR_PEAK and rate.imag.is_zero() and centre.imag.is_zero():
+                    return constants.expr(middle), as_expr(fmpq(2) ** -round(log_size(rate) / 2))
+    return None
 
 
 def real_ranges(constants: Constants, body: Expr, variable: str, first: Expr, last: Expr) -> list[Piece]:
     """Pieces whose integrals add up to the one from `first` to `last`."""
+    ends = [end if end in (INFINITY, -INFINITY) else None for end in (first, last)]
+    is_real = all(
+        far or (not is_infinite(end) and constants.is_real(end)) for far, end in zip(ends, (first, last))
+    )
+    if not (is_real and (peak := _peak(constants, normal_form(substitute(body, {variable: T}))))):
+        return _ranges(constants, body, variable, first, last)
+    centre, width = peak
+    new = {far or constants.simplified((end - centre) / width): end for far, end in zip(ends, (first, last))}
+    if len(new) < 2:
+        return _ranges(constants, body, variable, first, last)
+    old = centre + width * T
+    pieces = _ranges(constants, substitute(body, {variable: old}) * width, T.name, *new)
+    return [replace(piece, place=old, limits=tuple(new.items())) for piece in pieces]
 
+
+def _ranges(constants: Constants, body: Expr, variable: str, first: Expr, last: Expr) -> list[Piece]:
     def along(old: Expr, factor: Expr, ends: dict[Expr, Expr]) -> Piece:
         integrand = normal_form(substitute(body, {variable: old}) * factor)
         lower, upper = ends

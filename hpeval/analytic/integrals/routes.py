@@ -77,10 +77,8 @@ class Route:
         return Task(real_part, task, bits=precision, parts=1) if self.piece.is_real else task
 
     def _task(self, evaluator: Evaluator, precision: int) -> Task[Any]:
-        is_short = not self.singular and precision <= _QUICK_BITS
-        if evaluator.method == "auto" and self._is_quick and is_short:
-            with suppress(TooSlow):
-                evaluator.force(task := quadrature(evaluator, self.piece, precision, 0, _QUICK_EVALUATIONS))
+        if self._is_quick and not self.singular:
+            if task := quick_quadrature(evaluator, self.piece, precision):
                 return task
             self._is_quick = False
         ways = [self._by_equation, self._by_quadrature]
@@ -113,6 +111,15 @@ class Route:
         return arithmetic.add(
             [quadrature(evaluator, middle, precision, extra), *map(tail_task, tails)], precision
         )
+
+
+def quick_quadrature(evaluator: Evaluator, piece: Piece, precision: int) -> Task[Any] | None:
+    """For regular ends and few digits, if few evaluations do."""
+    if evaluator.method == "auto" and precision <= _QUICK_BITS:
+        with suppress(TooSlow):
+            evaluator.force(task := quadrature(evaluator, piece, precision, 0, _QUICK_EVALUATIONS))
+            return task
+    return None
 
 
 def tail_task(each: Tail) -> Task[Any]:

@@ -144,33 +144,36 @@ def _cosine_and_sine(multiple: int) -> tuple[Expr, Expr]:
 
 
 def _by_tangent(constants: Constants, piece: Piece) -> Iterator[list[Piece]]:
-    """w T = k pi + 2 atan(u), for -1 <= u <= 1."""
+    """w T + b = k pi + 2 atan(u), for -1 <= u <= 1. The phase b is one that all the waves share, or else 0."""
     if is_infinite(piece.lower) or is_infinite(piece.upper):
         return
     integrand = written_out(piece.integrand, ("sin", "cos"))
     unit, multiples = multiples_of(constants, integrand, ("sin", "cos"))
-    first, last = (as_fraction(constants.ball(unit * end).real / arb.pi()).floor() for end, _ in piece.ends)
+    phase, *others = {constants.simplified(start / multiple) for multiple, start in multiples.values()}
+    phase = phase if not others and constants.is_real(phase) else ZERO
+    angles = (constants.ball(unit * end + phase).real for end, _ in piece.ends)
+    first, last = (as_fraction(angle / arb.pi()).floor() for angle in angles)
     if last - first > MAX_HALF_PERIODS:
         return
     pieces = []
     for k in range(int(first), int(last) + 2):
-        left, right = (constants.simplified((k + fmpq(side, 2)) * PI / unit) for side in (-1, 1))
+        left, right = (constants.simplified(((k + fmpq(side, 2)) * PI - phase) / unit) for side in (-1, 1))
         lower = piece.lower if constants.compare(piece.lower, left) > 0 else left
         upper = piece.upper if constants.compare(piece.upper, right) < 0 else right
         if constants.compare(lower, upper) >= 0:
             continue
-        old = ((k * PI if k else 0) + 2 * call("atan", T)) / unit
+        old = ((k * PI if k else 0) + 2 * call("atan", T) - phase) / unit
 
         def change(node: Expr, k: int = k, old: Expr = old) -> Expr | None:
             if node not in multiples:
                 return old if node == T else None
             assert isinstance(node, Call)
             (multiple, start), (cosine, sine) = multiples[node], _cosine_and_sine(multiples[node][0])
-            angle = start + multiple * k * PI - (PI / 2 if node.name == "sin" else 0)
+            angle = start + multiple * (k * PI - phase) - (PI / 2 if node.name == "sin" else 0)
             weights = (constants.simplified(call(name, angle)) for name in ("cos", "sin"))
             return add(*(weight * part for weight, part in zip(weights, (cosine, -sine)) if weight != ZERO))
 
-        halves = {end: constants.simplified((unit * end - k * PI) / 2) for end in (lower, upper)}
+        halves = {end: constants.simplified((unit * end + phase - k * PI) / 2) for end in (lower, upper)}
         ends = {
             constants.simplified(call("sin", half) / call("cos", half)): end for end, half in halves.items()
         }

@@ -41,7 +41,7 @@ def test_the_error_is_within_its_bound(record, key, text):
         sizes = [node.args[0] for node in walk(formula) if isinstance(node, Call) and node.name == "within"]
         centre = enclose(with_error(formula, 0), {})
         if not sizes or enclose(sizes[0], {}).is_zero():
-            assert abs(enclose(value, {}) - centre) < 1e-100, value
+            assert abs(enclose(value, {}) / centre - 1) < 1e-100, value
             continue
         (size,) = sizes
         unit = enclose(with_error(formula, 1), {}) - centre

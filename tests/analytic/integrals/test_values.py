@@ -27,6 +27,8 @@ def cases(table):
     exp(-t - 1/t)                   | 0    | oo      | 2*besselk(1, 2)
     exp(-pi*t^2)                    | oo   | -oo     | -1
     exp(-t^2)                       | -1e6 | 1e9     | sqrt(pi)
+    exp(-(t - 5000)^2)              | -oo  | oo      | sqrt(pi)
+    t*exp(-1e8*(t - 3)^2)           | 5    | 0       | -3e-4*sqrt(pi)
     sin(1/t)                        | 0    | 1       | sin(1) - ci(1)
     cos(t^3/3 + t)                  | 0    | oo      | pi*airyai(1)
     cos(pi*t)/(1 + t^2)             | 0    | oo      | pi/2*exp(-pi)
@@ -48,6 +50,9 @@ def test_integrands_with_equations(check, row):
     t*log(sin(t))                   | 0      | pi    | -pi^2/2*log(2)
     sqrt(tan(t))                    | 0      | pi/2  | pi/sqrt(2)
     1/(2 + cos(3*t + 1))            | 0      | 2*pi  | 2*pi/sqrt(3)
+    log(abs(cos(t + 1)))            | 0      | pi    | -pi*log(2)
+    1/sqrt(abs(sin(2*t + 1)))       | 0      | pi    | beta(1/4, 1/2)
+    1/sqrt(cos(t) - cos(1))         | -1     | 1     | sqrt(8)*ellipk(sin(1/2)^2)
     1/sqrt(cos(t) - 1/2)            | 0      | pi/3  | sqrt(2)*ellipk(1/4)
     besselj(0, 2*sin(t))            | 0      | pi    | pi*besselj(0, 1)^2
     t^3/(exp(t) - 1)                | 0      | oo    | pi^4/15
@@ -123,6 +128,8 @@ def test_complex_ends(check, row):
     1/(t*(1 + t)*(pi^2 + log(t)^2)) | 0   | oo   | 1/2
     sin(t)*tanh(t)/t                | 0   | oo   | pi/2 - 2*nsum(lambda k: (-1)^(k - 1)*acot(2*k), [1, inf])
     cos(2*t)/log(t)^(3/2)| 3 | oo | im(exp(6*i)*quad(lambda s: -exp(-2*s)/log(3 + i*s)^(3/2), [0, inf]))
+    1/(t*besseli(0, t)^2)           | 1   | oo   | besselk(0, 1)/besseli(0, 1)
+    1/airybi(t)^2                   | 0   | oo   | pi/sqrt(3)
     besselj(0, t)/(exp(t) + 1)      | 0   | oo   | nsum(lambda k: (-1)^(k - 1)/sqrt(1 + k^2), [1, inf])
     integral(1/(1 - s*t), s, 0, 1)  | 0   | 1/2  | polylog(2, 1/2)
     integral(cos(s*t), s, 0, t)     | 0   | 1    | si(1)/2
@@ -247,6 +254,15 @@ def test_where_arbs_own_balls_are_too_wide(check, by_mpmath, row):
         points = [by_mpmath(text) for text in row[1:]]
         expected = mpmath.quad(by_mpmath(row[0], "t"), points, method="gauss-legendre")
     check(*row, expected, 1e-15)
+
+
+@pytest.mark.with_arb
+@cases("""
+    1e40*cos(30*t)*exp(cos(t))  | 0   | pi | 1e40*pi*besseli(30, 1)
+    exp(-t^2)*erfc(t)^10        | -oo | oo | sqrt(pi)*2^10/11
+""")
+def test_few_digits_go_by_quadrature_where_the_equation_is_large(check, row):
+    check(*row)
 
 
 def test_many_digits(truncated):
