@@ -23,12 +23,10 @@ from hpeval.core.formulas.regions.given import assuming, naturals, settled
 from hpeval.core.formulas.regions.inequalities import (
     box_of,
     holds,
-    implies,
     is_impossible,
-    positive,
 )
 from hpeval.core.formulas.regions.intervals import LINE, is_finite
-from hpeval.core.formulas.regions.jumps import jump_places
+from hpeval.core.formulas.regions.jumps import integer_jumps
 from hpeval.core.formulas.regions.steps import at_every_step
 from hpeval.core.formulas.rounding import has_fractional_bound, is_rounded
 from hpeval.core.formulas.terms.symbols import is_decisive
@@ -46,7 +44,7 @@ from hpeval.core.summation.closed_forms.fitting import MAX_CHECKED_INDEX
 from hpeval.core.summation.dfinite.checks import exact_value
 from hpeval.core.summation.dfinite.kinks import has_kinks
 from hpeval.core.summation.hypergeometric.large_numbers import with_letters
-from hpeval.core.summation.support import Sum, linear_form, support
+from hpeval.core.summation.support import Sum, support
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import (
     Call,
@@ -303,14 +301,8 @@ def _continuity(claim: Claim, formulas: Iterable[Expr], n: str | None) -> list[C
         if isinstance(formula, Call) and formula.name == "sum" and n is not None:
             narrow, used = support(Sum.of(formula), n)
             formula = narrow.to_expr() if used <= integers else formula
-        places = jump_places(formula, claim.symbols - {n}, with_series=False)
-        conditions += (_at_least_one(place) for place in places if free_symbols(place) <= integers)
-    return [condition for condition in conditions if not implies(naturals(integers), condition)]
-
-
-def _at_least_one(place: Expr) -> Condition:
-    form = linear_form(place)
-    return compared((form - 1).to_expr(), ">=") if form and form.denominator.is_one() else positive(place)
+        conditions += integer_jumps(formula, integers, claim.symbols - {n})
+    return conditions
 
 
 def _past_singularities(claim: Claim, n: str, found: Induction, checked: range) -> Proof | None:

@@ -15,6 +15,7 @@ from hpeval.core.errors import Unknown
 from hpeval.core.fields.field import RationalFunction
 from hpeval.core.formulas.assumptions import OTHER_REGIONS, BareClaim, Fact, assumptions_in, conditions_in
 from hpeval.core.formulas.conditions import Condition, compared
+from hpeval.core.formulas.functions.conventions import preference
 from hpeval.core.formulas.regions.atoms import Point, ball, parts, primes_of
 from hpeval.core.formulas.regions.cells import sign_at
 from hpeval.core.formulas.regions.given import assuming, naturals
@@ -96,9 +97,13 @@ class LocalProver:
     _only: tuple[Expr, Result] | None = None
     _failure: UnsupportedError | None = None
 
+    def _integers(self) -> list[Condition]:
+        """The normal forms must know them: a form for generic values may have no value at integers."""
+        return naturals(self.claim.symbols & self.claim.integers)
+
     def first_equation(self) -> tuple[Result, bool]:
         """The one for all that the claim assumes, and whether it was found without a choice between regions."""
-        with assuming(self.claim.assumed):
+        with assuming([*self.claim.assumed, *self._integers()]):
             pair = self.equation()
         self._only = None if OTHER_REGIONS in pair[1].facts else pair
         return pair[1], self._only is not None
@@ -118,6 +123,8 @@ class LocalProver:
         try:
             result = equation_of(difference, self.x, discrete=False)
         except UnsupportedError:
+            if self._integers() and has_call(difference, *GAMMAS):
+                raise
             numerator = self.claim.exact(_with_quotients(difference)).as_rational().numer().to_expr()
             difference, result = numerator, equation_of(numerator, self.x, discrete=False)
         name = next((name for name in "yfgw" if name not in self.claim.symbols), None)
@@ -137,7 +144,7 @@ class LocalProver:
 
     def near(self, point: Point) -> tuple[Proof, list[Fact]]:
         """A verdict that is valid in a neighbourhood, and what it rests on besides conditions that hold there."""
-        with assuming(_around(point)):
+        with assuming([*_around(point), *self._integers()]):
             usable = (pair for pair in self._equations if all_hold(self._real(pair[1].facts), point))
             difference, equation = next(usable, None) or self._only or self.equation()
             if not all_hold(conditions := self._real(equation.facts), point):
@@ -214,6 +221,9 @@ class LocalProver:
             with assuming(initial.assumed):
                 proof = self.decide(initial)
             facts += [*end.facts(), *initial.facts]
+            if proof.valid_from:  # The value is undefined at the first integers.
+                names = sorted(initial.symbols & initial.integers, key=preference)
+                facts.append(compared(Symbol(names[0]), ">=", proof.valid_from))
             if not all_hold(self._real(facts), point):
                 raise Unknown(f"the values at {x} = {end.point} are not known near the point.")
             if not proof.holds:

@@ -28,7 +28,10 @@ def gap(identity, point):
         ("x*binomial(n-20,n-19) = 0", "x", {"n": 19, "x": 1}),
         ("2^n*pochhammer(20-m,2*m-40) = -2^n*pochhammer(21-m,2*m-40)", None, {"n": 0, "m": 20}),
         ("sum(binomial(m+k+20,m+20), k, -n, 0) = 1", None, {"n": 21, "m": 0}),
+        ("sin(x)*pochhammer(-n,m+8) = 0", "x", {"n": 10, "m": 2, "x": 1}),
+        ("exp(x)*integral(cos(n*t), t, 0, pi) = 0", "x", {"n": 0, "x": 1}),
         ("abs(x-5) = 5-x", None, {"x": 6}),
+        ("atan(40*x+i) + atan(1/(40*x+i)) = pi/2", None, {"x": -1}),
     ],
 )
 def test_no_proof_covers_a_counterexample(identity, variable, point):

@@ -7,6 +7,7 @@ from hpeval.core.summation.dfinite.setting import ring_for
 from hpeval.core.summation.limits.ends import End
 from hpeval.core.summation.limits.expander import Expander
 from hpeval.core.summation.limits.numeric import approximate
+from hpeval.errors import UnsupportedError
 from hpeval.syntax import ZERO, Symbol, call, parse
 
 H = Symbol("h")
@@ -53,3 +54,13 @@ def test_limits(text, point, limit):
     ring = ring_for(parse(text), (), ["x"])
     term = ring.with_variable("h").convert(parse(text))
     assert End(ring, "h", parse(point), 1 if point == "0" else -1).limit(term) == ring.convert(parse(limit))
+
+
+@pytest.mark.parametrize(
+    ("text", "point"),
+    [("polylog(1/3,h)", 1), ("legenp(1/3,2/5,h)", 1), ("coulombg(2,1,h)", 0), ("elliprj(1,2,3,h)", 0)],
+)
+def test_a_function_that_is_infinite_at_a_branch_point_has_no_limit(text, point):
+    ring = ring_for(parse(text), (), ["h"])
+    with pytest.raises(UnsupportedError):
+        End(ring, "h", parse(str(point)), 1 - 2 * point).limit(ring.convert(parse(text)))

@@ -1,5 +1,6 @@
 """Poles that cross the range of a sum: each result is compared with the sum at all small integers."""
 
+from contextlib import suppress
 from fractions import Fraction
 from itertools import product
 
@@ -58,3 +59,23 @@ def test_the_variable_lowers_a_degree():
 def test_a_condition_holds_at_the_true_bounds():
     conditions = summation("integral(t^(a-k)*exp(-t), t, 0, oo)", "k", 0, "n+5").conditions
     assert not all(meets(c, {"a": Fraction(3), "n": Fraction(0)}) for c in conditions)
+
+
+@pytest.mark.parametrize("term", ["pochhammer(-k,m)*harmonic(k+1)", "binomial(-k-1,m)*harmonic(k+1)"])
+def test_initial_values_hold_at_a_second_integer(term):
+    result = summation(term, "k", 0, "n", "n", "integer(m)")
+    points = [{"n": Fraction(j), "m": Fraction(m)} for j, _ in result.initial_values for m in range(4)]
+    allowed = [point for point in points if all(meets(c, point) for c in result.conditions)]
+    assert allowed
+    for point in allowed:
+        known = dict(result.initial_values)[int(point["n"])]
+        assert abs(value(parse(f"sum({term}, k, 0, n)") - known, point)) < 1e-9
+
+
+def test_bessel_functions_of_negative_fractional_order_grow():
+    """This series has the radius |x|/2, though that with whole orders converges everywhere."""
+    with suppress(UnsupportedError):
+        result = summation("besselj(1/2-k,x)*z^k/k!", "k", 0, "oo", "z")
+        assert result.assumptions or not all(
+            meets(c, {"x": Fraction(1), "z": Fraction(1)}) for c in result.conditions
+        )

@@ -10,6 +10,7 @@ from hpeval.core.formulas.functions.cuts import is_natural
 from hpeval.core.formulas.functions.enclosures import real_sign
 from hpeval.syntax import (
     CONSTANTS,
+    IMAGINARY_UNIT,
     MINUS_ONE,
     PI,
     ZERO,
@@ -88,6 +89,8 @@ def known_value(expr: Call) -> Expr | None:
             )
         case Call(_, (*_, Number(z))) if z.q == 1 and (text := record.value(int(z.p))):
             return instance(text, expr)
+        case Call("atan", (z,)) if z in (IMAGINARY_UNIT, -IMAGINARY_UNIT):
+            raise Undefined(f"{expr} is undefined.")
         case Call("asin" | "acos" | "atan" as name, (z,)):
             return _inverse_at_root(name, z)
     return None

@@ -8,6 +8,7 @@ is 0 but where a + b is such an integer too.
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from hpeval.core.fields.indices import is_linear
 from hpeval.core.formulas.conditions import Condition, compared
 from hpeval.core.formulas.regions.atoms import formula_of, parts
 from hpeval.core.formulas.regions.given import naturals
@@ -72,8 +73,8 @@ def jump_places(expr: Expr, generic: frozenset[str], with_series: bool = True) -
     """Formulas in the generic symbols. Where none is 0 or a negative integer, the expression is continuous in those.
 
     >>> from hpeval.syntax import formula
-    >>> jump_places(formula("binomial(a - 3, a)"), frozenset("a"))
-    [a - 2]
+    >>> print(*jump_places(formula("binomial(a - 3, a)"), frozenset("a")))
+    a - 2
     """
     calls = (
         node for node in walk(expr) if isinstance(node, Call) and node.name in ("binomial", "pochhammer")
@@ -81,6 +82,22 @@ def jump_places(expr: Expr, generic: frozenset[str], with_series: bool = True) -
     moving = frozenset().union(*(free_symbols(node.args[1]) for node in calls))
     places = dict.fromkeys(_places(expr, moving, generic, with_series))
     return [place for place in places if free_symbols(place) & generic]
+
+
+def integer_jumps(expr: Expr, integers: frozenset[str], generic: frozenset[str]) -> list[Condition]:
+    """Conditions on natural `integers` under which a value that was read for generic symbols holds at them.
+
+    >>> from hpeval.syntax import formula
+    >>> integer_jumps(formula("binomial(m - 3, m) + binomial(2*m, m)"), frozenset("m"), frozenset("m"))
+    [m - 3 >= 0]
+    """
+    conditions = []
+    for place in jump_places(expr, generic, with_series=False):
+        if free_symbols(place) <= integers:
+            form = parts(place)[0]
+            is_whole = is_linear(form) and form.denominator.is_one()
+            conditions.append(compared(formula_of(form - 1), ">=") if is_whole else positive(place))
+    return [condition for condition in conditions if not implies(naturals(integers), condition)]
 
 
 def jumps_excluded(

@@ -13,6 +13,7 @@ from math import comb
 
 from flint import fmpq
 
+from hpeval.core.errors import Undefined
 from hpeval.core.fields.indices import constant_part, slopes
 from hpeval.core.formulas.assumptions import (
     MEAN_VALUE,
@@ -22,8 +23,10 @@ from hpeval.core.formulas.assumptions import (
     assumptions_in,
     conditions_in,
 )
-from hpeval.core.formulas.regions.given import given, naturals
+from hpeval.core.formulas.functions.conventions import integer_symbols
+from hpeval.core.formulas.regions.given import given, given_integers, naturals
 from hpeval.core.formulas.regions.inequalities import implies, is_impossible
+from hpeval.core.formulas.regions.jumps import integer_jumps
 from hpeval.core.formulas.symbolic.printing import to_grammar
 from hpeval.core.formulas.terms import value_at
 from hpeval.core.formulas.terms.symbols import is_certainly_nonzero
@@ -32,7 +35,20 @@ from hpeval.core.summation.limits.numeric import vanishes
 from hpeval.core.summation.result import Result
 from hpeval.core.summation.support import linear_form
 from hpeval.errors import HpevalError, UnsupportedError
-from hpeval.syntax import ONE, ZERO, Add, Call, Expr, Number, Symbol, add, free_symbols, substitute, walk
+from hpeval.syntax import (
+    CONSTANTS,
+    ONE,
+    ZERO,
+    Add,
+    Call,
+    Expr,
+    Number,
+    Symbol,
+    add,
+    free_symbols,
+    substitute,
+    walk,
+)
 from hpeval.syntax.binders import has_call, is_elementary
 
 # The equation is checked at so many indices from the one where its proof starts; at more if it rests on conditions.
@@ -50,7 +66,7 @@ def exact_value(expr: Expr, facts: dict[Fact, None]) -> Expr | None:
 
     Symbols are parameters. What the formula rests on joins `facts`.
     """
-    known = value_at(expr, {}).to_expr() if is_elementary(expr) else None
+    known = _generic_value(expr)
     if known is not None and not has_call(known, "sin", "cos"):
         return known
     with suppress(UnsupportedError):
@@ -62,6 +78,21 @@ def exact_value(expr: Expr, facts: dict[Fact, None]) -> Expr | None:
             facts |= dict.fromkeys(own)
             return value
     return known
+
+
+def _generic_value(expr: Expr) -> Expr | None:
+    """That of a finite formula for generic symbols, unless it may differ where some of them are integers."""
+    integers = free_symbols(expr) & {*integer_symbols(expr), *given_integers()}
+    if not is_elementary(expr) or (
+        integers and integer_jumps(expr, integers, free_symbols(expr) - CONSTANTS)
+    ):
+        return None
+    try:
+        return value_at(expr, {}).to_expr()
+    except Undefined:  # As binomial(-1, m) is, for a generic m.
+        if not integers:
+            raise
+    return None
 
 
 class Values:

@@ -18,8 +18,10 @@ from hpeval.core.fields.field import NotRational, RationalFunction, rational
 from hpeval.core.fields.indices import constant
 from hpeval.core.formulas.assumptions import MEAN_VALUE, BareClaim, Convergence, Fact, LimitInside
 from hpeval.core.formulas.conditions import Condition
-from hpeval.core.formulas.functions.enclosures import real_sign
+from hpeval.core.formulas.functions.cuts import cuts_of
+from hpeval.core.formulas.functions.enclosures import enclosure, real_sign
 from hpeval.core.formulas.regions.atoms import formula_of, parts
+from hpeval.core.formulas.regions.cells import usual_value
 from hpeval.core.formulas.regions.inequalities import box_of, is_impossible, nonzero, positive
 from hpeval.core.formulas.regions.intervals import bounds, to_fraction
 from hpeval.core.formulas.regions.segments import Segment, real_where
@@ -36,6 +38,7 @@ from hpeval.core.summation.limits.numeric import vanishes
 from hpeval.errors import HpevalError, UnsupportedError
 from hpeval.syntax import (
     BINDERS,
+    CONSTANTS,
     INFINITY,
     ONE,
     Call,
@@ -194,15 +197,30 @@ class End:
         )
 
     def _may_be_infinite(self, atom: Atom) -> bool:
-        """Whether it is a function at a branch point where it may be infinite, though substitution raises no error."""
+        """Whether it is a function at a branch point, where its limit may not be what substitution gives.
+
+        polylog(s, 1) is zeta(s) for every s, but that is the limit only for s > 1. So with indices, an expansion at
+        the point comes first, and without one the value must be a finite number.
+        """
         if not isinstance(node := atom.expr, Call) or self.index not in atom.names:
             return False
-        if not ((points := record_of(node).infinite_at) or node.name in ("hyp2f1", "hyper")):
-            return False
-        z = self.ring.convert(substitute(node.args[-1], {self.index: self.point})).rational()
+        record, there = record_of(node), {self.index: self.point}
+
+        def at_point(argument: Expr) -> RationalFunction | None:
+            return self.ring.convert(substitute(argument, there)).rational()
+
         if node.name in contiguity.NAMES:
-            return z == 1 and (s := contiguity.excess(node)) is not None and real_sign(s) != 1
-        return z in points
+            s = contiguity.excess(node)
+            return s is not None and at_point(node.args[-1]) == 1 and real_sign(s) != 1
+        if record.infinite_at and at_point(node.args[-1]) in record.infinite_at:
+            return True
+        cuts = cuts_of(node, self.ring.context.integers) if record.cuts and node.args[1:] else ()
+        points = [point for z, cut in cuts for point in cut.points if at_point(z) == point]
+        if not points or any(map(record.expansion, points)):
+            return bool(points)
+        value = substitute(node, there)
+        sample = {name: usual_value(j) for j, name in enumerate(sorted(free_symbols(value) - CONSTANTS))}
+        return enclosure(substitute(value, sample)) is None
 
     def _decays_coarsely(self, term: Term) -> bool:
         """Whether an exponential factor decays, whatever the signs in the arguments of bounded functions are."""

@@ -317,7 +317,11 @@ class Expander:
         known = record_of(expr).large_index
         if any(self.name in free_symbols(other) for other in (*others, z)) or not known:
             raise NoExpansion
-        text, size = known.get(self._direction(index) * inf), ONE
+        text, size = known.get(direction := self._direction(index) * inf), ONE
+        large, offset, _ = self._split(self.expand(index))
+        values = (term.rational() for term in (offset, *(c for _, c in large)))
+        if direction < 0 and not all(v is not None and self.ring.domain.is_integer(v) for v in values):
+            raise NoExpansion  # Between the negative integers, J_n(z) grows like a factorial.
         if "r" in free_symbols(formula(known[inf])):
             if not bounds(z, {}):
                 raise NoExpansion
