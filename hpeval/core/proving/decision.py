@@ -5,7 +5,7 @@ values, which are identities in fewer symbols. A constant is zero if it reduces 
 rational function of independent symbols or if a ball around it says so.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
@@ -18,8 +18,8 @@ from hpeval.core.fields.polynomials import leading, symbol
 from hpeval.core.formulas.assumptions import Fact, Remark, conditions_in
 from hpeval.core.formulas.conditions import INTEGER, Condition, compared
 from hpeval.core.formulas.constants import exact
-from hpeval.core.formulas.functions.conventions import preference
-from hpeval.core.formulas.regions.given import assuming, naturals, settled
+from hpeval.core.formulas.functions.conventions import integer_symbols, preference
+from hpeval.core.formulas.regions.given import assuming, given_integers, naturals, settled
 from hpeval.core.formulas.regions.inequalities import (
     box_of,
     holds,
@@ -191,7 +191,7 @@ def _decide(claim: Claim, variable: str | None, first: int) -> Proof:
         return _by_induction(claim, counter_of(claim, variable), first)
     with suppress(NotHypergeometric):
         if not (difference := claim.exact(claim.difference)):
-            if _continuity(claim, [claim.difference], None):
+            if _continuity(claim, None):
                 return _by_induction(claim, counter_of(claim, None), first)
             return Proof(True, (("The difference of the two sides reduces to 0 by exact arithmetic.",),))
         if is_decisive(difference):
@@ -281,7 +281,7 @@ def _by_induction(claim: Claim, n: str, first: int) -> Proof:
     if refutation := _past_singularities(claim, n, found, range(start, stop)):
         return refutation
     if is_impossible(
-        [*naturals(claim.symbols & claim.integers), *(needs := _continuity(claim, found.generic, n))]
+        [*naturals(claim.symbols & claim.integers), *(needs := _continuity(closed, n, found.general))]
     ):
         raise UnsupportedError(
             "a binomial or a Pochhammer symbol jumps inside a sum. Give it narrower bounds."
@@ -294,14 +294,18 @@ def _by_induction(claim: Claim, n: str, first: int) -> Proof:
     return Proof(True, tuple(steps), found.certificate, valid_from=start)
 
 
-def _continuity(claim: Claim, formulas: Iterable[Expr], n: str | None) -> list[Condition]:
-    """Where formulas that were read with generic values for the integers but n are continuous in those."""
+def _continuity(claim: Claim, n: str | None, general: Sequence[Expr] = ()) -> list[Condition]:
+    """Where the claim is continuous in the integers that were read as generic symbols: all but n.
+
+    The method for the `general` pieces also knows those that their own formulas, or the user, make integers.
+    """
     integers, conditions = claim.symbols & claim.integers, list[Condition]()
-    for formula in formulas:
-        if isinstance(formula, Call) and formula.name == "sum" and n is not None:
-            narrow, used = support(Sum.of(formula), n)
-            formula = narrow.to_expr() if used <= integers else formula
-        conditions += integer_jumps(formula, integers, claim.symbols - {n})
+    for piece in (*pieces(claim.left), *pieces(claim.right)):
+        known = {n, *([*integer_symbols(piece), *given_integers()] if piece in general else ())}
+        if isinstance(piece, Call) and piece.name == "sum" and n is not None:
+            narrow, used = support(Sum.of(piece), n)
+            piece = narrow.to_expr() if used <= integers else piece
+        conditions += integer_jumps(piece, integers, claim.symbols - known)
     return conditions
 
 
@@ -311,7 +315,10 @@ def _past_singularities(claim: Claim, n: str, found: Induction, checked: range) 
     The value that the recurrence then leaves open is one more identity, in fewer symbols.
     """
     others, order = claim.symbols & claim.integers - {n}, found.stop - found.start
-    if not order or not others or not any(claim.exact(claim.at({n: j}).difference) for j in checked):
+    if not order or not others:
+        return None
+    has_jumps = any(integer_jumps(piece, others | {n}, claim.symbols - {n}) for piece in found.general)
+    if not has_jumps and not any(claim.exact(claim.at({n: j}).difference) for j in checked):
         return None
     for prime, _ in found.divisor.factor()[1] if found.divisor else ():
         if (

@@ -7,12 +7,13 @@ those indices and the zeros of the leading coefficient, a run of zeros of d as l
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import repeat
 from typing import TypeGuard
 
 from hpeval.core.errors import NotHypergeometric
 from hpeval.core.fields.field import RationalFunction
+from hpeval.core.fields.polynomials import product
 from hpeval.core.formulas.assumptions import Assumption
 from hpeval.core.formulas.terms import Form, Reader, Region, factored
 from hpeval.core.formulas.terms.form import term_ratio
@@ -24,6 +25,7 @@ from hpeval.core.summation.closed_forms.fitting import as_result, read_recurrenc
 from hpeval.core.summation.closed_forms.terms import annihilator, applied
 from hpeval.core.summation.definite import definite_sum
 from hpeval.core.summation.dfinite.equations import equation_of
+from hpeval.core.summation.dfinite.setting import ring_for
 from hpeval.core.summation.hypergeometric.bands import HypergeometricSum
 from hpeval.core.summation.result import Result
 from hpeval.core.summation.support import Sum
@@ -41,9 +43,7 @@ class Induction:
     steps: list[Step] = field(default_factory=list)
     certificate: Expr | str | None = None
     divisor: RationalFunction | None = None  # The leading coefficient.
-    generic: list[Expr] = field(
-        default_factory=list
-    )  # The pieces in which other integers were taken as real.
+    general: list[Expr] = field(default_factory=list)  # The pieces that are not hypergeometric.
 
 
 def pieces(expr: Expr) -> Iterator[Expr]:
@@ -78,8 +78,7 @@ def induction(claim: Claim, n: str) -> Induction:
                 )
         except NotHypergeometric:
             others.append((sign, piece))
-        else:
-            found.generic.append(piece)
+            found.general.append(piece)
     equations = []
     for sign, piece, definite in sums:
         known = definite.known
@@ -94,7 +93,7 @@ def induction(claim: Claim, n: str) -> Induction:
             own, rhs, start = _equation(piece, claim, n, found)
             equations.append((own, sign * rhs, start))
     except NotHypergeometric:
-        return _q_induction(claim, n)
+        return replace(_q_induction(claim, n), general=[*pieces(claim.left), *pieces(claim.right)])
     operator = common_multiple(n, (own for own, _, _ in equations))
     image = applied(operator, plain)
     for own, rhs, start in equations:
@@ -154,7 +153,12 @@ def _q_induction(claim: Claim, n: str) -> Induction:
         claim.facts[Assumption(f"{{}} != 0 for {n} > {2 * reach}", result.coefficients[-1])] = None
     zeros = [j + 1 for j in range(2 * reach + 1) if not leading.substitute({n: j})]
     start = max([result.valid_from or 0, *zeros])
-    return Induction(start, start + len(result.coefficients) - 1, [_conclusion(result, start)])
+    ring = ring_for(claim.difference, [n])
+    top = ring.convert(result.coefficients[-1]).rational()
+    divisor = top and product(ring.domain.shared_zeros(top, n))
+    return Induction(
+        start, start + len(result.coefficients) - 1, [_conclusion(result, start)], divisor=divisor
+    )
 
 
 def _telescoping(piece: Expr, result: Result, certificate: Expr | str | None, start: int) -> list[Step]:

@@ -30,6 +30,9 @@ def gap(identity, point):
         ("sum(binomial(m+k+20,m+20), k, -n, 0) = 1", None, {"n": 21, "m": 0}),
         ("sin(x)*pochhammer(-n,m+8) = 0", "x", {"n": 10, "m": 2, "x": 1}),
         ("exp(x)*integral(cos(n*t), t, 0, pi) = 0", "x", {"n": 0, "x": 1}),
+        ("harmonic(n)*pochhammer(-n,m+8) = 0", None, {"n": 8, "m": 0}),
+        ("harmonic(n+1)*binomial(m-20,m-19) = 0", None, {"n": 0, "m": 19}),
+        ("harmonic(n+1)*legendre(m,2)*pochhammer(-n,m+8) = 0", None, {"n": 8, "m": 0}),
         ("abs(x-5) = 5-x", None, {"x": 6}),
         ("atan(40*x+i) + atan(1/(40*x+i)) = pi/2", None, {"x": -1}),
     ],
@@ -40,7 +43,15 @@ def test_no_proof_covers_a_counterexample(identity, variable, point):
     if (proof := prove(identity, variable)).holds:
         assert not all(meets(condition, point) for condition in proof.conditions)
     else:
-        assert gap(identity, {name: Fraction(str(number)) for name, number in proof.counterexample}) > 1e-3
+        small = {"epsilon": Fraction(1, 100)}
+        assert gap(identity, {name: value(number, small) for name, number in proof.counterexample}) > 1e-3
+
+
+def test_an_induction_stops_where_a_q_factor_vanishes():
+    """The q-binomial is 1 at n = m + 8."""
+    proof = prove("qbinomial(n,m+8,q) = 0", assume="integer(m), m >= 0")
+    point = {name: int(str(number)) for name, number in proof.counterexample if name != "q"}
+    assert not proof.holds and point["n"] >= point["m"] + 8
 
 
 def test_acot_has_a_value_at_zero():

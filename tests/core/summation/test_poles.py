@@ -61,7 +61,7 @@ def test_a_condition_holds_at_the_true_bounds():
     assert not all(meets(c, {"a": Fraction(3), "n": Fraction(0)}) for c in conditions)
 
 
-@pytest.mark.parametrize("term", ["pochhammer(-k,m)*harmonic(k+1)", "binomial(-k-1,m)*harmonic(k+1)"])
+@pytest.mark.parametrize("term", ["pochhammer(-k,m)*harmonic(k+1)", "binomial(-k-1,m)*fibonacci(k+1)"])
 def test_initial_values_hold_at_a_second_integer(term):
     result = summation(term, "k", 0, "n", "n", "integer(m)")
     points = [{"n": Fraction(j), "m": Fraction(m)} for j, _ in result.initial_values for m in range(4)]
@@ -79,3 +79,11 @@ def test_bessel_functions_of_negative_fractional_order_grow():
         assert result.assumptions or not all(
             meets(c, {"x": Fraction(1), "z": Fraction(1)}) for c in result.conditions
         )
+
+
+@pytest.mark.parametrize("size", [0, 3])
+def test_a_q_recurrence_does_not_carry_zero_past_its_singular_point(size):
+    """The sum is not 0 at n = m, where the first factor is 1 and the others are positive."""
+    result = summation("qbinomial(n,m,q)*q^(k*(k-1)/2)*qbinomial(n,k,q)", "k", 0, "n", "n", "integer(m)")
+    point = {"n": Fraction(size), "m": Fraction(size), "q": Fraction(2)}
+    assert str(result.closed_form) != "0" or not all(meets(c, point) for c in result.conditions)

@@ -258,6 +258,11 @@ class Domain:
         """Whether it depends on the index of a sum."""
         return self.outer is not None and (self.index in form.symbols() or self.outer._runs(form))
 
+    def shared_zeros(self, value: RationalFunction, n: str) -> list[RationalFunction]:
+        """Polynomials in n and other integers, at whose zeros the value vanishes. It may have powers of q."""
+        forms = (self._zero_set(factor) for factor, count in value.factor()[1] if count > 0)
+        return [form for form in forms if form is not None and form.symbols() - {n}]
+
     def _zero_set(self, factor: RationalFunction) -> RationalFunction | None:
         """A polynomial in the integer variables with the same integer zeros; None if there are none."""
         context, names = self.context, set(factor.symbols())

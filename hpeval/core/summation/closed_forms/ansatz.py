@@ -24,7 +24,7 @@ from hpeval.core.summation.closed_forms.fitting import solve_recurrence
 from hpeval.core.summation.closed_forms.terms import hypergeometric_solutions
 from hpeval.core.summation.result import Result
 from hpeval.errors import HpevalError, UnsupportedError
-from hpeval.syntax import ONE, PI, Call, Expr, Symbol, as_expr, call, free_symbols, mul, record_of, walk
+from hpeval.syntax import ONE, PI, ZERO, Call, Expr, Symbol, as_expr, call, free_symbols, mul, record_of, walk
 from hpeval.syntax.binders import has_call, is_closed
 
 # The search is left out where the order times the number of monomials is larger.
@@ -179,4 +179,5 @@ def _q_product(
         q ** (degree * count * (Symbol(n) + (start - 1)) / 2)
         * context.to_expr(ratio.substitute({power: 1})) ** count
     )
-    return mul(to_grammar(ring.convert(rest * first)), *factors)
+    scale = ring.convert(rest * first)
+    return mul(to_grammar(scale), *factors) if scale else ZERO

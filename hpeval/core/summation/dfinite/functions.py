@@ -117,7 +117,9 @@ def _with_values(
     if not place:
         result = replace(result, initial_values=tuple(enumerate(values)))
     if shape is not None:
-        closed = to_grammar(ring_for(expr, (), [x]).convert(values[0] * shape))
+        ring = ring_for(expr, (), [x])
+        closed = to_grammar(ring.convert(values[0] * shape))
+        result = result.resting_on(ring.domain.facts())
         if vanishes([expr, -closed], integers, ZERO, result.facts) is False:
             confirm(False, result.facts)
         result = replace(result, closed_form=closed)

@@ -8,6 +8,7 @@ from hpeval.core.fields.field import RationalFunction
 from hpeval.core.formulas.assumptions import Fact, assumptions_in, conditions_in
 from hpeval.core.formulas.conditions import compared, listed
 from hpeval.core.formulas.regions.inequalities import is_impossible
+from hpeval.core.formulas.regions.jumps import integer_jumps
 from hpeval.core.formulas.regions.steps import at_every_step
 from hpeval.core.formulas.symbolic.printing import as_formula
 from hpeval.core.formulas.symbolic.term import Term
@@ -17,7 +18,7 @@ from hpeval.core.summation.dfinite.checks import Values, confirm, exact_value, h
 from hpeval.core.summation.dfinite.nesting import NestingRing
 from hpeval.core.summation.result import Result
 from hpeval.errors import HpevalError
-from hpeval.syntax import ONE, Call, Expr, map_children
+from hpeval.syntax import CONSTANTS, ONE, Call, Expr, free_symbols, map_children
 from hpeval.syntax.binders import is_closed, is_elementary
 
 Summation = Callable[[Expr, str, Expr, Expr, str], Result]
@@ -54,7 +55,7 @@ def finished(
         initial = [(j, values.exact(j) or values.at(expr, j)) for j in range(start, last + 1)]
         result = replace(result, initial_values=tuple(initial), remarks=(NONE_FOUND,))
         found = closed_form_of(ring, expr, result, values.exact, weights, rhs)
-        steps = [] if found is None else _steps(ring, variable, facts, weights, found[1])
+        steps = [] if found is None else _needs(ring, variable, weights, *found)
         if found and not is_impossible([*ring.domain.known(), *conditions_in([*facts, *steps])]):
             closed, proven = found
             facts = (*facts, *steps)
@@ -76,14 +77,19 @@ def finished(
     return result
 
 
-def _steps(
-    ring: NestingRing, n: str, facts: Sequence[Fact], weights: Sequence[RationalFunction], start: int
+def _needs(
+    ring: NestingRing, n: str, weights: Sequence[RationalFunction], closed: Expr, start: int
 ) -> list[Fact]:
-    """The conditions at every step from the start, with those on other integers that keep the leading term nonzero."""
-    primes = (prime for prime, _ in weights[-1].factor()[1] if {n} < prime.symbols() <= ring.context.integers)
+    """What a closed form rests on: the conditions at every step from the start, and a leading term that is not 0.
+
+    It was fitted for generic values of the other integers, so it must be continuous in those.
+    """
+    facts, integers = ring.domain.facts(n), ring.context.integers
+    primes = (prime for prime in ring.domain.shared_zeros(weights[-1], n) if n in prime.symbols())
     order = len(weights) - 1
     divisors = [compared(prime.shift(n, -order).to_expr(), "!=") for prime in primes]
-    return [*at_every_step(conditions_in(facts), n, start), *at_every_step(divisors, n, start + order)]
+    steps = [*at_every_step(conditions_in(facts), n, start), *at_every_step(divisors, n, start + order)]
+    return [*facts, *steps, *integer_jumps(closed, integers, free_symbols(closed) - CONSTANTS - {n})]
 
 
 def _as_euler_integral(expr: Call) -> tuple[str, ...]:
