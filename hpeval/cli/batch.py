@@ -1,6 +1,7 @@
 """`hpeval batch`."""
 
 from collections import Counter
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import click
@@ -10,7 +11,7 @@ from hpeval.cli.output import note, one_line, print_json, print_text, table
 from hpeval.cli.progress import open_runner
 from hpeval.errors import as_error
 from hpeval.jobs.batch import Outcome, run_batch
-from hpeval.jobs.batch_file import prepare_outputs, read_batch
+from hpeval.jobs.batch_file import Job, prepare_outputs, read_batch
 from hpeval.splitting.runner import Placement
 
 _STATUSES = ("done", "skipped", "failed")
@@ -42,20 +43,26 @@ def command(
     """
     jobs = read_batch(file)
     prepare_outputs(jobs)
-    ended: dict[int, dict[str, Any]] = {}
     with open_runner(placement, quiet=True) as runner:
-        for outcome in run_batch(jobs, runner, force):
-            row = ended[id(outcome.job)] = _row(outcome)
-            if outcome.error or not quiet:
-                reason = f": {row['error']}" if outcome.error else ""
-                note(f"[{len(ended)}/{len(jobs)}] {one_line(row['name'])[:60]} {outcome.status}{reason}")
+        failures = show_outcomes(jobs, run_batch(jobs, runner, force), quiet, as_json)
+    ctx.exit(1 if failures else 0)
+
+
+def show_outcomes(jobs: Sequence[Job], outcomes: Iterable[Outcome], quiet: bool, as_json: bool) -> int:
+    """Note each job as it ends, and then print all in their order. Returns how many failed."""
+    ended: dict[int, dict[str, Any]] = {}
+    for outcome in outcomes:
+        row = ended[id(outcome.job)] = _row(outcome)
+        if outcome.error or not quiet:
+            reason = f": {row['error']}" if outcome.error else ""
+            note(f"[{len(ended)}/{len(jobs)}] {one_line(row['name'])[:60]} {outcome.status}{reason}")
     rows = [ended[id(job)] for job in jobs]
     counts = Counter(row["status"] for row in rows)
     if as_json:
         print_json({"jobs": rows, **{status: counts[status] for status in _STATUSES}})
     else:
         print_text(table(("job", "digits", "status", "seconds", "result"), map(_cells, rows)))
-    ctx.exit(1 if counts["failed"] else 0)
+    return counts["failed"]
 
 
 def _row(outcome: Outcome) -> dict[str, Any]:
