@@ -18,10 +18,7 @@ from hpeval.bigint.blocks.sums import combination
 from hpeval.bigint.blocks.tiles import BYTES_PER_BIT, MOST_OPERANDS, Term, tiled_sums, tiling
 from hpeval.bigint.native import variant
 
-TILES_OVER_WHOLE = (
-    2  # The work of a product in tiles on a cluster, transfers included, over that of a whole one.
-)
-
+_TILES_OVER_WHOLE = 1.8  # The work of a product in tiles on a cluster, over that of one job for all of it.
 _LEAST_TILED_OVER_SHORT = 16  # The rounds of a shorter product take longer to schedule than they save.
 _ONE = mpz(1)
 
@@ -34,7 +31,7 @@ def _length(pair: Pair) -> int:
 
 def _is_kept_whole(space: Space, length: int, jobs: int) -> bool:
     """For one of so many products."""
-    is_wide = active_workers() > TILES_OVER_WHOLE * jobs and bool(variant)
+    is_wide = active_workers() > _TILES_OVER_WHOLE * jobs and bool(variant)
     is_long = length > _LEAST_TILED_OVER_SHORT * space.limits.short_bits
     return length <= space.limits.whole_bits and not (is_wide and is_long)
 

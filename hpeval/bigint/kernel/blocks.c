@@ -146,6 +146,14 @@ static PyObject *py_inverse_columns(PyObject *module, PyObject *args) {
     return finished(spare, &data, &limbs) ? PyBool_FromLong(has_negative) : NULL;
 }
 
+/* Of eight ASCII digits. Each step joins neighbouring fields of the word. */
+static Limb decimal_value(const char *digits) {
+    Limb word;
+    memcpy(&word, digits, 8);
+    word = (word & 0x0f0f0f0f0f0f0f0f) * (10 << 8 | 1) >> 8 & 0x00ff00ff00ff00ff;
+    return (word * (100 << 16 | 1) >> 16 & 0x0000ffff0000ffff) * ((Limb)10000 << 32 | 1) >> 32;
+}
+
 /* (text, residue): the decimal number made by appending ASCII digits to one with this residue, modulo 2^61 - 1. */
 static PyObject *py_decimal_residue(PyObject *module, PyObject *args) {
     const Limb prime = ((Limb)1 << 61) - 1;
@@ -154,11 +162,9 @@ static PyObject *py_decimal_residue(PyObject *module, PyObject *args) {
     if (!PyArg_ParseTuple(args, "y*K", &text, &residue)) return NULL;
     Py_BEGIN_ALLOW_THREADS
     const char *digit = text.buf, *end = digit + text.len;
-    for (Limb word; end - digit >= 8; digit += 8) { /* Each step joins neighbouring fields of the word. */
-        memcpy(&word, digit, 8);
-        word = (word & 0x0f0f0f0f0f0f0f0f) * (10 << 8 | 1) >> 8 & 0x00ff00ff00ff00ff;
-        word = (word * (100 << 16 | 1) >> 16 & 0x0000ffff0000ffff) * ((Limb)10000 << 32 | 1) >> 32;
-        unsigned __int128 wide = (unsigned __int128)residue * 100000000 + word;
+    for (const Limb eight = 100000000; end - digit >= 16; digit += 16) {
+        Limb word = decimal_value(digit) * eight + decimal_value(digit + 8);
+        unsigned __int128 wide = (unsigned __int128)residue * (eight * eight) + word;
         residue = ((Limb)wide & prime) + (Limb)(wide >> 61);
     }
     for (; digit < end; digit++) residue = times_modulo(residue, 10, prime) + (*digit & 15);

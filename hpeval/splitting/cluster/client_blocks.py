@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 from uuid import uuid4
 
 from dask.task_spec import Task as DaskTask
-from distributed import Client, KilledWorker
+from distributed import Client, Future, KilledWorker
 
 from hpeval.bigint.blocks.space import Block, Limits, Range, Reader, Space, working_in
 from hpeval.errors import HpevalError
@@ -39,7 +39,8 @@ class ClusterSpace(Space):
         self.name = uuid4().hex[:12]
         self.homes: set[str] = set()
         self._unused: deque[tuple[str, Any]] = deque()
-        self.whole_jobs: set[Any] = set()  # The keys of those that are under way.
+        self._whole_jobs: dict[str, list[Future]] = {}  # Of each round that is under way.
+        self._spent: deque[Future] = deque()
         self._rounds = count()
         self._channels = Channels(client.rpc, client.loop.asyncio_loop)
 
@@ -88,15 +89,27 @@ class ClusterSpace(Space):
         self.drop_unused()
         graph = {task.key: task for task in tasks}
         futures = self.client.get(graph, list(graph), sync=False, priority=_PRIORITY)
-        self.whole_jobs.update(graph if whole else ())
+        self._whole_jobs[name] = futures if whole else []
+        self._release_spent()
         try:
             return list(map(self.adopted, watch.wait(self.client.gather, futures)))
         except (CancelledError, KilledWorker):
             raise BlocksLost from None
         finally:
-            self.whole_jobs.difference_update(graph)
-            for future in futures:
-                future.release()
+            del self._whole_jobs[name]
+            self._spent += futures
+            if self.is_closed or not all(future.done() for future in futures):
+                self._release_spent()
+
+    def whole_jobs(self) -> int:
+        """How many have yet to end."""
+        return sum(not future.done() for futures in list(self._whole_jobs.values()) for future in futures)
+
+    def _release_spent(self) -> None:
+        """Only after the next round is submitted. Dask would hold that back for 10 ms after another message."""
+        with suppress(IndexError):
+            while True:
+                self._spent.popleft().release()
 
     def drop_unused(self) -> None:
         """Tell the workers, and do not wait for them."""
@@ -112,6 +125,7 @@ class ClusterSpace(Space):
         """Drop every block. Tasks that still work on them end with their next job."""
         self.is_closed = True
         self._channels.close()
+        self._release_spent()
         with suppress(HpevalError):
             ask(self.client, self._drop_all)
 

@@ -170,7 +170,7 @@ class Run:
         share = self.shares.get(task.key, 0)
         if share <= 1 or self.started - self.done - self.here:
             return share
-        return max(share, max(self.shares.values()) - len(self.space.whole_jobs))
+        return max(share, max(self.shares.values()) - self.space.whole_jobs())
 
     def _perform(
         self, task: Task, arguments: list[Any], steps: Steps, workers: float, outcome: list[Any]
