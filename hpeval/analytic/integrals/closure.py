@@ -23,6 +23,7 @@ from flint import fmpq
 from hpeval.analytic.integrals.constants import Constants
 from hpeval.analytic.integrals.integrand import (
     T,
+    by_squaring,
     definition,
     derivatives,
     equation,
@@ -193,11 +194,9 @@ class Module:
             raise NoEquation
         if times < 0 and not vector:
             raise InputError("division by zero.")
-        base, result = vector if times >= 0 else self.inverse(vector), {(): _ONE}
-        for bit in f"{abs(times):b}":
-            result = self.product(result, result)
-            result = self.product(result, base) if bit == "1" else result
-        return result
+        return by_squaring(
+            self.product, {(): _ONE}, vector if times >= 0 else self.inverse(vector), abs(times)
+        )
 
     def inverse(self, vector: Vector) -> Vector:
         """Of an algebraic function times units."""

@@ -17,7 +17,14 @@ from hpeval.analytic.exact import as_integer
 from hpeval.analytic.integrals.constants import Constants
 from hpeval.analytic.integrals.enclosure import ON_THE_AXIS, at_balls, on_balls
 from hpeval.analytic.integrals.germs import Germ, Germs, is_ball
-from hpeval.analytic.integrals.integrand import NOT_HOLOMORPHIC, T, definition, normal_form, varies
+from hpeval.analytic.integrals.integrand import (
+    NOT_HOLOMORPHIC,
+    T,
+    by_squaring,
+    definition,
+    normal_form,
+    varies,
+)
 from hpeval.analytic.integrals.scales import LOGARITHM, SQUARE, UNIT, Key, NoGerm, Scale, X, gathered
 from hpeval.bigint.arb import NOT_FINITE, as_fraction, disc, span, touches
 from hpeval.core.formulas.constants import Constant, plain
@@ -153,11 +160,7 @@ class Expander(Germs):
         times = self.constants.exact(exponent)
         is_integer = isinstance(times, fmpq) and times.q == 1
         if is_integer and times >= 0:
-            result: Germ = [(UNIT, fmpq(1))]
-            for bit in f"{int(times):b}":
-                result = self.product(result, result)
-                result = self.product(result, base) if bit == "1" else result
-            return result
+            return by_squaring(self.product, [(UNIT, fmpq(1))], base, int(times))
         if (parts := self.constants.parts(times)) is None:
             raise NoGerm
         top, ball = self.collapsed(base)
