@@ -42,6 +42,7 @@ from hpeval.syntax import (
     Call,
     Expr,
     Mul,
+    Number,
     Pow,
     Symbol,
     bound_parts,
@@ -50,6 +51,7 @@ from hpeval.syntax import (
     instance,
     mul,
     record_of,
+    walk,
 )
 from hpeval.syntax.binders import has_call
 
@@ -83,6 +85,14 @@ class Setting:
         raise Unknown(
             "longer expansions do not help, since too much cancels, or a part is known only by its size."
         )
+
+
+def _may_be_polynomial(expr: Call) -> bool:
+    record, indices = record_of(expr), (node for index in expr.args[:-1] for node in walk(index))
+    is_terminating = any(
+        isinstance(node, Number) and node.value <= 0 and node.value.q == 1 for node in indices
+    )
+    return bool(record.start or record.as_polynomial) or is_terminating
 
 
 class Expander:
@@ -121,12 +131,11 @@ class Expander:
             if (riemann := riemann_sum(expr, self.name, self.ring.order + 1)) is not None:
                 return self.expand(riemann[0]) + self.ring.big_o(self.expand(riemann[1]).size)
             is_of_last = isinstance(expr, Call) and self._is_function_of_last(expr)
-            if isinstance(expr, Call) and is_of_last:
+            if isinstance(expr, Call) and is_of_last and self._converges(expr.args[-1]):
                 with suppress(HpevalError):
-                    if not self.expand(
-                        expr.args[-1]
-                    ).is_large:  # The search for a recurrence would be in vain.
-                        return by_record(expr, self.expand)
+                    return by_record(expr, self.expand)
+                if not _may_be_polynomial(expr):  # The search for a recurrence would be long, and in vain.
+                    raise
             try:
                 self._sequences.find(expr)
             except UnsupportedError:
@@ -139,6 +148,12 @@ class Expander:
     def _is_function_of_last(self, expr: Call) -> bool:
         has_rule = expr.name in FUNCTIONS and len(expr.args) == 1
         return not (has_rule or bound_parts(expr)) and all(map(self._is_constant, expr.args[:-1]))
+
+    def _converges(self, expr: Expr) -> bool:
+        """Whether it is seen to tend to a finite limit, which it does not just equal."""
+        with suppress(HpevalError):
+            return self.expand(expr).finite_limit("")[1].size is not None
+        return False
 
     def of_solution(self, solution: Solution) -> Expansion:
         return self._repeated.reduction.expansion(solution)
@@ -165,8 +180,8 @@ class Expander:
                 return bessel(
                     1 if expr.name == "besseli" else -1, self.expand(order), self.constants.typed(z)
                 )
-            case "zeta", (s, x) if self._is_constant(s) and grows(far := self.expand(x)):
-                return hurwitz(self.constants.typed(s), far)
+            case "zeta", (s, x) if self._is_constant(s):
+                return hurwitz(self.constants.typed(s), self.expand(x))
             case "psi", (m, x) if (j := self._count(m)) is not None:
                 scale = (-1) ** (j + 1) * factorial(j)
                 return self.expand(scale * call("zeta", j + 1, x) if j else call("digamma", x))

@@ -144,15 +144,30 @@ def _zeta(x: Expansion) -> Expansion:
 
 
 def hurwitz(s: Scalar, x: Expansion) -> Expansion:
-    """zeta(s, x) for an x that grows, by the formula of Euler and Maclaurin."""
+    """zeta(s, x): by the formula of Euler and Maclaurin if x grows, and else by Taylor's."""
     if is_zero(s - 1):
         raise Undefined("zeta(s, a) has a pole at s = 1.")
 
-    def coefficient(k: int) -> Scalar:
-        rising = prod((s + j for j in range(k - 1)), start=UNITY)
-        return rising * (fmpq.bernoulli(k) * (-1) ** k / factorial(k)) if k else (s - 1).inverse()
+    def rising(k: int) -> Scalar:
+        return prod((s + j for j in range(k)), start=UNITY)
 
-    return x ** (UNITY - s) * (x**-1).series(coefficient)
+    def far(k: int) -> Scalar:
+        return rising(k - 1) * (fmpq.bernoulli(k) * (-1) ** k / factorial(k)) if k else (s - 1).inverse()
+
+    if grows(x):
+        return x ** (UNITY - s) * (x**-1).series(far)
+    point, small = x.finite_limit("zeta")
+    if not point:
+        return x**-s + hurwitz(s, x + 1)
+    if not (point.rough.real > 0 and s.rough.real > 0):
+        raise Unknown("hpeval has no expansion of zeta(s, a) where a tends.")
+    return small.series(
+        lambda k: (
+            x.constants.read(call("zeta", (s + k).expr, point.expr))
+            * rising(k)
+            * fmpq((-1) ** k, factorial(k))
+        )
+    )
 
 
 def _barnes(x: Expansion) -> Expansion:

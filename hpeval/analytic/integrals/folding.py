@@ -16,13 +16,17 @@ from flint import fmpq
 
 from hpeval.analytic.integrals.closure import VARIABLE, NoEquation, as_rational
 from hpeval.analytic.integrals.constants import Constants
+from hpeval.analytic.integrals.ends import Divergence
 from hpeval.analytic.integrals.integrand import NOT_HOLOMORPHIC, Piece, T, replaced, varies
 from hpeval.analytic.integrals.partial_fractions import Unsuited, poles
 from hpeval.analytic.integrals.substitutions import has_equation, multiples_of, written_out
-from hpeval.bigint.arb import as_fraction
+from hpeval.bigint.arb import as_fraction, to_acb
+from hpeval.bigint.ball import Indeterminate
 from hpeval.core.fields.field import RationalFunction
+from hpeval.core.fields.polynomials import leading
 from hpeval.core.fields.vectors import combined
 from hpeval.core.formulas.constants import Constant, plain
+from hpeval.errors import HpevalError
 from hpeval.syntax import (
     INFINITY,
     ONE,
@@ -34,6 +38,7 @@ from hpeval.syntax import (
     Mul,
     Number,
     Pow,
+    Symbol,
     add,
     as_expr,
     call,
@@ -49,7 +54,8 @@ _SAWTOOTH = "_sawtooth"  # Of 2 pi z, it is z - 1/2 - floor(z).
 _WAVES = ("sin", "cos", _SAWTOOTH)
 _ODD, _EVEN = ("sin", "sinh", "asin", "asinh", "atan", "erf", "sign"), ("cos", "cosh", "abs")
 _MOST_TERMS, _MOST_PERIODS = 64, 100
-_ONE = VARIABLE**0
+_MEAN_BITS = 24
+_ONE, _S = VARIABLE**0, Symbol("s")
 
 
 def folded(constants: Constants, piece: Piece) -> tuple[list[Piece], list[Piece]] | None:
@@ -115,6 +121,7 @@ class _Folder:
         factors = {p: replaced(p, self._sawteeth.get) for p, _ in terms if p != ONE}
         if all(_is_trigonometric(constants, p) for p in factors.values()):
             raise Unsuited
+        self._require_no_drift(terms, factors)
         sums = [(p, *self._summed(p, e, r)) for (p, e), r in terms.items() if p != ONE]
         places = [piece.lower, ZERO, *(place for _, _, found in sums for place in found)]
         count = max(as_fraction(constants.ball(z / self.period).real.upper()).floor() + 1 for z in places)
@@ -126,6 +133,21 @@ class _Folder:
         pieces = [replace(piece, upper=start), replace(piece, integrand=periodic, lower=start, upper=stop)]
         pieces += [replace(piece, integrand=steady, lower=start)] * (steady != ZERO)
         return pieces, [Piece(p, start, stop) for p in factors.values()]
+
+    def _require_no_drift(self, terms: Terms, factors: dict[Expr, Expr]) -> None:
+        """Raise Divergence if one term alone falls no faster than 1/T, and its p has a mean other than 0."""
+        constants = self.constants
+        degrees = {(p, e): constants.ball(plain(e + r.degree(T.name))).real for (p, e), r in terms.items()}
+        slow = [key for key, degree in degrees.items() if not degree < -1]
+        if len(slow) != 1 or not degrees[slow[0]] >= -1 or (p := slow[0][0]) == ONE or self._has_mean_zero(p):
+            return
+        over_a_period = call("integral", substitute(factors[p], {T.name: _S}), _S, 0, self.period)
+        try:
+            mean = to_acb(constants.evaluator.value(over_a_period, _MEAN_BITS))
+        except (HpevalError, Indeterminate):
+            return
+        if not (mean * constants.ball(plain(leading(terms[slow[0]], T.name)))).contains(0):
+            raise Divergence(self.piece.place_at(INFINITY))
 
     def _summed(self, p: Expr, e: Constant, rational: RationalFunction) -> tuple[Expr, list[Expr]]:
         """The sum of T^e R(T) over all periods from T on, and the singular points."""

@@ -4,6 +4,7 @@ Every end is tested for divergence before any piece is computed.
 """
 
 from contextlib import suppress
+from itertools import permutations
 from typing import Any
 
 from hpeval.analytic.evaluator import Evaluator
@@ -33,6 +34,8 @@ from hpeval.splitting import arithmetic
 from hpeval.splitting.tasks import Task
 from hpeval.syntax import Expr, Mul, Number, Pow, add, mul
 from hpeval.syntax.binders import is_infinite
+
+_FIRST_STRETCH = 8
 
 
 class Plan:
@@ -64,7 +67,11 @@ class Plan:
             for end, side in ends:
                 if converges(constants, piece.integrand, end, side) is False:
                     raise Divergence(piece.place_at(end)) from None
-            middle, tails = trimmed(constants, piece, ends, self.precision, has_jumps=True)
+            try:
+                middle, tails = trimmed(constants, piece, ends, self.precision, has_jumps=True)
+            except UnsupportedError:
+                self._seek_a_pole(piece)
+                raise
             self.tails += tails
             self.is_slow = True
             self._add(middle, False)
@@ -82,6 +89,14 @@ class Plan:
         for each in map(self._shortened, pieces):
             if not (may_substitute and len(pieces) > 1 and self._add_substituted(each)):
                 self.routes.append(Route(constants, each))
+
+    def _seek_a_pole(self, piece: Piece) -> None:
+        """Raise Divergence if the first stretch of an infinite range shows it."""
+        for (end, side), (other, _) in permutations(piece.ends):
+            if is_infinite(end) and not is_infinite(other):
+                stretch = piece.with_end(side, self.constants.simplified(other - side * _FIRST_STRETCH))
+                with suppress(UnsupportedError):
+                    Plan(self.constants, stretch, PLANNING_BITS, self._seeks_equations)
 
     def _shortened(self, piece: Piece) -> Piece:
         """Without the far parts of a finite range on which the integrand is too small to matter."""
@@ -199,7 +214,7 @@ class Integral:
     def value(self, evaluator: Evaluator, precision: int) -> Part:
         """A task, or an equal formula."""
         try:
-            if len(self.ranges) == 1 and (task := self._unplanned(evaluator, *self.ranges, precision)):
+            if len(self.ranges) == 1 and (task := self._unplanned(evaluator, self.ranges[0], precision)):
                 return task
             plans = [self._plan(evaluator, piece, precision) for piece in self.ranges]
             parts = [part for plan in plans for part in plan.parts(evaluator, precision)]

@@ -62,6 +62,7 @@ LIMITS = {
     "n^5*(psi(1,n)-1/n-1/(2*n^2)-1/(6*n^3))": lambda: -mpf(1) / 30,
     "sqrt(n)*zeta(3/2,n+1/3)": lambda: 2,
     "bernoulli(2*n+2)/bernoulli(2*n)/n^2": lambda: -1 / pi**2,
+    "psi(1,1/n)-n^2+n*(zeta(3/2,2+1/n)-zeta(3/2,2))": lambda: pi**2 / 6 - 1.5 * zeta(2.5, 2),
     "barnesg(n+2)/product(k!,k,1,n)": lambda: 1,
     "(lambertw(n)-log(n)+log(log(n)))*log(n)/log(log(n))": lambda: 1,
     # Constants of sums with logarithms.

@@ -154,6 +154,9 @@ def test_integrands_without_equations(check, row):
     sin(t)                  | 0  | oo   | t = oo
     sin(t)^2/t              | 0  | oo   | t = oo
     besselj(0, t)*besselj(2, t) | 0 | oo | t = oo
+    abs(sin(t))/t           | 1  | oo   | t = oo
+    (1/t - floor(1/t))/t    | 0  | 1    | t = 0
+    tan(t)/t^2              | 1  | oo   | t = pi/2
     ci(t)*sin(t)            | 0  | oo   | t = oo
     besselj(0, t)*sin(t)    | 0  | oo   | t = oo
     t/(1 + t^2)             | -oo | oo  | t = -oo
@@ -167,7 +170,7 @@ def test_a_divergent_integral_is_refused_with_the_place(row):
 
 
 @cases("""
-    abs(sin(t))/t                   | 1 | oo | could not be bounded
+    abs(sin(t))*cos(t^2)/t          | 1 | oo | could not be bounded
     1/sqrt(cos(t) - t)              | 0 | 1  | does not know exactly
     integral(1/(1 - s*t), s, 0, 1)  | 0 | 1  | inner integral
     hyp1f1(1, t, 1)                 | -1/3 | 1/2 | one value of its index
