@@ -14,7 +14,8 @@ from hpeval.errors import InputError, ResourceError
 
 _CGROUP_ROOT = Path("/sys/fs/cgroup")
 ALWAYS_FITS = 32 * 2**20
-_SIZE = re.compile(r"([0-9]*\.?[0-9]+(?:e\+?[0-9]+)?) ?(?:([kmgtp])(i)?)?b?")
+_SIZE = re.compile(r"(\+?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?)?\s*(?:([kmgtp])(i)?)?b?")
+_SEPARATOR = re.compile(r"(?<=[0-9])(?:_(?=[0-9])| (?=[0-9]{3}(?![0-9])))")
 _LIMIT: ContextVar[int | None] = ContextVar("memory_limit", default=None)
 
 
@@ -121,11 +122,10 @@ def give_back_memory() -> None:
 
 
 def parse_bytes(size: object, name: str) -> int:
-    """A number of bytes, or text such as 700MB, 1.5 GB or 2GiB."""
-    text = (
-        "" if isinstance(size, bool) or not isinstance(size, int | float | str) else str(size).strip().lower()
-    )
-    if (match := _SIZE.fullmatch(text)) and math.isfinite(count := float(match[1])):
+    """A number of bytes, or text such as 700MB, 1.5 GB or 2GiB. Dask's spellings serve too."""
+    text = str(size).strip().lower() if type(size) is not bool and isinstance(size, int | float | str) else ""
+    match = _SIZE.fullmatch(_SEPARATOR.sub("", text))
+    if match and (match[1] or match[2]) and math.isfinite(count := float(match[1] or 1)):
         count *= (1024 if match[3] else 1000) ** " kmgtp".index(match[2] or " ")
         if 1 <= count < 2**70:
             return int(count)

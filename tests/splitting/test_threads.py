@@ -76,3 +76,37 @@ def test_limits_of_the_control_group_count(tmp_path, monkeypatch):
 def test_bad_placements(options):
     with pytest.raises(InputError):
         Placement(**options)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "8GB",
+        "8 gb",
+        "8g",
+        "1.5GiB",
+        "2gi",
+        "1e9",
+        "5.GB",
+        ".5 TB",
+        "1e-1GB",
+        "1_000MB",
+        "1 000 MB",
+        "+3kB",
+        "GB",
+        "12 B",
+        "7",
+    ],
+)
+def test_sizes_are_read_as_dask_reads_them(text):
+    from dask.utils import parse_bytes
+
+    assert resources.parse_bytes(text, "memory") == parse_bytes(text)
+
+
+@pytest.mark.parametrize(
+    "text", ["", "B", "1 5GB", "1,5GB", "-1GB", "0", "1e400", "nan", "8GBs", "_8GB", True, None]
+)
+def test_other_sizes_are_refused(text):
+    with pytest.raises(InputError, match="size such as"):
+        resources.parse_bytes(text, "memory")

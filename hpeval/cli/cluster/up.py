@@ -9,7 +9,7 @@ from hpeval.cli.options import Command, json_option, tls_options
 from hpeval.cli.output import keep_warnings_printable, note, print_either
 from hpeval.errors import InputError
 from hpeval.splitting.cluster.security import DASHBOARD, DEFAULT_PORT, LOOPBACK, Tls
-from hpeval.splitting.resources import available_memory, usable_cores
+from hpeval.splitting.resources import available_memory, parse_bytes, usable_cores
 from hpeval.splitting.runner import MAX_THREADS
 
 _LEAST_WORKER_BYTES = 200 * 10**6
@@ -31,7 +31,11 @@ _LEAST_WORKER_BYTES = 200 * 10**6
     help="For each.  [default: its share of the cores]",
 )
 @click.option(
-    "--memory-limit", metavar="SIZE", help="For each, such as 8GB.  [default: its share of the memory]"
+    "--memory-limit",
+    "--memory",
+    "memory_limit",
+    metavar="SIZE",
+    help="For each, such as 8GB.  [default: its share of the memory]",
 )
 @click.option(
     "--host", default=LOOPBACK, show_default=True, help="Where to listen. Any other needs TLS or --insecure."
@@ -95,11 +99,6 @@ def up(
 
 
 def _bytes(text: str) -> int:
-    from dask.utils import parse_bytes
-
-    try:
-        if (count := parse_bytes(text)) >= _LEAST_WORKER_BYTES:
-            return count
-    except (ValueError, OverflowError):
-        pass
+    if (count := parse_bytes(text, "--memory-limit")) >= _LEAST_WORKER_BYTES:
+        return count
     raise InputError(f"--memory-limit must be a size of 200MB or more, such as 8GB; not {text!r}.")
