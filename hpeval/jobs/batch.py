@@ -1,4 +1,4 @@
-"""Run the jobs of a batch on one runner: the longest first, and as many at once as fit."""
+"""Run the jobs of a batch on one runner, the longest first and as many at once as fit; or fetch them."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -7,17 +7,21 @@ from copy import copy
 from dataclasses import dataclass, field
 from functools import partial
 from queue import SimpleQueue
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hpeval.api.compute import solve
 from hpeval.api.report import report, report_path, write_report
-from hpeval.atomic import require_writable, rescuing
+from hpeval.atomic import require_writable, rescuing, write_atomically
+from hpeval.errors import HpevalError, InputError
 from hpeval.jobs.admission import estimated_memory, is_admitted
 from hpeval.jobs.batch_file import Job
 from hpeval.jobs.identity import checksum, job_id
 from hpeval.jobs.sharing import SharedParts
 from hpeval.splitting import pool
 from hpeval.splitting.runner import Observer, Runner
+
+if TYPE_CHECKING:
+    from hpeval.jobs.remote import RemoteService
 
 _DETAILS = ("last_digits", "proven", "boundary", "seconds", "sha256")
 
@@ -63,6 +67,33 @@ def run_batch(jobs: Sequence[Job], runner: Runner, force: bool = False) -> Itera
         if outcome.error:
             runner.capacity()  # This raises if the cause was the scheduler.
         yield outcome
+
+
+def fetch_batch(jobs: Sequence[Job], service: "RemoteService") -> Iterator[Outcome]:
+    """The outcome of each job that the service has been given, in turn. Outputs are written as `run_batch` does."""
+    for job in jobs:
+        if details := _earlier_details(job):
+            yield Outcome(job, "skipped", details)
+            continue
+        try:
+            yield Outcome(job, "done", _fetched(job, service))
+        except HpevalError as error:
+            service.records()  # This raises if the cause was the scheduler.
+            yield Outcome(job, "failed", error=error)
+
+
+def _fetched(job: Job, service: "RemoteService") -> dict[str, Any]:
+    if job.output:
+        require_writable(job.output, job.form.digits)
+    record = service.finished(job_id(job.problem.expr, job.form))
+    if job.verify and not record.report["checks"]:
+        raise InputError(f"job {record.id} was computed without verify. Submit the batch again.")
+    details = {key: record.report[key] for key in _DETAILS}
+    if not job.output:
+        return details | {"value": b"".join(service.chunks(record))[:-1].decode()}
+    write_atomically(job.output, service.chunks(record))
+    write_report(job.output, record.report | {"job": record.id})
+    return details
 
 
 def _run(job: Job, runner: Runner, shared: SharedParts) -> dict[str, Any]:

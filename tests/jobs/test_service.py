@@ -134,6 +134,26 @@ def test_a_batch_of_small_jobs_takes_one_process(cluster, up, tmp_path, truncate
     assert cluster("fetch", job).stdout == truncated(arb(61).sqrt, 50) + "\n"
 
 
+def test_a_submitted_batch_is_fetched_into_its_outputs(cli, cluster, tmp_path, truncated):
+    (file := tmp_path / "jobs.toml").write_text(
+        '[[job]]\nvalue = "sqrt(71)"\ndigits = 3000\noutput = "out/root.txt"\nverify = true\n'
+        '[[job]]\nvalue = "sum(3^k, k, 0, oo)"\noutput = "out/none.txt"\n'
+        '[[job]]\nvalue = "sqrt(73)"\n'
+    )
+    assert "no job has the id" in cluster("fetch", "--batch", file).stderr
+    assert "fetch --batch" in cluster("submit", "--batch", file).stderr
+    result = cluster("fetch", "--batch", file, "--json")
+    rows = json.loads(result.stdout)["jobs"]
+    assert (result.exit_code, [row["status"] for row in rows]) == (1, ["done", "failed", "done"])
+    assert rows[2]["value"] == truncated(arb(73).sqrt, 50)
+    assert (tmp_path / "out/root.txt").read_text() == truncated(arb(71).sqrt, 3000) + "\n"
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["root.txt", "root.txt.json"]
+    for again in (cluster("fetch", "--batch", file, "--json"), cli("batch", file, "--json")):
+        assert json.loads(again.stdout)["skipped"] == 1
+    for request in ((), ("3f9a", "--batch", file), ("--batch", file, "-o", tmp_path / "x")):
+        assert cluster("fetch", *request).exit_code == 2
+
+
 def test_an_unproven_result_is_computed_again(cluster, store):
     stamps = set()
     for _ in range(2):

@@ -1,5 +1,6 @@
 """The commands that talk to a running service."""
 
+import shlex
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -129,7 +130,7 @@ def _submit_batch(file: str, verify: bool, connect: Connect, as_json: bool) -> N
     print_either(as_json, {"jobs": rows}, "\n".join(record.id for record in records))
     if any(job.output for job in jobs):
         note(
-            "The digits stay in the store, not in the jobs' outputs. For a file: hpeval cluster fetch ID -o FILE"
+            f"To wait for the jobs and write their outputs: hpeval cluster fetch --batch {shlex.quote(file)}"
         )
 
 
@@ -157,16 +158,31 @@ def status(job: str | None, connect: Connect, as_json: bool) -> None:
 
 
 @_client_command
-@click.argument("job")
+@click.argument("job", required=False)
+@click.option(
+    "--batch", type=click.Path(), metavar="FILE", help="Fetch each job of a submitted batch file instead."
+)
 @output_option
 @quiet_option
-def fetch(job: str, output: str | None, quiet: bool, connect: Connect, as_json: bool) -> None:
+def fetch(
+    job: str | None, batch: str | None, output: str | None, quiet: bool, connect: Connect, as_json: bool
+) -> None:
     """Print a job's digits, waiting for them if need be.
 
+    With --batch, the outputs, the table and the exit status are those of `hpeval batch`.
+
     \b
-    Example:
+    Examples:
       hpeval cluster fetch 3f9a -o zeta3.txt
+      hpeval cluster fetch --batch jobs.toml
     """
+    if batch is not None and job is None:
+        if output is not None:
+            raise InputError("each job of a batch has its own output. Leave out --output.")
+        _fetch_batch(batch, quiet, connect, as_json)
+        return
+    if job is None or batch is not None:
+        raise InputError("give either a job's id, as in: hpeval cluster fetch 3f9a; or --batch FILE.")
     with connect() as service:
         record = service.record(job)
         if output is not None:
@@ -184,6 +200,17 @@ def fetch(job: str, output: str | None, quiet: bool, connect: Connect, as_json: 
     note_boundary(record.report["boundary"])
     if output is not None and not quiet:
         note(f"Wrote {record.digits:,} digits to {output}. Last digits: {record.report['last_digits']}")
+
+
+def _fetch_batch(file: str, quiet: bool, connect: Connect, as_json: bool) -> None:
+    from hpeval.cli.batch import show_outcomes
+    from hpeval.jobs.batch import fetch_batch
+    from hpeval.jobs.batch_file import prepare_outputs, read_batch
+
+    prepare_outputs(jobs := read_batch(file))
+    with connect() as service:
+        failures = show_outcomes(jobs, fetch_batch(jobs, service), quiet, as_json)
+    click.get_current_context().exit(1 if failures else 0)
 
 
 def _print_digits(service: "RemoteService", record: "Record", as_json: bool) -> None:
