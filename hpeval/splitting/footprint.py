@@ -10,7 +10,7 @@ from hpeval.splitting.tasks import Task, product_seconds
 
 THREAD_BYTES = 28 * 2**20  # Its stack and a helper's, and what the kernel and the C library keep for it.
 
-_OVER_PRODUCT = 5.0  # A long product, and its transforms for four primes and one more.
+_OVER_PRODUCT = 4.6  # A long product, and its transforms for four primes: up to 3.4 times its length.
 _OVER_RESULT = 1.0  # Sums, and products before they are rounded.
 _LINEAR_OVER_RESULT = 4.2  # The copies of a task that has no long product.
 # Shorter products are transformed in batches. Each line (bytes, factor) bounds these, by the size of the results.

@@ -109,18 +109,22 @@ class _Tree:
         work: tuple[Any, ...]  # A leaf computes every entry, in batches, whichever are wanted.
         if is_leaf := exact_bits <= self.leaf_bits or stop - start == 1:
             cost *= _LEVELS_IN_A_LEAF * min(1, log2(stop - start + 1) / 8)
-            work = (leaf_entries, leaf_method(), shape, start, stop)
+            work, longest = (
+                (leaf_entries, leaf_method(), shape, start, stop),
+                exact_bits * len(shape.rule) / 2,
+            )
         else:
             middle = self.middle(start, stop)
             later, earlier = shape.operands(entries)
             work = (merge, shape, self.node(start, middle, earlier), self.node(middle, stop, later))
+            longest = min(exact_bits, bits + min(self.precision_from(middle) or bits, bits))
         return Task(
             *work,
             entries,
             tuple(precisions),
             cost=cost,
             bits=sum(min(exact_bits, precisions[entry] or exact_bits) for entry in entries),
-            product_bits=exact_bits * len(shape.rule) / 2 if is_leaf else min(exact_bits, 2 * bits),
+            product_bits=longest,
             stage="series",
             is_whole=is_leaf,
         )
