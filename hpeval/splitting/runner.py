@@ -5,13 +5,14 @@ from __future__ import annotations
 import os
 from abc import ABC, abstractmethod
 from collections import ChainMap, defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from hpeval.atomic import require_folder
-from hpeval.bigint.blocks.space import Space, working_in
+from hpeval.bigint.blocks.space import Space, whole, working_in
 from hpeval.errors import InputError
 from hpeval.splitting.layout import Cluster, Layout, limits_for, on_cluster, on_host
 from hpeval.splitting.resources import (
@@ -163,12 +164,14 @@ class Placement:
         """A result that outlasts the runner. A long one moves from a cluster to this machine's disk, in pieces."""
         if not self.is_cluster:
             return value
-        from hpeval.splitting.codec import blocked_parts, gathered, in_blocks
+        from hpeval.splitting.cluster.renewal import surviving
+        from hpeval.splitting.codec import blocked_parts, in_blocks, mapped
         from hpeval.splitting.swap import SwapSpace
 
-        if sum(part.bits.width // 8 for part in blocked_parts(value)) <= KEPT_BYTES:
-            return gathered(value)
-        return in_blocks(value, SwapSpace(self.swap, limits_for(KEPT_BYTES, KEPT_BYTES, 1)))
+        moved: Callable[[Any], Any] = whole
+        if sum(part.bits.width // 8 for part in blocked_parts(value)) > KEPT_BYTES:
+            moved = partial(in_blocks, space=SwapSpace(self.swap, limits_for(KEPT_BYTES, KEPT_BYTES, 1)))
+        return mapped(value, partial(surviving, moved))
 
     @property
     def is_cluster(self) -> bool:

@@ -21,6 +21,13 @@ class BlocksUnreadable(ResourceError):
     """Blocks are damaged, or are lost with the worker that held them."""
 
 
+class BlocksLost(BlocksUnreadable):
+    def __init__(
+        self, message: str = "a worker was lost with its blocks. Run the same command again."
+    ) -> None:
+        super().__init__(message)
+
+
 class Block:
     """Bytes in the store of the process `home`. They are dropped when the space's last reference to this goes.
 

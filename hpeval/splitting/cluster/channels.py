@@ -17,7 +17,7 @@ from contextlib import contextmanager, suppress
 from threading import Lock, Thread
 from typing import Any
 
-from hpeval.bigint.blocks.space import BlocksUnreadable, Range
+from hpeval.bigint.blocks.space import BlocksLost, Range
 from hpeval.bigint.blocks.store import Store
 from hpeval.errors import HpevalError
 
@@ -26,13 +26,6 @@ OPEN = "hpeval_channel"  # The name of the request.
 _PIECE_BYTES = 2**20  # The most that a worker reads from its disk at a time, for one reader.
 _LENGTH_BYTES = 8
 _POLL_SECONDS = 1.0
-
-
-class BlocksLost(BlocksUnreadable):
-    def __init__(
-        self, message: str = "a worker was lost with its blocks. Run the same command again."
-    ) -> None:
-        super().__init__(message)
 
 
 def has_sockets(address: str) -> bool:

@@ -18,10 +18,10 @@ from uuid import uuid4
 from dask.task_spec import Task as DaskTask
 from distributed import Client, Future, KilledWorker
 
-from hpeval.bigint.blocks.space import Block, Limits, Range, Reader, Space, working_in
+from hpeval.bigint.blocks.space import Block, BlocksLost, Limits, Range, Reader, Space, working_in
 from hpeval.errors import HpevalError
 from hpeval.splitting.build import build
-from hpeval.splitting.cluster.channels import BlocksLost, Channels, has_sockets
+from hpeval.splitting.cluster.channels import Channels, has_sockets
 from hpeval.splitting.cluster.connection import ask
 from hpeval.splitting.cluster.watch import Watch
 from hpeval.splitting.cluster.worker import run_job

@@ -13,11 +13,11 @@ from typing import Any
 
 from distributed import Client, KilledWorker
 
-from hpeval.bigint.blocks.space import active_space
+from hpeval.bigint.blocks.space import BlocksLost, Space, active_space
 from hpeval.errors import HpevalError, ResourceError
-from hpeval.splitting.cluster.channels import BlocksLost
 from hpeval.splitting.cluster.client_blocks import ClusterSpace
 from hpeval.splitting.cluster.connection import RESUME, ask, require_same_build, workers_of
+from hpeval.splitting.cluster.renewal import MOST_ATTEMPTS, renewable
 from hpeval.splitting.cluster.run import Run
 from hpeval.splitting.cluster.watch import Watch
 from hpeval.splitting.codec import blocked_parts
@@ -28,7 +28,6 @@ from hpeval.splitting.runner import KEPT_BYTES, Observer, Runner, is_tiny
 from hpeval.splitting.tasks import Task
 from hpeval.splitting.threads import ThreadRunner
 
-_MOST_ATTEMPTS = 5
 _SURVEYED_BITS = 2**25  # For a graph with shorter products, the workers are not asked what they have free.
 _AMPLE_BYTES = 2**33
 
@@ -57,10 +56,24 @@ class ClusterRunner(Runner):
                 self._spaces.pop().close()
 
     def run(self, *roots: Task, known: Mapping[str, Any] | None = None) -> tuple[Any, ...]:
-        for _ in range(_MOST_ATTEMPTS):
+        results = self._attempted(roots, known or {})
+        if active_space() or not blocked_parts(results):
+            return results
+        whole = {key: value for key, value in (known or {}).items() if not blocked_parts(value)}
+
+        def again(lost: Space) -> tuple[Any, ...]:
+            if not lost.is_closed:
+                self.close()
+            (runner := copy(self)).observer = Observer()
+            return runner._attempted(roots, whole)
+
+        return renewable(results, again)
+
+    def _attempted(self, roots: Sequence[Task], known: Mapping[str, Any]) -> tuple[Any, ...]:
+        for _ in range(MOST_ATTEMPTS):
             spaces = list(self._spaces)
             try:
-                return super().run(*roots, known={k: v for k, v in (known or {}).items() if not _is_lost(v)})
+                return super().run(*roots, known={k: v for k, v in known.items() if not _is_lost(v)})
             except (CancelledError, OSError):
                 continue
             except BlocksLost:

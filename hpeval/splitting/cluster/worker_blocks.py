@@ -20,9 +20,9 @@ from distributed.comm import Comm
 from distributed.core import Status
 from distributed.protocol import to_serialize
 
-from hpeval.bigint.blocks.space import Block, Limits, Range, Reader, Space
+from hpeval.bigint.blocks.space import Block, BlocksLost, Limits, Range, Reader, Space
 from hpeval.bigint.blocks.store import Store
-from hpeval.splitting.cluster.channels import OPEN, BlocksLost, Channels, accept, has_sockets
+from hpeval.splitting.cluster.channels import OPEN, Channels, accept, has_sockets
 
 T = TypeVar("T")
 

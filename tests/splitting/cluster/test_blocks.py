@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from collections import Counter
+from itertools import count
 
 import pytest
 from distributed import get_task_stream
@@ -13,8 +14,7 @@ from flint import arb, fmpz
 
 import hpeval
 from hpeval.bigint import ahead, long_radix, newton
-from hpeval.bigint.blocks.space import Block, Limits, is_blocked
-from hpeval.splitting.cluster.channels import BlocksLost
+from hpeval.bigint.blocks.space import Block, BlocksLost, Limits, active_space, is_blocked
 from hpeval.splitting.cluster.client_blocks import ClusterSpace
 
 DIGITS = 100_000
@@ -176,6 +176,37 @@ def test_the_blocks_of_a_killed_client_are_dropped(client):
     while blocks_held(client):
         assert time.monotonic() < deadline
         time.sleep(0.2)
+
+
+@pytest.fixture
+def during_the_digits(client, monkeypatch):
+    """Kills a worker when some of a long result has been read."""
+    client.wait_for_workers(2, timeout=120)
+    pids, reading, calls = [next(iter(client.run(os.getpid).values()))], ClusterSpace.reading, count()
+
+    def reading_after_fault(space, ranges):
+        if sum(size for _, _, size in ranges) > 5000 and not active_space() and next(calls) == 5:
+            os.kill(pids.pop(), signal.SIGKILL)
+        return reading(space, ranges)
+
+    monkeypatch.setattr("hpeval.bigint.blocks.text.READ_BYTES", 1000)
+    monkeypatch.setattr(ClusterSpace, "reading", reading_after_fault)
+    yield
+    assert not pids
+
+
+@pytest.mark.usefixtures("during_the_digits")
+def test_a_worker_killed_while_digits_are_printed_is_survived(cli, client, truncated):
+    result = cli("compute", "e", "--digits", DIGITS, "--scheduler", client.scheduler.address)
+    assert result.stdout == truncated(arb.const_e, DIGITS) + "\n"
+
+
+@pytest.mark.usefixtures("during_the_digits")
+def test_a_worker_killed_while_a_value_is_fetched_is_survived(client, truncated, monkeypatch):
+    monkeypatch.setattr("hpeval.splitting.runner.KEPT_BYTES", 10**4)
+    value = hpeval.compute("sqrt(3)", 2 * DIGITS, client=client)
+    assert str(value) == truncated(arb(3).sqrt, 2 * DIGITS)
+    assert value.enclosure == hpeval.compute("sqrt(3)", 2 * DIGITS).enclosure
 
 
 def test_a_worker_killed_in_the_middle_of_a_product_is_survived(client, truncated, during_a_product):
