@@ -73,22 +73,26 @@ class BlockedInteger:
         return -self if self.bits.is_negative else self
 
     def _plus(self, sign: int, other: Integer | int) -> Integer:
-        space, bits = self.space, bits_of(other)
-        ours, theirs = _low_zeros(self.bits), _low_zeros(bits)
-        if bits.width - theirs <= space.limits.short_bits:
-            return integer(
-                space, plus_short(space, self.bits, sign * value_of(space, bits.above(theirs)), theirs)
+        """Only the bits from `start` up to `stop`, where both overlap, are added. The others stay in their blocks."""
+        space, ours, theirs = self.space, self.bits, bits_of(other)
+        start, stop = _low_zeros(theirs), theirs.width
+        if stop - start <= space.limits.short_bits:
+            return integer(space, plus_short(space, ours, sign * value_of(space, theirs.above(start)), start))
+        if stop > ours.width:
+            return (
+                BlockedInteger(space, theirs) + self if sign > 0 else -(BlockedInteger(space, theirs) - self)
             )
-        if bits.width - ours <= space.limits.short_bits:  # They hardly overlap, so the lists are joined.
-            low = bits if sign > 0 else plus_short(space, ~bits, _ONE)
-            high = plus_short(space, self.bits.above(ours), value_of(space, low.above(ours)))
-            return integer(space, joined([low.window(0, ours), high]))
-        if (
-            isinstance(other, BlockedInteger)
-            and self.bits.width - max(ours, theirs) <= space.limits.short_bits
-        ):
-            return other + self if sign > 0 else -(other - self)
-        return integer(space, combination(space, [(_ONE, self.bits), (mpz(sign), bits)]))
+        low = ours
+        if (zeros := _low_zeros(ours)) > start:
+            low = theirs = theirs if sign > 0 else plus_short(space, ~theirs, _ONE)
+            sign, start = 1, min(zeros, stop)
+        middle, added = ours.window(start, stop), theirs.above(start)
+        if stop - start <= space.limits.short_bits:
+            middle = plus_short(space, middle, sign * value_of(space, added))
+        else:
+            middle = combination(space, [(_ONE, middle), (mpz(sign), added)])
+        high = plus_short(space, ours.above(stop), value_of(space, middle.above(stop - start)))
+        return integer(space, joined([low.window(0, start), middle.window(0, stop - start), high]))
 
     def __add__(self, other: Integer | int) -> Integer:
         return self._plus(1, other)
