@@ -153,7 +153,9 @@ def test_a_stopped_run_leaves_no_file_and_resumes(tmp_path, monkeypatch, truncat
         return any("swap" in os.path.realpath(f"{folder}/{name}") for name in os.listdir(folder))
 
     with psutil.Popen(job) as process:
-        while process.poll() is None and not (list(tmp_path.glob("kept/*")) and is_swapping(process)):
+        while process.poll() is None and not (
+            list(tmp_path.glob("kept/*.checkpoint")) and is_swapping(process)
+        ):
             time.sleep(0.005)
         process.send_signal(stop)
     assert process.returncode == status
