@@ -65,7 +65,7 @@ def far_forms(basis: Basis, bits: int, least: int, most: float = inf) -> Forms:
         may_lengthen = 4 * useful < bits and (2 * useful + lost) * ramification <= MAX_SERIES_LENGTH
         with arb_precision(bits + guard):
             truncation = Truncation(formal, polynomials, useful + lost)
-            n = max(least, 16 * truncation.length)
+            n = first = max(least, 16 * truncation.length)
             while n <= cheap or not may_lengthen:
                 if n > most:
                     raise TooFar(
@@ -79,6 +79,11 @@ def far_forms(basis: Basis, bits: int, least: int, most: float = inf) -> Forms:
                 matrix = truncation.matrix(n)
                 inverse, determinant = matrix.inv(nonstop=True), matrix.det()
                 if not _is_accurate(inverse, bits) or determinant.contains(0):
+                    if 2 * n <= min(
+                        8 * first, cheap, most
+                    ):  # The radii of the last terms count less farther out.
+                        n *= 2
+                        continue
                     guard, least = 2 * guard, max(least, min(2 * n, cheap // 8))
                     break
                 if (error := truncation.error(n, determinant)) is None:
