@@ -226,6 +226,8 @@ class LocalProver:
                 facts.append(compared(Symbol(names[0]), ">=", proof.valid_from))
             if not all_hold(self._real(facts), point):
                 raise Unknown(f"the values at {x} = {end.point} are not known near the point.")
+            if not proof.holds and self._integers():
+                raise Unknown("the normal form is that for large integers, so it gives no counterexample.")
             if not proof.holds:
                 reason = f"Its derivative of order {order} at {x} = {end.point} is not 0, but "
                 steps = (

@@ -54,8 +54,10 @@ def _natural_forms(
     if k not in free_symbols(divisor) or (isinstance(divisor, Pow) and k not in free_symbols(divisor.base)):
         return
     if isinstance(divisor, Call) and divisor.name in ("binomial", "pochhammer", "factorial", "gamma"):
-        for form in (linear_form(a) for a, _ in vanishing(divisor)):
-            if form and form.denominator.is_one() and form.symbols() <= integers:
+        for place, guard in vanishing(divisor):
+            form = linear_form(place)
+            is_whole = form and form.denominator.is_one() and form.symbols() <= integers
+            if form and is_whole and not is_impossible([*known, compared(guard, ">=")]):
                 yield [form]
         return
     with suppress(NotRational):

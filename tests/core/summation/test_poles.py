@@ -18,6 +18,7 @@ from tests.core.formulas.regions.oracle import meets, value
         ("1/(k*(k+1))", "m..n", None),
         ("1/((k-5)*(k-4))", "m..n", "n < 4"),
         ("binomial(m,k)/binomial(n,k)", "0..m", None),
+        ("pochhammer(m+3,k)/pochhammer(2,k)", "m..n", None),
         ("1/((k-m)!*(n-k)!)", "m..n", None),
         ("1/((n*k+1)*(n*k+n+1))", "0..n", None),
         ("harmonic(k)/(k-m)", "0..n", "integer(m)"),

@@ -4,8 +4,9 @@ The reciprocal of a factorial at a pole is 0. Symbols that are not variables are
 no sum that has one is an integer.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import reduce
+from math import prod
 from operator import add, mul
 from typing import Any
 
@@ -27,6 +28,7 @@ from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import (
     IMAGINARY_UNIT,
     INFINITY,
+    ONE,
     PI,
     Add,
     Call,
@@ -48,6 +50,7 @@ MAX_DIRECT_TERMS = 100_000
 
 
 _PLACE = "_j"  # The index of a product; no user can type it.
+_TERM = "_t"  # That of a hypergeometric series.
 GAMMAS = ("binomial", "factorial", "gamma", "pochhammer")
 
 
@@ -104,7 +107,21 @@ class Reader:
                 return fmpq(form.as_number().floor())
             case Call("abs", (argument,)) if self.region.is_linear(form := self._argument(argument)):
                 return as_value(-form if self.region.is_negative(form) else form)
+            case Call("hyper", (List(upper), List(lower), z)):
+                return self._series(expr, upper, lower, z)
+            case Call("hyp1f1" | "hyp2f1", (*above, below, z)):
+                return self._series(expr, above, [below], z)
         return self._special(expr)
+
+    def _series(self, expr: Expr, upper: Sequence[Expr], lower: Sequence[Expr], z: Expr) -> Value:
+        """A hypergeometric series is added up if an upper parameter is 0 or a negative integer."""
+        ends = [-n for a in upper if (n := self._argument(a).as_integer()) is not None and n <= 0]
+        if not ends:
+            return self._special(expr)
+        j = Symbol(_TERM)
+        term = prod((call("pochhammer", a, j) for a in upper), start=z**j / call("factorial", j))
+        term /= prod((call("pochhammer", b, j) for b in lower), start=ONE)
+        return self._repeated("sum", term, _TERM, rational(0), rational(bounded_offset(min(ends))))
 
     def _argument(self, expr: Expr) -> RationalFunction:
         return as_function(self.value(expr))

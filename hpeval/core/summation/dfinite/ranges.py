@@ -126,7 +126,7 @@ class IntegralRange(Range):
         is_known = check_inside(self.outer, self.inner, call)
         for end in self.ends(call):
             if not (is_known and self.is_analytic_at(call.args[0], end.point)):
-                end.check_convergence(term, "integral")
+                end.check_convergence(term, "integral", call.args[0])
 
     def ends(self, call: Call) -> tuple[End, End]:
         first, last = call.args[2:]

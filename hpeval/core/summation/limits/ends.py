@@ -19,7 +19,7 @@ from hpeval.core.fields.indices import constant
 from hpeval.core.formulas.assumptions import MEAN_VALUE, BareClaim, Convergence, Fact, LimitInside
 from hpeval.core.formulas.conditions import Condition
 from hpeval.core.formulas.functions.cuts import cuts_of
-from hpeval.core.formulas.functions.enclosures import enclosure, real_sign
+from hpeval.core.formulas.functions.enclosures import enclosure, is_constant, real_sign
 from hpeval.core.formulas.regions.atoms import formula_of, parts
 from hpeval.core.formulas.regions.cells import usual_value
 from hpeval.core.formulas.regions.inequalities import box_of, is_impossible, nonzero, positive
@@ -45,6 +45,7 @@ from hpeval.syntax import (
     Expr,
     Mul,
     Number,
+    Pow,
     Symbol,
     call,
     free_symbols,
@@ -52,7 +53,7 @@ from hpeval.syntax import (
     substitute,
     walk,
 )
-from hpeval.syntax.binders import is_elementary, is_infinite
+from hpeval.syntax.binders import is_closed, is_elementary, is_infinite
 
 # The numbers of terms of each series with which a limit is tried.
 DEPTHS = (1, 3, 6, 12)
@@ -89,14 +90,15 @@ class End:
     def _expander(self, depth: int, is_coarse: bool = False) -> Expander:
         return Expander(self.ring, self.index, depth, is_coarse, is_infinite(self.point))
 
-    def expand(self, term: Term, expander: Expander) -> Expansion:
+    def expand(self, term: Term | Expr, expander: Expander) -> Expansion:
         h = Symbol(self.index)
         place = (
             (1 if self.point == INFINITY else -1) / h
             if is_infinite(self.point)
             else self.point + self.side * h
         )
-        return expander.expand(substitute(as_formula(term), {self.index: place}))
+        formula = as_formula(term) if isinstance(term, Term) else term
+        return expander.expand(substitute(formula, {self.index: place}))
 
     def limit(self, term: Term, in_the_mean: bool = False) -> Term:
         """With `in_the_mean`, terms that oscillate count as 0, as they do in the boundary term of a certificate."""
@@ -121,7 +123,11 @@ class End:
             if isinstance(node, Call) and node.name in BINDERS and not is_elementary(node)
             if self.index in free_symbols(node) & free_symbols(node.args[0])
         ]
-        if self.is_regular or is_infinite(self.point) or all(map(self._is_abelian, endless)):
+        if (
+            self.is_regular
+            or is_infinite(self.point)
+            or all(_is_continuous(z) or self._is_abelian(z) for z in endless)
+        ):
             return
         if not self.seems_to_reach(expr, value):
             raise UnsupportedError(
@@ -240,14 +246,27 @@ class End:
                 )
         return False
 
-    def check_convergence(self, term: Term, kind: str) -> None:
-        """With h the distance to the end, or its inverse, the term times |dt/dlog(h)| must tend to 0."""
-        if self._decays_coarsely(term):
+    def check_convergence(self, term: Term, kind: str, typed: Expr | None = None) -> None:
+        """Refuse a sum or integral that diverges here, and record where it converges.
+
+        The `typed` form of the term is tried last. It may have one wave where the normal form has several.
+        """
+        if self._decays_coarsely(term) or self._converges(as_formula(term), kind):
             return
+        with suppress(UnsupportedError):
+            if typed is not None and self._converges(typed, kind):
+                return
+        self.ring.domain.assume(Convergence(f"the {kind} converges {self}"))
+
+    def _converges(self, expr: Expr, kind: str) -> bool:
+        """With h the distance to the end, or its inverse, the term times |dt/dlog(h)| must tend to 0.
+
+        False if that is not known.
+        """
         weight = Scale(self.ring.field(-1 if is_infinite(self.point) else 1))
         for depth in DEPTHS[:3]:
             try:
-                series = self.expand(term, self._expander(depth))
+                series = self.expand(expr, self._expander(depth))
             except NoExpansion:
                 break
             left = {}
@@ -257,11 +276,11 @@ class End:
                 if not self._vanishes(scale.times(weight).times(gain)):
                     left[scale] = coefficient
             if not left:
-                return
+                return True
             waves = [scale for scale in series.parts if scale.phase]
             if any(left.values()) or (len(series.parts) == len(waves) == 2 and depth > 1):
                 raise DivergentEnd(kind, self.index, self.point)
-        self.ring.domain.assume(Convergence(f"the {kind} converges {self}"))
+        return False
 
     def is_uniform(self, term: Term, name: str) -> bool:
         """Whether derivatives in the name may be taken inside, as far as this end is concerned.
@@ -334,6 +353,23 @@ class End:
                 if any(c and (order or 0) < 0 for c, order in zip(scales.values(), orders)):
                     break
         return False
+
+
+def _is_continuous(node: Call) -> bool:
+    """Whether it is an integral over a finite range, with only entire functions and positive powers of real ones."""
+    if node.name != "integral" or not is_closed(node.args[0]) or any(map(is_infinite, node.args[2:])):
+        return False
+    for part in (part for argument in node.args for part in walk(argument)):
+        match part:
+            case Call("sqrt", (base,)) if bounds(base, {}):
+                continue
+            case Pow(base, Number(exponent)) if exponent > 0 and bounds(base, {}):
+                continue
+        with suppress(UnsupportedError):
+            if all(is_constant(z) for z, _ in cuts_of(part, ())):
+                continue
+        return False
+    return all(bounds(end, {}) for end in node.args[2:])
 
 
 def _real_growth(scale: Scale) -> tuple[fmpq, Term] | None:

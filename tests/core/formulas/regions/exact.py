@@ -34,7 +34,25 @@ def binomial(n, k):
     return pochhammer(n - k + 1, k) / factorial(k) if k >= 0 else Fraction(0)
 
 
+def qpochhammer(a, q, n):
+    if not _is_count(n):
+        return None
+    if n < 0:
+        return 1 / qpochhammer(a * q ** int(n), q, -n)
+    return prod((1 - a * q**j for j in range(int(n))), start=Fraction(1))
+
+
+def qbinomial(n, k, q):
+    if q == 1:
+        return binomial(n, k)
+    if not (_is_count(n) and _is_count(k)):
+        return None
+    return qpochhammer(q ** int(n - k + 1), q, k) / qpochhammer(q, q, k) if k >= 0 else Fraction(0)
+
+
 FUNCTIONS = {
+    "qpochhammer": qpochhammer,
+    "qbinomial": qbinomial,
     "pochhammer": pochhammer,
     "factorial": factorial,
     "gamma": lambda x: factorial(x - 1),

@@ -256,6 +256,10 @@ class Problems:
         """At how many points an answer is compared."""
         return usual
 
+    def proof_variable(self, names):
+        """The symbol that a proof takes first. None leaves the choice to hpeval."""
+        return None
+
     def number(self):
         return self.random.choice(("1", "2", "3", "-1", "-2", "1/2", "-1/3", "5/4", "-7", "40", "1000"))
 

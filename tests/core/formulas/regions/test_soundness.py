@@ -30,6 +30,7 @@ from hpeval.syntax.binders import is_elementary
 
 from .discrete import DiscreteProblems
 from .equations import EquationProblems
+from .late import LateProblems
 from .oracle import NoValue, inexact, meets, second_opinion, value
 from .problems import Problems
 from .textbook import TextbookProblems
@@ -39,6 +40,7 @@ GENERATORS = {
     "analytic": Problems,
     "discrete": DiscreteProblems,
     "textbook": TextbookProblems,
+    "late": LateProblems,
     "solve": EquationProblems,
 }
 SECONDS = float(os.environ.get("SOUNDNESS_SECONDS", 2))
@@ -86,8 +88,10 @@ class Trial:
     def identity(self, text=None):
         text = text or self.problems.identity()
         self.text = f"{text} for {self.assume}"
-        proof = prove(text, assume=self.assume)
         left, right = map(parse, text.split("="))
+        variable = self.problems.proof_variable(free_symbols(left - right))
+        self.text += f" in {variable}"
+        proof = prove(text, variable, assume=self.assume)
         digits, tolerance, number = (80, 1e-30, 15) if is_elementary(left) else (30, 1e-9, 3)
         with mp.workdps(digits):
             if proof.holds or proof.conditions:
@@ -299,11 +303,13 @@ def total(attempts, answers):
     return tally
 
 
-@pytest.mark.parametrize(("generator", "answers"), [("analytic", 40), ("discrete", 22), ("textbook", 25)])
+@pytest.mark.parametrize(
+    ("generator", "answers"), [("analytic", 40), ("discrete", 22), ("textbook", 25), ("late", 15)]
+)
 def test_quickly(generator, answers):
     tally = total((attempt(f"{generator}:0:{j}") for j in count()), answers)
     assert min(tally[kind] for kind in ("identity", "counterexample", "closed form")) > 0
-    assert tally["equation"] or generator == "textbook"
+    assert tally["equation"] or generator in ("textbook", "late")
 
 
 def test_solve_quickly():

@@ -103,3 +103,9 @@ def test_a_gamma_prints_with_the_constants_of_its_argument(start):
     text = f"gamma({start}+n)"
     formula = to_formula(Reader(Region.beyond("n")).form(parse(text)))
     assert "pochhammer" not in str(formula) and abs(number(formula, 3) - number(text, 3)) < 1e-30
+
+
+def test_a_terminating_series_is_added_up():
+    delannoy = [value_at(parse("hyper([-n,-n],[1],2)"), {"n": n}).as_rational() for n in range(4)]
+    assert delannoy == [1, 3, 13, 63]
+    assert not value_at(parse("hyp1f1(-2,b,x) - (1 - 2*x/b + x^2/(b*(b+1)))"))

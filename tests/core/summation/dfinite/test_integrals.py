@@ -161,3 +161,13 @@ def test_series_in_a_real_variable(term, first, variable, expected, count):
 def test_identities(identity, assume, holds):
     proof = prove(identity, assume=assume)
     assert proof.holds == holds and not proof.assumptions
+
+
+def test_a_wave_that_does_not_decay_is_not_assumed_to_converge():
+    with pytest.raises(Divergent):
+        integrated("atan(t+x)*sin((x+2)*t)", "1..oo")
+
+
+def test_a_continuous_integrand_gives_a_value_on_the_border():
+    result = integrated("exp(t)*(x-t)^(1/3)", "0..x")
+    assert not result.assumptions and result.initial_values == ((0, parse("0")),)
