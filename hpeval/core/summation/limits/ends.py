@@ -123,11 +123,10 @@ class End:
             if isinstance(node, Call) and node.name in BINDERS and not is_elementary(node)
             if self.index in free_symbols(node) & free_symbols(node.args[0])
         ]
-        if (
-            self.is_regular
-            or is_infinite(self.point)
-            or all(_is_continuous(z) or self._is_abelian(z) for z in endless)
-        ):
+        if self.is_regular or is_infinite(self.point):
+            return
+        is_expanded = any(limit_inside(self.index, node) in self.ring.domain.facts() for node in endless)
+        if not is_expanded and all(_is_continuous(z) or self._is_abelian(z) for z in endless):
             return
         if not self.seems_to_reach(expr, value):
             raise UnsupportedError(
