@@ -10,6 +10,7 @@ from typing import Any
 from hpeval.core.errors import NotHypergeometric
 from hpeval.core.formulas.assumptions import Fact
 from hpeval.core.formulas.conditions import Condition
+from hpeval.core.formulas.functions.conventions import preference
 from hpeval.core.formulas.functions.enclosures import enclosure
 from hpeval.core.formulas.regions.given import assuming
 from hpeval.core.formulas.regions.inequalities import holds
@@ -103,3 +104,9 @@ class Claim:
                         self.facts.update(dict.fromkeys(facts))
                         return value
         return expr if isinstance(expr, Call) and expr.name in BINDERS else map_children(expr, self._summed)
+
+
+def counter_of(claim: Claim, variable: str | None) -> str:
+    """The integer symbol of the outermost induction."""
+    integers = claim.symbols & claim.integers
+    return variable if variable is not None and variable in integers else min(integers, key=preference)

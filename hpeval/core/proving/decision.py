@@ -15,11 +15,11 @@ from flint import fmpq
 
 from hpeval.core.errors import NotHypergeometric, Undefined
 from hpeval.core.fields.polynomials import leading, symbol
-from hpeval.core.formulas.assumptions import Fact, Remark, conditions_in
+from hpeval.core.formulas.assumptions import Remark, conditions_in
 from hpeval.core.formulas.conditions import INTEGER, Condition, compared
 from hpeval.core.formulas.constants import exact
 from hpeval.core.formulas.functions.conventions import integer_symbols, preference
-from hpeval.core.formulas.regions.given import assuming, given_integers, naturals, settled
+from hpeval.core.formulas.regions.given import assuming, given_integers, naturals
 from hpeval.core.formulas.regions.inequalities import (
     box_of,
     holds,
@@ -30,49 +30,38 @@ from hpeval.core.formulas.regions.jumps import integer_jumps
 from hpeval.core.formulas.regions.steps import at_every_step
 from hpeval.core.formulas.rounding import has_fractional_bound, is_rounded
 from hpeval.core.formulas.terms.symbols import is_decisive
-from hpeval.core.formulas.waves import as_exponentials
 from hpeval.core.proving.cells import decide_on_cells
-from hpeval.core.proving.claim import Claim
+from hpeval.core.proving.claim import Claim, counter_of
 from hpeval.core.proving.gammas import by_gamma_relations
 from hpeval.core.proving.kinks import decide_in_pieces
 from hpeval.core.proving.points import allowed, decide_constant, refute_rational, refuted
 from hpeval.core.proving.proof import Proof, Step
 from hpeval.core.proving.residues import decide_by_classes
+from hpeval.core.proving.rewriting import (
+    has_large_numbers,
+    has_real_exponent,
+    with_all_sums_closed,
+    with_exponentials,
+    with_sums_closed,
+)
 from hpeval.core.proving.sequences import Induction, induction, pieces
-from hpeval.core.summation import Result, summation
+from hpeval.core.summation import Result
 from hpeval.core.summation.closed_forms.fitting import MAX_CHECKED_INDEX
-from hpeval.core.summation.dfinite.checks import exact_value
 from hpeval.core.summation.dfinite.kinks import has_kinks
-from hpeval.core.summation.hypergeometric.large_numbers import with_letters
 from hpeval.core.summation.support import Sum, support
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import (
     Call,
-    Equation,
     Expr,
-    List,
-    Pow,
     Symbol,
-    add,
     as_expr,
-    bound_parts,
-    children,
-    free_symbols,
-    map_children,
     substitute,
     walk,
 )
-from hpeval.syntax.binders import has_call
 
 _FIRST_LOOK = 6  # Indices tried before a proof is looked for.
 
 Rewrite = Callable[[Claim, str | None], tuple[Claim, list[Step]]]
-
-
-def counter_of(claim: Claim, variable: str | None) -> str:
-    """The integer symbol of the outermost induction."""
-    integers = claim.symbols & claim.integers
-    return variable if variable is not None and variable in integers else min(integers, key=preference)
 
 
 def decide(claim: Claim, variable: str | None = None, first: int = 0) -> Proof:
@@ -95,20 +84,20 @@ def decide(claim: Claim, variable: str | None = None, first: int = 0) -> Proof:
 
 def _in_some_form(claim: Claim, variable: str | None, first: int) -> Proof:
     """As it stands; or else with exponentials for its sines, or with closed forms for its sums and integrals."""
-    if _has_large_numbers(claim, variable):
+    if has_large_numbers(claim, variable):
         with suppress(UnsupportedError, Undefined):
-            own, steps = _with_all_sums_closed(replace(claim, facts={}), variable)
+            own, steps = with_all_sums_closed(replace(claim, facts={}), variable)
             if steps and not own.facts:
                 proof = _decide(replace(own, facts=claim.facts), variable, first)
                 return replace(proof, steps=(*steps, *proof.steps))
-    if _has_real_exponent(claim, variable) and (
-        found := _rewritten(claim, _with_all_sums_closed, variable, first)
+    if has_real_exponent(claim, variable) and (
+        found := _rewritten(claim, with_all_sums_closed, variable, first)
     ):
         return found
     try:
         return _decide(claim, variable, first)
     except UnsupportedError:
-        for rewrite in (_with_exponentials, _with_all_sums_closed):
+        for rewrite in (with_exponentials, with_all_sums_closed):
             if found := _rewritten(claim, rewrite, variable, first):
                 return found
         raise
@@ -128,61 +117,6 @@ def _rewritten(claim: Claim, rewrite: Rewrite, variable: str | None, first: int)
                 return None
             return replace(proof, steps=(*steps, *proof.steps))
     return None
-
-
-def _has_real_exponent(claim: Claim, variable: str | None) -> bool:
-    """Whether an integrand has a power t^x, for the x of the differential equation. Its derivatives never close."""
-    x = variable or min(claim.symbols, key=preference, default=None)
-    integrals = (
-        node for node in walk(claim.difference) if isinstance(node, Call) and node.name == "integral"
-    )
-    return not claim.symbols & claim.integers and any(
-        isinstance(node, Pow) and x in free_symbols(node.exponent) and integral.args[1] in walk(node.base)
-        for integral in integrals
-        for node in walk(integral)
-    )
-
-
-def _has_large_numbers(claim: Claim, variable: str | None) -> bool:
-    """Whether a sum is quicker to close with letters for its numbers than to telescope as it stands."""
-    if not claim.symbols & claim.integers:
-        return False
-    sums = (piece for piece in pieces(claim.difference) if isinstance(piece, Call) and piece.name == "sum")
-    return any(with_letters(Sum.of(piece), counter_of(claim, variable)) for piece in sums)
-
-
-def _with_exponentials(claim: Claim, variable: str | None) -> tuple[Claim, list[Step]]:
-    if not has_call(claim.difference, "sin", "cos", "tan", "sinh", "cosh", "tanh"):
-        return claim, []
-    binders = [
-        (node.name, parts[1])
-        for node in walk(claim.difference)
-        if isinstance(node, Call) and (parts := bound_parts(node))
-    ]
-    real = (claim.symbols - claim.integers).union(index for name, index in binders if name != "sum")
-    integers = claim.integers.union(index for _, index in binders) - real
-    left, right = children(as_exponentials(List((claim.left, claim.right)), integers))
-    return replace(claim, left=left, right=right), [("Sines and cosines are written with exponentials.",)]
-
-
-def _with_all_sums_closed(claim: Claim, variable: str | None) -> tuple[Claim, list[Step]]:
-    n = counter_of(claim, variable) if claim.symbols & claim.integers else None
-    claim, steps = _with_sums_closed(claim, n, lambda _: True)
-
-    def closed(node: Expr) -> Expr:
-        if not isinstance(node, Call) or node.name != "integral":
-            return node if bound_parts(node) else map_children(node, closed)
-        facts: dict[Fact, None] = {}
-        if (value := exact_value(node, facts)) is None or free_symbols(node) & claim.integers:
-            return node
-        settled(conditions_in(facts), claim.assumed)
-        claim.facts.update(facts)
-        steps.append((Equation(node, value), "."))
-        return value
-
-    left, right = closed(claim.left), closed(claim.right)
-    own = (c for c in conditions_in(claim.facts) if not c.symbols & claim.integers)
-    return replace(claim, left=left, right=right, assumed=(*claim.assumed, *own)), steps
 
 
 def _decide(claim: Claim, variable: str | None, first: int) -> Proof:
@@ -254,7 +188,7 @@ def _by_induction(claim: Claim, n: str, first: int) -> Proof:
     if refutation := _first_look(claim, n, first):
         return refutation
     has_others = bool(claim.symbols & claim.integers - {n})
-    closed, closing = _with_sums_closed(claim, n, _needs_integers) if has_others else (claim, [])
+    closed, closing = with_sums_closed(claim, n, _needs_integers) if has_others else (claim, [])
     own = replace(closed, facts={})
     try:
         found = induction(own, n)
@@ -339,31 +273,6 @@ def _past_singularities(claim: Claim, n: str, found: Induction, checked: range) 
             f"the induction does not get past {prime} = 0. Put numbers in place of {', '.join(sorted(others))}."
         )
     return None
-
-
-def _with_sums_closed(
-    claim: Claim, n: str | None, is_wanted: Callable[[Result], bool]
-) -> tuple[Claim, list[Step]]:
-    """Sums are replaced by their closed forms."""
-    steps: list[Step] = []
-
-    def closed(piece: Expr) -> Expr:
-        match piece:
-            case Call("sum", (term, Symbol(index), first, last)):
-                result = summation(term, index, first, last, n)
-                if result.closed_form is not None and is_wanted(result):
-                    claim.facts.update(dict.fromkeys(result.facts))
-                    if result.valid_from:
-                        claim.facts[compared(Symbol(result.variable), ">=", result.valid_from)] = None
-                    reason = (
-                        () if result.certificate is None else (", by the certificate ", result.certificate)
-                    )
-                    steps.append((Equation(piece, result.closed_form), *reason, "."))
-                    return result.closed_form
-        return piece
-
-    left, right = (add(*map(closed, pieces(side))) for side in (claim.left, claim.right))
-    return replace(claim, left=left, right=right) if steps else claim, steps
 
 
 def _needs_integers(result: Result) -> bool:

@@ -22,11 +22,8 @@ from hpeval.core.formulas.regions.given import (
 from hpeval.core.formulas.regions.inequalities import box_of, is_impossible, nonzero
 from hpeval.core.formulas.regions.intervals import Box, bounds
 from hpeval.core.formulas.regions.jumps import jumps_excluded
-from hpeval.core.proving.claim import Claim, Encloser
-from hpeval.core.proving.decision import (
-    counter_of,
-    decide,
-)
+from hpeval.core.proving.claim import Claim, Encloser, counter_of
+from hpeval.core.proving.decision import decide
 from hpeval.core.proving.points import allowed
 from hpeval.core.proving.proof import Proof
 from hpeval.core.summation.hypergeometric.products import with_products_closed

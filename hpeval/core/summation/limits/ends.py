@@ -14,23 +14,21 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from hpeval.core.errors import DivergentEnd, Undefined, brief
-from hpeval.core.fields.field import NotRational, RationalFunction, rational
+from hpeval.core.fields.field import RationalFunction
 from hpeval.core.fields.indices import constant
 from hpeval.core.formulas.assumptions import MEAN_VALUE, BareClaim, Convergence, Fact, LimitInside
 from hpeval.core.formulas.conditions import Condition
 from hpeval.core.formulas.functions.cuts import cuts_of
-from hpeval.core.formulas.functions.enclosures import enclosure, is_constant, real_sign
+from hpeval.core.formulas.functions.enclosures import enclosure, real_sign
 from hpeval.core.formulas.regions.atoms import formula_of, parts
 from hpeval.core.formulas.regions.cells import usual_value
-from hpeval.core.formulas.regions.inequalities import box_of, is_impossible, nonzero, positive
-from hpeval.core.formulas.regions.intervals import bounds, to_fraction
-from hpeval.core.formulas.regions.segments import Segment, real_where
+from hpeval.core.formulas.regions.inequalities import is_impossible, nonzero, positive
 from hpeval.core.formulas.symbolic import contiguity
 from hpeval.core.formulas.symbolic.powers import exponential
 from hpeval.core.formulas.symbolic.printing import as_formula, to_grammar
 from hpeval.core.formulas.symbolic.ring import Ring
 from hpeval.core.formulas.symbolic.term import Atom, Term
-from hpeval.core.formulas.terms import factored
+from hpeval.core.summation.limits.continuity import is_continuous, passes_abels_test
 from hpeval.core.summation.limits.convergence import decays, is_imaginary, is_positive
 from hpeval.core.summation.limits.expander import Expander, NoExpansion, limit_inside
 from hpeval.core.summation.limits.expansion import Expansion, Scale
@@ -43,9 +41,6 @@ from hpeval.syntax import (
     ONE,
     Call,
     Expr,
-    Mul,
-    Number,
-    Pow,
     Symbol,
     call,
     free_symbols,
@@ -53,7 +48,7 @@ from hpeval.syntax import (
     substitute,
     walk,
 )
-from hpeval.syntax.binders import is_closed, is_elementary, is_infinite
+from hpeval.syntax.binders import is_elementary, is_infinite
 
 # The numbers of terms of each series with which a limit is tried.
 DEPTHS = (1, 3, 6, 12)
@@ -126,7 +121,10 @@ class End:
         if self.is_regular or is_infinite(self.point):
             return
         is_expanded = any(limit_inside(self.index, node) in self.ring.domain.facts() for node in endless)
-        if not is_expanded and all(_is_continuous(z) or self._is_abelian(z) for z in endless):
+        if not is_expanded and all(
+            is_continuous(z) or passes_abels_test(self.ring, z, self.index, self.point, self.side)
+            for z in endless
+        ):
             return
         if not self.seems_to_reach(expr, value):
             raise UnsupportedError(
@@ -134,32 +132,6 @@ class End:
             )
         for node in endless:
             self.ring.domain.assume(limit_inside(self.index, node))
-
-    def _is_abelian(self, node: Call) -> bool:
-        """Whether Abel's test proves that an integral is continuous at the point.
-
-        That holds if it converges there, and the variable enters only by a factor exp(d) with d <= 0 monotonic.
-        """
-        x, (body, t, first, last) = self.index, node.args
-        moving = [z for z in (body.factors if isinstance(body, Mul) else (body,)) if x in free_symbols(z)]
-        match moving, self.point, self.side:
-            case [Call("exp", (z,))], Number(point), int(side) if (
-                node.name == "integral"
-                and x not in free_symbols(first + last)
-                and real_where(first) == real_where(last) == []
-            ):
-                near = to_fraction(point), to_fraction(point + side)
-                box = {**box_of(self.ring.domain.known()), **Segment(str(t), first, last).box()}
-                box[x] = min(near), max(near)
-                with suppress(NotRational, ZeroDivisionError, HpevalError):
-                    d = rational(z) - rational(z).substitute({x: point})
-                    size, rate = (bounds(factored(value), box) for value in (d, d.derivative(str(t))))
-                    if size and rate and size[1] <= 0 and not rate[0] < 0 < rate[1]:
-                        self.ring.convert(
-                            substitute(node, {x: self.point})
-                        )  # It records where that converges.
-                        return True
-        return False
 
     def _limit(self, term: Term, in_the_mean: bool) -> Term:
         exponents = (e for monomial in term.parts for atom, e in monomial if atom.base is not None)
@@ -352,23 +324,6 @@ class End:
                 if any(c and (order or 0) < 0 for c, order in zip(scales.values(), orders)):
                     break
         return False
-
-
-def _is_continuous(node: Call) -> bool:
-    """Whether it is an integral over a finite range, with only entire functions and positive powers of real ones."""
-    if node.name != "integral" or not is_closed(node.args[0]) or any(map(is_infinite, node.args[2:])):
-        return False
-    for part in (part for argument in node.args for part in walk(argument)):
-        match part:
-            case Call("sqrt", (base,)) if bounds(base, {}):
-                continue
-            case Pow(base, Number(exponent)) if exponent > 0 and bounds(base, {}):
-                continue
-        with suppress(UnsupportedError):
-            if all(is_constant(z) for z, _ in cuts_of(part, ())):
-                continue
-        return False
-    return all(bounds(end, {}) for end in node.args[2:])
 
 
 def _real_growth(scale: Scale) -> tuple[fmpq, Term] | None:

@@ -1,0 +1,114 @@
+"""Other forms of an identity, each with the steps that lead to it; and when one is tried before the typed form."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from hpeval.core.formulas.assumptions import Fact, conditions_in
+from hpeval.core.formulas.conditions import compared
+from hpeval.core.formulas.functions.conventions import preference
+from hpeval.core.formulas.regions.given import settled
+from hpeval.core.formulas.waves import as_exponentials
+from hpeval.core.proving.claim import Claim, counter_of
+from hpeval.core.proving.proof import Step
+from hpeval.core.proving.sequences import pieces
+from hpeval.core.summation import Result, summation
+from hpeval.core.summation.dfinite.checks import exact_value
+from hpeval.core.summation.hypergeometric.large_numbers import with_letters
+from hpeval.core.summation.support import Sum
+from hpeval.syntax import (
+    Call,
+    Equation,
+    Expr,
+    List,
+    Pow,
+    Symbol,
+    add,
+    bound_parts,
+    children,
+    free_symbols,
+    map_children,
+    walk,
+)
+from hpeval.syntax.binders import has_call
+
+
+def has_real_exponent(claim: Claim, variable: str | None) -> bool:
+    """Whether an integrand has a power t^x, for the x of the differential equation. Its derivatives never close."""
+    x = variable or min(claim.symbols, key=preference, default=None)
+    integrals = (
+        node for node in walk(claim.difference) if isinstance(node, Call) and node.name == "integral"
+    )
+    return not claim.symbols & claim.integers and any(
+        isinstance(node, Pow) and x in free_symbols(node.exponent) and integral.args[1] in walk(node.base)
+        for integral in integrals
+        for node in walk(integral)
+    )
+
+
+def has_large_numbers(claim: Claim, variable: str | None) -> bool:
+    """Whether a sum is quicker to close with letters for its numbers than to telescope as it stands."""
+    if not claim.symbols & claim.integers:
+        return False
+    sums = (piece for piece in pieces(claim.difference) if isinstance(piece, Call) and piece.name == "sum")
+    return any(with_letters(Sum.of(piece), counter_of(claim, variable)) for piece in sums)
+
+
+def with_exponentials(claim: Claim, variable: str | None) -> tuple[Claim, list[Step]]:
+    """Circular and hyperbolic functions are replaced by exponentials."""
+    if not has_call(claim.difference, "sin", "cos", "tan", "sinh", "cosh", "tanh"):
+        return claim, []
+    binders = [
+        (node.name, parts[1])
+        for node in walk(claim.difference)
+        if isinstance(node, Call) and (parts := bound_parts(node))
+    ]
+    real = (claim.symbols - claim.integers).union(index for name, index in binders if name != "sum")
+    integers = claim.integers.union(index for _, index in binders) - real
+    left, right = children(as_exponentials(List((claim.left, claim.right)), integers))
+    return replace(claim, left=left, right=right), [("Sines and cosines are written with exponentials.",)]
+
+
+def with_all_sums_closed(claim: Claim, variable: str | None) -> tuple[Claim, list[Step]]:
+    """Sums and integrals are replaced by their closed forms, and the claim is restricted to where those hold."""
+    n = counter_of(claim, variable) if claim.symbols & claim.integers else None
+    claim, steps = with_sums_closed(claim, n, lambda _: True)
+
+    def closed(node: Expr) -> Expr:
+        if not isinstance(node, Call) or node.name != "integral":
+            return node if bound_parts(node) else map_children(node, closed)
+        facts: dict[Fact, None] = {}
+        if (value := exact_value(node, facts)) is None or free_symbols(node) & claim.integers:
+            return node
+        settled(conditions_in(facts), claim.assumed)
+        claim.facts.update(facts)
+        steps.append((Equation(node, value), "."))
+        return value
+
+    left, right = closed(claim.left), closed(claim.right)
+    own = (c for c in conditions_in(claim.facts) if not c.symbols & claim.integers)
+    return replace(claim, left=left, right=right, assumed=(*claim.assumed, *own)), steps
+
+
+def with_sums_closed(
+    claim: Claim, n: str | None, is_wanted: Callable[[Result], bool]
+) -> tuple[Claim, list[Step]]:
+    """Sums are replaced by their closed forms."""
+    steps: list[Step] = []
+
+    def closed(piece: Expr) -> Expr:
+        match piece:
+            case Call("sum", (term, Symbol(index), first, last)):
+                result = summation(term, index, first, last, n)
+                if result.closed_form is not None and is_wanted(result):
+                    claim.facts.update(dict.fromkeys(result.facts))
+                    if result.valid_from:
+                        claim.facts[compared(Symbol(result.variable), ">=", result.valid_from)] = None
+                    reason = (
+                        () if result.certificate is None else (", by the certificate ", result.certificate)
+                    )
+                    steps.append((Equation(piece, result.closed_form), *reason, "."))
+                    return result.closed_form
+        return piece
+
+    left, right = (add(*map(closed, pieces(side))) for side in (claim.left, claim.right))
+    return replace(claim, left=left, right=right) if steps else claim, steps
