@@ -28,7 +28,7 @@ from hpeval.analytic.integrals.routes import (
 )
 from hpeval.analytic.integrals.substitutions import has_equation, in_slow_logarithm, substituted, written_out
 from hpeval.bigint.arb import arb_precision, from_arb, span
-from hpeval.bigint.ball import Enclosure
+from hpeval.bigint.ball import Ball, Enclosure
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.splitting import arithmetic
 from hpeval.splitting.tasks import Task
@@ -195,7 +195,9 @@ class Integral:
             with arb_precision(PLANNING_BITS):
                 is_smooth = all(is_regular(constants, integrand, end) for end, _ in piece.ends)
                 is_suited = is_smooth and not has_equation(constants, integrand)
-            return quick_quadrature(evaluator, piece, precision) if is_suited else None
+            if is_suited and (task := quick_quadrature(evaluator, piece, precision)):
+                value = evaluator.force(task)  # Only a plan could show that a small imaginary part is 0.
+                return task if isinstance(value, Ball) or not value.imag.contains_zero else None
         return None
 
     def _plan(self, evaluator: Evaluator, piece: Piece, precision: int) -> Plan:

@@ -262,6 +262,7 @@ def test_where_arbs_own_balls_are_too_wide(check, by_mpmath, row):
 @pytest.mark.with_arb
 @cases("""
     1e40*cos(30*t)*exp(cos(t))  | 0   | pi | 1e40*pi*besseli(30, 1)
+    sqrt(exp(t) - 2.7*t)        | 0   | 3  | quad(lambda t: sqrt(exp(t) - 2.7*t), [0, 0.9, 1, 1.1, 3])
     exp(-t^2)*erfc(t)^10        | -oo | oo | sqrt(pi)*2^10/11
 """)
 def test_few_digits_go_by_quadrature_where_the_equation_is_large(check, row):
