@@ -16,7 +16,7 @@ from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.ode.expansion import Matrix
 from hpeval.analytic.ode.irregular.approach import Approach
 from hpeval.analytic.ode.irregular.dual import Dual
-from hpeval.analytic.ode.irregular.limits import _paired
+from hpeval.analytic.ode.irregular.limits import paired
 from hpeval.analytic.ode.irregular.rays import depth_of
 from hpeval.analytic.ode.irregular.remainders import least_cut
 from hpeval.analytic.ode.solution import Continuation, is_constant, lacks_limit
@@ -78,14 +78,14 @@ def _concomitants(
     end, limits, dual = approach.end, approach.limits, Dual(approach.end.terms[place])
     accuracy = precision + limits.slack(dual.depth(precision, end.least_depth))
     t, bound = limits.matching(evaluator, dual.depth(accuracy, end.least_depth))
-    limits._require_reach(t, precision)
+    limits.require_reach(t, precision)
     accuracy = max(accuracy, precision + limits.slack(depth_of(t)))
     row, weights = dual.task(evaluator, t, accuracy, least_cut(end), t), tuple(map(from_arb, bound.weights))
     columns = (
         limits.derivatives(evaluator, approach.carry(evaluator, start), t, accuracy) for start in starts
     )
     return [
-        Task(_paired, row, column, weights, ball.ONE, accuracy, False, bits=precision, parts=2, is_whole=True)
+        Task(paired, row, column, weights, ball.ONE, accuracy, False, bits=precision, parts=2, is_whole=True)
         for column in columns
     ]
 

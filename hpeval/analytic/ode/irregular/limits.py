@@ -134,7 +134,7 @@ class Limits:
             is_whole=True,
         )
 
-    def _require_reach(self, t: fmpq, precision: int) -> None:
+    def require_reach(self, t: fmpq, precision: int) -> None:
         most = MAX_PHASE_BITS if self._is_exact(t) else _INEXACT_PHASE_BITS
         if (size := self.end.exponential_bits(t)[2]) > most + _PHASE_PER_BIT * precision:
             raise UnsupportedError(
@@ -175,12 +175,12 @@ class Limits:
         dual, least = self._dual(term), self.end.least_depth
         accuracy = precision + self.slack(dual.depth(precision, least))
         t, bound = self.matching(evaluator, dual.depth(accuracy, least))
-        self._require_reach(t, precision)
+        self.require_reach(t, precision)
         accuracy = max(accuracy, precision + self.slack(depth_of(t)))
         with arb_precision(accuracy):
             factor = from_arb(share / acb(t ** term.exact_exponent.as_number().p))
         return Task(
-            _paired,
+            paired,
             dual.task(evaluator, t, accuracy, order_of_growth(self.end) + 3, t),
             self.derivatives(evaluator, carry, t, accuracy),
             tuple(map(from_arb, bound.weights)),
@@ -220,7 +220,7 @@ class Limits:
             t, bound = self._first_bound(remainders, end.least_depth, bits)
             if bits > _DECISION_BITS[0] and end.exponential_bits(t)[2] > _MOST_DECISION_WORK:
                 break
-            self._require_reach(t, bits)
+            self.require_reach(t, bits)
             precision = bits + BOUND_BITS + self.slack(depth_of(t))
             try:
                 derivatives = [
@@ -257,7 +257,7 @@ def _euler_derivatives(taylor: Matrix, offset: Numeric, power: int, precision: i
         return as_matrix(euler_matrix(offset, power, len(taylor)) * as_acb_mat(taylor))
 
 
-def _paired(
+def paired(
     dual: tuple[Matrix, Enclosure],
     column: Matrix,
     weights: tuple[Enclosure, ...],
