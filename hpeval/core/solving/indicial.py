@@ -18,6 +18,7 @@ from hpeval.core.fields.polynomials import (
     symbol,
     valuation,
 )
+from hpeval.core.fields.radicals import reduced
 from hpeval.core.operators.generator import Generator
 from hpeval.core.operators.morphisms import polynomial_at
 from hpeval.core.operators.operator import Operator
@@ -137,6 +138,7 @@ def shown(indicial: RationalFunction) -> RationalFunction:
 
 
 def indicial_of(operator: Operator, point: Any) -> RationalFunction:
+    """In `EXPONENT`. The point is moved to 0 first, so that a coefficient x^2 - 2 is seen to vanish at sqrt(2)."""
     operator = standard_form(operator)
     generator = operator.algebra.generator
     if point == "oo" or generator.kind == "S":
@@ -144,6 +146,10 @@ def indicial_of(operator: Operator, point: Any) -> RationalFunction:
     elif generator.kind == "Q" and rational(point):
         raise InputError('a q-recurrence has series at 0 and at infinity only. Give the point 0 or "oo".')
     else:
-        prime = (symbol(generator.variable) - rational(point)).numer()
-        indicial = indicial_at(primitive(operator.coefficients()), generator, prime)[0]
+        x = symbol(generator.variable)
+        moved = (
+            c.substitute({generator.variable: x + rational(point)})
+            for c in primitive(operator.coefficients())
+        )
+        indicial = indicial_at(list(map(reduced, moved)), generator, x)[0]
     return polynomial_in(EXPONENT, primitive(indicial.coefficients(EXPONENT)))

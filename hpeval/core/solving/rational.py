@@ -30,7 +30,7 @@ def parametrised_solutions(
 ) -> list[Solution]:
     """A basis of the pairs (u, c) with u rational. It is in echelon form: those with c = 0 come first.
 
-    With `radicals`, the symbols i and sqrt(d) obey their relations; the equation must then be a recurrence.
+    With `radicals`, the symbols i and sqrt(d) obey their relations; a differential operator must then be free of them.
 
     >>> from hpeval.core import OreAlgebra
     >>> parametrised_solutions(OreAlgebra("Dx")("Dx + 1"), ["1/x - 1/x^2"])  # u' + u = c (1/x - 1/x^2)

@@ -11,6 +11,7 @@ from hpeval.core.fields.indices import finite_rising
 from hpeval.core.fields.polynomials import product, symbol
 from hpeval.core.fields.radicals import radicals_in, reduced
 from hpeval.core.formulas.conditions import INTEGER, Condition, compared, read_conditions
+from hpeval.core.formulas.constants import exact
 from hpeval.core.formulas.functions.conventions import INTEGER_LETTERS
 from hpeval.core.formulas.regions.given import check_assumed, settled
 from hpeval.core.formulas.regions.jumps import jumps_excluded
@@ -30,6 +31,7 @@ from hpeval.core.holonomic.solutions.validity import (
 )
 from hpeval.core.operators.operator import Operator
 from hpeval.core.solving import parametrised_polynomial_solutions, parametrised_solutions, series_solutions
+from hpeval.core.solving.factoring.hyperexponential import Rate, multiplier_for, multipliers
 from hpeval.core.solving.generalized import generalized_series_solutions
 from hpeval.core.solving.indicial import standard_form
 from hpeval.core.solving.petkovsek import find_solutions
@@ -38,7 +40,7 @@ from hpeval.core.solving.recurrences import first_order
 from hpeval.core.solving.series import particular_series
 from hpeval.core.summation.closed_forms.dalembertian import dalembertian_solutions, nested_particular
 from hpeval.core.summation.closed_forms.terms import hypergeometric_solutions, particular_solution
-from hpeval.errors import InputError, UnsupportedError
+from hpeval.errors import HpevalError, InputError, UnsupportedError
 from hpeval.syntax import (
     CONSTANTS,
     ZERO,
@@ -50,6 +52,7 @@ from hpeval.syntax import (
     call,
     free_symbols,
     to_latex,
+    walk,
 )
 
 _LONGEST_FACTORED = 12
@@ -146,8 +149,7 @@ def solve_equation(text: str, kind: str | None = None, terms: int | None = None,
     needed = [*found.conditions, *jumps, *_order_conditions(operator)]
     found = replace(found, conditions=settled(needed, assumed), variable=x)
     is_whole = len(found.basis) == found.order and found.particular is not None and found.kind != "series"
-    names = symbols_of(operator.coefficients()) - {x}
-    related = [] if is_decisive(product(map(symbol, names))) else names
+    related = _related(operator, rhs if found.particular is None else ZERO)
     generic = sorted(free_symbols(subject) - CONSTANTS - {x} or related)
     if is_whole or not generic:
         return found
@@ -158,6 +160,17 @@ def solve_equation(text: str, kind: str | None = None, terms: int | None = None,
             if completeness.are_compatible(conditions, integral):
                 return replace(found, conditions=(*conditions, *integral))
     return replace(found, generic=tuple(generic))
+
+
+def _related(operator: Operator, rhs: Expr) -> frozenset[str]:
+    """The constants of the equation, unless they are known to be independent."""
+    values = list(operator.coefficients())
+    for node in walk(rhs):
+        if free_symbols(node) <= CONSTANTS:
+            with suppress(HpevalError):  # A list or a bound such as oo is no number.
+                values.append(exact(node))
+    names = symbols_of(values) - {operator.variable}
+    return frozenset() if is_decisive(product(map(symbol, names))) else names
 
 
 def _order_conditions(operator: Operator) -> list[Condition]:
@@ -180,9 +193,8 @@ def _completeness(operator: Operator, rhs: Expr, found: Basis) -> Iterator[Condi
         return completeness.series_conditions(operator, rhs != ZERO)
     if found.kind in ("polynomial", "rational"):
         form = Reader(Region.beyond(x)).form(rhs)
-        if (is_transcendental := bool(form.terms.keys() - {Kernel()})) and free_symbols(rhs) - CONSTANTS - {
-            x
-        }:
+        is_transcendental = bool(form.terms.keys() - {Kernel()})
+        if is_transcendental and (free_symbols(rhs) - CONSTANTS - {x} or _related(operator.algebra(1), rhs)):
             raise Unknown("the right side may be rational at special values.")
         side = rational(0) if is_transcendental else form.as_rational()
         if found.kind == "polynomial":
@@ -255,7 +267,7 @@ def _other_side(operator: Operator, rhs: Expr, kind: str, terms: int) -> Basis:
                 particular=particular_series(operator, side, terms),
             )
         raise UnsupportedError(
-            f"the right side {rhs} is not rational, or seen to be a power series at 0. Give --ini."
+            f"the right side {rhs} is not seen to be rational, or a power series at 0. Give --ini."
         )
     if is_closed and operator.kind == "S":
         parts = [(part, inverted(operator, part)) for part in (rhs.terms if isinstance(rhs, Add) else [rhs])]
@@ -267,7 +279,7 @@ def _other_side(operator: Operator, rhs: Expr, kind: str, terms: int) -> Basis:
                 particular = add(*solved, *([] if found.particular == ZERO else [found.particular]))
                 return replace(found, particular=particular, conditions=(*found.conditions, *whole))
     wanted = "a sum of hypergeometric terms" if is_closed else "rational"
-    raise UnsupportedError(f"the right side {rhs} is not {wanted}. Give --ini, or another --kind.")
+    raise UnsupportedError(f"the right side {rhs} is not seen to be {wanted}. Give --ini, or another --kind.")
 
 
 def _require_plain_bases(operator: Operator) -> None:
@@ -303,12 +315,26 @@ def _for_large_index(operator: Operator, rhs: Expr, kind: str, terms: int) -> Ba
     if kind == "series":
         series = _series(operator, terms)
         return Basis(kind, tuple(series), particular_series(operator, side, terms) if side else ZERO, order)
-    solver = parametrised_polynomial_solutions if kind == "polynomial" else parametrised_solutions
-    solutions = solver(operator, [side], bool(radicals_in(side, *operator.coefficients())))
-    functions = [without_constant(u, x) for u, (c,) in solutions if not c]
-    formula = next((_printed(u / c, x) for u, (c,) in solutions if c), None)
+    functions, quotient = _rational(operator, side, kind)
+    functions = [without_constant(u, x) for u in functions]
+    formula = None if quotient is None else _printed(quotient, x)
     printed = tuple(_printed(u, x) for u in functions)
     return Basis(kind, printed, formula, order, tuple(rational_independence(functions, x)))
+
+
+def _rational(
+    operator: Operator, side: RationalFunction, kind: str
+) -> tuple[list[RationalFunction], RationalFunction | None]:
+    """A basis of the polynomial or rational solutions, and a particular one.
+
+    With roots in a differential operator, conjugate singular points differ, as in (x^2 + 1) D - 2 i.
+    """
+    if kind == "rational" and operator.kind == "D" and radicals_in(*operator.coefficients()):
+        zero = rational(0)
+        return multipliers(operator, Rate(zero)), multiplier_for(operator, zero, side) if side else zero
+    solver = parametrised_polynomial_solutions if kind == "polynomial" else parametrised_solutions
+    solutions = solver(operator, [side], bool(radicals_in(side, *operator.coefficients())))
+    return [u for u, (c,) in solutions if not c], next((u / c for u, (c,) in solutions if c), None)
 
 
 def _printed(value: RationalFunction, x: str) -> Expr:

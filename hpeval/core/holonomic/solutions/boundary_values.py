@@ -11,7 +11,9 @@ from hpeval.core.fields.field import RationalFunction, rational
 from hpeval.core.fields.radicals import reduced
 from hpeval.core.formulas.conditions import Condition
 from hpeval.core.formulas.constants import Constant, exact, is_zero
+from hpeval.core.formulas.regions.atoms import parts
 from hpeval.core.formulas.regions.inequalities import is_impossible, witness
+from hpeval.core.formulas.regions.singularities import branchings
 from hpeval.core.holonomic.reading import conditions as typed
 from hpeval.core.holonomic.reading.equation import LinearEquation
 from hpeval.core.holonomic.reading.initial import InitialValues
@@ -21,7 +23,7 @@ from hpeval.core.summation.closed_forms.fitting import check_index
 from hpeval.core.summation.dfinite.equations import derivative_of
 from hpeval.core.summation.result import Result
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import ONE, ZERO, Expr, add, substitute
+from hpeval.syntax import ONE, ZERO, Expr, add, free_symbols, substitute
 
 Completed = tuple[InitialValues, list[Condition]]
 
@@ -88,16 +90,28 @@ def initial_derivatives(
         values = {j: ONE if j == unit else ZERO for j in range(order)}
         result = solve(replace(equation, rhs=rhs), InitialValues(equation.unknown, values, points[0]))
         there = [condition.at({x: point}) for condition in result.conditions for point in points]
-        if result.closed_form is None or is_impossible(there) or witness(there) is None:
+        formula = result.closed_form
+        if (
+            formula is None
+            or is_impossible(there)
+            or witness(there) is None
+            or not _reaches(formula + rhs, x, points)
+        ):
             raise UnsupportedError(
                 "no closed form was found that holds at all points of the conditions. For digits, use hpeval ode."
             )
         needed.extend(condition for condition in there if condition.symbols)
-        return [_sampled(result.closed_form, x, condition) for condition in conditions]
+        return [_sampled(formula, x, condition) for condition in conditions]
 
     sides = [exact(each.value) - c for each, c in zip(conditions, samples(equation.rhs, None))]
     weights, regular = combination_weights([samples(ZERO, j) for j in range(order)], sides)
     return InitialValues(equation.unknown, dict(enumerate(weights)), points[0]), [*needed, *regular]
+
+
+def _reaches(formula: Expr, x: str, points: Sequence[Expr]) -> bool:
+    """The conditions of a closed form speak of real x. To reach any other point, it must have no branches."""
+    is_real = not any(parts(point)[1] for point in points[1:])
+    return is_real or not any(x in free_symbols(found.argument) for found in branchings(formula, ()))
 
 
 def _sampled(formula: Expr, x: str, condition: typed.Condition) -> RationalFunction:

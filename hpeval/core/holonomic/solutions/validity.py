@@ -55,14 +55,19 @@ def not_zero_function(determinant: RationalFunction, x: str) -> list[Condition]:
     coefficients = [c for c in determinant.numer().coefficients(x) if c]
     content = coefficients[-1] / (coprime := primitive(coefficients))[-1]
     norm = common_denominator([reduced(1 / content)])
-    sizes = [expanded(prime) for prime, _ in norm.factor()[1]]
+    sizes = []
+    for prime, _ in norm.factor()[1]:
+        if parameters_of([prime]):
+            sizes.append(expanded(prime))
+        else:
+            check_nonzero(prime)
     if constants := [c for c in coprime if not parameters_of([c])]:
         check_nonzero(max(constants, key=is_decisive))
     elif len(names := symbols_of(coprime)) > 1 or radicals_in(
         *map(symbol, names)
     ):  # Else they have no common root.
         sizes.append(add(*(call("abs", expanded(c)) for c in coprime)))
-    return [compared(size, "!=") for size in sizes if free_symbols(size) - CONSTANTS]
+    return [compared(size, "!=") for size in sizes]
 
 
 def rational_independence(basis: Sequence[RationalFunction], x: str) -> list[Condition]:

@@ -125,7 +125,7 @@ def test_a_right_side_that_is_rational_only_at_large_integers(side, kind):
         y = read(solve_equation(f"y' + y = {side}", kind, 3).particular)
         assert (y.diff(X) + y - read(side)).series(X, 0, 3).removeO().expand() == 0
     else:
-        with pytest.raises(UnsupportedError, match="is not rational"):
+        with pytest.raises(UnsupportedError, match="is not seen to be rational"):
             solve_equation(f"y' + y = {side}", kind)
 
 
