@@ -34,8 +34,16 @@ from hpeval.syntax import (
     walk,
 )
 from hpeval.syntax.binders import has_call, split_binder, term_and_range
-from hpeval.syntax.from_sympy import declared, doubtful_sum, free_name, symbols_in, sympy_text
-from hpeval.syntax.lines import split_condition
+from hpeval.syntax.from_sympy import (
+    declared,
+    doubtful_sum,
+    free_name,
+    require_known_directions,
+    symbols_in,
+    sympy_text,
+)
+from hpeval.syntax.lines import split_condition, without_range
+from hpeval.syntax.parser import require_plain_sides
 from hpeval.syntax.to_sympy import to_sympy
 from hpeval.syntax.values import as_text, is_sympy
 
@@ -78,10 +86,12 @@ def summation(
         from hpeval.api.whole_formula import summed_whole
 
         symbols = symbols_in([term])
+        require_known_directions(term, symbols, signed)
         with searching(progress):
             result = summed_whole(whole, variable, _assumed(assume, symbols, variable or "n"))
         return Answer(result, None, symbols)
     summand, name, first, last, symbols = _range("sum", term, index, lower, upper, signed)
+    require_known_directions(term, symbols, signed)
     assume = _assumed(assume, symbols, variable or "n", *free_symbols((first or ZERO) + (last or ZERO)))
     with searching(progress):
         result = summation(summand, name, first, last, variable, assume)
@@ -261,8 +271,11 @@ def prove(
     signed = symbols if start < 0 else _names_in(assume)
     text = as_text(identity, signed) if is_sympy(identity) else _equation(identity)
     text, condition = split_condition(text)
+    require_plain_sides(text)
     assume = [*_assumed(assume, {}), *filter(None, [condition])]
     variable = parse_name(variable, "--in") if is_sympy(variable) else variable
+    if condition and start == 0 and (stated := without_range(condition))[1] == (variable or "n"):
+        start = min(stated[2] or 0, 0)  # For n >= -3 claims more than the default does.
     sums = (
         [node for side in split_sides(text) for node in walk(parse(side)) if _is_sum(node)] if symbols else []
     )

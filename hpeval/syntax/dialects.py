@@ -3,13 +3,14 @@
 Each applies only to text that the grammar would otherwise refuse, so that C and S stay free as names.
 """
 
+import re
 from collections.abc import Container, Sequence
 from itertools import pairwise
 
 from hpeval.syntax.cursor import CLOSING
 from hpeval.syntax.products import bracketed
 from hpeval.syntax.tokens import Token, error_at, respelt
-from hpeval.syntax.tree import Add, Call, Expr, Number, Pow, free_symbols, walk
+from hpeval.syntax.tree import ZERO, Add, Call, Expr, Number, Pow, children, free_symbols, walk
 from hpeval.syntax.vocabulary import CONSTANT_SPELLINGS, CONSTANTS
 
 SUBSTITUTION = ".subs"  # As a call: .subs(expression, variable, value).
@@ -18,6 +19,10 @@ _RENAMED = {"summation": "sum", "Derivative": "diff", "Subs": SUBSTITUTION, "C":
 _MAPLE_BINDERS = {"add": "sum", "mul": "product"}
 _METHODS = {".diff": "diff", ".subs": SUBSTITUTION}
 _WORDS = {*_RENAMED, *_MAPLE_BINDERS, *_METHODS, "Rational", "Integer", "S"}
+_KEEP_INTEGERS = {"abs", "binomial", "factorial", "fibonacci", "product", "sum"}
+_MAPLE = r"\(Maple\)|:=[\s\w(),]*->"
+# There arccot is between 0 and pi, gamma(n) is a Stieltjes constant, and sign(0) is 1.
+_OTHER_IN_MAPLE = {"arccot", "gamma", "sign"}
 
 
 def translated(text: str, tokens: list[Token], *names: Container[str]) -> list[Token]:
@@ -60,18 +65,46 @@ def translated(text: str, tokens: list[Token], *names: Container[str]) -> list[T
 
 def other_meaning(spelling: str, args: Sequence[Expr], square_brackets: bool, text: str) -> str | None:
     """Why this call may mean something else where it comes from, if it may. `text` is the whole, with its label."""
-    if "(Maple)" in text and (
-        spelling.startswith("Elliptic") or (spelling in ("Zeta", "LambertW") and len(args) > 1)
-    ):
-        return f"Maple's {spelling} has other arguments than hpeval's, which are mpmath's. Rewrite it."
+    # Only Maple has both these capitals and a range such as k=0..1 in int, add or mul.
+    is_capital = spelling.startswith("Elliptic") or (spelling, len(args)) in (("Zeta", 2), ("LambertW", 2))
+    has_range = is_capital and ".." in text and re.search(r"\b(?:add|mul|int)\(", text)
+    if has_range or ((is_capital or spelling in _OTHER_IN_MAPLE) and re.search(_MAPLE, text)):
+        return f"Maple's {spelling} is not hpeval's, which is mpmath's. Rewrite it."
     match spelling, args:
         case "Li", _:
             return "Li has several meanings. Write li(x), li(x) - li(2) or polylog(s, z)."
-        case "Zeta", [_, Number(a)] if square_brackets and a <= 0:
-            return "Mathematica's Zeta[s, a] is not Hurwitz's function at a <= 0. Write zeta(s, a) for that."
+        case "Zeta" | "LerchPhi", [_, *_, a] if square_brackets and _may_be_negative(a):
+            return f"Mathematica's {spelling} is not hpeval's at a <= 0. For hpeval's, write {spelling.lower()}(...)."
+        case "Binomial", [Number(n), Number(k)] if square_brackets and k <= n < 0 and n.q == k.q == 1:
+            return "Mathematica's Binomial[n, k] is not 0 at k <= n < 0, as hpeval's is. Write binomial(n, n - k)."
+        case "AiryAi" | "AiryBi", [_, _]:
+            return f"Maple's {spelling}(k, z) has the order of the derivative first. Write {spelling.lower()}(z, k)."
         case "catalan" | "Catalan", [Add() as argument] if _is_irrational(argument):
             return f"{spelling} may be the constant or the function. Write {spelling}*(...), or CatalanNumber(...)."
     return None
+
+
+def _may_be_negative(expr: Expr) -> bool:
+    """Whether it is a constant that is 0 or has a minus sign."""
+    is_constant = free_symbols(expr) <= CONSTANTS | CONSTANT_SPELLINGS.keys()
+    return is_constant and (expr == ZERO or "-" in str(expr))
+
+
+def may_be_fraction(expr: Expr) -> bool:
+    """Whether it has a division or a function that may leave the integers, outside any floor.
+
+    >>> from hpeval.syntax import parse
+    >>> [may_be_fraction(parse(text)) for text in ("n/2", "floor(n/2)", "2^n + n!", "harmonic(n)")]
+    [True, False, False, True]
+    """
+    match expr:
+        case Number(value):
+            return value.q != 1
+        case Pow(_, Number(exponent)) if exponent < 0:
+            return True
+        case Call(name, _) if name not in _KEEP_INTEGERS:
+            return name != "floor"
+    return any(map(may_be_fraction, children(expr)))
 
 
 def _is_irrational(expr: Expr) -> bool:

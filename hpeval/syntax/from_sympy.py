@@ -142,6 +142,28 @@ def doubtful_sum(value: Any, signed: Container[str]) -> tuple[Any, Any, Any] | N
     return outside * term, tuple(limit), sympy.Ge(length, 0, evaluate=False)
 
 
+def require_known_directions(value: Any, symbols: Mapping[str, Any], signed: Container[str]) -> None:
+    """Refuse a range in SymPy's formula whose direction depends on several of these free `symbols`.
+
+    It becomes two of our ranges, and the conditions that `summation` states for the two leave only the empty range.
+
+    >>> from sympy import Sum, abc
+    >>> require_known_directions(Sum(abc.k, (abc.k, 3, abc.n)), {"n": abc.n}, ())
+    """
+    if not hasattr(value, "__sympy__"):
+        return
+    import sympy
+
+    either = [symbols[name] for name in symbols if name in signed]
+    for k, first, last in (limit for each in value.atoms(sympy.Sum, sympy.Product) for limit in each.limits):
+        free = (length := last - first + 1).free_symbols
+        is_known = is_natural(length, (), either) or is_natural(-length, (), either)
+        if len(free) > 1 and free <= {*symbols.values()} and not is_known:
+            raise UnsupportedError(
+                f"the range of {k} from {first} to {last} may run backwards. Give the formula as text."
+            )
+
+
 def _require_distinct_unknowns(value: Any) -> None:
     from sympy import Indexed
     from sympy.core.function import AppliedUndef

@@ -125,8 +125,11 @@ def _range_clause(text: str) -> re.Match[str] | None:
 
 
 def _is_clause(match: re.Match[str]) -> bool:
-    """Whether the inequality stands apart from the formula. In (n>0) - n it is a number, 0 or 1."""
+    """Whether the inequality is whole, unlike in n > 2 k, and stands apart from the formula, unlike in (n>0) - n."""
     before, after = match.string[: match.start()].strip(), match.string[match.end() :].strip()
+    rest = re.split(r"[,;.\n]|\b(?:and|with|where|thereafter)\b", match.string[match.end() :])[0]
+    if before and rest.strip() and "=" not in rest:
+        return False
     if re.search("[A-Za-z]{2}", match[0]) or match[0].endswith(":"):
         return True
     if not before or match[0][0] in ",;":

@@ -20,11 +20,11 @@ from hpeval.functions import Function
 from hpeval.syntax import reductions, vocabulary
 from hpeval.syntax.binders import has_call
 from hpeval.syntax.cursor import CLOSING, DECIMAL_COMMA
-from hpeval.syntax.dialects import SUBSTITUTION, other_meaning, translated
+from hpeval.syntax.dialects import SUBSTITUTION, may_be_fraction, other_meaning, translated
 from hpeval.syntax.lines import has_notes, without_name, without_notes, without_range
 from hpeval.syntax.products import bracketed, lacks_parentheses, misread_call, misread_name
 from hpeval.syntax.prose import prose_at
-from hpeval.syntax.ranges import PARI_BINDERS, Range, RangeParser, prefix_at
+from hpeval.syntax.ranges import PARI_BINDERS, Range, RangeParser, has_pasted_range, prefix_at
 from hpeval.syntax.tokens import Token, error_at, tokenize
 from hpeval.syntax.tree import (
     BINDERS,
@@ -56,6 +56,7 @@ MAX_DERIVATIVE_ORDER = 1000
 _FREE_NODES = 20_000
 _REPEATING = re.compile(r"[0-9]*\.[0-9]*\([0-9]+\)")
 _FULL_STOP = re.compile(r"[0-9]+\.\s")
+_NUMERIC_BASES = vocabulary.CONSTANTS - {"i"} | vocabulary.CONSTANT_SPELLINGS.keys()
 _SPECIAL_POINTS = {as_expr(0): 0, INFINITY: inf, -INFINITY: -inf}
 
 
@@ -70,7 +71,7 @@ def parse(text: str, functions: Iterable[str] = (), names: Container[str] = ()) 
     stated, letter, _ = without_range(without_notes(text))
     formula, functions = without_name(stated), set(functions)
     parser = _Parser(text, translated(text, tokenize(formula), functions, names), functions, names)
-    parser.is_pasted = formula != stated or has_notes(text)
+    parser.is_pasted |= formula != stated or has_notes(text)
     expr = parser.whole(parser.expression)
     if letter and not (parser.is_pasted and letter in free_symbols(expr)):
         raise InputError(f"the formula has a condition on {letter}, which has no meaning here. Leave it out.")
@@ -99,7 +100,7 @@ def parse_equation(text: str, is_pasted: bool = False) -> Equation:
     If it `is_pasted` from a source that writes "*" in products, b(n-1) is never read as one.
     """
     parser = _equation_parser(text)
-    parser.is_pasted = is_pasted
+    parser.is_pasted |= is_pasted
     equation = parser.whole(parser.equation)
     _require_own_variable(equation, parser)
     return equation
@@ -143,6 +144,15 @@ def split_sides(text: str) -> list[str]:
     return sides
 
 
+def require_plain_sides(text: str) -> None:
+    """If one side has a range of the OEIS or of PARI, refuse what has two meanings there on the other side too.
+
+    >>> require_plain_sides("Sum_{k=0..2n} C(2n,k) = 2^(2n)")
+    """
+    if has_pasted_range(tokenize(text)):
+        parse_list(", ".join(split_sides(text)))
+
+
 def parse_range(text: str) -> tuple[str, Expr | None, Expr | None]:
     """Read `k=0..n`, or a bare `k`, which has no bounds."""
     parser = _Parser(text, translated(text, tokenize(text)))
@@ -181,7 +191,7 @@ class _Parser(RangeParser):
         super().__init__(text, tokens)
         self.functions, self.names, self.depth = functions, names, 0
         self.spellings: dict[str, Expr] = {}
-        self.is_pasted = False  # Whether the text has shown itself to be from the OEIS or from PARI.
+        self.is_pasted = has_pasted_range(tokens)  # Whether the text is from the OEIS or from PARI.
 
     def equation(self) -> Equation:
         before, left = self.tokens[self.index - 1], self.expression()
@@ -209,6 +219,8 @@ class _Parser(RangeParser):
             factor = self.signed()
             if sign in ("\\", "%"):  # PARI's. A digit follows, so the divisor is not negative.
                 quotient = call("floor", (dividend := mul(*factors)) / factor)
+                if sign == "%" and may_be_fraction(dividend):
+                    raise self.error("PARI's (1/2)%3 is 2, and Python's is 1/2. Write a - b*floor(a/b).")
                 factors = [quotient if sign == "\\" else dividend - factor * quotient]
             else:
                 factors.append(power(factor, -1) if sign == "/" else factor)
@@ -236,7 +248,8 @@ class _Parser(RangeParser):
 
     def check_end(self, part: str) -> None:
         """Those who write 1/2k or 2^2n for the OEIS mean 1/(2k) and 2^(2n) as often as not."""
-        if self.is_pasted and self.is_at_factor() and not self.text[self.token.position - 1].isspace():
+        is_at_factor = self.is_pasted and self.is_at_factor() and not prefix_at(self.tokens, self.index)
+        if is_at_factor and not self.text[self.token.position - 1].isspace():
             raise self.error(f'this may be part of the {part}, or a factor. Add parentheses, or "*".')
 
     def descend(self) -> None:
@@ -251,7 +264,7 @@ class _Parser(RangeParser):
         expr = self.postfix()
         if self.accept("^"):
             exponent = self.enclosed("}") if self.accept("{") else self.signed()
-            if self.tokens[self.index - 1].kind == "number" and not free_symbols(expr) - {"e"}:
+            if self.tokens[self.index - 1].kind == "number" and free_symbols(expr) <= _NUMERIC_BASES:
                 self.check_end("exponent")
             expr = power(expr, exponent)
         self.depth = depth
@@ -277,7 +290,6 @@ class _Parser(RangeParser):
                 raise self.error("a sentence seems to end after this number. Give the formula alone.")
             return _number(self.advance().text)
         if binder := prefix_at(self.tokens, self.index):
-            self.is_pasted = True
             return self.prefixed(binder)
         if self.token.kind == "name":
             return self.named()
@@ -368,7 +380,6 @@ class _Parser(RangeParser):
                 raise self.error(f"a derivative of {name} takes one argument.{DECIMAL_COMMA}", token)
             return self.derivative(name, order, *at)
         if name in PARI_BINDERS and self.is_at_range():
-            self.is_pasted = True
             return self.range_first(PARI_BINDERS[name][0], token, PARI_BINDERS[name][1])
         if name in self.functions:
             return Call(name, tuple(self.arguments())) if opens else Symbol(name)
@@ -409,7 +420,6 @@ class _Parser(RangeParser):
     def function(self, token: Token, name: str) -> Expr:
         square_brackets, opening = self.token.text == "[", self.index
         if name in BINDERS and self.is_at_range():
-            self.is_pasted = True
             return self.range_first(name, token)
         args = self.arguments(ranges=name in BINDERS or name == "diff")
         if (
@@ -460,6 +470,8 @@ class _Parser(RangeParser):
     def written_out(self, expr: Call, record: Function) -> Expr:
         """The call, or the formula that takes its place. That of an abbreviation may fail at 0 and at infinity."""
         match expr:
+            case Call(name, (_, _, List(), _) | (_, _, _, List())) if name in BINDERS:
+                raise InputError(f"a bound of this {name} is a list. Give one number, or oo.")
             case Call("harmonic", (Number(n), s)) if n < 0 or n.q != 1:
                 return call("harmonic", n) if s == ONE else call("zeta", s) - call("zeta", s, n + 1)
         if record.abbreviates:

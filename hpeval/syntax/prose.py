@@ -13,6 +13,7 @@ _WORDS = frozenset(
     """also and conjecture conjectured empirical even for formula from hence if is let mod odd otherwise recurrence
     see the then therefore thus unless when where with""".split()  # noqa: SIM905
 )
+_PEOPLE = frozenset({"Catalan", "Euler", "Gauss", "Glaisher", "Khinchin"})
 _GREEK = frozenset(
     """alpha beta gamma delta epsilon zeta eta theta iota kappa lambda omicron rho sigma tau upsilon phi chi psi
     omega""".split()  # noqa: SIM905
@@ -34,8 +35,9 @@ def prose_at(tokens: list[Token], place: int, names: Container[str], is_pasted: 
         return before
     if token.text == "(" and [each.text for each in tokens[place + 2 : place + 3]] == [")"]:
         word, is_spaced = tokens[place + 1], token.position > before.position + len(before.text)
-        is_name = _is_long(word.text) or word.text in ("Euler", "Gauss", "Catalan")
-        if is_spaced and is_name and word.text not in names:
+        is_name = word.text in _PEOPLE or (_is_long(word.text) and (is_pasted or word.text.istitle()))
+        is_year = is_pasted and re.fullmatch("[12][0-9]{3}", word.text)
+        if is_spaced and (is_name or is_year or _is_common(word.text)) and word.text not in names:
             return word
     return None
 

@@ -62,6 +62,18 @@ def prefix_at(tokens: list[Token], place: int) -> str | None:
     return name if name in BINDERS and has_range else None
 
 
+def has_pasted_range(tokens: list[Token]) -> bool:
+    """Whether a range stands before its term, as in Sum_{k=0..n} k and sum(k=0, n, k)."""
+    for place, token in enumerate(tokens):
+        if token.text == "{" and prefix_at(tokens, place - 1):
+            return True
+        if token.text == "=" and place >= 3 and tokens[place - 2].text in CLOSING:
+            name = tokens[place - 3].text
+            if name in PARI_BINDERS or function_name(name) in BINDERS:
+                return True
+    return False
+
+
 def _end(name: str, limit: Expr, sign: str) -> Expr:
     """The first k with k > limit or k >= limit, or the last with k < limit or k <= limit."""
     if name == "integral" or is_infinite(limit):
@@ -119,7 +131,7 @@ class RangeParser(Cursor, ABC):
         is_linear = name != "product" and self.tokens[place].text not in ("/", "^", "√", "∛")
         token, _ = self.advance(), self.advance()
         if name == "limit":
-            return self.limit()
+            return self.limit(is_linear)
         ranges = [self.range(name)]
         while self.accept(","):
             if not token.text.endswith("_") and self.is_at_last_item():
@@ -134,11 +146,7 @@ class RangeParser(Cursor, ABC):
         if wanted and wanted & {self.tokens[place].text for place in self.ahead()}:
             term = self.integrand(wanted)
         else:
-            start, term = self.index, self.term(indices)
-            if not (is_linear or isinstance(term, Add)) and (sign := self.trailing_sign(start, indices)):
-                raise self.error(
-                    f"what follows may be inside this {name} or after it. Add parentheses.", sign
-                )
+            term = self.checked_term(name, indices, is_linear)
         for factor in term.factors[1:] if not is_linear and isinstance(term, Mul) else ():
             if has_call(factor, *BINDERS) and indices.isdisjoint(free_symbols(factor)):
                 raise self.error(f"{factor} may be inside this {name} or after it. Add parentheses.", token)
@@ -152,14 +160,20 @@ class RangeParser(Cursor, ABC):
         is_followed = any(token.kind in ("name", "number") or token.text == "(" for token in after)
         return closing.text == "}" and not is_range and not is_followed
 
-    def limit(self) -> Expr:
+    def limit(self, is_linear: bool) -> Expr:
         index = self.token
         if not (self.accept(*"nmkjN") and self.accept("-") and self.accept(">")):
             raise self.error("a limit is over the integers. Write lim_{n->oo}.", index)
         end = self.sum()
         self.expect("}")
         self.indices[index.text] = index
-        return call("limit", self.term({index.text}), Symbol(index.text), end)
+        return call("limit", self.checked_term("limit", {index.text}, is_linear), Symbol(index.text), end)
+
+    def checked_term(self, name: str, indices: set[str], is_linear: bool) -> Expr:
+        start, term = self.index, self.term(indices)
+        if not (is_linear or isinstance(term, Add)) and (sign := self.trailing_sign(start, indices)):
+            raise self.error(f"what follows may be inside this {name} or after it. Add parentheses.", sign)
+        return term
 
     def trailing_sign(self, start: int, indices: set[str]) -> Token | None:
         """A "*" or "/" in the term that was read from `start` on, outside brackets and after the last index."""

@@ -34,3 +34,12 @@ def test_the_equation_holds_for_the_terms(text, value):
 def test_conditions_are_kept():
     answer = hpeval.summation("2 + sum(x^k, k, 0, oo)")
     assert answer.conditions == ["abs(x) < 1"] and sympy.sympify(answer.closed_form).subs("x", 0) == 3
+
+
+def test_a_range_of_sympy_that_may_run_either_way():
+    k, m = sympy.symbols("k m")
+    for formula in 1 + sympy.Sum(k, (k, m, n)), sympy.Sum(sympy.Product(2, (k, m, n)), ("j", 0, n)):
+        with pytest.raises(hpeval.UnsupportedError, match="backwards"):
+            hpeval.summation(formula)
+    answer = hpeval.summation(1 + sympy.Sum(m * k, (k, 3, n)))
+    assert sympy.sympify(answer.closed_form).subs({n: 6, m: 2}) == 1 + 2 * (3 + 4 + 5 + 6)

@@ -106,3 +106,22 @@ def test_a_name_s_stays_itself():
 def test_prove_assumes_the_stated_range():
     assert prove("Sum_{k=0..n} (-1)^k*C(n,k) = 0 for n > 0.") and not prove("Sum_{k=0..n} (-1)^k*C(n,k) = 0.")
     assert prove("sqrt(x^2) = x for x > 0") and not prove("sqrt(x^2) = x for x > -1")
+
+
+@pytest.mark.parametrize("bound", ["2 k", "2!", "3−k", "2 (n+1)", "2·k", "2²"])
+def test_no_part_of_a_bound_joins_the_formula(bound):
+    with pytest.raises(InputError):
+        prove(f"n*k = n for n > {bound}")
+    with pytest.raises(InputError):
+        PRecursive(f"a(n) = 2*a(n-1), for n > {bound}, a(0) = 1")
+
+
+def test_a_stated_range_may_start_below_zero():
+    assert not prove("sum(1, k, 1, n) = n for n > -5") and not prove("abs(n) = n for n >= -1")
+    assert prove("sum(1, k, -4, n) = n + 5 for n >= -5")
+
+
+@pytest.mark.parametrize("text", ["Sum_{k=0..2n} C(2n,k) = 2^2n", "H_n = Sum_{k=1..n} 1/k"])
+def test_both_sides_of_a_pasted_identity_must_be_plain(text):
+    with pytest.raises(InputError, match=r"exponent|depend on n"):
+        prove(text)

@@ -9,6 +9,8 @@ from hpeval.syntax import parse
     [
         ("Pi/4 (Euler)", "Euler"),
         ("Equals 2*log(2) (Catalan).", "Catalan"),
+        ("Equals Pi/4 (Glaisher)", "Glaisher"),
+        ("Equals Pi/4 (1674)", "1674"),
         ("n! (Comtet)", "Comtet"),
         ("2^n (see Comtet)", "see"),
         ("2^n (mod 7)", "mod"),
@@ -27,6 +29,7 @@ def test_words_are_no_factors(text, word):
     [
         ("2 rate n", "2*rate*n"),
         ("2(rate)", "2*rate"),
+        ("2 (rate)", "2*rate"),
         ("2 (omega)", "2*omega"),
         ("a(n) = 2 lambda n", "2*lambda*n"),
         ("Catalan Glaisher", "catalan*glaisher"),
