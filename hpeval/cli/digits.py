@@ -37,9 +37,7 @@ class Request:
     as_json: bool
 
 
-verify_option = click.option(
-    "--verify", is_flag=True, help="Compute again by another route, and compare."
-)
+verify_option = click.option("--verify", is_flag=True, help="Compute again by another route, and compare.")
 
 
 def format_options(command: Callable[..., Any]) -> Callable[..., Any]:
