@@ -24,6 +24,7 @@ from hpeval.core.fields.polynomials import (
     canonical,
     coefficient,
     factors,
+    leading,
     polynomial_in,
     product,
     remainder,
@@ -209,6 +210,31 @@ def roots(polynomial: RationalFunction, name: str) -> list[RationalFunction] | N
         case [c, b, a] if (root := square_root(reduced(b * b - 4 * a * c))) is not None:
             return list(dict.fromkeys(reduced((sign * root - b) / (2 * a)) for sign in (1, -1)))
     return None
+
+
+def rationalised(polynomial: RationalFunction) -> RationalFunction:
+    """A multiple that is free of roots.
+
+    >>> rationalised(rational("x + i"))
+    x^2 + 1
+    """
+    return reduced(1 / polynomial).denom() if radicals_in(polynomial) else polynomial
+
+
+def split(polynomial: RationalFunction, name: str, radicals: Sequence[str]) -> RationalFunction:
+    """A constant multiple, as a product that is not reduced. So `factors` sees its linear factors in these roots.
+
+    >>> [prime for prime, _ in factors(split(rational("x^2 + 1"), "x", ["i"]), "x")]
+    [i - x, i + x]
+    """
+    if not radicals:
+        return polynomial
+    rest, lines = reduced(polynomial / leading(polynomial, name)), rational(1)
+    for prime, _ in factors(rest * rationalised(rest), name):
+        for root in map(reduced, roots(prime, name) or ()):
+            while set(radicals_in(root)) <= set(radicals) and not reduced(rest.substitute({name: root})):
+                rest, lines = reduced(rest / (symbol(name) - root)), lines * (symbol(name) - root)
+    return lines * rest
 
 
 def quartic_roots(polynomial: RationalFunction, name: str) -> list[RationalFunction] | None:

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from hpeval.core.algebra import published
 from hpeval.core.fields.field import RationalFunction, symbols_of
-from hpeval.core.fields.radicals import reduced
+from hpeval.core.operators.division import with_reduced_roots
 from hpeval.core.operators.morphisms import rewritten
 from hpeval.core.operators.operator import Operator
 from hpeval.errors import InputError, UnsupportedError
@@ -16,7 +16,7 @@ from hpeval.syntax import Expr, to_expr
 
 def simplified(operator: Operator) -> Operator:
     """With the powers of roots multiplied out, and of the type that users hold."""
-    result = published(operator).algebra([reduced(value) for value in operator.coefficients()])
+    result = with_reduced_roots(published(operator))
     if not result:
         raise UnsupportedError("an equation vanishes by a relation among its roots. Write letters for them.")
     return result

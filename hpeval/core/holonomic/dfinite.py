@@ -31,6 +31,7 @@ from hpeval.core.holonomic.reading.equation import LinearEquation, as_equation, 
 from hpeval.core.holonomic.reading.initial import read_initial
 from hpeval.core.holonomic.recurrence import TaylorRecurrence, at_integers, derivative_name, weighted_sum
 from hpeval.core.holonomic.taylor import taylor_source
+from hpeval.core.operators.division import with_reduced_roots
 from hpeval.core.operators.morphisms import generating_equation, series_recurrence
 from hpeval.core.operators.operator import Operator
 from hpeval.errors import InputError, UnsupportedError
@@ -377,6 +378,8 @@ def _recurrence(operator: Operator, point: Constant) -> tuple[Operator, int]:
     """Of the Taylor coefficients at the point; see `series_recurrence`."""
     x, center = operator.variable, rational(point)
     algebra = operator.algebra.with_symbols_of([center])
-    moved = algebra([reduced(c.substitute({x: symbol(x) + center})) for c in operator.coefficients()])
+    moved = with_reduced_roots(
+        algebra([c.substitute({x: symbol(x) + center}) for c in operator.coefficients()])
+    )
     taken = symbols_of(moved.coefficients()) - {x}
     return series_recurrence(moved, next(name for name in ("n", "k", "m", "j", "n_1") if name not in taken))

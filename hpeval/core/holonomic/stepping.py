@@ -13,10 +13,11 @@ from itertools import count
 from typing import Any, TypeAlias
 
 from hpeval.core.fields.field import symbols_of
-from hpeval.core.fields.radicals import radicals_in, reduced
+from hpeval.core.fields.radicals import radicals_in
 from hpeval.core.formulas.constants import Constant, integer_zeros, is_zero, plain
 from hpeval.core.holonomic.base import simplified
 from hpeval.core.holonomic.recurrence import at_integers, weighted_sum
+from hpeval.core.operators.division import with_reduced_roots
 from hpeval.core.operators.operator import Operator
 from hpeval.errors import InputError, UnsupportedError
 
@@ -134,7 +135,7 @@ class Stepper:
         shift, power = self.operator.algebra.gen(), self.operator.algebra(1)
         for bit in f"{steps:b}":
             square = shift ** int(bit) * power * power % self.operator
-            power = square.algebra([reduced(value) for value in square.coefficients()])
+            power = with_reduced_roots(square)
         rows = ((shift**j * power % self.operator).coefficients() for j in range(self._order))
         return [plain(sum(weight * value for weight, value in zip(row, window))) for row in rows]
 

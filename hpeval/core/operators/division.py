@@ -32,12 +32,20 @@ def gcrd(first: Operator, second: Operator) -> Operator:
     return first
 
 
+def with_reduced_roots(operator: Operator) -> Operator:
+    """With each coefficient `reduced`. That may bring new symbols, as sqrt(a)^2 brings a.
+
+    >>> from hpeval.core import OreAlgebra
+    >>> with_reduced_roots(OreAlgebra("Dx", parameters="i")("Dx + i^2"))
+    Dx - 1
+    """
+    values = list(map(reduced, operator.coefficients()))
+    return operator.algebra.with_symbols_of(values)(values)
+
+
 def reduced_gcrd(first: Operator, second: Operator) -> Operator:
     """`gcrd`, where symbols such as i and sqrt(2) obey their relations. The leading coefficient is free of them."""
-
-    def tidy(operator: Operator) -> Operator:
-        return operator.algebra([reduced(value) for value in operator.coefficients()])
-
+    tidy = with_reduced_roots
     first, second = tidy(tidy(first).monic()), tidy(second)
     while second:
         first, second = (monic := tidy(second.monic())), tidy(first % monic)

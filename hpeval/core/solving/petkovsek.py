@@ -25,7 +25,7 @@ from hpeval.core.fields.polynomials import (
     symbol,
     valuation,
 )
-from hpeval.core.fields.radicals import radicals_in, reduced, roots
+from hpeval.core.fields.radicals import radicals_in, reduced, roots, split
 from hpeval.core.operators.operator import Operator
 from hpeval.core.solving.indicial import EXPONENT, indicial_at_infinity, standard_form
 from hpeval.core.solving.orbits import Orbit, orbits
@@ -107,18 +107,19 @@ def find_solutions(operator: Operator) -> Solutions:
     idle = next(j for j, c in enumerate(coefficients) if c)
     operator = recurrence(n, [c.shift(n, -idle) for c in coefficients[idle:]])
     found, edges = Solutions(), list(newton_polygon(operator))
-    classes = _classes(operator, found) if edges else []
+    classes, radicals = _classes(operator, found) if edges else [], radicals_in(*coefficients)
     for degree, characteristic in edges:
-        for prime, _ in factors(characteristic, BASE):
+        for prime, _ in factors(split(characteristic, BASE, radicals), BASE):
             if (bases := roots(prime, BASE)) is not None:
                 found.terms += (
                     term for base in bases for term in _with_base(operator, base, degree, classes)
                 )
-            elif radicals_in(*operator.coefficients()):
+            elif radicals:
                 found.obstacles.append(prime.substitute({BASE: symbol("z")}))
             else:
                 found.conjugates += _with_modulus(operator, prime, degree, classes)
-    if operator.order() - found.dimension() < 2:  # Such roots would bring conjugate solutions.
+    # The roots of an obstacle bring conjugate solutions, unless roots in the coefficients split it.
+    if operator.order() - found.dimension() < (1 if radicals else 2):
         found.obstacles.clear()
     return found
 
@@ -140,7 +141,8 @@ def _classes(operator: Operator, found: Solutions) -> list[list[Primes]]:
     """For each class of singularities, the factors that a solution may have from it."""
     n, coefficients = operator.variable, operator.coefficients()
     classes: list[list[Primes]] = []
-    for orbit in orbits([coefficients[0], coefficients[-1]], operator.algebra.generator):
+    ends = [split(c, n, radicals_in(*coefficients)) for c in (coefficients[0], coefficients[-1])]
+    for orbit in orbits(ends, operator.algebra.generator):
         degree, counts = orbit.prime.degree(n), _growths(operator, orbit)
         if list(counts) == [0]:
             continue

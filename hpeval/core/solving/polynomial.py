@@ -12,6 +12,7 @@ from hpeval.core.fields.field import RationalFunction, common_field, rational
 from hpeval.core.fields.linear import dot, nullspace
 from hpeval.core.fields.polynomials import coefficient, common_denominator, primitive
 from hpeval.core.fields.radicals import radical_nullspace, reduced
+from hpeval.core.operators.division import with_reduced_roots
 from hpeval.core.operators.operator import Operator
 from hpeval.core.solving.indicial import indicial_at_infinity, integer_exponents, standard_form
 from hpeval.errors import UnsupportedError
@@ -78,7 +79,7 @@ def ansatz(operator: Operator, right_sides: Sequence[Any], radicals: bool) -> An
     """
     tidy = reduced if radicals else rational
     operator, sides = standard_form(operator), [tidy(rational(side)) for side in right_sides]
-    operator = operator.algebra([tidy(c) for c in operator.coefficients()])
+    operator = with_reduced_roots(operator) if radicals else operator
     multiple = common_denominator([*operator.coefficients(), *sides])
     operator = operator.algebra.with_symbols_of([multiple])(multiple) * operator
     field = common_field(sides, operator.algebra.field)

@@ -11,7 +11,7 @@ from typing import Any
 
 from hpeval.core.fields.field import RationalFunction, rational
 from hpeval.core.fields.polynomials import common_denominator, factors, primitive, product, symbol, valuation
-from hpeval.core.fields.radicals import radicals_in, reduced
+from hpeval.core.fields.radicals import rationalised, reduced
 from hpeval.core.operators.generator import Generator
 from hpeval.core.operators.operator import Operator
 from hpeval.core.solving.indicial import indicial_at, integer_exponents, standard_form
@@ -59,15 +59,12 @@ def denominator_bound(
         primes = [prime for prime, _ in factors(coefficients[-1] * poles, generator.variable)]
         denominator = product(_pole(prime, coefficients, scaled, generator) for prime in primes)
     else:
-        denominator = shift_denominator([_norm(c) if radicals else c for c in coefficients], generator, poles)
+        denominator = shift_denominator(
+            [rationalised(c) if radicals else c for c in coefficients], generator, poles
+        )
         if generator.kind == "Q":
             denominator *= _pole(symbol(generator.variable), coefficients, scaled, generator)
     return denominator
-
-
-def _norm(polynomial: RationalFunction) -> RationalFunction:
-    """A multiple that is free of radicals."""
-    return common_denominator([reduced(1 / polynomial)]) if radicals_in(polynomial) else polynomial
 
 
 def _pole(

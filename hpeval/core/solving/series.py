@@ -10,7 +10,7 @@ from typing import Any
 
 from hpeval.core.fields.field import RationalFunction, rational
 from hpeval.core.fields.polynomials import coefficient, factors, falling, symbol
-from hpeval.core.fields.radicals import reduced, roots
+from hpeval.core.fields.radicals import radicals_in, reduced, roots, split
 from hpeval.core.operators.operator import Operator
 from hpeval.core.solving.indicial import EXPONENT, indicial_at, indicial_at_infinity, shown, standard_form
 from hpeval.errors import InputError, UnsupportedError
@@ -29,7 +29,8 @@ def series_solutions(operator: Operator, terms: int = 8) -> list[Expr]:
     1 + x + x^2/2
     """
     expansion, basis = _Expansion(operator, terms), []
-    for prime, multiplicity in factors(expansion.polynomials[0], EXPONENT):
+    indicial = expansion.polynomials[0]
+    for prime, multiplicity in factors(split(indicial, EXPONENT, radicals_in(indicial)), EXPONENT):
         if (exponents := roots(prime, EXPONENT)) is None:
             raise UnsupportedError(
                 f"the exponents are the roots of {shown(prime)}, which hpeval cannot write."

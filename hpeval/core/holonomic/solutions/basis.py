@@ -9,7 +9,7 @@ from hpeval.core.errors import Divergent, NotHypergeometric, Unknown
 from hpeval.core.fields.field import RationalFunction, rational, symbols_of
 from hpeval.core.fields.indices import finite_rising
 from hpeval.core.fields.polynomials import product, symbol
-from hpeval.core.fields.radicals import radicals_in, reduced
+from hpeval.core.fields.radicals import radicals_in
 from hpeval.core.formulas.conditions import INTEGER, Condition, compared, read_conditions
 from hpeval.core.formulas.constants import exact
 from hpeval.core.formulas.functions.conventions import INTEGER_LETTERS
@@ -29,6 +29,7 @@ from hpeval.core.holonomic.solutions.validity import (
     rational_independence,
     valid_indices,
 )
+from hpeval.core.operators.division import with_reduced_roots
 from hpeval.core.operators.operator import Operator
 from hpeval.core.solving import parametrised_polynomial_solutions, parametrised_solutions, series_solutions
 from hpeval.core.solving.factoring.hyperexponential import Rate, multiplier_for, multipliers
@@ -286,7 +287,7 @@ def _require_plain_bases(operator: Operator) -> None:
     """Nested sums are built from factors of order 1 whose roots are square roots. Others must not be overlooked."""
     while operator.order() > 0 and (found := find_solutions(operator)).terms:
         quotient = operator // first_order(operator.variable, found.terms[0].ratio(operator.variable))
-        operator = quotient.algebra([reduced(c) for c in quotient.coefficients()])
+        operator = with_reduced_roots(quotient)
     if operator.order() > 0 and (found.conjugates or found.obstacles):
         raise UnsupportedError(
             "nested sums may need roots of a degree above 2, which hpeval cannot write there. "

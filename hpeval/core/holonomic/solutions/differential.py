@@ -29,6 +29,7 @@ from hpeval.core.holonomic.solutions.iterated import Sum, Term
 from hpeval.core.holonomic.solutions.iterated_formulas import Writer, ordinary_point, orientation
 from hpeval.core.holonomic.solutions.validity import not_zero_function, parameters_of, separation
 from hpeval.core.operators.algebra import operator_from
+from hpeval.core.operators.division import with_reduced_roots
 from hpeval.core.operators.operator import Operator
 from hpeval.core.solving.factoring.eigenring import EIGENVALUE
 from hpeval.core.solving.factoring.hyperexponential import Rate, multiplier_for, multipliers, rates
@@ -81,8 +82,7 @@ class ClosedForms:
         """Divide by the factor of the term, and give the images of the others."""
         x, own = self._x, reduced(term.rate + term.factor.derivative(self._x) / term.factor)
         self._peeled.append(term)
-        left = self._rest // operator_from("D" + x, [-own, 1])
-        self._rest = left.algebra([reduced(c) for c in left.coefficients()])
+        self._rest = with_reduced_roots(self._rest // operator_from("D" + x, [-own, 1]))
         return [Term(rate, reduced(u.derivative(x) + (rate - own) * u)) for rate, u in others]
 
     def _lifted(self, total: Sum) -> Sum:

@@ -26,11 +26,16 @@ from hpeval.core.holonomic.solutions.boundary_values import completed_terms, ini
 from hpeval.core.holonomic.solutions.differential import ClosedForms, before_branch_points
 from hpeval.core.holonomic.solutions.nested_sums import as_nested_sums
 from hpeval.core.holonomic.solutions.validity import keeping_branch
-from hpeval.core.summation.closed_forms.fitting import NONE_FOUND, check_index, solve_recurrence
+from hpeval.core.summation.closed_forms.fitting import (
+    NO_CLOSED_FORM,
+    NONE_FOUND,
+    check_index,
+    solve_recurrence,
+)
 from hpeval.core.summation.definite import summation
 from hpeval.core.summation.result import Result, concluded
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import ZERO, Call, Expr, Symbol, add, free_symbols, substitute, walk
+from hpeval.syntax import CONSTANTS, ZERO, Call, Expr, Symbol, add, free_symbols, substitute, walk
 from hpeval.syntax.indices import fresh_index
 
 
@@ -83,6 +88,11 @@ def _sequence(equation: LinearEquation, initial: InitialValues) -> Result:
                 return result.resting_on(other.facts)
     if result.closed_form is None and (remark := as_nested_sums(result, term, rule.start)):
         return replace(result, remarks=(*result.remarks, remark))
+    formulas = add(equation.rhs, *equation.coefficients, *initial.values.values())
+    names = sorted(free_symbols(formulas) - CONSTANTS - {equation.variable})
+    if names and NO_CLOSED_FORM in result.remarks:
+        remark = f"That is for generic {', '.join(names)}: at special values there may be one."
+        return replace(result, remarks=(*result.remarks, remark))
     return result
 
 
@@ -123,7 +133,9 @@ def _described(equation: LinearEquation, initial: InitialValues, function: DFini
     closed = _closed_form(function)
     conditions = None if closed is None else before_branch_points(closed + forcing, x, initial.point)
     if conditions is not None and not bounds(initial.point, {}):
-        more = keeping_branch(forcing, x, initial.point)
+        # The argument of a logarithm or a root in the closed form is 1 at the start, but that of an arctangent is not.
+        angles = (node for node in walk(closed or ZERO) if isinstance(node, Call) and node.name == "atan")
+        more = keeping_branch(add(forcing, *angles), x, initial.point)
         conditions = None if more is None else [*conditions, *more]
     result = Result(x, tuple(map(factored, typed)), equation.rhs, True, initial_values=values)
     if conditions is None:

@@ -1,11 +1,16 @@
-"""Points and coefficients that are roots, complex numbers, or zero by an identity. SymPy checks the formulas."""
+"""Points and coefficients that are roots, complex numbers, or zero by an identity, checked by SymPy and mpmath."""
+
+from fractions import Fraction
 
 import pytest
 import sympy
+from mpmath import mp
 
 from hpeval.core.holonomic.solutions.basis import solve_equation
 from hpeval.core.holonomic.solutions.initial_value import solve_initial_value
 from hpeval.errors import UnsupportedError
+from hpeval.syntax import parse
+from tests.core.formulas.regions.oracle import meets, value
 
 X = sympy.Symbol("x")
 HIDDEN_ZERO = "(sin(1)^2 + cos(1)^2 - 1)"
@@ -81,3 +86,53 @@ def test_a_condition_at_a_complex_point():
         solve_initial_value("(1+x^2)*y' = x*y", "y(1) + y(-1+4*i) = 1")
     y = read(solve_initial_value("y'' = y", "y(0)=0, y(i)=1").closed_form)
     assert is_small(y - sympy.sinh(X) / sympy.sinh(sympy.I), 2)
+
+
+@pytest.mark.parametrize(
+    "coefficients",
+    [
+        ["2*sqrt(2)", "-2", "-sqrt(2)", "1"],
+        ["2*(n^2 + 1)", "-(n^2 + 2*n + 2*i + 3)", "n + 1 + i"],
+        ["n + i", "-n^2 - 2*n - 1 + 2*i", "n^2 - 2*n*i + n - 1 - i"],
+        ["n*sqrt(5) - 5 + sqrt(5)", "-n*sqrt(5) - n + 4 + sqrt(5)", "n - sqrt(5)"],
+    ],
+)
+def test_a_factor_that_roots_in_the_recurrence_split(coefficients):
+    """Its roots must not count twice."""
+    text = " + ".join(f"({c})*u(n+{j})" for j, c in enumerate(coefficients)) + " = 0"
+    basis, shifts = solve_equation(text).basis, range(len(coefficients))
+    rows = [[value(u, {"n": Fraction(5 + j)}) for j in shifts] for u in basis]
+    weights = [value(parse(c), {"n": Fraction(5)}) for c in coefficients]
+    assert len(basis) == len(coefficients) - 1 and all(abs(mp.fdot(weights, row)) < 1e-8 for row in rows)
+    assert abs(mp.det([row[:-1] for row in rows])) > 1e-6
+
+
+def test_a_double_exponent_that_is_complex():
+    """The indicial polynomial is (s - i)(s^2 + 1)."""
+    found = solve_equation("x^3*y''' + (3-i)*x^2*y'' + (2-i)*x*y' - i*y = 0", "series")
+    assert set(map(read, found.basis)) == {X**-sympy.I, X**sympy.I, X**sympy.I * sympy.log(X)}
+
+
+@pytest.mark.parametrize("start", ["1 + 2*i", "-1 - 3*i", "i/2"])
+def test_an_arctangent_from_a_complex_start(start):
+    """It is continued on a straight line, as by `hpeval ode`."""
+    result = solve_initial_value("(1+x^2)*y' = 1", f"y({start})=0")
+    ends = [end for end in (-5, 5) if all(meets(c, {"x": Fraction(end)}) for c in result.conditions)]
+    assert len(ends) == (2 if start == "i/2" else 1)
+    for end in ends:
+        expected = mp.quad(lambda t: 1 / (1 + t * t), [value(parse(start), {}), end], maxdegree=8)
+        assert abs(value(result.closed_form, {"x": Fraction(end)}) - expected) < 1e-8
+
+
+def test_a_closed_form_at_special_values_is_not_denied():
+    equation = "u(n+1) - u(n) = 1/(n+a) - 1/(n+b)"
+    assert "generic a, b" in solve_initial_value(equation, "u(0)=0").remarks[-1]
+    assert solve_initial_value(equation.replace("b", "a+1"), "u(0)=0").closed_form is not None
+
+
+def test_a_radicand_that_is_not_typed():
+    """Reducing sqrt(pi)^2 brings the symbol pi."""
+    side = "1/(n - sqrt(pi))"
+    u = solve_equation(f"u(n+2) - (2 + sqrt(pi))*u(n+1) + 2*sqrt(pi)*u(n) = {side}").particular
+    terms, root = [value(u, {"n": Fraction(n)}) for n in (4, 5, 6)], mp.sqrt(mp.pi)
+    assert abs(terms[2] - (2 + root) * terms[1] + 2 * root * terms[0] - 1 / (4 - root)) < 1e-8
