@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from hpeval.core.errors import Divergent, NotHypergeometric, Unknown
-from hpeval.core.fields.field import RationalFunction, rational, symbols_of
+from hpeval.core.fields.field import RationalFunction, rational
 from hpeval.core.fields.indices import finite_rising
-from hpeval.core.fields.polynomials import product, symbol
+from hpeval.core.fields.polynomials import symbol
 from hpeval.core.fields.radicals import radicals_in
 from hpeval.core.formulas.conditions import INTEGER, Condition, compared, read_conditions
 from hpeval.core.formulas.constants import exact
@@ -16,7 +16,6 @@ from hpeval.core.formulas.functions.conventions import INTEGER_LETTERS
 from hpeval.core.formulas.regions.given import check_assumed, settled
 from hpeval.core.formulas.regions.jumps import jumps_excluded
 from hpeval.core.formulas.terms import Kernel, Reader, Region, factored, to_formula
-from hpeval.core.formulas.terms.symbols import is_decisive
 from hpeval.core.holonomic.reading.equation import read_equation
 from hpeval.core.holonomic.reading.q_recurrence import read_q_recurrence
 from hpeval.core.holonomic.reading.system import is_system, read_system
@@ -27,6 +26,7 @@ from hpeval.core.holonomic.solutions.validity import (
     hypergeometric_independence,
     not_zero_function,
     rational_independence,
+    related_constants,
     valid_indices,
 )
 from hpeval.core.operators.division import with_reduced_roots
@@ -150,7 +150,8 @@ def solve_equation(text: str, kind: str | None = None, terms: int | None = None,
     needed = [*found.conditions, *jumps, *_order_conditions(operator)]
     found = replace(found, conditions=settled(needed, assumed), variable=x)
     is_whole = len(found.basis) == found.order and found.particular is not None and found.kind != "series"
-    related = _related(operator, rhs if found.particular is None else ZERO)
+    unreached = _constants(rhs) if found.particular is None else []
+    related = related_constants([*operator.coefficients(), *unreached], x)
     generic = sorted(free_symbols(subject) - CONSTANTS - {x} or related)
     if is_whole or not generic:
         return found
@@ -163,15 +164,13 @@ def solve_equation(text: str, kind: str | None = None, terms: int | None = None,
     return replace(found, generic=tuple(generic))
 
 
-def _related(operator: Operator, rhs: Expr) -> frozenset[str]:
-    """The constants of the equation, unless they are known to be independent."""
-    values = list(operator.coefficients())
-    for node in walk(rhs):
+def _constants(formula: Expr) -> list[RationalFunction]:
+    values = []
+    for node in walk(formula):
         if free_symbols(node) <= CONSTANTS:
             with suppress(HpevalError):  # A list or a bound such as oo is no number.
                 values.append(exact(node))
-    names = symbols_of(values) - {operator.variable}
-    return frozenset() if is_decisive(product(map(symbol, names))) else names
+    return values
 
 
 def _order_conditions(operator: Operator) -> list[Condition]:
@@ -195,7 +194,9 @@ def _completeness(operator: Operator, rhs: Expr, found: Basis) -> Iterator[Condi
     if found.kind in ("polynomial", "rational"):
         form = Reader(Region.beyond(x)).form(rhs)
         is_transcendental = bool(form.terms.keys() - {Kernel()})
-        if is_transcendental and (free_symbols(rhs) - CONSTANTS - {x} or _related(operator.algebra(1), rhs)):
+        if is_transcendental and (
+            free_symbols(rhs) - CONSTANTS - {x} or related_constants(_constants(rhs), x)
+        ):
             raise Unknown("the right side may be rational at special values.")
         side = rational(0) if is_transcendental else form.as_rational()
         if found.kind == "polynomial":

@@ -50,6 +50,16 @@ def parameters_of(values: Sequence[RationalFunction], x: str = "") -> frozenset[
     return frozenset().union(*map(free_symbols, formulas)) - CONSTANTS - {x}
 
 
+def related_constants(values: Sequence[RationalFunction], x: str) -> frozenset[str]:
+    """The symbols other than x, unless they are known to be algebraically independent.
+
+    >>> sorted(related_constants([rational("pi*x + e")], "x"))
+    ['e', 'pi']
+    """
+    names = symbols_of(values) - {x}
+    return frozenset() if is_decisive(product(map(symbol, names))) else names
+
+
 def not_zero_function(determinant: RationalFunction, x: str) -> list[Condition]:
     """The conditions on the parameters. A constant that may be zero is refused."""
     coefficients = [c for c in determinant.numer().coefficients(x) if c]
@@ -72,7 +82,7 @@ def not_zero_function(determinant: RationalFunction, x: str) -> list[Condition]:
 
 def rational_independence(basis: Sequence[RationalFunction], x: str) -> list[Condition]:
     """Where rational functions are independent."""
-    if not parameters_of(basis, x):
+    if not parameters_of(basis, x) and not related_constants(basis, x):
         return []
     return not_zero_function(_determinant([(u, lambda value: value.derivative(x)) for u in basis]), x)
 
@@ -80,7 +90,7 @@ def rational_independence(basis: Sequence[RationalFunction], x: str) -> list[Con
 def hypergeometric_independence(operator: Operator) -> list[Condition]:
     """Where the hypergeometric solutions of a recurrence are independent."""
     n = operator.variable
-    if not parameters_of(operator.coefficients(), n):
+    if not parameters_of(operator.coefficients(), n) and not related_constants(operator.coefficients(), n):
         return []
 
     def shifted(ratio: RationalFunction, value: RationalFunction) -> RationalFunction:

@@ -136,3 +136,10 @@ def test_a_radicand_that_is_not_typed():
     u = solve_equation(f"u(n+2) - (2 + sqrt(pi))*u(n+1) + 2*sqrt(pi)*u(n) = {side}").particular
     terms, root = [value(u, {"n": Fraction(n)}) for n in (4, 5, 6)], mp.sqrt(mp.pi)
     assert abs(terms[2] - (2 + root) * terms[1] + 2 * root * terms[0] - 1 / (4 - root)) < 1e-8
+
+
+@pytest.mark.parametrize(("a", "b"), [("sin(2)", "2*sin(1)*cos(1)"), ("asinh(1)", "log(1 + sqrt(2))")])
+def test_two_bases_that_are_equal_by_an_identity(a, b):
+    with pytest.raises(UnsupportedError, match="cannot decide"):
+        solve_equation(f"u(n+2) - ({a} + {b})*u(n+1) + {a}*{b}*u(n) = 0")
+    assert len(solve_equation(f"u(n+2) - ({a} + 2*{b})*u(n+1) + 2*{a}*{b}*u(n) = 0").basis) == 2
