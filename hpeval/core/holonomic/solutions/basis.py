@@ -329,13 +329,15 @@ def _rational(
 ) -> tuple[list[RationalFunction], RationalFunction | None]:
     """A basis of the polynomial or rational solutions, and a particular one.
 
-    With roots in a differential operator, conjugate singular points differ, as in (x^2 + 1) D - 2 i.
+    With roots in a differential operator, a pole may lie at just one of two conjugate points, as for (x^2 + 1) D - 2 i.
+    `multipliers` finds those too, but its formulas are longer.
     """
-    if kind == "rational" and operator.kind == "D" and radicals_in(*operator.coefficients()):
-        zero = rational(0)
-        return multipliers(operator, Rate(zero)), multiplier_for(operator, zero, side) if side else zero
     solver = parametrised_polynomial_solutions if kind == "polynomial" else parametrised_solutions
     solutions = solver(operator, [side], bool(radicals_in(side, *operator.coefficients())))
+    is_short = kind == "rational" and len(solutions) <= operator.order()
+    if is_short and operator.kind == "D" and radicals_in(*operator.coefficients()):
+        zero = rational(0)
+        return multipliers(operator, Rate(zero)), multiplier_for(operator, zero, side) if side else zero
     return [u for u, (c,) in solutions if not c], next((u / c for u, (c,) in solutions if c), None)
 
 
