@@ -31,7 +31,7 @@ def bundled(
         limit = min(max(left / _FEWEST_PER_SLOT, total / _MOST_PER_SLOT), _LONGEST_SECONDS)
         left -= task.cost / slots * (task.key not in apart)
         is_closed = task.key not in apart and all(key in bundles and uses[key] == 1 for key in keys)
-        if is_closed and task.work - task.cost <= limit:
+        if is_closed and task.work - task.cost < limit:  # So a graph that states no costs has no bundles.
             bundles[task.key] = [*(member for key in keys for member in bundles.pop(key)), task]
             inner.update(keys)
     outer = [

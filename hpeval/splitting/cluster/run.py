@@ -35,9 +35,7 @@ from hpeval.splitting.tasks import Task, fingerprint
 from hpeval.splitting.threads import perform_on_blocks
 
 _LARGEST_INPUT_IN_A_GRAPH = 2**16  # Bytes. Larger ones are sent to a worker beforehand.
-_WHOLE_OVER_SHORT = (
-    16  # A result up to this size comes to the client whole, unless a task on blocks needs it.
-)
+_WHOLE_OVER_SHORT = 16  # A result up to this size comes to the client whole, unless blocks need it.
 _MOST_SUBMISSIONS = 32  # Dask keeps to the order of submissions, and has its own order within each.
 _MOST_TIMINGS = 2**16
 _MOST_CLIENT_TASKS = 64  # At once.
@@ -97,13 +95,10 @@ class Run:
                 self.users[needed.key].append(task)
         self.uses = Counter({key: len(users) for key, users in self.users.items()}) + Counter(wanted)
         self.wanted, self.started = wanted, set[str]()
-        self.futures: dict[
-            str, Future
-        ] = {}  # Of whole tasks, until they have ended and their users are submitted.
+        # Of whole tasks, until they have ended and their users are submitted.
+        self.futures: dict[str, Future] = {}
         self.exports: dict[str, Future] = {}
-        self.inputs: dict[
-            str, Any
-        ] = {}  # Results that the client has, in the form in which whole tasks take them.
+        self.inputs: dict[str, Any] = {}  # Results that the client has, as whole tasks take them.
         self.ended: SimpleQueue[tuple[Task, list[Any]]] = SimpleQueue()
         self.done: set[str] = set()
         self.ready: list[Task] = []
