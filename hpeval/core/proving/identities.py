@@ -1,27 +1,25 @@
 """From a typed identity and what is assumed of its symbols to a proof with its conditions, or a counterexample."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 from typing import Any
 
 from hpeval.core.fields.indices import slope
-from hpeval.core.formulas.assumptions import Fact, Remark, assumptions_in, conditions_in, confined
+from hpeval.core.formulas.assumptions import Remark, assumptions_in, conditions_in, confined
 from hpeval.core.formulas.conditions import INTEGER, Condition, compared, read_conditions
 from hpeval.core.formulas.functions.conventions import INTEGER_LETTERS, integer_symbols
 from hpeval.core.formulas.functions.enclosures import enclosure, is_constant
 from hpeval.core.formulas.functions.members import MEMBERS
-from hpeval.core.formulas.functions.zeros import divisors
 from hpeval.core.formulas.regions.given import (
     assuming,
     check_assumed,
     given_integers,
     settled,
 )
-from hpeval.core.formulas.regions.inequalities import box_of, is_impossible, nonzero
+from hpeval.core.formulas.regions.inequalities import box_of, is_impossible
 from hpeval.core.formulas.regions.intervals import Box, bounds
-from hpeval.core.formulas.regions.jumps import jumps_excluded
+from hpeval.core.formulas.regions.jumps import jumps_excluded, reciprocals_defined
 from hpeval.core.proving.claim import Claim, Encloser, counter_of
 from hpeval.core.proving.decision import decide
 from hpeval.core.proving.points import allowed
@@ -47,8 +45,6 @@ from hpeval.syntax import (
     walk,
 )
 from hpeval.syntax.indices import with_plain_indices
-from hpeval.syntax.tokens import tokenize
-from hpeval.syntax.vocabulary import function_name
 
 
 def prove(
@@ -79,15 +75,14 @@ def prove(
     plain = (_with_roots_for_abs(side, integers, box_of(assumed)) for side in (left, right))
     (left_side, needs), (right_side, more) = map(with_products_closed, plain)
     assumed = (*assumed, *needs, *more)
-    facts: dict[Fact, None] = dict.fromkeys(_reciprocals_defined(identity, left - right))
-    claim = Claim(left_side, right_side, enclose, facts, integers, assumed, epsilon)
+    claim = Claim(left_side, right_side, enclose, {}, integers, assumed, epsilon)
     if variable is not None and variable not in free_symbols(left - right) - CONSTANTS:
         raise InputError(f"{variable} does not occur in the identity. Leave out --in.")
     with assuming(assumed):
         if declared := given_integers() - claim.integers:
             with suppress(UnsupportedError):  # Else it may hold for all real values.
                 return _concluded(
-                    replace(claim, facts=dict(facts), integers=claim.integers | declared), variable, first
+                    replace(claim, facts={}, integers=claim.integers | declared), variable, first
                 )
         return _concluded(claim, variable, first)
 
@@ -100,15 +95,6 @@ def _with_roots_for_abs(expr: Expr, integers: frozenset[str], box: Box) -> Expr:
         case Call("abs", (u,)) if not is_constant(u) and not free_symbols(u) & integers and bounds(u, box):
             return call("sqrt", u**2)
     return expr
-
-
-def _reciprocals_defined(identity: str, expr: Expr) -> Iterator[Condition]:
-    """The parser writes acot(z) as atan(1/z), and acoth likewise. They have a value at z = 0, where that has none."""
-    typed = {function_name(token.text) for token in tokenize(identity) if token.kind == "name"}
-    names = [written for name, written in (("acot", "atan"), ("acoth", "atanh")) if name in typed]
-    for node in walk(expr):
-        if isinstance(node, Call) and node.name in names:
-            yield from (nonzero(z) for z in divisors(node.args[0]) if not is_constant(z))
 
 
 def _concluded(claim: Claim, variable: str | None, first: int) -> Proof:
@@ -130,7 +116,7 @@ def _concluded(claim: Claim, variable: str | None, first: int) -> Proof:
             [Condition(Symbol(name), INTEGER), *[start] * (name not in signed)]
         )
     facts = confined(claim.facts, claim.symbols)
-    conditions += conditions_in(facts)
+    conditions += [*conditions_in(facts), *reciprocals_defined(claim.difference)]
     conditions += jumps_excluded(claim.difference, claim.integers, [*claim.assumed, *conditions])
     return replace(
         proof,

@@ -29,16 +29,14 @@ def in_variable(find: Callable[[str], Result], expr: Call, variable: str) -> Res
         try:
             return _renamed(find(unused), expr, variable)
         except HpevalError as other:
-            if (
-                isinstance(error, Divergent)
-                and not isinstance(other, Divergent)
-                and is_discrete(expr, variable)
-            ):
-                raise Divergent(
-                    f"the {expr.name} diverges for large whole {variable}, and no closed form was found for other "
-                    f"values. Put a number in place of {variable}, or name another variable with --in."
-                ) from None
-            raise error from None
+            if not (isinstance(error, Divergent) and is_discrete(expr, variable)):
+                raise error from None
+            if isinstance(other, Divergent):  # A few first values may still converge, as where a series ends.
+                raise Divergent(f"for large whole {variable}, {error}") from None
+            raise Divergent(
+                f"the {expr.name} diverges for large whole {variable}, and no closed form was found for other "
+                f"values. Put a number in place of {variable}, or name another variable with --in."
+            ) from None
 
 
 def _renamed(constant: Result, expr: Call, variable: str) -> Result:

@@ -8,7 +8,7 @@ from hpeval.core.formulas.assumptions import Assumption, Fact, Remark, assumptio
 from hpeval.core.formulas.conditions import INTEGER, Condition, compared, read_conditions
 from hpeval.core.formulas.functions.conventions import INTEGER_LETTERS
 from hpeval.core.formulas.regions.given import assuming, check_assumed, given, naturals, settled
-from hpeval.core.formulas.regions.jumps import jumps_excluded
+from hpeval.core.formulas.regions.jumps import jumps_excluded, reciprocals_defined
 from hpeval.syntax import ONE, ZERO, Derivative, Expr, Symbol, add, call, free_symbols, substitute, to_latex
 from hpeval.syntax.binders import is_closed
 
@@ -142,5 +142,5 @@ def concluded(find: Callable[[], Result], subject: Expr, assume: Any) -> Result:
         n = result.variable
         printed += substitute(subject, {n: Symbol(n) + (len(result.coefficients) - 1)})
     jumps = jumps_excluded(subject + printed, integers, [*assumed, *result.conditions])
-    conditions = [*result.conditions, *jumps]
+    conditions = [*result.conditions, *jumps, *reciprocals_defined(subject)]
     return replace(result, conditions=settled(conditions, assumed, implicit))

@@ -10,9 +10,10 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from hpeval.core.fields.indices import is_linear
 from hpeval.core.formulas.conditions import Condition, compared
+from hpeval.core.formulas.functions.zeros import divisors, factors_of
 from hpeval.core.formulas.regions.atoms import formula_of, parts
 from hpeval.core.formulas.regions.given import naturals
-from hpeval.core.formulas.regions.inequalities import implies, positive
+from hpeval.core.formulas.regions.inequalities import implies, nonzero, positive
 from hpeval.syntax import (
     CONSTANTS,
     ZERO,
@@ -112,3 +113,15 @@ def jumps_excluded(
         meant = meant if imaginary_part else formula_of(real_part)
         if not implies(known, positive(meant)):
             yield compared(1 / call("gamma", meant), "!=")
+
+
+def reciprocals_defined(expr: Expr) -> list[Condition]:
+    """That no divisor inside atan or atanh is 0: acot(z) is read as atan(1/z), but has a value at z = 0. So has acoth.
+
+    >>> from hpeval.syntax import formula
+    >>> reciprocals_defined(formula("sum(acot(k*x), k, 1, n)"))
+    [x != 0]
+    """
+    calls = (node for node in walk(expr) if isinstance(node, Call) and node.name in ("atan", "atanh"))
+    factors = (factor for node in calls for z in divisors(node) for factor, _ in factors_of(z))
+    return [nonzero(z) for z in factors if set() < free_symbols(z) - CONSTANTS <= free_symbols(expr)]

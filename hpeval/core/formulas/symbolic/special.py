@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from hpeval.core.errors import Undefined
 from hpeval.core.fields.field import RationalFunction
-from hpeval.core.fields.indices import constant, floor_part, steps, summands
+from hpeval.core.fields.indices import constant, floor_part, is_integer_valued, steps, summands
 from hpeval.core.formulas.functions.definitions import definition_of
 from hpeval.core.formulas.functions.values import known_value, sine_and_cosine
 from hpeval.core.formulas.symbolic import contiguity, gammas, powers, reductions
@@ -160,6 +160,9 @@ def _simple_angle(ring: Ring, angle: Term) -> tuple[Term, Term]:
     turns = (angle * (1 / ring.field.gen("pi"))).rational()
     if turns is not None and ring.domain.is_integer(turns):
         return context.zero, ring.convert((-ONE) ** context.to_expr(turns))
+    if turns is not None and is_integer_valued(turns, context.integers):  # As k*n is.
+        is_even = is_integer_valued(turns / 2, context.integers)
+        return context.zero, context.one if is_even else context.call(call("cos", as_formula(angle)))
     if known := sine_and_cosine(constant(turns)):
         return ring.convert(known[0]), ring.convert(known[1])
     sign = 1 if next(iter(angle.parts.values())).factor()[0] > 0 else -1

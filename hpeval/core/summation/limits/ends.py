@@ -20,6 +20,7 @@ from hpeval.core.formulas.assumptions import MEAN_VALUE, BareClaim, Convergence,
 from hpeval.core.formulas.conditions import Condition
 from hpeval.core.formulas.functions.cuts import cuts_of
 from hpeval.core.formulas.functions.enclosures import enclosure, real_sign
+from hpeval.core.formulas.functions.zeros import factors_of
 from hpeval.core.formulas.regions.atoms import formula_of, parts
 from hpeval.core.formulas.regions.cells import usual_value
 from hpeval.core.formulas.regions.inequalities import is_impossible, nonzero, positive
@@ -39,6 +40,7 @@ from hpeval.syntax import (
     CONSTANTS,
     INFINITY,
     ONE,
+    Add,
     Call,
     Expr,
     Symbol,
@@ -48,7 +50,7 @@ from hpeval.syntax import (
     substitute,
     walk,
 )
-from hpeval.syntax.binders import is_elementary, is_infinite
+from hpeval.syntax.binders import has_call, is_elementary, is_infinite
 
 # The numbers of terms of each series with which a limit is tried.
 DEPTHS = (1, 3, 6, 12)
@@ -248,10 +250,18 @@ class End:
                     left[scale] = coefficient
             if not left:
                 return True
-            waves = [scale for scale in series.parts if scale.phase]
-            if any(left.values()) or (len(series.parts) == len(waves) == 2 and depth > 1):
+            if any(left.values()) or (depth > 1 and self._waves_remain(expr, series)):
                 raise DivergentEnd(kind, self.index, self.point)
         return False
+
+    def _waves_remain(self, expr: Expr, series: Expansion) -> bool:
+        """Whether it has only waves, whose unknown coefficients are not all 0.
+
+        Those of a sum of several waves may cancel. The size of a hypergeometric function is only an upper bound.
+        """
+        is_sum = any(isinstance(z, Add) and Call in map(type, walk(z)) for z, _ in factors_of(expr))
+        is_product = len(series.parts) == 2 or not (is_sum or self.is_discrete)
+        return is_product and all(s.phase for s in series.parts) and not has_call(expr, *contiguity.NAMES)
 
     def is_uniform(self, term: Term, name: str) -> bool:
         """Whether derivatives in the name may be taken inside, as far as this end is concerned.
@@ -304,7 +314,11 @@ class End:
             is_log = all(isinstance(atom.expr, Call) and atom.expr.name == "log" for atom in rate.atoms())
             base = to_grammar(exponential(self.ring, rate)) if is_log else None
             return decays(self.ring.domain, to_grammar(rate), base)
-        if is_positive(self.ring.domain, scale.exponent):
+        # A wave in an integral needs no condition on its exponent, which could contradict that of the other end.
+        is_free = (
+            in_the_mean and not self.is_discrete and scale.exponent.symbols() - self.ring.context.integers
+        )
+        if not (is_free and self._oscillation(scale)) and is_positive(self.ring.domain, scale.exponent):
             return True
         if in_the_mean and self._oscillation(scale):
             self.ring.domain.assume(MEAN_VALUE)

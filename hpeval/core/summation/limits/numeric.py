@@ -16,7 +16,7 @@ from hpeval.core.formulas.functions.enclosures import enclose
 from hpeval.core.formulas.regions.given import given, naturals
 from hpeval.core.formulas.regions.inequalities import all_hold, witness
 from hpeval.functions.record import NoValue, integer_in
-from hpeval.syntax import CONSTANTS, INFINITY, Call, Expr, add, call, free_symbols
+from hpeval.syntax import BINDERS, CONSTANTS, INFINITY, Call, Expr, add, call, free_symbols
 
 PRECISION = 192
 _MAX_TERMS = 400
@@ -33,6 +33,8 @@ def approximate(expr: Expr, values: Mapping[str, acb], density: int = 8) -> acb:
     def endless(node: Call, values: Mapping[str, acb]) -> acb:
         if node.name == "qpochhammer":
             return approximate(call(node.name, *node.args[:2], _MAX_TERMS), values, density)
+        if node.name not in BINDERS:
+            raise NoValue
         body, index, *bounds = node.args
 
         def term(point: acb) -> acb:
