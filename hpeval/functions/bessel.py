@@ -4,12 +4,14 @@ from functools import partial
 from math import inf
 from typing import Any
 
-from flint import acb
+from flint import acb, arb, ctx, fmpq
 
+from hpeval.functions.balls import are_real, real_if
 from hpeval.functions.record import HALF_LINE, LINE, NEGATIVE, UNIT, VANISHING, Equation, Function
 
 _BESSEL, _MODIFIED = ("z^2 - n^2", "z", "z^2"), ("-z^2 - n^2", "z", "z^2")
 _START = (("n", 0, "1/(2^n*gamma(n + 1))"),)  # Unless n is a negative integer.
+_WIDE, _FEW_TERMS = fmpq(1, 256), 3
 _WAVE = "wave(z)*small(1/sqrt(z))"
 # Each with a place for the sign by which it differs between two functions.
 _HANKEL = "sum(pochhammer(1/2 - n, j)*pochhammer(1/2 + n, j)/(j!*({}2*z)^j), j, 0, N) + small(1/z^(N + 1))"
@@ -46,11 +48,27 @@ _first_kind = partial(
 )
 
 
+def _bessel_k_in_arb(n: acb, z: acb) -> acb:
+    """Where Arb's power series cancel, also by the asymptotic series of U with its error bound: DLMF 10.39.6.
+
+    There z gets an imaginary radius, since Arb may take minutes over one value at a real point.
+    """
+    is_wide = z.rad() > _WIDE
+    if not z.real > abs(n).max(2 if is_wide else ctx.prec // 8):
+        return z.bessel_k(n)
+    series = (2 * z).hypgeom_u(n + fmpq(1, 2), 2 * n + 1, _FEW_TERMS if is_wide else -1, asymp=True)
+    value = acb.pi().sqrt() * (2 * z) ** n * (-z).exp() * series
+    if value.contains(0) or not (is_wide or 4 * value.rel_accuracy_bits() > 3 * ctx.prec):
+        near = (z + acb(0, arb(0, arb(2) ** -ctx.prec))).bessel_k(n)
+        value = near if near.rad() < value.rad() or not value.is_finite() else value
+    return real_if(are_real(n, z), value)
+
+
 def _hankel_in_arb(sign: int, n: acb, z: acb) -> acb:
     """By K in the half-plane where J and Y would cancel."""
     turn = acb(0, sign)
     if sign * z.imag > 0:
-        return 2 * (-sign * n / 2).exp_pi_i() * (-turn * z).bessel_k(n) / (acb.pi() * turn)
+        return 2 * (-sign * n / 2).exp_pi_i() * _bessel_k_in_arb(n, -turn * z) / (acb.pi() * turn)
     return z.bessel_j(n) + turn * z.bessel_y(n)
 
 
@@ -175,7 +193,7 @@ RECORDS = (
         infinite_at=(0,),
         values={inf: "0"},
         equation=Equation(_MODIFIED),
-        arb="bessel_k",
+        arb=_bessel_k_in_arb,
         derivative="n/z*besselk(n, z) - besselk(n + 1, z)",
         recurrence=("z", "2*(n + 1)", "-z"),
         expansions={
