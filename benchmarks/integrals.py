@@ -63,6 +63,14 @@ _CASES: tuple[tuple[str, str, str, Peer], ...] = (
         "mpmath.quadosc",
         _by_mpmath(lambda: mpmath.quadosc(lambda t: mpmath.cos(t) / (1 + t * t), [0, mpmath.inf], omega=1)),
     ),
+    (
+        "oscillating, by its equation",
+        "integral(besselj(0,t)/(1+t^2), t, 0, oo)",
+        "mpmath.quadosc",
+        _by_mpmath(
+            lambda: mpmath.quadosc(lambda t: mpmath.besselj(0, t) / (1 + t * t), [0, mpmath.inf], omega=1)
+        ),
+    ),
 )
 
 
