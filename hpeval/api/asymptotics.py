@@ -132,7 +132,8 @@ class Asymptotics:
             ("error", f"O({self.error})" if self.error else "0 for large indices"),
         ]
         for c, growth, formula, may_be_zero in self.leading:
-            remark = f" = {formula}" if formula else f" (proven to within {c.boundary})" if c.boundary else ""
+            near = f" (proven to within {c.boundary})" if c.boundary and self.proven else ""
+            remark = f" = {formula}" if formula else near
             if may_be_zero:
                 remark = " (it may be exactly 0; the expansion holds either way)"
             rows += [("growth", growth), ("constant", f"{c}{remark}")]
@@ -285,12 +286,13 @@ class _Writer:
         error = self.found.error and self._magnitude(self.found.error)
         texts, latex = zip(*map(self._group, self.found.groups)) if leading else (["0"], ["0"])
         tail = rf" + O\left({to_latex(error.expr(self.n))}\right)" if error else ""
+        proven = not self.constants.trusts_digits
         return Asymptotics(
             leading,
             Formula(_joined(texts), symbols),
             formula(error.expr(self.n)) if error else None,
-            not self.constants.trusts_digits,
-            (_joined(latex) + tail).replace("*i", " i"),
+            proven,
+            (_joined(latex) + tail).replace("*i", " i") + ("" if proven else r" \quad \text{(not proven)}"),
         )
 
     def _magnitude(self, scale: Scale) -> Scale:

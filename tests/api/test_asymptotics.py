@@ -140,6 +140,7 @@ def test_an_unproven_absence_is_taken_only_on_request(equation, ini, direct):
     with mpmath.workdps(40):
         assert abs(at(found.expansion, 500) / direct(500) - 1) < 1e-18
     assert "not proven" in found.to_text() and found.to_json()["proven"] is False
+    assert "not proven" in found.to_latex() and "proven to within" not in found.to_text()
     with pytest.raises(UnsupportedError, match="--unproven"):
         asymptotics(equation, ini)
 

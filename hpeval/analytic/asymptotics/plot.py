@@ -47,6 +47,8 @@ def plot(
                 gap = float(((true - sum_) / size).abs_lower())
                 rows.append((n, complex(true / size), complex(sum_ / size), gap, float(abs(error) / size)))
     figure = Figure(figsize=(11, 4.8), layout="constrained")
+    if scales.constants.trusts_digits:
+        figure.suptitle("The expansion is not proven")
     left, right = figure.subplots(1, 2)
     _draw_terms(left, [row for row in rows if row[0] < first + _DENSE], name)
     _draw_errors(right, [row for row in rows if row[3] > 0], name, outline.error is not None)
