@@ -182,10 +182,7 @@ def _from_unknown(
             raise UnsupportedError(
                 f"{unknown} must be taken at the variable alone. Give initial values in --ini."
             )
-        is_guessed = not arguments
         variable = str(arguments.pop()) if arguments else _guess_variable(expr, unknown, parameters)
-        if parameters and is_guessed and _is_frequency(variable, parts):
-            variable = "t" if unknown == "x" else "x"
         orders = {node: node.order if isinstance(node, Derivative) else 0 for node in parts}
         return LinearEquation("D", unknown, variable, _gathered(parts, orders), rhs)
     variable, shifts = _shifts(list(parts), unknown)
@@ -245,14 +242,6 @@ def _guess_variable(expr: Expr, unknown: str, parameters: bool) -> str:
     letters = [name for name in names if len(name) == 1 and not (parameters and name in _PARAMETER_LETTERS)]
     usual = [name for name in "xtz" if name in names]
     return usual[0] if usual else letters[0] if len(letters) == 1 else "t" if unknown == "x" else "x"
-
-
-def _is_frequency(letter: str, parts: dict[Expr, Expr]) -> bool:
-    """Whether a lone letter is a parameter as in y'' + w^2*y = 0: a usual one, which multiplies no derivative."""
-    is_usual = letter in ("g", "r", "w") or letter.isupper()
-    return is_usual and not any(
-        letter in free_symbols(c) for node, c in parts.items() if isinstance(node, Derivative)
-    )
 
 
 def _shifts(nodes: list[Expr], unknown: str) -> tuple[str, dict[Expr, int]]:

@@ -224,7 +224,7 @@ def test_initial_values_against_numerical_integration(text, start, end):
         ("x*y'' + y' = 0", "y(1)=0, y(3)=1", "log(x)/log(3)", ["x > 0"]),
         ("y' = 2*z, z' = -2*y", "y(0)=0, z(0)=a", "a*sin(2*x)", []),
         ("y' = z + exp(x), z' = y", "y(0)=0, z(0)=0", "(x*exp(x) + sinh(x))/2", []),
-        ("y'' + w^2*y = 0", "y(0)=1, y'(0)=0", "cos(w*x)", []),
+        ("y''(x) + w^2*y = 0", "y(0)=1, y'(0)=0", "cos(w*x)", []),
         ("u(x+2) - 2*u(x+1) + u(x) = -2", "u(0)=0, u(9)=0", "x*(9-x)", ["integer(x)"]),
     ],
 )
