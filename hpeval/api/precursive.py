@@ -96,7 +96,11 @@ class PRecursive(WithRecipes, precursive.PRecursive):
         if modulus:
             return modular_term(self._polynomials, window, first, last, modulus, runner)
         (term,) = advanced(self._polynomials, window, first, last, range(order - 1, order), runner)
-        return term if keep_blocks and is_blocked(term) else _result(whole(term))
+        if not is_blocked(term):
+            return _result(term)
+        from hpeval.splitting.cluster.renewal import surviving
+
+        return term if keep_blocks else _result(surviving(whole, term))
 
     def terms_on(self, runner: Runner, indices: range, modulus: int | None = None) -> Iterator[Any]:
         """Consecutive terms. Once the recurrence alone determines them, each takes one step.

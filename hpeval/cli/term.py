@@ -79,9 +79,16 @@ def command(
     write_result(["\n".join([*lines, ""]).encode()], output)
 
 
+def _pieces(term: Any) -> list[Any]:
+    """A term that was computed again after a loss may be whole."""
+    with working_in(term.space, term.space.limits.slots) if is_blocked(term) else working_in(None):
+        return [b"-" * (term < 0), integer_digits(abs(term), 10)]
+
+
 def _write_from_blocks(term: Any, place: int, as_json: bool, output: str | None) -> None:
-    with working_in(term.space, term.space.limits.slots):
-        pieces = [b"-" * (term < 0), integer_digits(abs(term), 10)]
+    from hpeval.splitting.cluster.renewal import derived
+
+    pieces = derived(_pieces, term)
     if as_json:
         print_json_around({"index": place}, "value", pieces, {"modulus": None}, output)
     else:

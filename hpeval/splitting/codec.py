@@ -124,15 +124,20 @@ def gathered(value: Any) -> Any:
     return mapped(value, whole)
 
 
-def blocked_parts(value: Any) -> list[Any]:
-    parts: list[Any] = []
+def leaves(value: Any) -> list[Any]:
+    """The items that `mapped` visits, in its order."""
+    items: list[Any] = []
 
     def note(item: Any) -> Any:
-        parts.extend([item] * is_blocked(item))
+        items.append(item)
         return item
 
     mapped(value, note)
-    return parts
+    return items
+
+
+def blocked_parts(value: Any) -> list[Any]:
+    return list(filter(is_blocked, leaves(value)))
 
 
 def in_blocks(value: Any, space: Space) -> Any:

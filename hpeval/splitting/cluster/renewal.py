@@ -1,29 +1,39 @@
 """Results whose blocks lie on workers, and that are computed again if a worker is lost before they have been read.
 
-A graph gives the same bits each time it runs. So a reader of digits goes on at the place where it was interrupted.
+A reader of digits goes on at the place where it was interrupted. Old and new parts then meet, as a radius and a
+midpoint may, so the new result must agree with the old in all that the client holds of both.
 """
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import count
 from threading import Lock
 from typing import Any, TypeVar
 
 from hpeval.bigint.blocks.integer import BlockedInteger
-from hpeval.bigint.blocks.space import BlocksLost, Space
+from hpeval.bigint.blocks.space import BlocksLost, Space, is_blocked
 from hpeval.bigint.blocks.text import BlockedText
 from hpeval.long_text import chunks_of
-from hpeval.splitting.codec import mapped
+from hpeval.splitting.codec import leaves, mapped
 
 T = TypeVar("T")
 
 MOST_ATTEMPTS = 5
 
 
+def _agree(new: Any, old: Any) -> bool:
+    """Of what is in blocks, only the length of a text is compared."""
+    if is_blocked(new) or is_blocked(old):
+        return not hasattr(old, "__len__") or len(new) == len(old)
+    return bool(new == old)
+
+
 class _Renewal:
     """Shared by the parts of one result. `run` computes it again, and is told which space has lost blocks."""
 
-    def __init__(self, run: Callable[[Space], Any]) -> None:
+    def __init__(self, value: Any, run: Callable[[Space], Any]) -> None:
         self.run, self.lock = run, Lock()
+        self.first = leaves(value)
         self.parts: list[Any] = []
         self.lost: list[Space] = []
 
@@ -32,8 +42,9 @@ class _Renewal:
             if lost not in self.lost:
                 if len(self.lost) >= MOST_ATTEMPTS:
                     raise BlocksLost
-                parts: list[Any] = []
-                mapped(self.run(lost), parts.append)
+                parts = leaves(self.run(lost))
+                if len(parts) != len(self.first) or not all(map(_agree, parts, self.first)):
+                    raise BlocksLost
                 self.parts, self.lost = parts, [*self.lost, lost]
             return self.parts[place]
 
@@ -82,7 +93,7 @@ class _Integer(BlockedInteger):
 
 def renewable(value: T, run: Callable[[Space], T]) -> T:
     """The same value. Its text in blocks outlasts a loss, and `surviving` can renew its integers."""
-    renewal, places = _Renewal(run), count()
+    renewal, places = _Renewal(value, run), count()
 
     def marked(item: Any) -> Any:
         place = next(places)
@@ -93,9 +104,12 @@ def renewable(value: T, run: Callable[[Space], T]) -> T:
     return mapped(value, marked)
 
 
-def surviving(read: Callable[[Any], T], item: Any) -> T:
-    """read(item), for a number or a text. If that finds blocks lost, it is called again with a new copy."""
-    copy = item
+def surviving(read: Callable[[Any], T], item: Any, lost: Space | None = None) -> T:
+    """read(item), for a number or a text. If that finds blocks lost, it is called again with a new copy.
+
+    `lost` is a space that is already known to have lost blocks.
+    """
+    copy = item.renewal.part(item.place, lost) if lost else item
     while True:
         try:
             return read(copy)
@@ -103,3 +117,9 @@ def surviving(read: Callable[[Any], T], item: Any) -> T:
             if not isinstance(item, _Integer):
                 raise
             copy = item.renewal.part(item.place, copy.space)
+
+
+def derived(make: Callable[[Any], T], number: Any) -> T:
+    """make(number), outside any graph. If the number can be renewed, so can this result."""
+    result = surviving(make, number)
+    return renewable(result, partial(surviving, make, number)) if isinstance(number, _Integer) else result

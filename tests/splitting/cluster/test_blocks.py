@@ -14,8 +14,11 @@ from flint import arb, fmpz
 
 import hpeval
 from hpeval.bigint import ahead, long_radix, newton
+from hpeval.bigint.blocks.bits import Bits, Run
 from hpeval.bigint.blocks.space import Block, BlocksLost, Limits, active_space, is_blocked
+from hpeval.bigint.blocks.text import BlockedText
 from hpeval.splitting.cluster.client_blocks import ClusterSpace
+from hpeval.splitting.cluster.renewal import renewable
 
 DIGITS = 100_000
 
@@ -207,6 +210,27 @@ def test_a_worker_killed_while_a_value_is_fetched_is_survived(client, truncated,
     value = hpeval.compute("sqrt(3)", 2 * DIGITS, client=client)
     assert str(value) == truncated(arb(3).sqrt, 2 * DIGITS)
     assert value.enclosure == hpeval.compute("sqrt(3)", 2 * DIGITS).enclosure
+
+
+@pytest.mark.usefixtures("during_the_digits")
+def test_a_worker_killed_while_a_term_is_printed_is_survived(cli, client):
+    job = "term", "u(n+1) = -(n+1)*u(n)", "--ini", "u(0)=1", "--index", 40_001
+    assert cli(*job, "--scheduler", client.scheduler.address).stdout == f"{-fmpz.fac_ui(40_001)}\n"
+
+
+@pytest.mark.parametrize(
+    ("again", "is_used"), [((7, b"abcd"), True), ((8, b"abcd"), False), ((7, b"abc"), False)]
+)
+def test_a_result_that_is_computed_again_must_agree(client, again, is_used):
+    space = ClusterSpace(client, Limits(*[2**20] * 4, 2), 2**20)
+    lost = BlockedText(space, Bits([Run(32, Block("", 0, 4))]))
+    space.close()
+    _, text = renewable((7, lost), lambda _: again)
+    if is_used:
+        assert bytes(text[1:]) == b"bcd"
+    else:
+        with pytest.raises(BlocksLost):
+            bytes(text)
 
 
 def test_a_worker_killed_in_the_middle_of_a_product_is_survived(client, truncated, during_a_product):
