@@ -14,6 +14,7 @@ from hpeval.analytic.asymptotics.numeric import numeric
 from hpeval.analytic.asymptotics.poles import Range
 from hpeval.analytic.asymptotics.scales import Scale
 from hpeval.analytic.evaluator import Evaluator, NotWorthwhile
+from hpeval.analytic.exact import exact_value
 from hpeval.analytic.summation.residues import residue_classes
 from hpeval.bigint.arb import arb_precision, from_arb, log_size
 from hpeval.bigint.ball import Enclosure
@@ -68,9 +69,16 @@ def bracketed(a: Expr, b: Expr, index: str, start: int, first: int, precision: i
             value = top / (bottom + value)
         return value
 
+    def term(expr: Expr, k: int) -> acb:
+        """A ball of k/3 does not show its floor."""
+        ball = enclose(expr, {index: acb(k)})
+        is_wide = ball.rel_accuracy_bits() < precision
+        exact = exact_value(substitute(expr, {index: k})) if is_wide else None
+        return ball if exact is None else acb(exact)
+
     def terms(indices: range) -> list[tuple[acb, acb]]:
         try:
-            return [(enclose(a, {index: acb(k)}), enclose(b, {index: acb(k)})) for k in indices]
+            return [(term(a, k), term(b, k)) for k in indices]
         except (NoValue, KeyError):
             raise UnsupportedError("hpeval cannot enclose the terms of the continued fraction.") from None
 

@@ -131,6 +131,11 @@ def test_terms_that_are_positive_in_the_end(terms, expected):
     assert abs(value(f"contfrac({terms}, k, 1, oo)") - expected()) < 2e-50
 
 
+def test_a_floor_is_taken_exactly_at_its_jumps():
+    expected = convergent(lambda k: 1, lambda k: k // 3 + 1, 1, 200)
+    assert abs(value("contfrac(1, floor(k/3) + 1, k, 1, oo)") - expected) < 2e-50
+
+
 @pytest.mark.parametrize("terms", ["1, 1/2^k", "1, sin(k)", "(-2)^k, 1", "-1, 1/sqrt(k)", "1, sqrt(k)/k^2"])
 def test_other_terms_need_a_proof_of_convergence(terms):
     with pytest.raises(UnsupportedError, match="quotients of polynomials"):
