@@ -273,7 +273,9 @@ class _Pair:
         if not value.is_number():
             self.conditions.append(compared(expanded(value), relation))
         elif not (value.as_number() > 0 if relation == ">" else value.as_number() < 0):
-            raise UnsupportedError("the terms of the WZ pair have no limit, so the companion's sum diverges.")
+            raise UnsupportedError(
+                "no limit of the terms of the WZ pair was found, so the companion's sum may diverge."
+            )
 
     def _sum_of_limits(self, f: _Term) -> Expr | None:
         """Of the f(j) for j < k; None for 0. F is at most of the size n!^kappa rho^n n^alpha."""

@@ -16,7 +16,7 @@ from hpeval.core.formulas.regions.given import naturals
 from hpeval.core.formulas.rounding import NeedsClasses, has_fractional_bound, is_rounded, plain_bound
 from hpeval.core.formulas.terms import Reader, Region, value_at
 from hpeval.core.formulas.waves import as_exponentials, linearised
-from hpeval.core.summation.closed_forms.fitting import MAX_CHECKED_INDEX, NONE_FOUND
+from hpeval.core.summation.closed_forms.fitting import MAX_CHECKED_INDEX, NONE_FOUND, for_generic_parameters
 from hpeval.core.summation.hypergeometric.parameters import with_parameters
 from hpeval.core.summation.hypergeometric.series import series_value
 from hpeval.core.summation.real_variable import in_variable
@@ -58,7 +58,7 @@ def summation(
     binomial(2*n,n)
     """
     expr = _typed("sum", term, index, first, last, variable)
-    return concluded(lambda: _summed(Sum.of(expr), variable), expr, assume)
+    return for_generic_parameters(concluded(lambda: _summed(Sum.of(expr), variable), expr, assume), expr)
 
 
 def definite_sum(
@@ -70,7 +70,7 @@ def definite_sum(
     (n+1)*harmonic(n) - n
     """
     expr = _typed("sum", term, index, first, last, variable)
-    return concluded(lambda: _in_general(expr, variable), expr, assume)
+    return for_generic_parameters(concluded(lambda: _in_general(expr, variable), expr, assume), expr)
 
 
 def definite_integral(
@@ -82,7 +82,9 @@ def definite_integral(
     n!
     """
     expr = _typed("integral", term, index, first, last, variable)
-    return concluded(lambda: in_variable(partial(_in_general, expr), expr, variable), expr, assume)
+    return for_generic_parameters(
+        concluded(lambda: in_variable(partial(_in_general, expr), expr, variable), expr, assume), expr
+    )
 
 
 def _typed(name: str, term: Any, index: str, first: Any, last: Any, variable: str | None) -> Call:

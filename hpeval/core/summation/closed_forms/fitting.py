@@ -198,6 +198,20 @@ def _none(known: Known, is_sure: bool) -> _Fit:
     return _Fit(remarks=(NO_CLOSED_FORM if is_sure else NONE_FOUND,))
 
 
+def for_generic_parameters(result: Result, formulas: Expr) -> Result:
+    """A proof that there is no closed form is one for generic values of the parameters of the formulas. Say so.
+
+    >>> from hpeval.core.summation import summation
+    >>> summation("binomial(n,k)^2*x^k", "k", 0, "n").remarks[-1]
+    'That is for generic x: at special values there may be one.'
+    """
+    names = ", ".join(sorted(free_symbols(formulas) - CONSTANTS - {result.variable}))
+    if not names or NO_CLOSED_FORM not in result.remarks:
+        return result
+    remark = f"That is for generic {names}: at special values there may be one."
+    return replace(result, remarks=(*result.remarks, remark))
+
+
 def _weights(
     terms: list[Form], families: list[Conjugates], particular: Form, known: Known, points: range
 ) -> list[RationalFunction] | None:
