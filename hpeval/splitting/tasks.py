@@ -86,11 +86,11 @@ class Task(Generic[T]):
         return tuple(_filled(self.args, results))
 
 
-def moved_from(module: str) -> Callable[[F], F]:
-    """Let a task's function keep the keys, and so the checkpoints, that it had in another module."""
+def moved_from(module: str, name: str = "") -> Callable[[F], F]:
+    """Let a task's function keep the keys, and so the checkpoints, that it had in another module or by another name."""
 
     def mark(function: F) -> F:
-        vars(function)["key"] = f"{module}.{function.__qualname__}"
+        vars(function)["key"] = f"{module}.{name or function.__qualname__}"
         return function
 
     return mark

@@ -115,8 +115,8 @@ def _concluded(claim: Claim, variable: str | None, first: int) -> Proof:
         (implicit if is_plain else conditions).extend(
             [Condition(Symbol(name), INTEGER), *[start] * (name not in signed)]
         )
-    facts = confined(claim.facts, claim.symbols)
-    conditions += [*conditions_in(facts), *reciprocals_defined(claim.difference)]
+    facts = confined([*claim.facts, *reciprocals_defined(claim.difference)], claim.symbols)
+    conditions += conditions_in(facts)
     conditions += jumps_excluded(claim.difference, claim.integers, [*claim.assumed, *conditions])
     return replace(
         proof,

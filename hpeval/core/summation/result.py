@@ -125,7 +125,9 @@ def concluded(find: Callable[[], Result], subject: Expr, assume: Any) -> Result:
     check_assumed(assumed := read_conditions(assume), subject)
     with assuming(assumed or given()):
         result = find()
-    facts = confined(result.facts, free_symbols(subject) | {result.variable})
+    facts = confined(
+        [*result.facts, *reciprocals_defined(subject)], free_symbols(subject) | {result.variable}
+    )
     result = replace(result, conditions=()).resting_on(facts)
     implicit: list[Condition] = []
     if not result.differential:
@@ -142,5 +144,4 @@ def concluded(find: Callable[[], Result], subject: Expr, assume: Any) -> Result:
         n = result.variable
         printed += substitute(subject, {n: Symbol(n) + (len(result.coefficients) - 1)})
     jumps = jumps_excluded(subject + printed, integers, [*assumed, *result.conditions])
-    conditions = [*result.conditions, *jumps, *reciprocals_defined(subject)]
-    return replace(result, conditions=settled(conditions, assumed, implicit))
+    return replace(result, conditions=settled([*result.conditions, *jumps], assumed, implicit))

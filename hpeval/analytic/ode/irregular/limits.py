@@ -24,7 +24,7 @@ from hpeval.bigint.arb import arb_precision, from_arb, log_size, to_acb, to_arb
 from hpeval.bigint.ball import Enclosure, Indeterminate
 from hpeval.errors import UnsupportedError
 from hpeval.splitting import arithmetic
-from hpeval.splitting.tasks import Task, product_seconds
+from hpeval.splitting.tasks import Task, moved_from, product_seconds
 
 MAX_DEPTH = 2**12
 # Of exp|Q| where the path stops. It is less where the time is quadratic, and rises with each bit of precision.
@@ -257,6 +257,7 @@ def _euler_derivatives(taylor: Matrix, offset: Numeric, power: int, precision: i
         return as_matrix(euler_matrix(offset, power, len(taylor)) * as_acb_mat(taylor))
 
 
+@moved_from(__name__, "_paired")
 def paired(
     dual: tuple[Matrix, Enclosure],
     column: Matrix,

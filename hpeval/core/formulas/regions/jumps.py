@@ -119,9 +119,15 @@ def reciprocals_defined(expr: Expr) -> list[Condition]:
     """That no divisor inside atan or atanh is 0: acot(z) is read as atan(1/z), but has a value at z = 0. So has acoth.
 
     >>> from hpeval.syntax import formula
-    >>> reciprocals_defined(formula("sum(acot(k*x), k, 1, n)"))
-    [x != 0]
+    >>> reciprocals_defined(formula("sum(acot(k*x) + acot(x - k), k, 1, n)"))
+    [x != 0, k - x != 0]
     """
+    free = free_symbols(expr) - CONSTANTS
+    indices = {str(node.args[1]) for node in walk(expr) if isinstance(node, Call) and node.name == "sum"}
     calls = (node for node in walk(expr) if isinstance(node, Call) and node.name in ("atan", "atanh"))
     factors = (factor for node in calls for z in divisors(node) for factor, _ in factors_of(z))
-    return [nonzero(z) for z in factors if set() < free_symbols(z) - CONSTANTS <= free_symbols(expr)]
+    return [
+        nonzero(z)
+        for z in factors
+        if free_symbols(z) & free and free_symbols(z) <= free | indices | CONSTANTS
+    ]

@@ -27,15 +27,15 @@ from hpeval.core.holonomic.solutions.differential import ClosedForms, before_bra
 from hpeval.core.holonomic.solutions.nested_sums import as_nested_sums
 from hpeval.core.holonomic.solutions.validity import keeping_branch
 from hpeval.core.summation.closed_forms.fitting import (
-    NO_CLOSED_FORM,
     NONE_FOUND,
     check_index,
+    for_generic_parameters,
     solve_recurrence,
 )
 from hpeval.core.summation.definite import summation
 from hpeval.core.summation.result import Result, concluded
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import CONSTANTS, ZERO, Call, Expr, Symbol, add, free_symbols, substitute, walk
+from hpeval.syntax import ZERO, Call, Expr, Symbol, add, free_symbols, substitute, walk
 from hpeval.syntax.indices import fresh_index
 
 
@@ -88,12 +88,7 @@ def _sequence(equation: LinearEquation, initial: InitialValues) -> Result:
                 return result.resting_on(other.facts)
     if result.closed_form is None and (remark := as_nested_sums(result, term, rule.start)):
         return replace(result, remarks=(*result.remarks, remark))
-    formulas = add(equation.rhs, *equation.coefficients, *initial.values.values())
-    names = sorted(free_symbols(formulas) - CONSTANTS - {equation.variable})
-    if names and NO_CLOSED_FORM in result.remarks:
-        remark = f"That is for generic {', '.join(names)}: at special values there may be one."
-        return replace(result, remarks=(*result.remarks, remark))
-    return result
+    return for_generic_parameters(result, add(equation.rhs, *equation.coefficients, *initial.values.values()))
 
 
 def _by_summation(equation: LinearEquation, first: int, value: Constant) -> Result | None:

@@ -62,6 +62,12 @@ def test_acot_is_not_odd_at_zero(find):
     assert mp.acot(0) != 0 and not all(meets(c, {"x": Fraction(0)}) for c in result.conditions)
 
 
+def test_acot_is_not_odd_at_zero_for_one_index():
+    assert mp.acot(0) + mp.acot(-0) != 0
+    assumption = summation("acot(x-k) + acot(k-x)", "k", 0, "n").assumptions[0]
+    assert "!= 0 throughout the range" in assumption
+
+
 def test_a_closed_form_with_the_roots_of_a_quartic():
     point = {"n": Fraction(9)}
 
