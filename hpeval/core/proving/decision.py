@@ -24,6 +24,7 @@ from hpeval.core.formulas.regions.inequalities import (
     box_of,
     holds,
     is_impossible,
+    witness,
 )
 from hpeval.core.formulas.regions.intervals import LINE, is_finite
 from hpeval.core.formulas.regions.jumps import integer_jumps
@@ -198,6 +199,9 @@ def _by_induction(claim: Claim, n: str, first: int) -> Proof:
             if refutation := next((proof for proof in looks if proof and not proof.holds), None):
                 return refutation
         raise
+    if closing and found.stop > found.start and any(n in c.symbols for c in conditions_in(claim.facts)):
+        proof = _on_closed_forms(claim, closed, n, first)
+        return replace(proof, steps=(*closing, *proof.steps))
     claim.facts.update(own.facts)
     if found.stop > found.start:
         claim.facts.update(dict.fromkeys(at_every_step(conditions_in(own.facts), n, max(first, found.start))))
@@ -226,6 +230,26 @@ def _by_induction(claim: Claim, n: str, first: int) -> Proof:
         span = f"{n} = {start}" if stop == start + 1 else f"{start} <= {n} <= {stop - 1}"
         steps.append((f"The two sides agree for {span}, and so for all {n} >= {start}.",))
     return Proof(True, tuple(steps), found.certificate, valid_from=start)
+
+
+def _on_closed_forms(claim: Claim, closed: Claim, n: str, first: int) -> Proof:
+    """The closed forms may differ from their sums at the first indices, so the induction must start from theirs."""
+    known = [*claim.assumed, *conditions_in(claim.facts), compared(Symbol(n), ">=", first)]
+    own, least = replace(closed, facts={}), box_of([c for c in known if c.symbols == {n}])[n][0]
+    if (proof := _by_induction(own, n, ceil(least))).holds:
+        claim.facts.update(own.facts)
+        return proof
+    integers = sorted(claim.symbols & claim.integers)
+    if point := witness([*known, *naturals(integers)]):
+        for step in range(_FIRST_LOOK):
+            values = {name: int(point[name].p) + step * (name == n) for name in integers}
+            with suppress(Undefined):
+                if not (proof := decide(replace(claim, facts={}).at(values))).holds:
+                    place = ((name, as_expr(j)) for name, j in values.items())
+                    return replace(proof, counterexample=(*place, *proof.counterexample))
+    raise UnsupportedError(
+        f"the closed forms of the sums differ, but hold only for some {n}. Put numbers in place of the other integers."
+    )
 
 
 def _continuity(claim: Claim, n: str | None, general: Sequence[Expr] = ()) -> list[Condition]:
