@@ -37,6 +37,7 @@ def gap(identity, point):
         ("harmonic(n+1)*binomial(m-20,m-19) = 0", None, {"n": 0, "m": 19}),
         ("harmonic(n+1)*legendre(m,2)*pochhammer(-n,m+8) = 0", None, {"n": 8, "m": 0}),
         ("exp(x)*product(2,j,n,7) = exp(x)*2^(8-n)", "x", {"n": 9, "x": 0}),
+        ("legendre(m,x)*product(2,j,n,m+6) = legendre(m,x)*2^(m+7-n)", None, {"n": 9, "m": 0, "x": 2}),
         ("abs(x-5) = 5-x", None, {"x": 6}),
         ("atan(40*x+i) + atan(1/(40*x+i)) = pi/2", None, {"x": -1}),
     ],

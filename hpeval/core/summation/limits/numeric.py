@@ -127,7 +127,7 @@ def vanishes(
     """
     verdict = None
     with arb_precision(PRECISION):
-        for values in _samples(sorted(free_symbols(add(*terms)) - CONSTANTS), integers, facts):
+        for values in _samples(sorted(free_symbols(add(size, *terms)) - CONSTANTS), integers, facts):
             with suppress(NoValue):
                 *fine, extra = (approximate(term, values, 8) for term in (*terms, size))
                 total, scale = sum(fine), sum((abs(term) for term in fine), abs(extra))
