@@ -200,8 +200,8 @@ def _by_induction(claim: Claim, n: str, first: int) -> Proof:
                 return refutation
         raise
     if closing and found.stop > found.start and any(n in c.symbols for c in conditions_in(claim.facts)):
-        proof = _on_closed_forms(claim, closed, n, first)
-        return replace(proof, steps=(*closing, *proof.steps))
+        verdict = _on_closed_forms(claim, closed, n, first)
+        return replace(verdict, steps=(*closing, *verdict.steps))
     claim.facts.update(own.facts)
     if found.stop > found.start:
         claim.facts.update(dict.fromkeys(at_every_step(conditions_in(own.facts), n, max(first, found.start))))
