@@ -336,4 +336,4 @@ def test_at_length(generator):
     answers = int(os.environ.get("SOUNDNESS_COUNT", 1000))
     tally = total(attempts_in_a_worker(f"{generator}:{os.environ.get('SOUNDNESS_SEED', 1)}"), answers)
     assert not tally["failed"]
-    assert tally["identity"] + tally["closed form"] > answers
+    assert tally["identity"] + tally["equation" if generator == "solve" else "closed form"] > answers
