@@ -84,6 +84,11 @@ class Evaluator:
             self._exact[expr] = exact_value(expr)
         return self._exact[expr]
 
+    def require_worthwhile(self, precision: int, spare: int, reason: str) -> None:
+        """Raise NotWorthwhile for a precision that is more than `spare` bits past the sufficient one."""
+        if self.sufficient and precision > self.sufficient + spare:
+            raise NotWorthwhile(reason)
+
     def integer(self, expr: Expr) -> int | None:
         return as_integer(self.exact(expr))
 

@@ -12,7 +12,7 @@ from flint import acb_mat
 from hpeval.analytic.asymptotics.basis import Basis
 from hpeval.analytic.asymptotics.linear_forms import Forms, TooFar, far_forms
 from hpeval.analytic.asymptotics.steps import steps
-from hpeval.analytic.evaluator import Evaluator, NotWorthwhile
+from hpeval.analytic.evaluator import Evaluator
 from hpeval.bigint.arb import arb_precision, to_acb
 from hpeval.bigint.ball import Indeterminate
 from hpeval.errors import HpevalError, VerificationError
@@ -48,8 +48,9 @@ class Connection:
             with suppress(TooFar):
                 self._confirm(evaluator, forms)
             return forms
-        if evaluator.sufficient and bits > evaluator.sufficient + _MOST_BOUNDARY_BITS:
-            raise NotWorthwhile("the constant of a recurrence takes too long at this precision.")
+        evaluator.require_worthwhile(
+            bits, _MOST_BOUNDARY_BITS, "the constant of a recurrence takes too long at this precision."
+        )
         return far_forms(self.basis, bits, self.start)
 
     def _confirm(self, evaluator: Evaluator, near: Forms) -> None:

@@ -13,7 +13,7 @@ from hpeval.analytic.asymptotics.expander import Expander, Setting
 from hpeval.analytic.asymptotics.numeric import numeric
 from hpeval.analytic.asymptotics.poles import Range
 from hpeval.analytic.asymptotics.scales import Scale
-from hpeval.analytic.evaluator import Evaluator, NotWorthwhile
+from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.exact import exact_value
 from hpeval.analytic.summation.residues import residue_classes
 from hpeval.bigint.arb import arb_precision, from_arb, log_size
@@ -56,8 +56,9 @@ def _has_divergent_roots(setting: Setting, term: Expr) -> bool:
 
 
 def _task(a: Expr, b: Expr, index: str, start: int, first: int, evaluator: Evaluator, bits: int) -> Task[Any]:
-    if evaluator.sufficient and bits > evaluator.sufficient + _MOST_SPARE_BITS:
-        raise NotWorthwhile("the continued fraction takes too long at this precision.")
+    evaluator.require_worthwhile(
+        bits, _MOST_SPARE_BITS, "the continued fraction takes too long at this precision."
+    )
     return Task(bracketed, a, b, index, start, first, bits, bits=bits, stage="series", is_whole=True)
 
 

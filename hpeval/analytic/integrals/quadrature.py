@@ -5,7 +5,7 @@ from typing import Any
 
 from flint import acb, arb, fmpq
 
-from hpeval.analytic.evaluator import Evaluator, NotWorthwhile
+from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.integrals.enclosure import arb_integral, constants_in, on_balls
 from hpeval.analytic.integrals.integrand import Piece, has_inner_integral, has_varying_index
 from hpeval.bigint.arb import arb_precision, from_arb, span, to_acb
@@ -35,8 +35,11 @@ def most_evaluations(precision: int) -> int:
 
 def check_worthwhile(evaluator: Evaluator, precision: int, is_slow: bool) -> None:
     """The time grows as a power of the precision, so little more is spent on a value that lies on a boundary."""
-    if evaluator.sufficient and precision > evaluator.sufficient + _MOST_SPARE_BITS * (not is_slow):
-        raise NotWorthwhile("the integral cannot be told from a boundary between two numerals.")
+    evaluator.require_worthwhile(
+        precision,
+        _MOST_SPARE_BITS * (not is_slow),
+        "the integral cannot be told from a boundary between two numerals.",
+    )
 
 
 def quadrature(

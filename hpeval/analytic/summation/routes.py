@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from hpeval.analytic.closed_forms import telescoped
-from hpeval.analytic.evaluator import Evaluator, NotWorthwhile
+from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.exact import as_integer, exact_value
 from hpeval.analytic.handlers import Result
 from hpeval.analytic.summation.q_products import as_q_symbols
@@ -77,8 +77,9 @@ def other_sum(
 
 def _check_worthwhile(evaluator: Evaluator, precision: int) -> None:
     """The time grows faster than the precision, so little more is spent on a value that lies on a boundary."""
-    if evaluator.sufficient and precision > evaluator.sufficient + _MOST_SPARE_BITS:
-        raise NotWorthwhile("a sum or product cannot be told from a boundary between two numerals.")
+    evaluator.require_worthwhile(
+        precision, _MOST_SPARE_BITS, "a sum or product cannot be told from a boundary between two numerals."
+    )
 
 
 def _suits_expansion(term: Expr, index: str) -> bool:
