@@ -59,6 +59,16 @@ def remainder(polynomial: RationalFunction, modulus: RationalFunction, name: str
     return polynomial
 
 
+def trace_modulo(value: RationalFunction, modulus: RationalFunction, name: str) -> RationalFunction:
+    """The sum of a polynomial's values at the roots of a squarefree modulus, by Euler's formula.
+
+    >>> trace_modulo(symbol("z") ** 2, symbol("z") ** 2 - 3, "z")
+    6
+    """
+    rest = remainder(value * modulus.derivative(name), modulus, name)
+    return coefficient(rest, name, modulus.degree(name) - 1) / leading(modulus, name)
+
+
 def factors(value: RationalFunction, name: str) -> list[tuple[RationalFunction, int]]:
     """The irreducible factors in which the symbol occurs; those of the denominator count negative."""
     return [(factor, count) for factor, count in value.factor()[1] if factor.degree(name) > 0]

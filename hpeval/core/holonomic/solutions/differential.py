@@ -12,7 +12,13 @@ from math import factorial, prod
 
 from hpeval.core.errors import Unknown
 from hpeval.core.fields.field import RationalFunction, rational, symbols_of
-from hpeval.core.fields.polynomials import coefficient, common_denominator, leading, remainder, symbol
+from hpeval.core.fields.polynomials import (
+    common_denominator,
+    leading,
+    remainder,
+    symbol,
+    trace_modulo,
+)
 from hpeval.core.fields.radicals import radical_nullspace, radicals_in, reduced
 from hpeval.core.formulas.conditions import Condition
 from hpeval.core.formulas.regions.atoms import parts
@@ -244,7 +250,7 @@ class ClosedForms:
         length = max([0, *indicial_of(self._operator, point).integer_roots(EXPONENT)]) + 1
         columns = [
             [
-                _trace(c, modulus)
+                c if modulus is None else trace_modulo(c, modulus, EIGENVALUE)
                 for c in self._taylor(iterated.scaled(total, t**clearing), point, length + clearing)
             ]
             for total, modulus in usable
@@ -278,14 +284,6 @@ class ClosedForms:
             found.append(reduced(value) / factorial(k))
             total = iterated.derivative(total, self._x)
         return found
-
-
-def _trace(value: RationalFunction, modulus: RationalFunction | None) -> RationalFunction:
-    """The sum over the roots of the modulus, by Euler's formula."""
-    if modulus is None:
-        return value
-    product = remainder(value * modulus.derivative(EIGENVALUE), modulus, EIGENVALUE)
-    return coefficient(product, EIGENVALUE, modulus.degree(EIGENVALUE) - 1) / leading(modulus, EIGENVALUE)
 
 
 def _unwritten(modulus: RationalFunction) -> UnsupportedError:

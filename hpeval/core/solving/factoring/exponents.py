@@ -19,7 +19,7 @@ from flint import fmpq
 
 from hpeval.core.fields.field import RationalFunction
 from hpeval.core.fields.indices import excess
-from hpeval.core.fields.polynomials import coefficient, factors, leading, remainder
+from hpeval.core.fields.polynomials import coefficient, factors, leading, remainder, trace_modulo
 from hpeval.core.fields.radicals import inverse_modulo
 from hpeval.core.operators.operator import Operator
 from hpeval.core.solving.factoring.types import Part, Type, subset_totals
@@ -169,5 +169,5 @@ class Exponents:
 
 
 def trace(field: Extension, value: RationalFunction) -> RationalFunction:
-    """The sum of the conjugates over K, by Euler's formula."""
-    return coefficient(field.reduce(value * field.modulus.derivative(A)), A, field.degree - 1)
+    """The sum of the conjugates over K."""
+    return field.ring(trace_modulo(value, field.modulus, A))
