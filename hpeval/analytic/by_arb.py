@@ -22,7 +22,7 @@ from hpeval.functions import RECORDS
 from hpeval.functions.record import NoValue
 from hpeval.splitting import arithmetic
 from hpeval.splitting.tasks import Task, product_seconds
-from hpeval.syntax import INFINITY, Call, Expr, List, Number, Symbol, children, record_of, walk
+from hpeval.syntax import INFINITY, Call, Expr, List, Number, Symbol, calls_in, children, record_of, walk
 from hpeval.syntax.binders import is_infinite
 
 METHOD_VARIABLE = "HPEVAL_METHOD"
@@ -89,7 +89,7 @@ def _accurate(compute: Callable[[int], acb], bits: int) -> tuple[acb, int] | Non
 
 def whole_formula(expr: Expr, bits: int, method: str) -> tuple[Enclosure, frozenset[str]] | None:
     """A formula in functions and classical constants, with no task at all; and the names of its functions."""
-    calls = [node for node in walk(expr) if isinstance(node, Call)]
+    calls = list(calls_in(expr))
 
     def is_for_arb(node: Expr) -> bool:
         match node:

@@ -1,6 +1,6 @@
 """Replace series by their exact values. It takes the algebra, so it is tried only where enclosures fall short."""
 
-from hpeval.syntax import INFINITY, VARIABLE_PLACES, Call, Expr, map_children, walk
+from hpeval.syntax import INFINITY, VARIABLE_PLACES, Call, Expr, has_call, map_children
 
 
 def telescoped(expr: Call) -> Expr | None:
@@ -12,7 +12,7 @@ def telescoped(expr: Call) -> Expr | None:
 
 def with_closed_forms(expr: Expr) -> Expr:
     """The expression with its telescoping sums closed, and its terminating series written as finite sums."""
-    if not any(isinstance(node, Call) for node in walk(expr)):
+    if not has_call(expr):
         return expr
     from hpeval.analytic.special.polynomials import with_polynomials_expanded
 

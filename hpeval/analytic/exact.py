@@ -8,7 +8,7 @@ from flint import fmpq
 from hpeval.errors import InputError
 from hpeval.functions.rational import MAX_EXACT_BITS as MAX_EXACT_BITS
 from hpeval.functions.rational import GammaPole, NotExact, integer, limit, power
-from hpeval.syntax import Add, Call, Expr, Mul, Number, Pow, Symbol, formula, record_of, walk
+from hpeval.syntax import Add, Call, Expr, Mul, Number, Pow, Symbol, formula, has_call, record_of
 
 _MOST_TERMS = 100_000  # In all the sums and products of one expression.
 _MOST_WORK = 2**29  # The total length of their partial results.
@@ -119,12 +119,8 @@ def _is_monomial(expr: Expr) -> bool:
         case Pow(base, _):
             return _is_monomial(base)
         case Call("factorial" | "gamma", (argument,)):
-            return not _has_factorial(argument)
-    return not _has_factorial(expr)
-
-
-def _has_factorial(expr: Expr) -> bool:
-    return any(isinstance(node, Call) and node.name in ("factorial", "gamma") for node in walk(expr))
+            return not has_call(argument, "factorial", "gamma")
+    return not has_call(expr, "factorial", "gamma")
 
 
 def undefined_term(index: str, k: int, reason: str) -> InputError:

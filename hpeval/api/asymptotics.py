@@ -38,16 +38,14 @@ from hpeval.errors import InputError, UnsupportedError
 from hpeval.registry.lookup import built_in_definition
 from hpeval.splitting.runner import Placement, Runner
 from hpeval.syntax import (
-    CONSTANTS,
     ONE,
     PI,
     Expr,
-    Mul,
     Number,
     Pow,
     Symbol,
     add,
-    free_symbols,
+    free_variables,
     is_equation,
     parse_count,
     substitute,
@@ -260,7 +258,7 @@ class _Subject:
 
 
 def _index_of(expr: Expr) -> str:
-    first, *others = sorted(free_symbols(expr) - CONSTANTS) or ["n"]
+    first, *others = sorted(free_variables(expr)) or ["n"]
     if others:
         raise InputError(
             f"the sequence depends on {first}, {', '.join(others)}. Give a number for each but the index."
@@ -362,7 +360,7 @@ def _is_elementary(c: Scalar) -> bool:
 
 def _product_text(expr: Expr) -> str:
     """Each factor with its own exponent, as in 4^n*n^(-3/2)."""
-    return "*".join(map(_factor, expr.factors if isinstance(expr, Mul) else (expr,)))
+    return "*".join(map(_factor, expr.factors))
 
 
 def _factor(expr: Expr) -> str:

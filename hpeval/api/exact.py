@@ -24,6 +24,7 @@ from hpeval.syntax import (
     Symbol,
     children,
     free_symbols,
+    has_call,
     parse,
     parse_count,
     parse_name,
@@ -33,7 +34,7 @@ from hpeval.syntax import (
     to_term,
     walk,
 )
-from hpeval.syntax.binders import has_call, split_binder, term_and_range
+from hpeval.syntax.binders import split_binder, term_and_range
 from hpeval.syntax.from_sympy import (
     declared,
     doubtful_sum,

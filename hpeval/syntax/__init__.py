@@ -11,6 +11,15 @@ from hpeval.syntax.parser import (
     parse_range,
     split_sides,
 )
+from hpeval.syntax.parts import (
+    calls_in,
+    free_variables,
+    has_call,
+    is_constant,
+    replace_parts,
+    symbol_names,
+    without_factors,
+)
 from hpeval.syntax.tree import (
     BINDERS,
     IMAGINARY_UNIT,
@@ -40,6 +49,7 @@ from hpeval.syntax.tree import (
     free_symbols,
     map_children,
     mul,
+    polynomial_tree,
     power,
     substitute,
     walk,

@@ -1,7 +1,8 @@
 """What a formula still has to sum or integrate."""
 
 from hpeval.errors import InputError
-from hpeval.syntax.tree import BINDERS, INFINITY, Call, Expr, Mul, Symbol, free_symbols, mul, walk
+from hpeval.syntax.parts import calls_in, has_call
+from hpeval.syntax.tree import BINDERS, INFINITY, Call, Expr, Symbol, free_symbols, mul
 
 
 def is_infinite(bound: Expr) -> bool:
@@ -13,10 +14,6 @@ def finite_bounds(first: Expr | None, last: Expr | None) -> tuple[Expr | None, E
     return None if first == -INFINITY else first, None if last == INFINITY else last
 
 
-def has_call(expr: Expr, *names: str) -> bool:
-    return any(isinstance(node, Call) and node.name in names for node in walk(expr))
-
-
 def is_closed(expr: Expr) -> bool:
     """Whether it counts as a closed form, which may have a product."""
     return not has_call(expr, "sum", "integral")
@@ -24,7 +21,7 @@ def is_closed(expr: Expr) -> bool:
 
 def is_elementary(expr: Expr) -> bool:
     """Whether it has no integral and no infinite sum or product."""
-    binders = (node for node in walk(expr) if isinstance(node, Call) and node.name in BINDERS)
+    binders = calls_in(expr, *BINDERS)
     return not any(node.name == "integral" or any(map(is_infinite, node.args[2:])) for node in binders)
 
 
@@ -35,7 +32,7 @@ def split_binder(expr: Expr, name: str) -> tuple[Expr, str, Expr, Expr] | None:
     >>> print(*split_binder(parse("n! * Sum_{k=0..n} 1/k!"), "sum"))
     n!/k! k 0 n
     """
-    factors = expr.factors if isinstance(expr, Mul) else (expr,)
+    factors = expr.factors
     for place, factor in enumerate(factors):
         match factor:
             case Call(found, (term, Symbol(index), first, last)) if found == name:

@@ -1,8 +1,9 @@
 """Letters for bound indices."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from itertools import chain, count
 
+from hpeval.syntax.parts import symbol_names
 from hpeval.syntax.tree import (
     Call,
     Expr,
@@ -18,15 +19,16 @@ from hpeval.syntax.tree import (
 from hpeval.syntax.vocabulary import CONSTANTS
 
 
-def fresh_index(taken: Collection[str]) -> str:
-    return next(name for name in chain("kj", (f"k{j}" for j in count(1))) if name not in taken)
+def fresh_index(taken: Collection[str], letters: Iterable[str] = "") -> str:
+    """The first of these letters, and then of k, j, k1, k2, ..., that is not taken."""
+    return next(name for name in chain(letters, "kj", (f"k{j}" for j in count(1))) if name not in taken)
 
 
 def with_plain_index(term: Expr, index: str, taken: Collection[str] = ()) -> tuple[Expr, str]:
     """The same term in another letter, if its index hides a constant. The algebra would take i^2 for -1."""
     if index not in CONSTANTS:
         return term, index
-    fresh = fresh_index({*taken, *(node.name for node in walk(term) if isinstance(node, Symbol))})
+    fresh = fresh_index({*taken, *symbol_names(term)})
     return substitute(term, {index: Symbol(fresh)}), fresh
 
 

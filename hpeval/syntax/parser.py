@@ -18,10 +18,10 @@ from flint import fmpq, fmpz
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.functions import Function
 from hpeval.syntax import reductions, vocabulary
-from hpeval.syntax.binders import has_call
 from hpeval.syntax.cursor import CLOSING, DECIMAL_COMMA
 from hpeval.syntax.dialects import SUBSTITUTION, may_be_fraction, other_meaning, translated
 from hpeval.syntax.lines import has_notes, without_name, without_notes, without_range
+from hpeval.syntax.parts import free_variables, has_call
 from hpeval.syntax.products import bracketed, lacks_parentheses, misread_call, misread_name
 from hpeval.syntax.prose import prose_at
 from hpeval.syntax.ranges import PARI_BINDERS, Range, RangeParser, has_pasted_range, prefix_at
@@ -107,7 +107,7 @@ def parse_equation(text: str, is_pasted: bool = False) -> Equation:
 
 
 def _only_variable(polynomial: Expr) -> Symbol:
-    names = free_symbols(polynomial) - vocabulary.CONSTANTS
+    names = free_variables(polynomial)
     if len(names) != 1:
         raise InputError(f"{polynomial} must have one variable. Or name it, as in rootof(x^2-a, x, 1.4).")
     return Symbol(*names)
@@ -117,7 +117,7 @@ def _require_own_variable(equation: Equation, parser: "_Parser") -> None:
     """In a(i+1) = I*a(i), the variable would take the place of the constant."""
     nodes = walk(equation.left + equation.right) if parser.spellings else ()
     calls = [node for node in nodes if isinstance(node, Call | Derivative) and node.name == equation.unknown]
-    variables = frozenset().union(*map(free_symbols, calls)) & {token.text for token in parser.tokens}
+    variables = free_symbols(*calls) & {token.text for token in parser.tokens}
     for spelling, constant in parser.spellings.items():
         if str(constant) in variables:
             raise InputError(f"{spelling} is the constant {constant}. Give the variable another letter.")
@@ -480,11 +480,11 @@ class _Parser(RangeParser):
             return substitute(parse(text, vocabulary.INTERNAL), dict(zip(record.parameters, expr.args)))
         match expr:
             case Call("sum" | "product", (term, Symbol(index), first, last)) if (
-                isinstance(first, Number) and first.value.q == 1
+                first.as_integer() is not None
             ):
                 return call(expr.name, reductions.at_integers(term, index), Symbol(index), first, last)
         formula = reductions.reduced(expr)
-        if formula and free_symbols(expr) - vocabulary.CONSTANTS - self.spellings.keys():
+        if formula and free_variables(expr) - self.spellings.keys():
             return formula
         return reductions.by_amplitude(expr)
 
@@ -492,9 +492,8 @@ class _Parser(RangeParser):
         """diff(y(x), x, 2) as a Derivative. The derivative of anything but an unknown stays a call."""
         assert isinstance(expr, Call)
         function, variable, times = expr.args
-        if not (isinstance(times, Number) and times.value.q == 1 and times.value >= 0):
+        if (order := times.as_integer()) is None or order < 0:
             raise self.error("the order of a derivative must be a whole number.", token)
-        order = int(times.value.p)
         match function:
             case _ if order == 0:
                 return function

@@ -16,7 +16,7 @@ def split_sign(expr: Expr) -> tuple[bool, Expr]:
 
 def split_fraction(expr: Expr) -> tuple[list[Expr], list[Expr]]:
     """The factors above and below the bar. Only trailing reciprocals go below, with the rational factor's."""
-    above = list(expr.factors) if isinstance(expr, Mul) else [expr]
+    above = list(expr.factors)
     below: list[Expr] = []
     while above and (divisor := _divisor(above[-1])):
         above.pop()

@@ -13,23 +13,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from hpeval.syntax.binders import has_call, is_infinite
+from hpeval.syntax.binders import is_infinite
 from hpeval.syntax.cursor import CLOSING, Cursor
+from hpeval.syntax.parts import has_call
 from hpeval.syntax.tokens import Token
-from hpeval.syntax.tree import (
-    BINDERS,
-    INFINITY,
-    ONE,
-    Add,
-    Expr,
-    Mul,
-    Number,
-    Symbol,
-    add,
-    call,
-    free_symbols,
-    walk,
-)
+from hpeval.syntax.tree import BINDERS, INFINITY, ONE, Add, Expr, Mul, Symbol, add, call, free_symbols, walk
 from hpeval.syntax.vocabulary import CONSTANT_SPELLINGS, CONSTANTS, function_name
 
 _FORMS = "a range is written k=a..b, k>=a or a<=k<=b. hpeval takes no other condition on an index."
@@ -85,7 +73,7 @@ def _end(name: str, limit: Expr, sign: str) -> Expr:
 def _keeps_integers(node: Expr) -> bool:
     if isinstance(node, Symbol):  # An outer index may be called i.
         return node.name == "i" or (node.name not in CONSTANTS and node.name not in CONSTANT_SPELLINGS)
-    return isinstance(node, Add | Mul) or (isinstance(node, Number) and node.value.q == 1)
+    return isinstance(node, Add | Mul) or node.as_integer() is not None
 
 
 class RangeParser(Cursor, ABC):
@@ -147,7 +135,7 @@ class RangeParser(Cursor, ABC):
             term = self.integrand(wanted)
         else:
             term = self.checked_term(name, indices, is_linear)
-        for factor in term.factors[1:] if not is_linear and isinstance(term, Mul) else ():
+        for factor in term.factors[1:] if not is_linear else ():
             if has_call(factor, *BINDERS) and indices.isdisjoint(free_symbols(factor)):
                 raise self.error(f"{factor} may be inside this {name} or after it. Add parentheses.", token)
         return self.nested(name, term, ranges, token)

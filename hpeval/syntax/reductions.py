@@ -9,11 +9,11 @@ from math import comb
 from flint import fmpq, fmpq_poly
 
 from hpeval.errors import UnsupportedError
+from hpeval.syntax.parts import free_variables
 from hpeval.syntax.tree import (
     ONE,
     PI,
     ZERO,
-    Add,
     Call,
     Expr,
     List,
@@ -26,9 +26,9 @@ from hpeval.syntax.tree import (
     call,
     free_symbols,
     map_children,
+    polynomial_tree,
     substitute,
 )
-from hpeval.syntax.vocabulary import CONSTANTS
 
 MAX_REDUCED_ORDER = 32
 MAX_REDUCED_DEGREE = 200
@@ -52,11 +52,11 @@ def reduced(expr: Call) -> Expr | None:
         case Call("psi", (Number(m), z)) if m == 0:
             return reduced(call("digamma", z))
         case Call("bernpoly", (Number(n), z)) if n.q == 1 and 0 <= n <= MAX_REDUCED_DEGREE:
-            return _polynomial(fmpq_poly.bernoulli_poly(int(n)), z)
+            return polynomial_tree(fmpq_poly.bernoulli_poly(int(n)).coeffs(), z)
         case Call("eulerpoly", (Number(n), z)) if n.q == 1 and 0 <= n <= MAX_REDUCED_DEGREE:
-            return _polynomial(fmpq_poly.euler_poly(int(n)), z)
+            return polynomial_tree(fmpq_poly.euler_poly(int(n)).coeffs(), z)
         case Call("zeta", (Number(s), a)) if s.q == 1 and -MAX_REDUCED_DEGREE < s <= 0:
-            return _polynomial(fmpq_poly.bernoulli_poly(int(1 - s)) / (s - 1), a)
+            return polynomial_tree((fmpq_poly.bernoulli_poly(int(1 - s)) / (s - 1)).coeffs(), a)
         case Call("lerchphi", (z, s, a)) if z == ONE:
             return call("zeta", s, a)
         case Call("lerchphi", (z, Number(s), a)) if s.q == 1 and abs(s) <= MAX_REDUCED_ORDER:
@@ -68,7 +68,7 @@ def reduced(expr: Call) -> Expr | None:
 
 def _require_no_pole_of_sum(expr: Call) -> None:
     """beta(a, -a) is 0 by its gamma values, but not where a is an integer."""
-    total, names = add(*expr.args), sorted(free_symbols(expr) - CONSTANTS)
+    total, names = add(*expr.args), sorted(free_variables(expr))
     values = {
         substitute(total, {name: as_expr(j * 7**k) for k, name in enumerate(names)}) for j in (101, 257)
     }
@@ -82,7 +82,7 @@ def _require_no_pole_of_sum(expr: Call) -> None:
 def _carlson(expr: Call) -> Expr | None:
     """Complete and elementary cases. Otherwise a variable goes last by symmetry, where the derivatives are known."""
     count = {"elliprc": 0, "elliprd": 2}.get(expr.name, 3)
-    ordered = sorted(expr.args[:count], key=lambda x: (bool(free_symbols(x) - CONSTANTS), x != ZERO))
+    ordered = sorted(expr.args[:count], key=lambda x: (bool(free_variables(x)), x != ZERO))
     args = (*ordered, *expr.args[count:])
     match expr.name, args:
         case _ if len(set(args)) == 1 and isinstance(args[0], Number) and args[0].value > 0:
@@ -101,10 +101,6 @@ def _carlson(expr: Call) -> Expr | None:
     if args == expr.args:
         return None
     return Call(expr.name, args)
-
-
-def _polynomial(polynomial: fmpq_poly, z: Expr) -> Expr:
-    return add(*(c * z**j if j else c for j, c in enumerate(polynomial.coeffs()) if c))
 
 
 def _lerch(z: Expr, s: int, a: Expr) -> Expr:
@@ -135,7 +131,7 @@ def by_amplitude(expr: Call) -> Call:
 def double_factorial(argument: Expr) -> Expr | None:
     """(2m)!! = 2^m m! and (2m-1)!! = 2^m (1/2)_m, if the argument shows its parity at integers."""
     halves, constant = [], fmpq(0)
-    for term in argument.terms if isinstance(argument, Add) else (argument,):
+    for term in argument.terms:
         match term:
             case Number(value) if value.q == 1:
                 constant = value

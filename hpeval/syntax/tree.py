@@ -8,7 +8,7 @@ rational numbers as they go: `Symbol("k") ** 2 / 3`.
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, TypeAlias
 
@@ -31,6 +31,20 @@ class Expr:
     """A node of an expression tree. `str` prints text that parses back."""
 
     __slots__ = ()
+
+    @property
+    def terms(self) -> tuple[Expr, ...]:
+        """Of a sum. Any other node is its own one term."""
+        return (self,)
+
+    @property
+    def factors(self) -> tuple[Expr, ...]:
+        """Of a product. Any other node is its own one factor."""
+        return (self,)
+
+    def as_integer(self) -> int | None:
+        """Its value, if it is written as an integer."""
+        return int(self.value.p) if isinstance(self, Number) and self.value.q == 1 else None
 
     def __add__(self, other: Operand) -> Expr:
         return add(self, other)
@@ -254,7 +268,7 @@ def add(*operands: Operand) -> Expr:
     numbers: list[fmpq] = []
     place = None
     for operand in map(as_expr, operands):
-        for term in operand.terms if isinstance(operand, Add) else (operand,):
+        for term in operand.terms:
             if isinstance(term, Number):
                 numbers.append(term.value)
                 place = len(terms) if place is None else place
@@ -270,7 +284,7 @@ def mul(*operands: Operand) -> Expr:
     factors: list[Expr] = []
     numbers: list[fmpq] = []
     for operand in map(as_expr, operands):
-        for factor in operand.factors if isinstance(operand, Mul) else (operand,):
+        for factor in operand.factors:
             if isinstance(factor, Number):
                 numbers.append(factor.value)
             else:
@@ -294,6 +308,15 @@ def power(base: Operand, exponent: Operand) -> Expr:
 
 def call(name: str, *args: Operand) -> Call:
     return Call(name, tuple(map(as_expr, args)))
+
+
+def polynomial_tree(coefficients: Iterable[Operand], x: Expr) -> Expr:
+    """c0 + c1 x + c2 x^2 + ..., without the terms whose coefficient is 0.
+
+    >>> polynomial_tree([3, 0, -1], Symbol("x"))
+    3 - x^2
+    """
+    return add(*(c * x**j if j else c for j, c in enumerate(map(as_expr, coefficients)) if c != ZERO))
 
 
 def children(expr: Expr) -> tuple[Expr, ...]:
@@ -344,14 +367,19 @@ def bound_parts(expr: Expr) -> tuple[tuple[Expr, ...], str, tuple[Expr, ...]] | 
     return None
 
 
-def free_symbols(expr: Expr) -> frozenset[str]:
-    """The names that no sum, integral or the like binds. Constants such as pi are among them."""
-    if isinstance(expr, Symbol):
-        return frozenset({expr.name})
-    if parts := bound_parts(expr):
-        terms, index, others = parts
-        return (free_symbols(List(terms)) - {index}).union(*map(free_symbols, others))
-    return frozenset().union(*map(free_symbols, children(expr)))
+def free_symbols(*exprs: Expr) -> frozenset[str]:
+    """The names in any of them that no sum, integral or the like binds. Constants such as pi are among them."""
+    names, stack = set[str](), list(exprs)
+    while stack:
+        if isinstance(node := stack.pop(), Symbol):
+            names.add(node.name)
+        elif parts := bound_parts(node):
+            terms, index, others = parts
+            names |= free_symbols(*terms) - {index}
+            stack += others
+        else:
+            stack += children(node)
+    return frozenset(names)
 
 
 def substitute(expr: Expr, values: Mapping[str, Operand]) -> Expr:
@@ -361,9 +389,9 @@ def substitute(expr: Expr, values: Mapping[str, Operand]) -> Expr:
             return as_expr(values[name])
         case Call(name) if parts := bound_parts(expr):
             terms, index, others = parts
-            free = free_symbols(List(terms)) - {index}
+            free = free_symbols(*terms) - {index}
             inner = {key: as_expr(value) for key, value in values.items() if key in free}
-            taken = free.union(*map(free_symbols, inner.values()))
+            taken = free | free_symbols(*inner.values())
             renamed = index
             while renamed in taken:
                 renamed += "1"

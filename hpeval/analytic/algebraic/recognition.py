@@ -20,7 +20,19 @@ from hpeval.analytic.algebraic.numbers import (
 )
 from hpeval.analytic.exact import as_integer, exact_value
 from hpeval.bigint.arb import arb_precision
-from hpeval.syntax import IMAGINARY_UNIT, PI, Add, Call, Expr, Mul, Pow, Symbol, as_expr, call, children
+from hpeval.syntax import (
+    IMAGINARY_UNIT,
+    PI,
+    Add,
+    Call,
+    Expr,
+    Mul,
+    Pow,
+    Symbol,
+    call,
+    children,
+    without_factors,
+)
 
 MAX_ALGEBRAIC_DEGREE = 256
 
@@ -80,11 +92,9 @@ def _power(base: Exact, exponent: fmpq) -> Exact:
 
 def _turns(angle: Expr) -> fmpq:
     """The rational r with angle = r pi."""
-    factors = list(angle.factors) if isinstance(angle, Mul) else [angle]
-    if PI not in factors:
+    if (rest := without_factors(angle, PI)) is None:
         raise _NotAlgebraic
-    factors.remove(PI)
-    value = _algebraic(Mul((as_expr(1), *factors)))
+    value = _algebraic(rest)
     if not isinstance(value, Gaussian) or value.imag:
         raise _NotAlgebraic
     return value.real

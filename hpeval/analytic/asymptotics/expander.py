@@ -48,12 +48,12 @@ from hpeval.syntax import (
     bound_parts,
     call,
     free_symbols,
+    has_call,
     instance,
     mul,
     record_of,
     walk,
 )
-from hpeval.syntax.binders import has_call
 
 _MORE_ORDERS = (0, 2, 6, 14, 30)
 _LEAST_BUDGET = 60_000

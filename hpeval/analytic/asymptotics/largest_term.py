@@ -18,7 +18,7 @@ from hpeval.analytic.exact import exact_value
 from hpeval.analytic.scalars.decisions import real_sign
 from hpeval.bigint.arb import arb_precision
 from hpeval.core.fields.field import Field, NotRational
-from hpeval.syntax import CONSTANTS, Call, Expr, Mul, Pow, Symbol, free_symbols, instance, record_of
+from hpeval.syntax import Call, Expr, Mul, Pow, Symbol, instance, is_constant, record_of
 
 _PIECES = 2048
 
@@ -79,15 +79,13 @@ def _slopes(field: Field, expr: Expr) -> tuple[fmpq, fmpq]:
 
 def _factors(field: Field, term: Expr, exponent: fmpq) -> Iterator[Factor]:
     match term:
-        case _ if free_symbols(term) <= CONSTANTS:
+        case _ if is_constant(term):
             pass
         case Mul(parts):
             yield from (factor for part in parts for factor in _factors(field, part, exponent))
-        case Pow(base, power) if free_symbols(base) <= CONSTANTS:
+        case Pow(base, power) if is_constant(base):
             yield base, *_slopes(field, power), exponent
-        case Pow(base, power) if (
-            free_symbols(power) <= CONSTANTS and (times := exact_value(power)) is not None
-        ):
+        case Pow(base, power) if is_constant(power) and (times := exact_value(power)) is not None:
             yield from _factors(field, base, exponent * times)
         case Call("gamma", (argument,)):
             yield None, *_slopes(field, argument), exponent

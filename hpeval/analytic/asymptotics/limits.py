@@ -19,7 +19,7 @@ from hpeval.analytic.scalars.decisions import is_apart, is_real, is_zero, real_s
 from hpeval.analytic.scalars.forms import Scalar
 from hpeval.core.errors import Unknown
 from hpeval.errors import InputError
-from hpeval.syntax import CONSTANTS, Call, Expr, Pow, Symbol, free_symbols, walk
+from hpeval.syntax import Call, Expr, Pow, Symbol, free_symbols, is_constant, walk
 
 
 class NoLimit(InputError):
@@ -102,7 +102,7 @@ def _period(setting: Setting, term: Expr) -> int:
     periods = [period_of_floors(term, name), *map(_order_of, setting.scales.bases)]
     for node in walk(term):
         match node:
-            case Pow(base, exponent) if name in free_symbols(exponent) and free_symbols(base) <= CONSTANTS:
+            case Pow(base, exponent) if name in free_symbols(exponent) and is_constant(base):
                 periods.append(_order_of(constants.read(base)) * denominator_of(exponent))
             case Call("sin" | "cos" | "tan" | "exp", (argument,)) if "pi" in free_symbols(argument):
                 periods.append(2 * denominator_of(argument))

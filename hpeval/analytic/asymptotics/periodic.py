@@ -16,7 +16,7 @@ from hpeval.core.fields.field import NotRational, rational
 from hpeval.core.fields.polynomials import common_denominator, symbol
 from hpeval.core.formulas.rounding import in_class, without_floors
 from hpeval.core.holonomic.precursive import PRecursive
-from hpeval.syntax import Call, Expr, Number, Pow, free_symbols, walk
+from hpeval.syntax import Call, Expr, Number, Pow, calls_in, free_symbols, walk
 
 MAX_PERIOD = 24
 
@@ -26,8 +26,7 @@ def denominator_of(expr: Expr) -> int:
 
 
 def period_of_floors(expr: Expr, name: str) -> int:
-    floors = (node for node in walk(expr) if isinstance(node, Call) and node.name == "floor")
-    return lcm(*(denominator_of(node) for node in floors if name in free_symbols(node)))
+    return lcm(*(denominator_of(node) for node in calls_in(expr, "floor") if name in free_symbols(node)))
 
 
 def on_class(expr: Expr, name: str, period: int, residue: int) -> Expr:
@@ -63,8 +62,7 @@ def _has_no_recurrence(expr: Expr, name: str) -> bool:
 
     The search would take long.
     """
-    sums = (node for node in walk(expr) if isinstance(node, Call) and node.name == "sum")
-    indices = {name, *(str(node.args[1]) for node in sums)}
+    indices = {name, *(str(node.args[1]) for node in calls_in(expr, "sum"))}
     for node in walk(expr):
         match node:
             case Call("log" | "limit" | "contfrac") if indices & free_symbols(node):

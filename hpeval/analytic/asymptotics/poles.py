@@ -28,7 +28,6 @@ from hpeval.core.formulas.constants import exact, integer_zeros
 from hpeval.core.formulas.functions.cuts import is_natural, is_whole
 from hpeval.errors import HpevalError, InputError, UnsupportedError
 from hpeval.syntax import (
-    CONSTANTS,
     INFINITY,
     Add,
     Call,
@@ -38,13 +37,14 @@ from hpeval.syntax import (
     Pow,
     Symbol,
     bound_parts,
+    calls_in,
     children,
     free_symbols,
     instance,
+    is_constant,
     record_of,
     substitute,
     to_expr,
-    walk,
 )
 
 MOST_SUSPECTS, MOST_PIECES = 1000, 20_000
@@ -55,7 +55,7 @@ _TERMS = 12
 
 def as_rational(term: Expr, index: str) -> RationalFunction | None:
     """If it is a rational function of the index, with any constants."""
-    if any(isinstance(node, Call) and index in free_symbols(node) for node in walk(term)):
+    if any(index in free_symbols(node) for node in calls_in(term)):
         return None
     with suppress(HpevalError):
         value = exact(term)
@@ -286,7 +286,7 @@ def _bisected(
 def _is_entire(term: Expr, indices: list[str]) -> bool:
     """Whether its form shows that it is defined at all integers."""
     match term:
-        case _ if free_symbols(term) <= CONSTANTS:
+        case _ if is_constant(term):
             return True
         case Pow(base, Number(times)):
             return times > 0 and _is_entire(base, indices)

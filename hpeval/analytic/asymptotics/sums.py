@@ -41,10 +41,10 @@ from hpeval.syntax import (
     add,
     as_expr,
     call,
+    calls_in,
     free_symbols,
     mul,
     substitute,
-    walk,
 )
 
 _FIRST_TRIED = 12
@@ -166,9 +166,7 @@ class Repeated:
             return self.constants.read(hurwitz)
         later = max(start, 2)
         divergent = divergent_part(summand, later)
-        is_plain = not summand.error and all(
-            node.name in ("log", "sqrt", "exp") for node in walk(term) if isinstance(node, Call)
-        )
+        is_plain = not summand.error and all(node.name in ("log", "sqrt", "exp") for node in calls_in(term))
         if is_whole := is_plain and all(sum_constant(scale, later) for scale in summand.terms):
             divergent = [(scale, c, sum_constant(scale, later) or ONE) for scale, c in summand.terms.items()]
         if divergent == []:

@@ -14,7 +14,7 @@ from hpeval.analytic.evaluator import Evaluator
 from hpeval.bigint.arb import arb_precision, to_acb
 from hpeval.bigint.ball import Ball, ComplexBall, Enclosure, Indeterminate, bound_product, total
 from hpeval.splitting.tasks import Task
-from hpeval.syntax import Expr, Mul, mul
+from hpeval.syntax import Expr, without_factors
 
 ROUGH_PRECISION = 128
 
@@ -83,12 +83,8 @@ def squared_modulus(value: Enclosure, precision: int) -> Ball:
 
 def rational_multiple(evaluator: Evaluator, expr: Expr, *units: Expr) -> fmpq | None:
     """The rational r, if the expression is written as r times the product of the units."""
-    factors = list(expr.factors) if isinstance(expr, Mul) else [expr]
-    for unit in units:
-        if unit not in factors:
-            return None
-        factors.remove(unit)
-    return evaluator.exact(mul(*factors))
+    rest = without_factors(expr, *units)
+    return None if rest is None else evaluator.exact(rest)
 
 
 def near_zero(evaluator: Evaluator, z: Expr, precision: int) -> tuple[Task[Any] | None, int]:

@@ -14,7 +14,7 @@ from flint import acb, fmpq
 
 from hpeval.analytic.integrals.integrand import T, varies
 from hpeval.bigint.arb import disc
-from hpeval.syntax import Add, Call, Symbol, free_symbols, walk
+from hpeval.syntax import Add, Symbol, calls_in, free_symbols
 
 Function = Callable[[Mapping[str, acb], bool], Any]
 
@@ -27,9 +27,7 @@ def may_cancel(expr: Add) -> bool:
     """Whether it is a function of T alone, with a call or several terms that vary."""
     if {name for name in free_symbols(expr) if varies(Symbol(name))} != {T.name}:
         return False
-    return sum(map(varies, expr.terms)) > 1 or any(
-        isinstance(node, Call) and varies(node) for node in walk(expr)
-    )
+    return sum(map(varies, expr.terms)) > 1 or any(map(varies, calls_in(expr)))
 
 
 def narrowed(function: Function, principal: Callable[[acb, bool], acb]) -> Function:

@@ -44,9 +44,9 @@ from hpeval.syntax import (
     Pow,
     Symbol,
     call,
+    calls_in,
     record_of,
     substitute,
-    walk,
 )
 
 Values = Mapping[str, acb]
@@ -315,7 +315,7 @@ class _Compiler:
 
 
 def _has_exponential(expr: Expr) -> bool:
-    return any(isinstance(node, Call) and node.name in _RECIPROCALS and varies(node) for node in walk(expr))
+    return any(map(varies, calls_in(expr, *_RECIPROCALS)))
 
 
 def _flattened(args: Iterable[Any]) -> Iterable[acb]:

@@ -43,6 +43,7 @@ from hpeval.syntax import (
     as_expr,
     call,
     children,
+    has_call,
     mul,
     substitute,
     walk,
@@ -205,7 +206,7 @@ def _product(left: Terms, right: Terms) -> Terms:
 
 def _is_trigonometric(constants: Constants, p: Expr) -> bool:
     """Whether it has an equation on the whole line, which is then the better way."""
-    is_holomorphic = not any(isinstance(node, Call) and node.name in NOT_HOLOMORPHIC for node in walk(p))
+    is_holomorphic = not has_call(p, *NOT_HOLOMORPHIC)
     return is_holomorphic and has_equation(constants, p)
 
 

@@ -34,6 +34,7 @@ from hpeval.syntax import (
     as_expr,
     bound_parts,
     call,
+    calls_in,
     free_symbols,
     instance,
     map_children,
@@ -100,7 +101,7 @@ def has_inner_integral(expr: Expr) -> bool:
 
 
 def has_varying_index(expr: Expr) -> bool:
-    calls = (node for node in walk(expr) if isinstance(node, Call) and not bound_parts(node))
+    calls = (node for node in calls_in(expr) if not bound_parts(node))
     return any(len(node.args) > 1 and any(map(varies, node.args[:-1])) for node in calls)
 
 
@@ -195,7 +196,7 @@ def _replacement(expr: Call) -> Expr | None:
     record, first = record_of(expr), expr.args[0]
     if member := record.members.get(str(first)):
         return instance(member, expr)
-    degree = as_integer(first.value) if isinstance(first, Number) else None
+    degree = first.as_integer()
     if record.start and record.has_variable and degree is not None and 0 <= degree <= _HIGHEST_WRITTEN_DEGREE:
         return _polynomial(expr, degree)
     is_described = record.equation or (record.known_cuts is not None and record.has_variable)
@@ -234,13 +235,13 @@ def _written(expr: Call) -> Expr:
 def _inner_integral(expr: Call) -> Expr:
     """Factors that are free of the inner variable come out. If the rest still varies, its range becomes [0, 1]."""
     body, index, *bounds = expr.args
-    factors = [part for factor in _factors(body) for part in _exponentials(factor)]
+    factors = [part for factor in body.factors for part in _exponentials(factor)]
     outer = [factor for factor in factors if str(index) not in free_symbols(factor)]
     body = mul(*(factor for factor in factors if factor not in outer))
     rest: Expr = call("integral", body, index, *bounds)
     if varies(rest):
         lower, upper = map(normal_form, bounds)
-        if "oo" in free_symbols(lower) | free_symbols(upper):
+        if "oo" in free_symbols(lower, upper):
             raise UnsupportedError(
                 "an inner integral that depends on the outer variable must have a finite range. "
                 "Do it first with `hpeval integrate`, or change its variable."
@@ -250,10 +251,6 @@ def _inner_integral(expr: Call) -> Expr:
         body = substitute(body, {str(index): lower + (upper - lower) * inner})
         rest = (upper - lower) * call("integral", normal_form(body), inner, 0, 1)
     return normal_form(mul(*outer)) * rest
-
-
-def _factors(expr: Expr) -> tuple[Expr, ...]:
-    return expr.factors if isinstance(expr, Mul) else (expr,)
 
 
 def _exponentials(expr: Expr) -> list[Expr]:

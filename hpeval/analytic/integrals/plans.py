@@ -32,7 +32,7 @@ from hpeval.bigint.ball import Ball, Enclosure
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.splitting import arithmetic
 from hpeval.splitting.tasks import Task
-from hpeval.syntax import Expr, Mul, Number, Pow, add, mul
+from hpeval.syntax import Expr, Number, Pow, add, mul
 from hpeval.syntax.binders import is_infinite
 
 _FIRST_STRETCH = 8
@@ -163,7 +163,7 @@ class Plan:
 def _has_pole(constants: Constants, gap: Piece) -> bool:
     """Whether it is h/g^n with n >= 1, where the analytic g changes its sign and h stays away from 0."""
     integrand = written_out(gap.integrand, ("sin", "cos"))
-    factors = integrand.factors if isinstance(integrand, Mul) else (integrand,)
+    factors = integrand.factors
     a, b = (constants.ball(end) for end, _ in gap.ends)
     whole = span(a.real, b.real)
     for place, factor in enumerate(factors):

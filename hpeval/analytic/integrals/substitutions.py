@@ -33,6 +33,7 @@ from hpeval.syntax import (
     children,
     map_children,
     mul,
+    polynomial_tree,
     record_of,
     walk,
 )
@@ -137,9 +138,7 @@ def _cosine_and_sine(multiple: int) -> tuple[Expr, Expr]:
     real, imag, u = fmpq_poly([1]), fmpq_poly([]), fmpq_poly([0, 1 if multiple > 0 else -1])
     for _ in range(2 * abs(multiple)):
         real, imag = real - u * imag, imag + u * real
-    cosine, sine = (
-        add(*(c * T**j if j else c for j, c in enumerate(part.coeffs()) if c)) for part in (real, imag)
-    )
+    cosine, sine = (polynomial_tree(part.coeffs(), T) for part in (real, imag))
     return cosine / (1 + T**2) ** abs(multiple), sine / (1 + T**2) ** abs(multiple)
 
 

@@ -31,8 +31,7 @@ from hpeval.bigint.arb import arb_precision
 from hpeval.core.errors import Undefined, Unknown, brief
 from hpeval.core.fields.radicals import prime_factors
 from hpeval.errors import HpevalError
-from hpeval.syntax import IMAGINARY_UNIT, substitute
-from hpeval.syntax.binders import has_call
+from hpeval.syntax import IMAGINARY_UNIT, has_call, substitute
 
 
 def _balls(value: Scalar) -> Iterator[acb]:

@@ -28,7 +28,7 @@ from hpeval.analytic.special.bessel import as_airy
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.functions.airy import AT_ZERO
 from hpeval.syntax import IMAGINARY_UNIT as I
-from hpeval.syntax import INFINITY, PI, ZERO, Expr, add, call, formula
+from hpeval.syntax import INFINITY, PI, ZERO, Expr, add, call, formula, polynomial_tree
 
 MAX_ORDER = 2000
 
@@ -125,7 +125,7 @@ def _derivative(short: str, evaluator: Evaluator, args: tuple[Expr, ...], precis
         )
         integral = filled(text, f=f, g=slope, z=z) + formula(_FAR_INTEGRALS.get((short, side), "0"))
     members = integral, f, slope, *map(formula, AT_ZERO[name])
-    polynomials = (add(*(c * z**j for j, c in enumerate(p.coeffs()) if c)) for p in _weights(k))
+    polynomials = (polynomial_tree(p.coeffs(), z) for p in _weights(k))
     return add(*(p * member for p, member in zip(polynomials, members)))
 
 

@@ -18,7 +18,7 @@ from hpeval.analytic.summand import integer_roots, polynomial_sum
 from hpeval.analytic.tail import in_range
 from hpeval.bigint.arb import arb_precision
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import ONE, ZERO, Expr, add, as_expr, call, mul
+from hpeval.syntax import ONE, ZERO, Expr, add, as_expr, call, mul, polynomial_tree
 
 _QUICK_DEGREE = 64
 _FAR = 32  # With no pole farther than this from its start, an infinite sum is quick by its equation.
@@ -94,7 +94,7 @@ def sum_by_poles(
         part = _principal_part(top, bottom, factor, order)
         for root in roots(factor):
             for m, polynomial in zip(range(order, 0, -1), part):
-                weight = add(*(c * root.expr**j if j else c for j, c in enumerate(polynomial.coeffs()) if c))
+                weight = polynomial_tree(polynomial.coeffs(), root.expr)
                 sides = _sides(root, start, stop) if polynomial else ()
                 terms += (sign**m * weight * (_zeta(m, a) - _zeta(m, b)) for sign, a, b in sides)
     return real(add(*terms))

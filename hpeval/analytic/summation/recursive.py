@@ -22,7 +22,6 @@ from hpeval.splitting.tasks import Task
 from hpeval.syntax import (
     MINUS_ONE,
     ONE,
-    Add,
     Call,
     Expr,
     Mul,
@@ -71,12 +70,11 @@ class _Summer:
         return together() if failures else arithmetic.add(tasks, self.precision)
 
     def by_summands(self, rest: Expr, z: Expr, is_unit: bool) -> Task[Any]:
-        summands = rest.terms if isinstance(rest, Add) else (rest,)
-        attempts = [partial(self.whole, summand, z, is_unit) for summand in summands]
+        attempts = [partial(self.whole, summand, z, is_unit) for summand in rest.terms]
         try:
             return self.apart_or_together(attempts, partial(self.whole, rest, z, is_unit))
         except DivergentSum as failure:
-            raise failure if len(summands) == 1 else DivergentSum(failure.reason) from None
+            raise failure if len(attempts) == 1 else DivergentSum(failure.reason) from None
 
     def whole(self, rest: Expr, z: Expr, is_unit: bool) -> Task[Any]:
         if (known := self._dirichlet_series(rest, z)) is not None:
@@ -94,7 +92,7 @@ class _Summer:
 
     def _dirichlet_series(self, rest: Expr, z: Expr) -> Expr | None:
         """A sum of c z^k/k^s by the polylogarithm, where zeta is quicker or s is not an integer."""
-        evaluator, factors = self.evaluator, rest.factors if isinstance(rest, Mul) else (rest,)
+        evaluator, factors = self.evaluator, rest.factors
         fixed = [factor for factor in factors if self.index.name not in free_symbols(factor)]
         exponents = [_exponent(factor, self.index) for factor in factors if factor not in fixed]
         if None in exponents or self.first < 1 or not exponents:

@@ -21,11 +21,11 @@ from hpeval.syntax import (
     Expr,
     Pow,
     Symbol,
-    add,
     as_expr,
     bound_parts,
     free_symbols,
     map_children,
+    polynomial_tree,
     substitute,
 )
 
@@ -105,7 +105,7 @@ class _Splitter:
         if rounded is None:
             return simplified(first)
         first = first if (value := exact_value(first)) is None else as_expr(value)
-        return add(*(c * Symbol(index) ** n for n, c in enumerate(q.coeffs()) if c), first)
+        return polynomial_tree(q.coeffs(), Symbol(index)) + first
 
 
 def residue_classes(term: Expr, index: str, has_waves: bool = True) -> Classes:

@@ -28,9 +28,9 @@ from hpeval.syntax import (
     call,
     children,
     free_symbols,
+    has_call,
     walk,
 )
-from hpeval.syntax.binders import has_call
 
 _EXPANSION_FIRST_BITS = 2**11
 _MOST_SPARE_BITS = 2**12

@@ -9,13 +9,12 @@ from typing import Any
 
 from hpeval.errors import InputError
 from hpeval.syntax import (
-    CONSTANTS,
     INFINITY,
     ZERO,
     Expr,
     Operand,
     as_expr,
-    free_symbols,
+    free_variables,
     parse,
     substitute,
     to_latex,
@@ -53,7 +52,7 @@ class Condition:
 
     @property
     def symbols(self) -> frozenset[str]:
-        return free_symbols(self.left - self.right) - CONSTANTS
+        return free_variables(self.left - self.right)
 
     def at(self, values: Mapping[str, Operand]) -> Condition:
         return Condition(substitute(self.left, values), self.relation, substitute(self.right, values))

@@ -16,16 +16,18 @@ from hpeval.core.fields.indices import constant_part, is_integer_valued, is_line
 from hpeval.core.fields.polynomials import symbol
 from hpeval.errors import UnsupportedError
 from hpeval.syntax import (
-    CONSTANTS,
     Call,
     Expr,
     Symbol,
     add,
     bound_parts,
     call,
+    calls_in,
     free_symbols,
+    free_variables,
     map_children,
     mul,
+    replace_parts,
     substitute,
     walk,
 )
@@ -49,16 +51,14 @@ class NeedsClasses(UnsupportedError):
 
 def is_rounded(expr: Expr, names: Collection[str]) -> bool:
     """Whether a floor depends on one of these symbols, or on the index of a sum."""
-    nodes = list(walk(expr))
-    indices = {parts[1] for parts in map(bound_parts, nodes) if parts}
-    floors = (node for node in nodes if isinstance(node, Call) and node.name == "floor")
-    return any(free_symbols(node) & {*names, *indices} for node in floors)
+    indices = {parts[1] for parts in map(bound_parts, walk(expr)) if parts}
+    return not free_symbols(*calls_in(expr, "floor")).isdisjoint({*names, *indices})
 
 
 def has_fractional_bound(expr: Expr) -> bool:
     """Whether a sum in it has a bound such as n/2."""
-    sums = (node for node in walk(expr) if isinstance(node, Call) and node.name in ("sum", "product"))
-    ends = (_polynomial(end, free_symbols(end) - CONSTANTS) for node in sums for end in node.args[2:])
+    sums = calls_in(expr, "sum", "product")
+    ends = (_polynomial(end, free_variables(end)) for node in sums for end in node.args[2:])
     return any(end is not None and not is_integer_valued(end, end.symbols()) for end in ends)
 
 
@@ -86,15 +86,13 @@ def plain_bound(bound: Expr, is_upper: bool) -> Expr:
     >>> print(plain_bound(parse("n - floor(n/2)"), is_upper=True))
     (n+1)/2
     """
-    floors = {node for node in walk(bound) if isinstance(node, Call) and node.name == "floor"}
+    floors = set(calls_in(bound, "floor"))
     if len(floors) != 1:
         return bound
-    node, integers = floors.pop(), {*(free_symbols(bound) - CONSTANTS), "_floor"}
+    node, integers = floors.pop(), {*free_variables(bound), "_floor"}
 
-    def named(expr: Expr) -> Expr:
-        return Symbol("_floor") if expr == node else map_children(expr, named)
-
-    outer, inner = _polynomial(named(bound), integers), _polynomial(node.args[0], integers)
+    named = replace_parts(bound, {node: Symbol("_floor")})
+    outer, inner = _polynomial(named, integers), _polynomial(node.args[0], integers)
     if outer is None or inner is None or not (is_linear(outer) and outer.denominator.is_one()):
         return bound
     if abs(sign := slope(outer, "_floor")) != 1:

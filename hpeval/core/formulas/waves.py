@@ -15,7 +15,6 @@ from hpeval.core.fields.field import RationalFunction, rational
 from hpeval.core.fields.indices import summands
 from hpeval.core.fields.polynomials import canonical
 from hpeval.core.formulas.constants import exact
-from hpeval.core.formulas.functions.enclosures import is_constant
 from hpeval.core.formulas.terms import value_at
 from hpeval.errors import HpevalError
 from hpeval.syntax import (
@@ -28,8 +27,10 @@ from hpeval.syntax import (
     Pow,
     add,
     call,
+    calls_in,
     formula,
     free_symbols,
+    is_constant,
     map_children,
     mul,
     substitute,
@@ -51,7 +52,7 @@ def _angle(node: Expr, names: Collection[str] = ("sin", "cos")) -> RationalFunct
     if not isinstance(node, Call) or node.name not in names:
         return None
     with suppress(HpevalError):
-        is_plain = all(is_constant(part) for part in walk(node.args[0]) if isinstance(part, Call))
+        is_plain = all(map(is_constant, calls_in(node.args[0])))
         if is_plain and (value := canonical(exact(node.args[0]))).denominator.is_constant():
             return value
     return None
@@ -149,7 +150,7 @@ def as_exponentials(expr: Expr, integers: Collection[str] = ()) -> Expr:
 
 def waves_cancel(expr: Expr, integers: Collection[str]) -> bool:
     """True is a proof that a formula with sines and cosines is 0, as cos(2) - 2*cos(1)^2 + 1 is."""
-    calls = {node.name for node in walk(expr) if isinstance(node, Call)}
+    calls = {node.name for node in calls_in(expr)}
     if calls and calls <= {"sin", "cos"}:
         with suppress(HpevalError):
             return not value_at(as_exponentials(expr, integers))

@@ -35,7 +35,7 @@ from hpeval.core.operators.division import with_reduced_roots
 from hpeval.core.operators.morphisms import generating_equation, series_recurrence
 from hpeval.core.operators.operator import Operator
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import CONSTANTS, ZERO, Expr, free_symbols, parse_count, parse_name, to_expr
+from hpeval.syntax import ZERO, Expr, free_symbols, free_variables, parse_count, parse_name, to_expr
 
 _GUESSED_TERMS = (16, 60, 200)
 
@@ -336,7 +336,7 @@ class DFinite(Holonomic):
         [1, 1, 3/2, 13/6]
         """
         if not isinstance(inner, DFinite):
-            names = free_symbols(to_expr(inner)) - CONSTANTS
+            names = free_variables(to_expr(inner))
             inner = self.from_expression(inner, min(names) if len(names) == 1 else self.variable)
         if not is_zero((center := inner.taylor(1)[0]) - self.point):
             raise UnsupportedError(

@@ -130,4 +130,4 @@ def _slope(expr: Expr, name: str) -> Expr | None:
     """The a of a*n + b."""
     slope = (value := exact(expr)).derivative(name).to_expr()
     rest = (value - exact(slope * Symbol(name))).to_expr()
-    return slope if name not in free_symbols(slope) | free_symbols(rest) else None
+    return slope if name not in free_symbols(slope, rest) else None

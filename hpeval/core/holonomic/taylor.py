@@ -13,7 +13,7 @@ from hpeval.core.errors import Undefined
 from hpeval.core.fields.field import rational
 from hpeval.core.formulas.constants import Constant, exact, is_zero, plain
 from hpeval.core.formulas.functions.cuts import has_branch_point, moving_cuts
-from hpeval.core.formulas.functions.enclosures import enclosure, is_constant
+from hpeval.core.formulas.functions.enclosures import enclosure
 from hpeval.core.formulas.functions.equations import equation_of_call
 from hpeval.core.formulas.regions.atoms import parts as real_and_imaginary
 from hpeval.core.formulas.regions.singularities import Singularity
@@ -32,6 +32,7 @@ from hpeval.syntax import (
     call,
     children,
     free_symbols,
+    is_constant,
     parse,
     substitute,
     walk,

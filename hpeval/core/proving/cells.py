@@ -18,7 +18,7 @@ from hpeval.core.formulas.assumptions import OTHER_REGIONS, Fact, Remark, assump
 from hpeval.core.formulas.conditions import Condition
 from hpeval.core.formulas.functions.conventions import preference
 from hpeval.core.formulas.functions.cuts import cuts_of
-from hpeval.core.formulas.functions.enclosures import enclosure, is_apart, is_constant
+from hpeval.core.formulas.functions.enclosures import enclosure, is_apart
 from hpeval.core.formulas.regions.atoms import Point, formula_of, parts, variables
 from hpeval.core.formulas.regions.cells import usual_value
 from hpeval.core.formulas.regions.description import Region, describe
@@ -32,7 +32,18 @@ from hpeval.core.proving.functions import BY_RELATIONS, Decide, LocalProver
 from hpeval.core.proving.points import refuted
 from hpeval.core.proving.proof import Proof
 from hpeval.errors import HpevalError, UnsupportedError
-from hpeval.syntax import Call, Expr, Pow, call, children, free_symbols, substitute, walk
+from hpeval.syntax import (
+    Call,
+    Expr,
+    Pow,
+    call,
+    calls_in,
+    children,
+    free_symbols,
+    is_constant,
+    substitute,
+    walk,
+)
 from hpeval.syntax.binders import is_elementary
 
 MAX_PROVEN_CELLS = 120
@@ -264,7 +275,7 @@ def _holds_on_boundary(search: _Search, boundary: Condition, signs: list[Conditi
         except HpevalError as error:
             verdicts.append(isinstance(error, Undefined))
             continue
-        integrals = (n for n in walk(instance.difference) if isinstance(n, Call) and n.name == "integral")
+        integrals = calls_in(instance.difference, "integral")
         # The integrand of an integral over a single point may have no value.
         is_degenerate = any(node.args[2] == node.args[3] for node in integrals)
         if not proof.holds and not is_degenerate and instance.at(dict(proof.counterexample)).differs():

@@ -21,17 +21,17 @@ from hpeval.core.summation.support import Sum
 from hpeval.errors import HpevalError
 from hpeval.syntax import (
     BINDERS,
-    CONSTANTS,
     INFINITY,
     Call,
     Expr,
     Symbol,
-    free_symbols,
+    free_variables,
+    has_call,
     map_children,
     substitute,
     walk,
 )
-from hpeval.syntax.binders import has_call, is_elementary
+from hpeval.syntax.binders import is_elementary
 
 EPSILON = Symbol("epsilon")
 
@@ -60,7 +60,7 @@ class Claim:
 
     @property
     def symbols(self) -> frozenset[str]:
-        return free_symbols(self.difference) - CONSTANTS
+        return free_variables(self.difference)
 
     def at(self, point: Mapping[str, Any]) -> Claim:
         left, right = substitute(self.left, point), substitute(self.right, point)
@@ -98,7 +98,7 @@ class Claim:
     def _summed(self, expr: Expr) -> Expr:
         match expr:
             case Call("sum", (_, _, first, last)) if INFINITY in (*walk(first), *walk(last)):
-                if (free_symbols(first) | free_symbols(last)) <= CONSTANTS:
+                if not free_variables(first, last):
                     with suppress(NotHypergeometric):
                         value, facts = series_value(Sum.of(expr))
                         self.facts.update(dict.fromkeys(facts))

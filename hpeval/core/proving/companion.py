@@ -89,13 +89,9 @@ def companion_identity(identity: str, variable: str = "n") -> Companion:
     """
     equation = parse_equation(identity)
     for one, other in ((equation.left, equation.right), (equation.right, equation.left)):
-        if (
-            isinstance(one, Call)
-            and one.name == "sum"
-            and variable in free_symbols(other) | free_symbols(one)
-        ):
+        if isinstance(one, Call) and one.name == "sum" and variable in free_symbols(other, one):
             term, index, first, _ = one.args
-            lowest = int(first.value.p) if isinstance(first, Number) and first.value.q == 1 else 0
+            lowest = first.as_integer() or 0
             return _Pair(term, other, variable, str(index), lowest).companion()
     raise InputError(
         f'a companion needs a sum in {variable} on one side, as in "sum(binomial(n,k), k, 0, n) = 2^n".'

@@ -43,12 +43,13 @@ from hpeval.syntax import (
     Expr,
     Symbol,
     as_expr,
+    calls_in,
     free_symbols,
+    has_call,
     map_children,
     substitute,
-    walk,
 )
-from hpeval.syntax.binders import has_call, is_elementary
+from hpeval.syntax.binders import is_elementary
 
 Decide = Callable[[Claim], Proof]
 
@@ -77,7 +78,7 @@ def _with_quotients(expr: Expr) -> Expr:
 
 def _arguments(expr: Expr) -> list[RationalFunction]:
     """Polynomials at whose zeros the argument of a function is 0, where most have known values."""
-    calls = (node for node in walk(expr) if isinstance(node, Call) and node.name not in BINDERS)
+    calls = (node for node in calls_in(expr) if node.name not in BINDERS)
     values = [parts(node.args[-1])[0] for node in calls if bounds(node.args[-1], {})]
     return [p for p in primes_of(values) if p.symbols() <= free_symbols(expr)]
 

@@ -9,14 +9,9 @@ from hpeval.core.fields.indices import slope
 from hpeval.core.formulas.assumptions import Remark, assumptions_in, conditions_in, confined
 from hpeval.core.formulas.conditions import INTEGER, Condition, compared, read_conditions
 from hpeval.core.formulas.functions.conventions import INTEGER_LETTERS, integer_symbols
-from hpeval.core.formulas.functions.enclosures import enclosure, is_constant
+from hpeval.core.formulas.functions.enclosures import enclosure
 from hpeval.core.formulas.functions.members import MEMBERS
-from hpeval.core.formulas.regions.given import (
-    assuming,
-    check_assumed,
-    given_integers,
-    settled,
-)
+from hpeval.core.formulas.regions.given import assuming, check_assumed, given_integers, settled
 from hpeval.core.formulas.regions.inequalities import box_of, is_impossible
 from hpeval.core.formulas.regions.intervals import Box, bounds
 from hpeval.core.formulas.regions.jumps import jumps_excluded, reciprocals_defined
@@ -28,7 +23,6 @@ from hpeval.core.summation.hypergeometric.products import with_products_closed
 from hpeval.core.summation.support import linear_form
 from hpeval.errors import HpevalError, InputError, UnsupportedError
 from hpeval.syntax import (
-    CONSTANTS,
     FUNCTIONS,
     Call,
     Derivative,
@@ -39,6 +33,8 @@ from hpeval.syntax import (
     bound_parts,
     call,
     free_symbols,
+    free_variables,
+    is_constant,
     map_children,
     parse,
     split_sides,
@@ -76,7 +72,7 @@ def prove(
     (left_side, needs), (right_side, more) = map(with_products_closed, plain)
     assumed = (*assumed, *needs, *more)
     claim = Claim(left_side, right_side, enclose, {}, integers, assumed, epsilon)
-    if variable is not None and variable not in free_symbols(left - right) - CONSTANTS:
+    if variable is not None and variable not in free_variables(left - right):
         raise InputError(f"{variable} does not occur in the identity. Leave out --in.")
     with assuming(assumed):
         if declared := given_integers() - claim.integers:
@@ -173,5 +169,5 @@ def _integers(expr: Expr, variable: str | None) -> frozenset[str]:
                 certain |= free_symbols(args[MEMBERS[name][0]])
             case Call("binomial" | "pochhammer" | "factorial" | "gamma" | "floor") | Pow():
                 likely |= free_symbols(node.exponent if isinstance(node, Pow) else node)
-    names = free_symbols(expr) - CONSTANTS
+    names = free_variables(expr)
     return names & (certain | {"n"} | likely.intersection([*INTEGER_LETTERS, variable]))

@@ -9,9 +9,8 @@ from hpeval.core.proving.claim import Claim
 from hpeval.core.proving.points import allowed
 from hpeval.core.proving.proof import Proof
 from hpeval.core.summation.dfinite.kinks import splits
-from hpeval.core.summation.dfinite.substitutions import replaced
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import Call, Equation, Expr, add, free_symbols
+from hpeval.syntax import Call, Equation, Expr, add, free_symbols, replace_parts
 
 
 def decide_in_pieces(claim: Claim, integral: Expr, decide: Callable[[Claim], Proof]) -> Proof:
@@ -22,7 +21,7 @@ def decide_in_pieces(claim: Claim, integral: Expr, decide: Callable[[Claim], Pro
         regions = list(splits(integral))
     found, failure = None, UnsupportedError("no values of the parameters were found.")
     for pieces, conditions in regions:
-        left, right = (replaced(side, integral, add(*pieces)) for side in (claim.left, claim.right))
+        left, right = (replace_parts(side, {integral: add(*pieces)}) for side in (claim.left, claim.right))
         part = replace(claim, left=left, right=right, facts={}, assumed=(*claim.assumed, *conditions))
         try:
             with assuming(part.assumed):

@@ -24,23 +24,21 @@ from hpeval.syntax import (
     Symbol,
     add,
     bound_parts,
+    calls_in,
     children,
     free_symbols,
+    has_call,
     map_children,
     walk,
 )
-from hpeval.syntax.binders import has_call
 
 
 def has_real_exponent(claim: Claim, variable: str | None) -> bool:
     """Whether an integrand has a power t^x, for the x of the differential equation. Its derivatives never close."""
     x = variable or min(claim.symbols, key=preference, default=None)
-    integrals = (
-        node for node in walk(claim.difference) if isinstance(node, Call) and node.name == "integral"
-    )
     return not claim.symbols & claim.integers and any(
         isinstance(node, Pow) and x in free_symbols(node.exponent) and integral.args[1] in walk(node.base)
-        for integral in integrals
+        for integral in calls_in(claim.difference, "integral")
         for node in walk(integral)
     )
 
@@ -57,11 +55,7 @@ def with_exponentials(claim: Claim, variable: str | None) -> tuple[Claim, list[S
     """Circular and hyperbolic functions are replaced by exponentials."""
     if not has_call(claim.difference, "sin", "cos", "tan", "sinh", "cosh", "tanh"):
         return claim, []
-    binders = [
-        (node.name, parts[1])
-        for node in walk(claim.difference)
-        if isinstance(node, Call) and (parts := bound_parts(node))
-    ]
+    binders = [(node.name, parts[1]) for node in calls_in(claim.difference) if (parts := bound_parts(node))]
     real = (claim.symbols - claim.integers).union(index for name, index in binders if name != "sum")
     integers = claim.integers.union(index for _, index in binders) - real
     left, right = children(as_exponentials(List((claim.left, claim.right)), integers))

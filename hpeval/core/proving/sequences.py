@@ -30,8 +30,7 @@ from hpeval.core.summation.hypergeometric.bands import HypergeometricSum
 from hpeval.core.summation.result import Result
 from hpeval.core.summation.support import Sum
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import ZERO, Add, Call, Equation, Expr, Mul, Symbol, add, call, free_symbols, mul
-from hpeval.syntax.binders import has_call
+from hpeval.syntax import ZERO, Add, Call, Equation, Expr, Mul, Symbol, add, call, free_symbols, has_call, mul
 
 
 @dataclass

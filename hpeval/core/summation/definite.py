@@ -33,12 +33,14 @@ from hpeval.syntax import (
     Symbol,
     call,
     free_symbols,
+    free_variables,
+    has_call,
     map_children,
     to_expr,
     to_term,
     walk,
 )
-from hpeval.syntax.binders import has_call, is_closed, is_elementary
+from hpeval.syntax.binders import is_closed, is_elementary
 from hpeval.syntax.indices import with_plain_index, with_plain_indices
 
 
@@ -110,12 +112,12 @@ def _summed(typed: Sum, variable: str | None) -> Result:
         raise InputError(
             f"a range runs upwards, from -oo or to oo. Type, for example, --over {typed.index}=0..oo."
         )
-    in_bounds = frozenset().union(*map(free_symbols, bounds))
+    in_bounds = free_symbols(*bounds)
     if constants := CONSTANTS & {variable} or in_bounds & {"i"}:
         raise InputError(
             f"{min(constants)} is a constant, so it cannot be a variable. Choose another letter."
         )
-    symbols, in_bounds = free_symbols(typed.to_expr()) - CONSTANTS, in_bounds - CONSTANTS
+    symbols, in_bounds = free_variables(typed.to_expr()), in_bounds - CONSTANTS
     first, last = (
         typed.first and plain_bound(typed.first, False),
         typed.last and plain_bound(typed.last, True),
@@ -133,8 +135,8 @@ def _summed(typed: Sum, variable: str | None) -> Result:
 
 
 def _by_some_method(given: Sum, variable: str) -> Result:
-    symbols = free_symbols(given.to_expr()) - CONSTANTS
-    in_bounds = symbols & (free_symbols(given.first or ZERO) | free_symbols(given.last or ZERO))
+    symbols = free_variables(given.to_expr())
+    in_bounds = symbols & free_symbols(given.first or ZERO, given.last or ZERO)
     is_sequence = variable in in_bounds or (variable in symbols and variable not in CONTINUOUS_LETTERS)
     if is_rounded(given.to_expr(), [variable]) and (found := _rounded(given, variable, is_sequence)):
         return found

@@ -60,7 +60,7 @@ class Result:
     def unknown(self) -> str:
         """The user's `name` for the sequence or function, or else a letter that no formula uses."""
         formulas = [*self.coefficients, self.rhs, self.closed_form or ZERO, Symbol(self.variable)]
-        taken = frozenset().union(*map(free_symbols, formulas))
+        taken = free_symbols(*formulas)
         letters = "yfgw" if self.differential else "usvw"
         return self.name or next((letter for letter in letters if letter not in taken), "unknown")
 

@@ -20,8 +20,8 @@ from hpeval.core.formulas.functions.zeros import factors_of, vanishing
 from hpeval.core.formulas.symbolic.domain import Domain
 from hpeval.core.formulas.terms.reader import Reader
 from hpeval.core.formulas.terms.region import Region
-from hpeval.syntax import INFINITY, ZERO, Call, Expr, Symbol, call, mul
-from hpeval.syntax.binders import finite_bounds, has_call, is_infinite
+from hpeval.syntax import INFINITY, ZERO, Call, Expr, Symbol, call, has_call, mul
+from hpeval.syntax.binders import finite_bounds, is_infinite
 
 _STEEP = 10**9  # Steeper than any line of a term.
 

@@ -14,7 +14,7 @@ from flint import fmpz, fmpz_poly
 from hpeval.errors import UnsupportedError, suggestion
 from hpeval.registry.formula_files.notation import Fields, Node, parse_nodes
 from hpeval.registry.recipes import Recipe
-from hpeval.syntax import INFINITY, ONE, ZERO, Expr, Symbol, add, as_expr, call, mul
+from hpeval.syntax import INFINITY, ONE, ZERO, Expr, Symbol, add, as_expr, call, mul, polynomial_tree
 from hpeval.syntax.files import read_text
 
 MAX_POLYNOMIAL_DEGREE = 1000
@@ -215,8 +215,7 @@ def _denominator(fields: Fields, index: Symbol) -> Expr:
 
 
 def _expanded(polynomial: fmpz_poly, index: Symbol) -> Expr:
-    terms = [c * index**degree if degree else c for degree, c in enumerate(polynomial.coeffs()) if c]
-    return add(*reversed(terms))
+    return add(*reversed(polynomial_tree(polynomial.coeffs(), index).terms))
 
 
 def _factored(polynomial: fmpz_poly, index: Symbol) -> Expr:

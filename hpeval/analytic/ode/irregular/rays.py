@@ -28,9 +28,8 @@ def is_infinite(vertex: Point) -> bool:
 
 def split_infinity(vertex: Expr) -> tuple[Expr | None, Expr]:
     """a, if there is one, and d in a + d*oo."""
-    terms = vertex.terms if isinstance(vertex, Add) else (vertex,)
-    finite, infinite = ([term for term in terms if is_infinite(term) == kind] for kind in (False, True))
-    factors = list(infinite[0].factors) if isinstance(infinite[0], Mul) else infinite[:1]
+    finite, infinite = ([z for z in vertex.terms if is_infinite(z) == kind] for kind in (False, True))
+    factors = infinite[0].factors
     others = [factor for factor in factors if not is_infinite(factor)]
     if len(infinite) > 1 or INFINITY not in factors or len(others) != len(factors) - 1:
         raise InputError(f"{vertex} names no direction. Write oo, -oo, i*oo, or a multiple such as (1+i)*oo.")

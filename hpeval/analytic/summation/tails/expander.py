@@ -47,7 +47,7 @@ def is_known(term: Expr, index: str) -> bool:
         case Call("zeta", (order, x)):
             return index not in free_symbols(order) and is_known(x, index)
         case Call("qpochhammer", (a, q, n)):
-            return index not in free_symbols(a) | free_symbols(q) and is_integer(n, index)
+            return index not in free_symbols(a, q) and is_integer(n, index)
         case Call(name, args) if name not in _FUNCTIONS or len(args) > 1:
             record = record_of(term)
             has_indices = record.has_variable and len(args) > 1  # Such a definition may have spurious poles.

@@ -40,7 +40,7 @@ def is_integer(expr: Expr, index: str) -> bool:
             return all(is_integer(part, index) for part in parts)
         case Pow(base, Number(times)):
             return times.q == 1 and times >= 0 and is_integer(base, index)
-    return expr == Symbol(index) or (isinstance(expr, Number) and expr.value.q == 1)
+    return expr == Symbol(index) or expr.as_integer() is not None
 
 
 def reflected(expr: Call, index: str) -> Expr | None:

@@ -14,6 +14,7 @@ from hpeval.syntax import (
     Pow,
     Symbol,
     free_symbols,
+    free_variables,
     record_of,
     walk,
 )
@@ -47,7 +48,7 @@ def is_discrete(expr: Expr, variable: str) -> bool:
                 return False
             case Call() if any(variable in free_symbols(place) for place in _indices(node)):
                 return True
-            case Pow(base, exponent) if variable in free_symbols(exponent) and free_symbols(base) - CONSTANTS:
+            case Pow(base, exponent) if variable in free_symbols(exponent) and free_variables(base):
                 is_exponent = True
     return is_exponent or variable[0] in "nmkjl"
 

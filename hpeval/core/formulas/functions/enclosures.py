@@ -8,17 +8,9 @@ from hpeval.bigint.arb import arb_precision
 from hpeval.enclosures import arb_function as arb_function
 from hpeval.enclosures import enclose as enclose
 from hpeval.functions.record import NoValue as NoValue
-from hpeval.syntax import (
-    CONSTANTS,
-    Expr,
-    free_symbols,
-)
+from hpeval.syntax import Expr, free_variables, is_constant
 
 _SIGN_BITS = (192, 2048)
-
-
-def is_constant(expr: Expr) -> bool:
-    return free_symbols(expr) <= CONSTANTS
 
 
 def real_sign(expr: Expr) -> int | None:
@@ -38,7 +30,7 @@ def real_sign(expr: Expr) -> int | None:
 
 def is_apart(expr: Expr) -> bool:
     """Whether an enclosure, at some value of the parameters, leaves out zero."""
-    names = sorted(free_symbols(expr) - CONSTANTS)
+    names = sorted(free_variables(expr))
     with arb_precision(_SIGN_BITS[-1]), suppress(NoValue):
         value = enclose(expr, {name: acb(fmpq(37, 101 + 7 * k)) for k, name in enumerate(names)})
         return bool(value.is_finite() and not value.contains(0))

@@ -13,14 +13,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from hpeval.errors import InputError
-from hpeval.syntax import ONE, ZERO, Call, Expr, List, Number, call, mul
+from hpeval.syntax import ONE, ZERO, Call, Expr, List, call, mul
 
 Row = tuple[Expr, ...]
 
 
 def pole_order(expr: Expr) -> int | None:
     """n, if it is the number -n for a natural n."""
-    return -int(expr.value.p) if isinstance(expr, Number) and expr.value.q == 1 and expr.value <= 0 else None
+    return -n if (n := expr.as_integer()) is not None and n <= 0 else None
 
 
 def regularized(upper: Sequence[Expr], lower: Sequence[Expr], z: Expr) -> Expr:

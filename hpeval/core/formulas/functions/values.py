@@ -9,7 +9,6 @@ from hpeval.core.fields.radicals import reduced
 from hpeval.core.formulas.functions.cuts import is_natural
 from hpeval.core.formulas.functions.enclosures import real_sign
 from hpeval.syntax import (
-    CONSTANTS,
     IMAGINARY_UNIT,
     MINUS_ONE,
     PI,
@@ -20,7 +19,7 @@ from hpeval.syntax import (
     add,
     call,
     formula,
-    free_symbols,
+    free_variables,
     instance,
     record_of,
 )
@@ -47,8 +46,7 @@ _PARTS = {fmpq(1, 4): 6, fmpq(1, 2): 4, fmpq(3, 4): 3}
 
 
 def _fits(wanted: str, index: Expr) -> bool:
-    is_integer = isinstance(index, Number) and index.value.q == 1
-    return is_integer if wanted == "integer" else wanted in ("_", str(index))
+    return index.as_integer() is not None if wanted == "integer" else wanted in ("_", str(index))
 
 
 def known_value(expr: Call) -> Expr | None:
@@ -82,11 +80,7 @@ def known_value(expr: Call) -> Expr | None:
         case Call(_, (degree, *_, z)) if (
             record.as_polynomial and z == MINUS_ONE
         ):  # Only a polynomial has a parity.
-            return (
-                instance(record.values[-1], expr)
-                if is_natural(degree, free_symbols(degree) - CONSTANTS)
-                else None
-            )
+            return instance(record.values[-1], expr) if is_natural(degree, free_variables(degree)) else None
         case Call(_, (*_, Number(z))) if z.q == 1 and (text := record.value(int(z.p))):
             return instance(text, expr)
         case Call("atan", (z,)) if z in (IMAGINARY_UNIT, -IMAGINARY_UNIT):

@@ -11,10 +11,22 @@ from flint import acb, fmpq
 from hpeval.core.errors import Unknown
 from hpeval.core.fields.field import RationalFunction, common_field, rational
 from hpeval.core.fields.polynomials import canonical, product, symbol
-from hpeval.core.formulas.functions.enclosures import enclose, is_constant
+from hpeval.core.formulas.functions.enclosures import enclose
 from hpeval.core.formulas.regions.intervals import bounds, to_fmpq
 from hpeval.functions.record import NoValue
-from hpeval.syntax import Add, Call, Expr, Mul, Number, Pow, Symbol, call, free_symbols, substitute
+from hpeval.syntax import (
+    Add,
+    Call,
+    Expr,
+    Mul,
+    Number,
+    Pow,
+    Symbol,
+    call,
+    free_symbols,
+    is_constant,
+    substitute,
+)
 
 Point = Mapping[str, fmpq]
 Parts = tuple[RationalFunction, RationalFunction]

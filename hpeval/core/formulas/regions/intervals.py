@@ -9,9 +9,9 @@ from math import inf
 from flint import acb, arb, fmpq
 
 from hpeval.bigint.arb import arb_precision
-from hpeval.core.formulas.functions.enclosures import enclose, enclosure, is_constant
+from hpeval.core.formulas.functions.enclosures import enclose, enclosure
 from hpeval.functions.record import NoValue
-from hpeval.syntax import Add, Call, Expr, Mul, Number, Pow, Symbol, call, record_of
+from hpeval.syntax import Add, Call, Expr, Mul, Number, Pow, Symbol, call, is_constant, record_of
 
 End = Fraction | float  # A float is infinite.
 Interval = tuple[End, End]

@@ -22,10 +22,11 @@ from hpeval.syntax import (
     List,
     Number,
     call,
+    calls_in,
     children,
     free_symbols,
+    free_variables,
     substitute,
-    walk,
 )
 from hpeval.syntax.binders import is_infinite
 
@@ -47,7 +48,7 @@ def _may_be_pole(expr: Expr) -> bool:
     """For a formula in natural numbers: whether it may be 0 or a negative integer."""
     if isinstance(expr, Number) and expr.value.q != 1:
         return False
-    return not implies(naturals(free_symbols(expr) - CONSTANTS), positive(expr))
+    return not implies(naturals(free_variables(expr)), positive(expr))
 
 
 def _places(expr: Expr, moving: frozenset[str], real: frozenset[str], with_series: bool) -> Iterator[Expr]:
@@ -77,10 +78,7 @@ def jump_places(expr: Expr, generic: frozenset[str], with_series: bool = True) -
     >>> print(*jump_places(formula("binomial(a - 3, a)"), frozenset("a")))
     a - 2
     """
-    calls = (
-        node for node in walk(expr) if isinstance(node, Call) and node.name in ("binomial", "pochhammer")
-    )
-    moving = frozenset().union(*(free_symbols(node.args[1]) for node in calls))
+    moving = free_symbols(*(node.args[1] for node in calls_in(expr, "binomial", "pochhammer")))
     places = dict.fromkeys(_places(expr, moving, generic, with_series))
     return [place for place in places if free_symbols(place) & generic]
 
@@ -108,7 +106,7 @@ def jumps_excluded(
     meanings: Mapping[str, Expr] | None = None,
 ) -> Iterator[Condition]:
     """`meanings` says what some symbols of the formula stand for, in those of the conditions."""
-    for place in jump_places(expr, free_symbols(expr) - CONSTANTS - integers):
+    for place in jump_places(expr, free_variables(expr) - integers):
         real_part, imaginary_part = parts(meant := substitute(place, meanings or {}))
         meant = meant if imaginary_part else formula_of(real_part)
         if not implies(known, positive(meant)):
@@ -122,9 +120,9 @@ def reciprocals_defined(expr: Expr) -> list[Condition]:
     >>> reciprocals_defined(formula("sum(acot(k*x) + acot(x - k), k, 1, n)"))
     [x != 0, k - x != 0]
     """
-    free = free_symbols(expr) - CONSTANTS
-    indices = {str(node.args[1]) for node in walk(expr) if isinstance(node, Call) and node.name == "sum"}
-    calls = (node for node in walk(expr) if isinstance(node, Call) and node.name in ("atan", "atanh"))
+    free = free_variables(expr)
+    indices = {str(node.args[1]) for node in calls_in(expr, "sum")}
+    calls = calls_in(expr, "atan", "atanh")
     factors = (factor for node in calls for z in divisors(node) for factor, _ in factors_of(z))
     return [
         nonzero(z)

@@ -33,7 +33,6 @@ from hpeval.core.formulas.regions.segments import Segment, precisely, real_where
 from hpeval.core.formulas.regions.singular_set import SingularSet, is_avoided
 from hpeval.core.formulas.regions.singularities import Singularity, singularities
 from hpeval.syntax import (
-    CONSTANTS,
     INFINITY,
     Add,
     Call,
@@ -43,6 +42,7 @@ from hpeval.syntax import (
     Symbol,
     call,
     free_symbols,
+    free_variables,
     map_children,
     substitute,
 )
@@ -123,7 +123,7 @@ def regular_inside(
     def is_regular(point: Point) -> bool:
         for singularity, polynomials in places.items():
             z, is_real = arguments[singularity], bounds(singularity.argument, box) is not None
-            names = [symbol(x) for x in free_symbols(z) - CONSTANTS]
+            names = [symbol(x) for x in free_variables(z)]
             there = span.completed(point, [*values, *names])
             for polynomial in (p for p in polynomials if t in p.symbols()):
                 inside, at_ends = span.roots(polynomial, there)

@@ -11,7 +11,6 @@ from hpeval.core.fields.field import RationalFunction
 from hpeval.core.fields.indices import is_linear
 from hpeval.core.fields.polynomials import leading
 from hpeval.core.formulas.conditions import Condition
-from hpeval.core.formulas.functions.enclosures import is_constant
 from hpeval.core.formulas.regions.atoms import (
     Point,
     ball,
@@ -25,7 +24,7 @@ from hpeval.core.formulas.regions.atoms import (
 from hpeval.core.formulas.regions.cells import PRECISIONS, real_roots, usual_value
 from hpeval.core.formulas.regions.inequalities import inequality
 from hpeval.core.formulas.regions.intervals import LINE, Box, bounds
-from hpeval.syntax import INFINITY, Add, Call, Expr, Mul, Number, Pow, children
+from hpeval.syntax import INFINITY, Add, Call, Expr, Mul, Number, Pow, children, is_constant
 from hpeval.syntax.binders import is_infinite
 
 

@@ -18,7 +18,6 @@ from hpeval.core.errors import Unknown, brief
 from hpeval.core.fields.field import RationalFunction, rational
 from hpeval.core.fields.polynomials import product, symbol
 from hpeval.core.formulas.conditions import Condition, compared
-from hpeval.core.formulas.functions.enclosures import is_constant
 from hpeval.core.formulas.regions.atoms import (
     Point,
     ball,
@@ -43,7 +42,6 @@ from hpeval.core.formulas.regions.intervals import (
 from hpeval.core.formulas.regions.singularities import Singularity, branchings
 from hpeval.functions.record import POLE, Cut
 from hpeval.syntax import (
-    CONSTANTS,
     IMAGINARY_UNIT,
     ONE,
     PI,
@@ -58,10 +56,12 @@ from hpeval.syntax import (
     add,
     call,
     free_symbols,
-    mul,
+    free_variables,
+    has_call,
+    is_constant,
     record_of,
+    without_factors,
 )
-from hpeval.syntax.binders import has_call
 
 _QUARTER_TURNS = 5  # The zeros of a sine or cosine are listed this far on each side.
 _MOST_QUARTER_TURNS = 64  # Or all of them, if the angle stays in a range of this length.
@@ -225,7 +225,7 @@ class SingularSet:
             return
         except Unknown:
             self.window = window
-        names = sorted(free_symbols(singularity.argument) - CONSTANTS)
+        names = sorted(free_variables(singularity.argument))
         for box in _boxes(names, centre, given):
             with suppress(Unknown):
                 local = SingularSet(self.names, box)
@@ -244,11 +244,7 @@ class SingularSet:
 
 def _turned(z: Expr) -> Expr:
     """z/i, with no i if that was a factor."""
-    factors = list(z.factors) if isinstance(z, Mul) else [z]
-    if IMAGINARY_UNIT not in factors:
-        return IMAGINARY_UNIT
-    factors.remove(IMAGINARY_UNIT)
-    return mul(*factors)
+    return without_factors(z, IMAGINARY_UNIT) or IMAGINARY_UNIT
 
 
 def _boxes(names: Sequence[str], centre: Point, given: Box) -> Iterator[Box]:
@@ -270,7 +266,7 @@ def is_avoided(singularity: Singularity, box: Box) -> bool:
     z = singularity.argument
     if has_call(z, "hyper", "hyp1f1", "hyp2f1"):  # Arb takes long over these on a wide ball.
         return False
-    if not all(all(map(is_finite, box.get(name, LINE))) for name in free_symbols(z) - CONSTANTS):
+    if not all(all(map(is_finite, box.get(name, LINE))) for name in free_variables(z)):
         return False
     boxes, is_real = [dict(box)], bounds(z, box) is not None
     with arb_precision(64):

@@ -8,11 +8,22 @@ from flint import acb
 
 from hpeval.core.fields.indices import MAX_EXPANSION
 from hpeval.core.formulas.functions.cuts import cuts_of
-from hpeval.core.formulas.functions.enclosures import is_constant
 from hpeval.core.formulas.regions.atoms import Point, parts
 from hpeval.core.formulas.regions.cells import sign_at
 from hpeval.functions.record import Cut
-from hpeval.syntax import BINDERS, Call, Expr, Number, Symbol, children, free_symbols, substitute, walk
+from hpeval.syntax import (
+    BINDERS,
+    Call,
+    Expr,
+    Number,
+    Symbol,
+    calls_in,
+    children,
+    free_symbols,
+    is_constant,
+    substitute,
+    walk,
+)
 from hpeval.syntax.binders import is_infinite
 
 _OTHER_SIDES = ("agm", "ei", "elliprc")  # On their cuts, these follow no rule of a side.
@@ -99,7 +110,7 @@ def half_planes(expr: Expr, name: str, point: Point) -> set[int]:
     A real fractional linear argument maps each half-plane to a half-plane, in which no function has a cut. A function
     is continuous from above on a cut that runs to -oo, and from below on one that runs to +oo.
     """
-    calls = (node for node in walk(expr) if isinstance(node, Call) and name in free_symbols(node))
+    calls = (node for node in calls_in(expr) if name in free_symbols(node))
     if any(node.name in (*_OTHER_SIDES, *BINDERS) for node in calls):
         return set()
     signs = {1, -1}

@@ -37,7 +37,7 @@ from hpeval.core.formulas.regions.ranges import throughout
 from hpeval.core.formulas.regions.segments import real_where
 from hpeval.core.formulas.symbolic.term import Context
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import Call, Expr, Mul, Number, Pow, Symbol, free_symbols, mul
+from hpeval.syntax import Call, Expr, Number, Pow, Symbol, free_symbols, mul
 
 Bound = RationalFunction | None
 
@@ -163,7 +163,7 @@ class Domain:
     def without_roots(self, expr: Expr) -> Expr:
         """Without the factors that are roots of formulas known not to be negative. Those must not be 0."""
         rest = []
-        for factor in expr.factors if isinstance(expr, Mul) else (expr,):
+        for factor in expr.factors:
             match factor.base if isinstance(factor, Pow) and is_whole(factor.exponent, ()) else factor:
                 case Call("sqrt", (z,)) | Pow(z, Number()) if implies(self.known(), compared(z, ">=")):
                     for prime in primes_of([parts(z)[0]]):

@@ -41,10 +41,10 @@ from hpeval.syntax import (
     call,
     formula,
     free_symbols,
+    has_call,
     substitute,
     walk,
 )
-from hpeval.syntax.binders import has_call
 
 MAX_DIRECT_TERMS = 100_000
 

@@ -5,13 +5,13 @@ import re
 from hpeval.core.holonomic.reading.pasted import tidied
 from hpeval.errors import InputError
 from hpeval.syntax import (
-    CONSTANTS,
     ZERO,
-    Call,
     Equation,
     Pow,
     Symbol,
+    calls_in,
     free_symbols,
+    free_variables,
     parse,
     parse_equation,
     split_sides,
@@ -25,7 +25,7 @@ def with_unknown(text: str, ini: object) -> Equation:
     """The unknown is called, as in T(x); or named by the initial values; or alone on the left; or evident."""
     equation = parse_equation(text)
     whole = equation.left - equation.right
-    calls = [node for node in walk(whole) if isinstance(node, Call) and node.name == equation.unknown]
+    calls = [node for node in calls_in(whole) if node.name == equation.unknown]
     if any(not isinstance(node.args[0], Symbol) for node in calls if node.args):  # As u in y = x + u(1+y)^2.
         left, right, *_ = *map(parse, split_sides(text)), ZERO
         equation = Equation(left, right)
@@ -37,7 +37,7 @@ def with_unknown(text: str, ini: object) -> Equation:
 
 def _unknown(equation: Equation, named: str | None) -> str:
     whole = equation.left - equation.right
-    names = free_symbols(whole) - CONSTANTS
+    names = free_variables(whole)
     if named is not None and named in names:
         return named
     letters = names - {next((name for name in "xtz" if name in names), "")}

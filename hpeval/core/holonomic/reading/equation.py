@@ -27,6 +27,7 @@ from hpeval.syntax import (
     add,
     children,
     free_symbols,
+    free_variables,
     mul,
     parse_equation,
     substitute,
@@ -238,7 +239,7 @@ def _differentiated(parts: dict[Expr, Expr], variable: Symbol) -> dict[Expr, Exp
 
 
 def _guess_variable(expr: Expr, unknown: str, parameters: bool) -> str:
-    names = free_symbols(expr) - CONSTANTS - {unknown}
+    names = free_variables(expr) - {unknown}
     letters = [name for name in names if len(name) == 1 and not (parameters and name in _PARAMETER_LETTERS)]
     usual = [name for name in "xtz" if name in names]
     return usual[0] if usual else letters[0] if len(letters) == 1 else "t" if unknown == "x" else "x"
@@ -246,7 +247,7 @@ def _guess_variable(expr: Expr, unknown: str, parameters: bool) -> str:
 
 def _shifts(nodes: list[Expr], unknown: str) -> tuple[str, dict[Expr, int]]:
     """The variable n, and the j of each u(n + j)."""
-    names = frozenset().union(*map(free_symbols, nodes))
+    names = free_symbols(*nodes)
     if Symbol(unknown) in nodes or not names:
         raise InputError(f'a recurrence needs indices with a variable, as in "{_EXAMPLES["S"]}".')
     variable, shifts = "n" if "n" in names else min(names), {}

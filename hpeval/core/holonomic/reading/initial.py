@@ -13,7 +13,6 @@ from hpeval.syntax import (
     Call,
     Derivative,
     Expr,
-    Number,
     Symbol,
     free_symbols,
     parse_count,
@@ -78,9 +77,9 @@ def _from_equations(text: str, equation: LinearEquation) -> InitialValues:
     for left, value in assignments(text):
         name, order, at = _target(left, equation)
         if equation.kind == "S":
-            if order or not isinstance(at, Number) or at.value.q != 1:
+            if order or (index := at.as_integer()) is None:
                 raise InputError(f'{left} is no term of a sequence. Write "{_example(equation)}".')
-            order, at = int(at.value.p), ZERO
+            order, at = index, ZERO
         if values.setdefault(order, value) != value:
             raise InputError(
                 f"{left} is given twice, or at two points. Give each value once, all at one point."

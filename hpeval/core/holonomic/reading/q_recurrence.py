@@ -8,7 +8,7 @@ from hpeval.core.holonomic.reading.pasted import split_definition
 from hpeval.core.operators.algebra import OreAlgebra
 from hpeval.core.operators.operator import Operator
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import ZERO, Call, Expr, Symbol, free_symbols, map_children, parse_equation, walk
+from hpeval.syntax import ZERO, Expr, Symbol, calls_in, free_symbols, parse_equation, replace_parts
 
 
 def read_q_recurrence(text: str) -> tuple[Operator, Expr] | None:
@@ -20,8 +20,8 @@ def read_q_recurrence(text: str) -> tuple[Operator, Expr] | None:
         and len(found := [name for name in names if re.fullmatch("[QJG][a-z]", name)]) == 1
     ):
         return OreAlgebra(found[0], parameters=sorted(names - {found[0]}))(expr), ZERO
-    calls = {node for node in walk(expr) if isinstance(node, Call) and node.name == equation.unknown}
-    inside = frozenset().union(*map(free_symbols, calls))
+    calls = {node for node in calls_in(expr) if node.name == equation.unknown}
+    inside = free_symbols(*calls)
     if "q" not in inside or len(inside) != 2:
         return None
     (x,) = inside - {"q"}
@@ -30,14 +30,8 @@ def read_q_recurrence(text: str) -> tuple[Operator, Expr] | None:
         raise UnsupportedError(f"each argument of {equation.unknown} must be {x} times a power of q.")
     lowest = min(orders.values())
 
-    def marked(node: Expr) -> Expr:
-        return (
-            Symbol(f"_u{orders[node] - lowest}")
-            if isinstance(node, Call) and node in orders
-            else map_children(node, marked)
-        )
-
-    whole = rational(marked(expr)).substitute({x: symbol(x) / symbol("q") ** lowest})
+    marked = replace_parts(expr, {node: Symbol(f"_u{order - lowest}") for node, order in orders.items()})
+    whole = rational(marked).substitute({x: symbol(x) / symbol("q") ** lowest})
     marks = [f"_u{j}" for j in range(max(orders.values()) - lowest + 1)]
     coefficients = [whole.derivative(mark) for mark in marks]
     if any(c.symbols().intersection(marks) for c in coefficients):

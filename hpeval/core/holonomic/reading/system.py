@@ -19,7 +19,6 @@ from hpeval.core.holonomic.reading.equation import LinearEquation, linear_parts,
 from hpeval.core.holonomic.reading.pasted import clauses, is_value, tidied
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import (
-    CONSTANTS,
     FUNCTIONS,
     ONE,
     ZERO,
@@ -31,6 +30,7 @@ from hpeval.syntax import (
     add,
     children,
     free_symbols,
+    free_variables,
     map_children,
     parse_equations,
     substitute,
@@ -240,7 +240,7 @@ def _variable(sides: Sequence[Expr], names: Sequence[str]) -> str:
         raise UnsupportedError(
             "the unknowns must be taken at the variable alone. Give their values in --ini."
         )
-    free = frozenset().union(*map(free_symbols, sides)) - CONSTANTS
+    free = free_variables(*sides)
     letters = [name for name in "xtzsr" if name not in names]
     return (
         str(arguments.pop())

@@ -42,19 +42,7 @@ from hpeval.core.solving.series import particular_series
 from hpeval.core.summation.closed_forms.dalembertian import dalembertian_solutions, nested_particular
 from hpeval.core.summation.closed_forms.terms import hypergeometric_solutions, particular_solution
 from hpeval.errors import HpevalError, InputError, UnsupportedError
-from hpeval.syntax import (
-    CONSTANTS,
-    ZERO,
-    Add,
-    Call,
-    Expr,
-    Symbol,
-    add,
-    call,
-    free_symbols,
-    to_latex,
-    walk,
-)
+from hpeval.syntax import ZERO, Call, Expr, Symbol, add, call, free_variables, is_constant, to_latex, walk
 
 _LONGEST_FACTORED = 12
 _SERIES_TERMS = 8
@@ -152,7 +140,7 @@ def solve_equation(text: str, kind: str | None = None, terms: int | None = None,
     is_whole = len(found.basis) == found.order and found.particular is not None and found.kind != "series"
     unreached = _constants(rhs) if found.particular is None else []
     related = related_constants([*operator.coefficients(), *unreached], x)
-    generic = sorted(free_symbols(subject) - CONSTANTS - {x} or related)
+    generic = sorted(free_variables(subject) - {x} or related)
     if is_whole or not generic:
         return found
     with suppress(Unknown, Divergent):  # The second says that the user assumes special values.
@@ -167,7 +155,7 @@ def solve_equation(text: str, kind: str | None = None, terms: int | None = None,
 def _constants(formula: Expr) -> list[RationalFunction]:
     values = []
     for node in walk(formula):
-        if free_symbols(node) <= CONSTANTS:
+        if is_constant(node):
             with suppress(HpevalError):  # A list or a bound such as oo is no number.
                 values.append(exact(node))
     return values
@@ -194,9 +182,7 @@ def _completeness(operator: Operator, rhs: Expr, found: Basis) -> Iterator[Condi
     if found.kind in ("polynomial", "rational"):
         form = Reader(Region.beyond(x)).form(rhs)
         is_transcendental = bool(form.terms.keys() - {Kernel()})
-        if is_transcendental and (
-            free_symbols(rhs) - CONSTANTS - {x} or related_constants(_constants(rhs), x)
-        ):
+        if is_transcendental and (free_variables(rhs) - {x} or related_constants(_constants(rhs), x)):
             raise Unknown("the right side may be rational at special values.")
         side = rational(0) if is_transcendental else form.as_rational()
         if found.kind == "polynomial":
@@ -272,7 +258,7 @@ def _other_side(operator: Operator, rhs: Expr, kind: str, terms: int) -> Basis:
             f"the right side {rhs} is not seen to be rational, or a power series at 0. Give --ini."
         )
     if is_closed and operator.kind == "S":
-        parts = [(part, inverted(operator, part)) for part in (rhs.terms if isinstance(rhs, Add) else [rhs])]
+        parts = [(part, inverted(operator, part)) for part in rhs.terms]
         if solved := [formula for _, formula in parts if formula is not None]:
             rest = [part for part, formula in parts if formula is None]
             found = solutions_of_kind(operator, add(*rest) if rest else ZERO, kind, terms)

@@ -12,13 +12,7 @@ from math import factorial, prod
 
 from hpeval.core.errors import Unknown
 from hpeval.core.fields.field import RationalFunction, rational, symbols_of
-from hpeval.core.fields.polynomials import (
-    common_denominator,
-    leading,
-    remainder,
-    symbol,
-    trace_modulo,
-)
+from hpeval.core.fields.polynomials import common_denominator, leading, remainder, symbol, trace_modulo
 from hpeval.core.fields.radicals import radical_nullspace, radicals_in, reduced
 from hpeval.core.formulas.conditions import Condition
 from hpeval.core.formulas.regions.atoms import parts
@@ -51,7 +45,7 @@ from hpeval.syntax import (
     Call,
     Expr,
     add,
-    free_symbols,
+    is_constant,
     map_children,
     substitute,
 )
@@ -312,7 +306,7 @@ def before_branch_points(formula: Expr, x: str, start: Expr) -> list[Condition] 
 
 def _without_rootof(formula: Expr) -> Expr:
     """Such a root is a coefficient or in an exponent, and never in a base. So any complex number can stand for it."""
-    is_root = isinstance(formula, Call) and formula.name == "rootof" and free_symbols(formula) <= CONSTANTS
+    is_root = isinstance(formula, Call) and formula.name == "rootof" and is_constant(formula)
     return PI + IMAGINARY_UNIT if is_root else map_children(formula, _without_rootof)
 
 

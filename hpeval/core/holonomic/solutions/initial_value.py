@@ -35,7 +35,7 @@ from hpeval.core.summation.closed_forms.fitting import (
 from hpeval.core.summation.definite import summation
 from hpeval.core.summation.result import Result, concluded
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import ZERO, Call, Expr, Symbol, add, free_symbols, substitute, walk
+from hpeval.syntax import ZERO, Expr, Symbol, add, calls_in, free_symbols, has_call, substitute
 from hpeval.syntax.indices import fresh_index
 
 
@@ -129,7 +129,7 @@ def _described(equation: LinearEquation, initial: InitialValues, function: DFini
     conditions = None if closed is None else before_branch_points(closed + forcing, x, initial.point)
     if conditions is not None and not bounds(initial.point, {}):
         # The argument of a logarithm or a root in the closed form is 1 at the start, but that of an arctangent is not.
-        angles = (node for node in walk(closed or ZERO) if isinstance(node, Call) and node.name == "atan")
+        angles = calls_in(closed or ZERO, "atan")
         more = keeping_branch(add(forcing, *angles), x, initial.point)
         conditions = None if more is None else [*conditions, *more]
     result = Result(x, tuple(map(factored, typed)), equation.rhs, True, initial_values=values)
@@ -171,9 +171,5 @@ def _closed_form(function: DFinite) -> Expr | None:
     """One without an integral sign."""
     with suppress(UnsupportedError):
         if (closed := ClosedForms(function.operator).formula(function)) is not None:
-            return (
-                None
-                if any(isinstance(node, Call) and node.name == "integral" for node in walk(closed))
-                else closed
-            )
+            return None if has_call(closed, "integral") else closed
     return None

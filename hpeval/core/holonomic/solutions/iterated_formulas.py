@@ -28,7 +28,7 @@ from hpeval.core.formulas.constants import exact
 from hpeval.core.formulas.terms import expanded, factored
 from hpeval.core.holonomic.solutions.iterated import Sum, Term, Word, arc_factor
 from hpeval.core.solving.partial_fractions import hermite_reduction
-from hpeval.syntax import PI, Expr, Symbol, add, call, substitute, walk
+from hpeval.syntax import PI, Expr, Symbol, add, call, substitute, symbol_names
 from hpeval.syntax.indices import fresh_index
 
 _Multiple = tuple[RationalFunction, Expr]  # A constant times a formula.
@@ -153,11 +153,7 @@ class Writer:
         return side * there, arc
 
     def _integral(self, integrand: Expr) -> Expr:
-        taken = {node.name for node in walk(integrand) if isinstance(node, Symbol)} | {
-            self._x,
-            *self._start.symbols(),
-        }
-        t = Symbol(next((name for name in "tsuvw" if name not in taken), None) or fresh_index(taken))
+        t = Symbol(fresh_index({*symbol_names(integrand), self._x, *self._start.symbols()}, "tsuvw"))
         return call(
             "integral", substitute(integrand, {self._x: t}), t, self._start.to_expr(), Symbol(self._x)
         )

@@ -36,7 +36,9 @@ from hpeval.syntax import (
     Symbol,
     add,
     call,
+    calls_in,
     free_symbols,
+    free_variables,
     substitute,
     walk,
 )
@@ -47,7 +49,7 @@ _MOST_COMPARED = 100
 def parameters_of(values: Sequence[RationalFunction], x: str = "") -> frozenset[str]:
     """The symbols other than x, also inside constants such as sqrt(a)."""
     formulas = (symbol(name).to_expr() for name in symbols_of(values))
-    return frozenset().union(*map(free_symbols, formulas)) - CONSTANTS - {x}
+    return free_variables(*formulas) - {x}
 
 
 def related_constants(values: Sequence[RationalFunction], x: str) -> frozenset[str]:
@@ -147,7 +149,7 @@ def valid_indices(formulas: Sequence[Expr], rhs: Expr, n: str) -> list[Condition
     """
     region = Region.beyond(n)
     formula = to_formula(Reader(region).form(rhs), n)
-    bounds = (node.args[2] for node in walk(add(*formulas)) if isinstance(node, Call) and node.name == "sum")
+    bounds = (node.args[2] for node in calls_in(add(*formulas), "sum"))
     starts = [int(bound.value) for bound in bounds if isinstance(bound, Number)]
     is_same = formula == rhs or _is_exponential_polynomial(rhs, n)
     whole = [] if (is_same and not starts) or n in INTEGER_LETTERS else [Condition(Symbol(n), INTEGER)]

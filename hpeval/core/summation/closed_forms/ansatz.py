@@ -24,8 +24,22 @@ from hpeval.core.summation.closed_forms.fitting import solve_recurrence
 from hpeval.core.summation.closed_forms.terms import hypergeometric_solutions
 from hpeval.core.summation.result import Result
 from hpeval.errors import HpevalError, UnsupportedError
-from hpeval.syntax import ONE, PI, ZERO, Call, Expr, Symbol, as_expr, call, free_symbols, mul, record_of, walk
-from hpeval.syntax.binders import has_call, is_closed
+from hpeval.syntax import (
+    ONE,
+    PI,
+    ZERO,
+    Call,
+    Expr,
+    Symbol,
+    as_expr,
+    call,
+    free_symbols,
+    has_call,
+    mul,
+    record_of,
+    walk,
+)
+from hpeval.syntax.binders import is_closed
 
 # The search is left out where the order times the number of monomials is larger.
 MAX_CLOSED_FORM_UNKNOWNS = 24

@@ -79,7 +79,7 @@ def _nested(chain: Chain, n: str) -> Expr:
     region.avoid_poles(*chain)
     start = region.horizon(n)
     formulas = [to_formula(form, n, start) for form in chain]
-    taken = {n}.union(*map(free_symbols, formulas))
+    taken = {n, *free_symbols(*formulas)}
     formula = formulas.pop()
     while formulas:
         index = Symbol(fresh_index(taken))

@@ -27,8 +27,7 @@ from hpeval.core.summation.closed_forms.conjugates import Conjugates
 from hpeval.core.summation.closed_forms.terms import as_form, conjugate_families, particular_solution
 from hpeval.core.summation.result import Result
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import CONSTANTS, Call, Expr, Pow, add, free_symbols, walk
-from hpeval.syntax.binders import has_call
+from hpeval.syntax import Expr, Pow, add, free_symbols, free_variables, has_call
 
 MAX_CHECKED_INDEX = 1200
 _SPARE_CHECKS = 2
@@ -205,7 +204,7 @@ def for_generic_parameters(result: Result, formulas: Expr) -> Result:
     >>> summation("binomial(n,k)^2*x^k", "k", 0, "n").remarks[-1]
     'That is for generic x: at special values there may be one.'
     """
-    names = ", ".join(sorted(free_symbols(formulas) - CONSTANTS - {result.variable}))
+    names = ", ".join(sorted(free_variables(formulas) - {result.variable}))
     if not names or NO_CLOSED_FORM not in result.remarks:
         return result
     remark = f"That is for generic {names}: at special values there may be one."
@@ -226,8 +225,6 @@ def _weights(
 
 def _conditions(formula: Expr, variable: str) -> tuple[Condition, ...]:
     """That the divisors with parameters are not zero."""
-    plain = (d for d in divisors(formula) if not any(isinstance(part, Call) for part in walk(d)))
+    plain = (d for d in divisors(formula) if not has_call(d))
     bases = (d.base if isinstance(d, Pow) else d for d in plain if free_symbols(d) <= free_symbols(formula))
-    return tuple(
-        dict.fromkeys(compared(base, "!=") for base in bases if free_symbols(base) - CONSTANTS - {variable})
-    )
+    return tuple(dict.fromkeys(compared(base, "!=") for base in bases if free_variables(base) - {variable}))

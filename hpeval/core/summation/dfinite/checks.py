@@ -36,20 +36,21 @@ from hpeval.core.summation.result import Result
 from hpeval.core.summation.support import linear_form
 from hpeval.errors import HpevalError, UnsupportedError
 from hpeval.syntax import (
-    CONSTANTS,
     ONE,
     ZERO,
     Add,
-    Call,
     Expr,
     Number,
     Symbol,
     add,
+    calls_in,
     free_symbols,
+    free_variables,
+    has_call,
     substitute,
     walk,
 )
-from hpeval.syntax.binders import has_call, is_elementary
+from hpeval.syntax.binders import is_elementary
 
 # The equation is checked at so many indices from the one where its proof starts; at more if it rests on conditions.
 CHECKED_TERMS = 3
@@ -83,9 +84,7 @@ def exact_value(expr: Expr, facts: dict[Fact, None]) -> Expr | None:
 def _generic_value(expr: Expr) -> Expr | None:
     """That of a finite formula for generic symbols, unless it may differ where some of them are integers."""
     integers = free_symbols(expr) & {*integer_symbols(expr), *given_integers()}
-    if not is_elementary(expr) or (
-        integers and integer_jumps(expr, integers, free_symbols(expr) - CONSTANTS)
-    ):
+    if not is_elementary(expr) or (integers and integer_jumps(expr, integers, free_variables(expr))):
         return None
     try:
         return value_at(expr, {}).to_expr()
@@ -169,7 +168,7 @@ def equation_holds(expr: Expr, result: Result, integers: frozenset[str]) -> bool
 
 def _size(expr: Expr) -> Expr:
     """What errors are measured against. A difference may well be 0, so one of its terms."""
-    return expr.terms[0] if isinstance(expr, Add) else expr
+    return expr.terms[0]
 
 
 def confirm(verdict: bool | None, facts: Sequence[Fact]) -> None:
@@ -220,7 +219,7 @@ def holds_at_integers(expr: Expr, result: Result, integers: frozenset[str]) -> b
 
 def _last_crossing(expr: Expr, integers: frozenset[str]) -> int:
     """An estimate of how far out the lines cross on which the linear arguments, bounds and factors vanish."""
-    arguments = [arg for node in walk(expr) if isinstance(node, Call) for arg in node.args]
+    arguments = [arg for node in calls_in(expr) for arg in node.args]
     arguments += [node for node in walk(expr) if isinstance(node, Add) and node not in arguments]
     real = free_symbols(expr) - integers
     forms = [form for form in map(linear_form, arguments) if form is not None and not form.symbols() & real]

@@ -34,7 +34,6 @@ from hpeval.core.summation.limits.numeric import vanishes
 from hpeval.core.summation.result import Result
 from hpeval.errors import HpevalError
 from hpeval.syntax import (
-    CONSTANTS,
     ZERO,
     Call,
     Expr,
@@ -43,6 +42,7 @@ from hpeval.syntax import (
     as_expr,
     call,
     free_symbols,
+    free_variables,
     mul,
     record_of,
     substitute,
@@ -98,9 +98,7 @@ def _with_values(
     """With its values at 0; and, if y' = rate*y, with the closed form that has its value at the place."""
     x, start, order = result.variable, as_expr(place), len(result.coefficients) - 1
     shape = None if rate is None else hyperexponential(rate, x, place)
-    centre = {
-        name: usual_value(j) for j, name in enumerate(sorted(free_symbols(expr) - CONSTANTS - integers))
-    }
+    centre = {name: usual_value(j) for j, name in enumerate(sorted(free_variables(expr) - integers))}
     centre |= witness([*given(), *result.conditions]) or {}
     formulas = [expr, result.rhs, shape or ZERO]
     singular = singular_set(formulas, result.conditions, [x], integers, centre, box_of(given()))

@@ -18,7 +18,7 @@ from hpeval.core.errors import Unknown, brief
 from hpeval.core.fields.field import RationalFunction
 from hpeval.core.fields.polynomials import symbol
 from hpeval.core.formulas.conditions import Condition, compared
-from hpeval.core.formulas.functions.enclosures import is_constant, real_sign
+from hpeval.core.formulas.functions.enclosures import real_sign
 from hpeval.core.formulas.regions.atoms import formula_of, meaning, parts, primes_of, variables
 from hpeval.core.formulas.regions.description import Region
 from hpeval.core.formulas.regions.given import given
@@ -38,24 +38,26 @@ from hpeval.core.formulas.regions.singularities import Singularity, singularitie
 from hpeval.errors import UnsupportedError
 from hpeval.functions.record import POLE
 from hpeval.syntax import (
-    CONSTANTS,
     INFINITY,
     ONE,
     ZERO,
     Call,
     Expr,
     Mul,
-    Number,
     Pow,
     Symbol,
     as_expr,
     call,
+    calls_in,
     free_symbols,
+    free_variables,
+    has_call,
+    is_constant,
     map_children,
     substitute,
     walk,
 )
-from hpeval.syntax.binders import has_call, is_infinite
+from hpeval.syntax.binders import is_infinite
 
 MAX_MOVING_POINTS = 4
 _KINKS = ("abs", "sign")
@@ -87,7 +89,7 @@ def has_kinks(expr: Expr) -> bool:
 def splits(integral: Call, known: Sequence[Condition] = ()) -> Iterator[Split]:
     """One for each region of the parameters that meets what is given; first those with the most points inside."""
     body, index, first, last = integral.args
-    kinks = [node for node in walk(body) if isinstance(node, Call) and node.name in _KINKS]
+    kinks = list(calls_in(body, *_KINKS))
     if not kinks:
         yield Split([integral], list(known))
         return
@@ -150,7 +152,7 @@ def _places(argument: Expr, integral: Call, known: list[Condition]) -> tuple[lis
     box = Segment(t, first, last).box()
     if bounds(argument, box) is None:
         raise Unknown(f"{brief(argument)} is not known to be real in the range. Write its modulus with sqrt.")
-    singular = SingularSet(free_symbols(argument) - CONSTANTS, box)
+    singular = SingularSet(free_variables(argument), box)
     found = [
         p for each in (Singularity(argument, POLE), *singularities(argument, ())) for p in singular.of(each)
     ]
@@ -212,7 +214,7 @@ def _orders(
 def _point(integral: Call, conditions: list[Condition]) -> dict[str, Expr] | None:
     if (found := witness([*given(), *conditions])) is None:
         return None
-    return {name: as_expr(found.get(name, 1)) for name in free_symbols(integral) - CONSTANTS}
+    return {name: as_expr(found.get(name, 1)) for name in free_variables(integral)}
 
 
 def _hides_parameters(argument: Expr, t: str) -> bool:
@@ -220,9 +222,8 @@ def _hides_parameters(argument: Expr, t: str) -> bool:
     if isinstance(argument, Mul):
         return any(_hides_parameters(factor, t) for factor in argument.factors)
     calls = (node for node in walk(argument) if isinstance(node, Call | Pow) and not is_constant(node))
-    return bool(free_symbols(argument) - CONSTANTS - {t}) and not all(
-        isinstance(node, Pow) and isinstance(node.exponent, Number) and node.exponent.value.q == 1
-        for node in calls
+    return bool(free_variables(argument) - {t}) and not all(
+        isinstance(node, Pow) and node.exponent.as_integer() is not None for node in calls
     )
 
 
@@ -241,7 +242,7 @@ def _with_one_sign(integral: Call, argument: Expr, region: _Order) -> Iterator[_
     if _is_connected(known):
         yield region
         return
-    for x in map(Symbol, sorted(free_symbols(argument) - CONSTANTS - {t})):
+    for x in map(Symbol, sorted(free_variables(argument) - {t})):
         if not any(implies(known, compared(x, relation)) for relation in (">", "<", ">=", "<=")):
             raise _NeedsSign(x)
     middles = (substitute(argument, {t: _between(*piece)}) for piece in pairwise(region.ends))

@@ -15,7 +15,7 @@ from hpeval.core.formulas.regions.intervals import bounds
 from hpeval.core.formulas.symbolic.printing import as_formula
 from hpeval.core.formulas.symbolic.ring import Ring
 from hpeval.core.formulas.waves import linearised
-from hpeval.syntax import ONE, Add, Call, Expr, Mul, add, call, free_symbols, instance, mul, record_of, walk
+from hpeval.syntax import ONE, Add, Call, Expr, add, call, free_symbols, instance, mul, record_of, walk
 
 
 class NoKnownForm(Exception):
@@ -45,7 +45,7 @@ def _is_kernel(node: Expr, t: str) -> bool:
 
 def _terms(expr: Expr, t: str) -> Iterator[list[Expr]]:
     """The factors of each term, once the sums that have such functions are multiplied out."""
-    factors = list(expr.factors) if isinstance(expr, Mul) else [expr]
+    factors = list(expr.factors)
     for place, factor in enumerate(factors):
         if isinstance(factor, Add) and any(_is_kernel(node, t) for node in walk(factor)):
             for part in factor.terms:

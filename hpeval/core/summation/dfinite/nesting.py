@@ -179,7 +179,7 @@ class NestingRing(Ring):
                 )
                 result *= self.convert(rising, times)
             return result
-        if (free_symbols(body) | free_symbols(first)) & self.active:
+        if free_symbols(body, first) & self.active:
             raise self.not_finite(expr)
         shift = floor_part(self.field(last))
         base = self.field(last - shift).to_expr()

@@ -18,7 +18,7 @@ from hpeval.core.summation.dfinite.checks import Values, confirm, exact_value, h
 from hpeval.core.summation.dfinite.nesting import NestingRing
 from hpeval.core.summation.result import Result
 from hpeval.errors import HpevalError
-from hpeval.syntax import CONSTANTS, ONE, Call, Expr, free_symbols, map_children
+from hpeval.syntax import ONE, Call, Expr, free_variables, map_children
 from hpeval.syntax.binders import is_closed, is_elementary
 
 Summation = Callable[[Expr, str, Expr, Expr, str], Result]
@@ -89,7 +89,7 @@ def _needs(
     order = len(weights) - 1
     divisors = [compared(prime.shift(n, -order).to_expr(), "!=") for prime in primes]
     steps = [*at_every_step(conditions_in(facts), n, start), *at_every_step(divisors, n, start + order)]
-    return [*facts, *steps, *integer_jumps(closed, integers, free_symbols(closed) - CONSTANTS - {n})]
+    return [*facts, *steps, *integer_jumps(closed, integers, free_variables(closed) - {n})]
 
 
 def _as_euler_integral(expr: Call) -> tuple[str, ...]:

@@ -10,8 +10,7 @@ from hpeval.core.formulas.symbolic.domain import Domain
 from hpeval.core.formulas.symbolic.term import FORMAL, SPARE_CONSTANTS, Context
 from hpeval.core.summation.dfinite.nesting import Indices, NestingRing
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import BINDERS, CONSTANTS, Call, Expr, children, free_symbols
-from hpeval.syntax.binders import has_call
+from hpeval.syntax import BINDERS, CONSTANTS, Call, Expr, children, free_variables, has_call
 
 MAX_DEPTH = 4
 
@@ -58,7 +57,7 @@ def ring_for(
     """`q_powers` names the variable that stands for q^k, for those k where the caller cares."""
     discrete, given = list(discrete), dict(q_powers or {})
     active = [*discrete, *continuous]
-    free = list(dict.fromkeys([*active, *sorted(free_symbols(expr) - CONSTANTS), *([q] if q else [])]))
+    free = list(dict.fromkeys([*active, *sorted(free_variables(expr)), *([q] if q else [])]))
     if reserved := {FORMAL, *SPARE_CONSTANTS}.intersection(free) | CONSTANTS.intersection(active):
         raise InputError(f"{min(reserved)} cannot be a variable. Choose another letter.")
     taken = {*free, *CONSTANTS, *given.values()}

@@ -19,7 +19,7 @@ from hpeval.core.formulas.symbolic.ring import Ring
 from hpeval.core.formulas.terms import value_at
 from hpeval.core.summation.limits.ends import End
 from hpeval.errors import HpevalError, UnsupportedError
-from hpeval.syntax import BINDERS, Call, Expr, Number, Pow, call, free_symbols, map_children, walk
+from hpeval.syntax import BINDERS, Call, Expr, Number, Pow, call, free_symbols, has_call, map_children
 
 
 def _with_natural_powers_dropped(domain: Domain, expr: Expr) -> Expr:
@@ -43,7 +43,7 @@ def _with_polynomials_written_out(expr: Expr) -> Expr:
         with suppress(HpevalError, NotRational):
             if all(rational(z).symbols() <= free_symbols(z) for z in expr.args):
                 value = value_at(expr).to_expr()
-                return expr if any(isinstance(node, Call) for node in walk(value)) else value
+                return expr if has_call(value) else value
     return expr
 
 

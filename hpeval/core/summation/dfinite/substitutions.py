@@ -11,7 +11,7 @@ from typing import NamedTuple
 from hpeval.core.errors import DivergentEnd
 from hpeval.core.fields.field import NotRational, rational
 from hpeval.core.fields.indices import is_integer_valued
-from hpeval.core.formulas.functions.enclosures import is_constant, real_sign
+from hpeval.core.formulas.functions.enclosures import real_sign
 from hpeval.core.formulas.regions.intervals import bounds
 from hpeval.syntax import (
     BINDERS,
@@ -22,14 +22,17 @@ from hpeval.syntax import (
     Add,
     Call,
     Expr,
-    Number,
     Pow,
     Symbol,
     add,
     call,
+    calls_in,
     children,
     free_symbols,
+    has_call,
+    is_constant,
     map_children,
+    replace_parts,
     substitute,
     walk,
 )
@@ -66,15 +69,10 @@ class Change(NamedTuple):
 def is_composite(expr: Call) -> bool:
     """Whether a function of the variable stands inside another, or under a power that is not natural."""
     for node in walk(expr.args[0]):
-        is_natural = (
-            isinstance(node, Pow)
-            and isinstance(node.exponent, Number)
-            and node.exponent.value.q == 1
-            and node.exponent.value > 0
-        )
+        is_natural = isinstance(node, Pow) and (node.exponent.as_integer() or 0) > 0
         if isinstance(node, Call | Pow) and not is_natural:
-            inner = (part for child in children(node) for part in walk(child) if isinstance(part, Call))
-            if any(part.name in _NEW_VARIABLES and str(expr.args[1]) in free_symbols(part) for part in inner):
+            inner = (part for child in children(node) for part in calls_in(child, *_NEW_VARIABLES))
+            if any(str(expr.args[1]) in free_symbols(part) for part in inner):
                 return True
     return False
 
@@ -82,14 +80,14 @@ def is_composite(expr: Call) -> bool:
 def substituted(expr: Call, integers: frozenset[str]) -> Change | None:
     """The change of variable that the integrand suggests, if there is one."""
     body, t, first, last = expr.args
-    calls = {node for node in walk(body) if isinstance(node, Call) and str(t) in free_symbols(node)}
+    calls = {node for node in calls_in(body) if str(t) in free_symbols(node)}
     tangent = call("tan", t)
     if (
         first == ZERO
         and last in (PI / 4, PI / 2)
-        and str(t) not in free_symbols(replaced(body, tangent, ONE))
+        and str(t) not in free_symbols(replace_parts(body, {tangent: ONE}))
     ):
-        moved = replaced(body, tangent, t) / (1 + t**2)
+        moved = replace_parts(body, {tangent: t}) / (1 + t**2)
         return Change(tangent, call("integral", moved, t, 0, 1 if last == PI / 4 else INFINITY))
     if (cosine := _in_cosine(expr, integers)) is not None:
         return cosine
@@ -101,7 +99,7 @@ def substituted(expr: Call, integers: frozenset[str]) -> Change | None:
             for end in (first, last)
         )
         power = call("exp", t)
-        moved = replaced(substitute(body, {str(t): power}), call("log", power), t)
+        moved = replace_parts(substitute(body, {str(t): power}), {call("log", power): t})
         return Change(call("log", t), call("integral", moved * power, t, *ends))
     if any(node.name in ("cosh", "sinh", "exp") and node.args == (t,) for node in calls):
         ends = (
@@ -145,10 +143,6 @@ def named_as(new: Expr) -> Iterator[None]:
         raise DivergentEnd(error.kind, new, error.point) from None
 
 
-def replaced(expr: Expr, old: Expr, new: Expr) -> Expr:
-    return new if expr == old else map_children(expr, lambda child: replaced(child, old, new))
-
-
 def _in_cosine(expr: Call, integers: frozenset[str]) -> Change | None:
     body, t, first, last = expr.args
     try:
@@ -181,7 +175,7 @@ def _rewritten(expr: Expr, t: Expr, sine: Expr, integers: frozenset[str]) -> Exp
             return rewrite(
                 call("cos", a) * call("cos", add(*rest)) - call("sin", a) * call("sin", add(*rest))
             )
-        case Call("sin" | "cos" as name, (angle,)) if not any(isinstance(node, Call) for node in walk(angle)):
+        case Call("sin" | "cos" as name, (angle,)) if not has_call(angle):
             times = rational(angle / t)
             if not is_integer_valued(times, integers):
                 raise _NotPeriodic

@@ -30,8 +30,7 @@ from hpeval.core.summation.limits.convergence import Infinity, domain_of
 from hpeval.core.summation.poles import keeps_sign
 from hpeval.core.summation.result import Result
 from hpeval.core.summation.support import Sum
-from hpeval.syntax import Expr, List
-from hpeval.syntax.binders import has_call
+from hpeval.syntax import Expr, List, has_call
 
 
 @dataclass(frozen=True)

@@ -41,10 +41,10 @@ from hpeval.syntax import (
     Expr,
     Symbol,
     call,
+    calls_in,
     free_symbols,
     map_children,
     substitute,
-    walk,
 )
 
 NEGATIVE_TOPS = Assumption("binomials with a negative top count as 0, since the sum would not end otherwise")
@@ -92,7 +92,7 @@ def _has_plain_bounds(given: Sum, variable: str) -> bool:
 
 def _has_reflected_factorial(formula: Expr) -> bool:
     """Whether there is a factorial of minus a parameter, which is at a pole for the usual values."""
-    calls = (node for node in walk(formula) if isinstance(node, Call) and node.name in ("factorial", "gamma"))
+    calls = calls_in(formula, "factorial", "gamma")
     return any(
         max(slopes(form).values(), default=1) < 0 for node in calls if (form := linear_form(node.args[0]))
     )
@@ -112,9 +112,7 @@ def _moved_sum(given: Sum, narrow: Sum, variable: str, naturals: set[str]) -> Re
         raise
     except Undefined:
         raise NotHypergeometric("the moved term is not defined for generic parameters.") from None
-    integers = sorted(
-        (naturals | free_symbols(low) | free_symbols(narrow.last or ZERO)) - CONSTANTS - {variable}
-    )
+    integers = sorted((naturals | free_symbols(low, narrow.last or ZERO)) - CONSTANTS - {variable})
 
     def back(expr: Expr) -> Expr:
         return _mirrored(_tidy(substitute(expr, {own: meaning, k.name: k - low})), set(integers) - naturals)

@@ -27,6 +27,7 @@ from hpeval.syntax import (
     bound_parts,
     call,
     free_symbols,
+    free_variables,
     map_children,
     mul,
 )
@@ -49,7 +50,7 @@ def with_products_closed(expr: Expr) -> tuple[Expr, list[Condition]]:
                     factor = rational(term).substitute({k: symbol(k) + first.ceil()})
                     top = factored(leading(factor.denom(), k))
                     if free_symbols(top) <= free and (value := _value(factor, k)) is not None:
-                        conditions.extend([nonzero(top)] * bool(free_symbols(top) - CONSTANTS))
+                        conditions.extend([nonzero(top)] * bool(free_variables(top)))
                         return value
         return node
 

@@ -8,14 +8,13 @@ from contextlib import suppress
 
 from hpeval.core.fields.field import NotRational, rational
 from hpeval.core.formulas.functions.cuts import cuts_of
-from hpeval.core.formulas.functions.enclosures import is_constant
 from hpeval.core.formulas.regions.inequalities import box_of
 from hpeval.core.formulas.regions.intervals import bounds, to_fraction
 from hpeval.core.formulas.regions.segments import Segment, real_where
 from hpeval.core.formulas.symbolic.ring import Ring
 from hpeval.core.formulas.terms import factored
 from hpeval.errors import HpevalError, UnsupportedError
-from hpeval.syntax import Call, Expr, Mul, Number, Pow, free_symbols, substitute, walk
+from hpeval.syntax import Call, Expr, Number, Pow, free_symbols, is_constant, substitute, walk
 from hpeval.syntax.binders import is_closed, is_infinite
 
 
@@ -47,7 +46,7 @@ def passes_abels_test(ring: Ring, node: Call, x: str, point: Expr, side: int | E
     That is proven if x enters only by a factor exp(d), with d <= 0 monotonic in the variable of integration.
     """
     body, t, first, last = node.args
-    moving = [z for z in (body.factors if isinstance(body, Mul) else (body,)) if x in free_symbols(z)]
+    moving = [z for z in body.factors if x in free_symbols(z)]
     is_fixed = x not in free_symbols(first + last) and real_where(first) == real_where(last) == []
     match moving, point, side:
         case [Call("exp", (z,))], Number(place), int(step) if node.name == "integral" and is_fixed:

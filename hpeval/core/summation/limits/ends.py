@@ -37,7 +37,6 @@ from hpeval.core.summation.limits.numeric import vanishes
 from hpeval.errors import HpevalError, UnsupportedError
 from hpeval.syntax import (
     BINDERS,
-    CONSTANTS,
     INFINITY,
     ONE,
     Add,
@@ -45,12 +44,15 @@ from hpeval.syntax import (
     Expr,
     Symbol,
     call,
+    calls_in,
     free_symbols,
+    free_variables,
+    has_call,
     record_of,
     substitute,
     walk,
 )
-from hpeval.syntax.binders import has_call, is_elementary, is_infinite
+from hpeval.syntax.binders import is_elementary, is_infinite
 
 # The numbers of terms of each series with which a limit is tried.
 DEPTHS = (1, 3, 6, 12)
@@ -116,8 +118,8 @@ class End:
         """
         endless = [
             node
-            for node in walk(expr)
-            if isinstance(node, Call) and node.name in BINDERS and not is_elementary(node)
+            for node in calls_in(expr, *BINDERS)
+            if not is_elementary(node)
             if self.index in free_symbols(node) & free_symbols(node.args[0])
         ]
         if self.is_regular or is_infinite(self.point):
@@ -198,7 +200,7 @@ class End:
         if not points or any(map(record.expansion, points)):
             return bool(points)
         value = substitute(node, there)
-        sample = {name: usual_value(j) for j, name in enumerate(sorted(free_symbols(value) - CONSTANTS))}
+        sample = {name: usual_value(j) for j, name in enumerate(sorted(free_variables(value)))}
         return enclosure(substitute(value, sample)) is None
 
     def _decays_coarsely(self, term: Term) -> bool:
@@ -276,7 +278,7 @@ class End:
             scales = self.expand(term, self._expander(DEPTHS[1])).parts
         except NoExpansion:
             return False
-        calls = (node for node in walk(as_formula(term)) if isinstance(node, Call) and node.args[1:])
+        calls = (node for node in calls_in(as_formula(term)) if node.args[1:])
         is_bounded_only = any({self.index, name} <= free_symbols(node) for node in calls) and self.is_discrete
         return all(
             _real_growth(scale)

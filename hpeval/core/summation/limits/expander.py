@@ -128,7 +128,7 @@ class Expander:
                 indices = range(int(first.p), int(last.p) + 1)
                 return sum((self.expand(substitute(term, {index: j})) for j in indices), Expansion())
             case Call("sum" | "integral", (term, Symbol(index), first, last)):
-                if self.name not in free_symbols(first) | free_symbols(last):
+                if self.name not in free_symbols(first, last):
                     return self._under_the_sign(expr)
                 if expr.name == "sum" and self.name not in free_symbols(term) - {index} | free_symbols(first):
                     return self._partial_sum(expr)
@@ -364,8 +364,8 @@ class Expander:
         name, record = expr.name, record_of(expr)
         if name == "ei" and not point and not all(_is_real(c) for c in small.parts.values() if c):
             raise NoExpansion
-        if record.logarithmic and not point and isinstance(indices[0], Number) and indices[0].value.q == 1:
-            return self._template(record.logarithmic.get(int(indices[0].value)), expr)
+        if record.logarithmic and not point and (whole := indices[0].as_integer()) is not None:
+            return self._template(record.logarithmic.get(whole), expr)
         if name in contiguity.NAMES and point.rational() == 1 and (s := contiguity.excess(expr)) is not None:
             with suppress(NoExpansion):
                 return self._template(record.expansion(1), expr)

@@ -6,8 +6,7 @@ Their answers change with the sign of a parameter, or only past some index, so t
 import re
 from fractions import Fraction
 
-from hpeval.syntax import INFINITY, walk
-from hpeval.syntax.binders import has_call
+from hpeval.syntax import INFINITY, has_call, walk
 
 from .problems import Problems, rows
 
