@@ -16,14 +16,13 @@ from hpeval.api.progress import searching
 from hpeval.errors import HpevalError, InputError, with_status
 from hpeval.registry.lookup import spelt_out
 from hpeval.syntax import (
-    CONSTANTS,
     INFINITY,
     ZERO,
-    Call,
     Expr,
     Symbol,
-    children,
+    calls_in,
     free_symbols,
+    free_variables,
     has_call,
     parse,
     parse_count,
@@ -32,7 +31,6 @@ from hpeval.syntax import (
     split_sides,
     to_expr,
     to_term,
-    walk,
 )
 from hpeval.syntax.binders import split_binder, term_and_range
 from hpeval.syntax.from_sympy import (
@@ -93,7 +91,7 @@ def summation(
         return Answer(result, None, symbols)
     summand, name, first, last, symbols = _range("sum", term, index, lower, upper, signed)
     require_known_directions(term, symbols, signed)
-    assume = _assumed(assume, symbols, variable or "n", *free_symbols((first or ZERO) + (last or ZERO)))
+    assume = _assumed(assume, symbols, variable or "n", *free_symbols(first or ZERO, last or ZERO))
     with searching(progress):
         result = summation(summand, name, first, last, variable, assume)
     return Answer(result, None, symbols)
@@ -126,7 +124,7 @@ def integrate(
 
     term, name, first, last, symbols = _range("integral", integrand, index, lower, upper, _names_in(assume))
     term, name = to_term(term, name)
-    others = (free_symbols(term) - {name} | free_symbols((first or ZERO) + (last or ZERO))) - CONSTANTS
+    others = free_variables(term) - {name} | free_variables(first or ZERO, last or ZERO)
     variable = parse_name(_likeliest(others, name) if variable is None else variable, "--in")
     with searching(progress):
         try:
@@ -277,10 +275,9 @@ def prove(
     variable = parse_name(variable, "--in") if is_sympy(variable) else variable
     if condition and start == 0 and (stated := without_range(condition))[1] == (variable or "n"):
         start = min(stated[2] or 0, 0)  # For n >= -3 claims more than the default does.
-    sums = (
-        [node for side in split_sides(text) for node in walk(parse(side)) if _is_sum(node)] if symbols else []
-    )
-    indices = [name for node in sums for bound in children(node)[2:] for name in free_symbols(bound)]
+    sides = map(parse, split_sides(text) if symbols else ())
+    sums = (node for side in sides for node in calls_in(side, "sum", "product"))
+    indices = free_symbols(*(bound for node in sums for bound in node.args[2:]))
     with searching(progress):
         proof = prove(text, variable, start, _enclose, _assumed(assume, symbols, "n", *indices))
     more: dict[str, object] = {}
@@ -292,10 +289,6 @@ def prove(
             more, remark = {"companion": None}, f"No companion: {error}"
         proof = replace(proof, remarks=(*proof.remarks, remark))
     return Answer(proof, more, symbols)
-
-
-def _is_sum(expr: Expr) -> bool:
-    return isinstance(expr, Call) and expr.name in ("sum", "product")
 
 
 def _enclose(constant: Expr) -> Any:

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from threading import Event, Lock, Thread
 from time import monotonic
 
@@ -77,11 +77,7 @@ def _shown() -> Iterator[_Line]:
 @contextmanager
 def running(placement: Placement, progress: bool) -> Iterator[Runner]:
     """The runner. With `progress`, the share of its work that is done is shown."""
-    if not progress:
-        with placement.open() as runner:
-            yield runner
-        return
-    with _shown() as line, placement.open(line) as runner:
+    with _shown() if progress else nullcontext() as line, placement.open(line) as runner:
         yield runner
 
 

@@ -131,10 +131,8 @@ def _powering_tasks(
     if not _LEAST_POWERED_BITS <= bits <= MAX_TREE_BITS:
         return []
     weights = tuple(mpz(-leading * coefficient) for coefficient in lower)
-    cost, held = (
-        order * product_seconds(bits / 2),
-        (order + 2) * bits,
-    )  # With the square, and later the digits.
+    cost = order * product_seconds(bits / 2)
+    held = (order + 2) * bits  # With the square, and later the digits.
     return [Task(powered, weights, start, count, cost=cost, bits=held, product_bits=bits) for count in steps]
 
 

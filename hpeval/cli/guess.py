@@ -2,7 +2,7 @@
 
 import click
 
-from hpeval.cli.options import Command, as_integer, json_option, latex_option
+from hpeval.cli.options import Command, json_option, latex_option
 from hpeval.cli.output import print_answer
 
 
@@ -13,15 +13,10 @@ from hpeval.cli.output import print_answer
     type=click.Choice(["recurrence", "differential", "algebraic"]),
     help="The last two are equations of the generating function.  [default: a recurrence, by any of them]",
 )
-@click.option(
-    "--offset",
-    metavar="N",
-    callback=as_integer,
-    help="The index of the first term.  [default: 0, or that of a b-file]",
-)
+@click.option("--offset", metavar="N", help="The index of the first term.  [default: 0, or that of a b-file]")
 @latex_option
 @json_option
-def command(terms: tuple[str, ...], kind: str | None, offset: int | None, latex: bool, as_json: bool) -> None:
+def command(terms: tuple[str, ...], kind: str | None, offset: str | None, latex: bool, as_json: bool) -> None:
     """Guess an equation from the first terms of a sequence.
 
     TERMS is a list, or a file with a list or in the OEIS's b-file format; - is standard input.

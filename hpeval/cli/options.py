@@ -72,20 +72,6 @@ output_option = click.option(
 quiet_option = click.option("--quiet", "-q", is_flag=True, help="No progress bar or summary.")
 
 
-def with_recipes(_: click.Context, __: click.Parameter, text: str | None) -> str | None:
-    """The callback of a formula for exact algebra."""
-    from hpeval.registry.lookup import spelt_out
-
-    return spelt_out(text)
-
-
-def as_integer(_: click.Context, option: click.Parameter, text: str | None) -> int | None:
-    """The callback of an integer, which may be written 1e6 or 2k."""
-    from hpeval.syntax import parse_count
-
-    return None if text is None else parse_count(text, option.opts[0], signed=True)
-
-
 def complete_value(_: click.Context, __: click.Parameter, typed: str) -> list[Any]:
     """For the shell: the constants whose names start so, or else a file."""
     from click.shell_completion import CompletionItem

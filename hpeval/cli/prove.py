@@ -2,14 +2,7 @@
 
 import click
 
-from hpeval.cli.options import (
-    Command,
-    as_integer,
-    assume_option,
-    json_option,
-    latex_option,
-    quiet_option,
-)
+from hpeval.cli.options import Command, assume_option, json_option, latex_option, quiet_option
 from hpeval.cli.output import print_answer
 from hpeval.cli.progress import is_shown
 
@@ -17,15 +10,7 @@ from hpeval.cli.progress import is_shown
 @click.command(cls=Command, name="prove")
 @click.argument("identity")
 @click.option("--in", "variable", metavar="NAME", help="The variable to argue in.  [default: n, else x]")
-@click.option(
-    "--from",
-    "first",
-    callback=as_integer,
-    default="0",
-    show_default=True,
-    metavar="N",
-    help="The first index.",
-)
+@click.option("--from", "first", default="0", show_default=True, metavar="N", help="The first index.")
 @click.option("--companion", is_flag=True, help="Also print the companion identity of a WZ proof.")
 @assume_option
 @json_option
@@ -34,7 +19,7 @@ from hpeval.cli.progress import is_shown
 def command(
     identity: str,
     variable: str | None,
-    first: int,
+    first: str,
     companion: bool,
     assume: tuple[str, ...],
     as_json: bool,

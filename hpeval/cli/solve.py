@@ -2,26 +2,21 @@
 
 import click
 
-from hpeval.cli.options import Command, as_integer, assume_option, json_option, latex_option, with_recipes
+from hpeval.cli.options import Command, assume_option, json_option, latex_option
 from hpeval.cli.output import print_answer
 
 KINDS = ("polynomial", "rational", "hypergeometric", "hyperexponential", "dalembertian", "series")
 
 
 @click.command(cls=Command, name="solve")
-@click.argument("equation", callback=with_recipes)
+@click.argument("equation")
 @click.option(
     "--kind",
     type=click.Choice(KINDS, case_sensitive=False),
     help="Print a basis of the solutions of this kind.",
 )
-@click.option(
-    "--ini",
-    callback=with_recipes,
-    metavar="VALUES",
-    help='Print the one solution with these values: "u(0)=0, u(1)=1".',
-)
-@click.option("--terms", callback=as_integer, metavar="N", help="The length of series.  [default: 8]")
+@click.option("--ini", metavar="VALUES", help='Print the one solution with these values: "u(0)=0, u(1)=1".')
+@click.option("--terms", metavar="N", help="The length of series.  [default: 8]")
 @assume_option
 @json_option
 @latex_option
@@ -29,7 +24,7 @@ def command(
     equation: str,
     kind: str | None,
     ini: str | None,
-    terms: int | None,
+    terms: str | None,
     assume: tuple[str, ...],
     as_json: bool,
     latex: bool,
@@ -45,13 +40,16 @@ def command(
       hpeval solve "y'' + y = x" --ini "y(0)=0, y(1)=0"
     """
     from hpeval.api.exact import solve
+    from hpeval.api.given import typed
     from hpeval.core.holonomic.reading.system import is_system
 
     answer, basis = solve(equation, ini, kind=kind, terms=terms, assume=assume), {}
-    if as_json and ini is None and "basis" not in answer.to_json() and not is_system(equation):
+    if as_json and ini is None and "basis" not in answer.to_json() and not is_system(text := typed(equation)):
         from hpeval.core.holonomic.solutions.basis import solve_equation
+        from hpeval.syntax import parse_count
 
         # Without --ini, programs may count on the keys of a basis.
-        basis = solve_equation(equation, kind, terms).to_json()
+        count = None if terms is None else parse_count(terms, "--terms", signed=True)
+        basis = solve_equation(text, kind, count).to_json()
         del basis["conditions"], basis["assumptions"], basis["variable"]
     print_answer(answer, as_json, latex, basis)

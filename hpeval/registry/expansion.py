@@ -21,10 +21,8 @@ from hpeval.syntax import (
 MAX_EXPANDED_NODES = 200_000
 MAX_EXPANDED_DEPTH = 200
 
-EQUATION_KINDS = (
-    "ode",
-    "recurrence",
-)  # Calls whose arguments are two texts, the equation and `ini`, and `at`.
+# Calls whose arguments are two texts, the equation and `ini`, and `at`.
+EQUATION_KINDS = ("ode", "recurrence")
 
 _NAME = re.compile(r"[A-Za-z]\w*|[^\x00-\x7f]")
 
