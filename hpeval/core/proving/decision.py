@@ -246,7 +246,7 @@ def _on_closed_forms(claim: Claim, closed: Claim, n: str, first: int) -> Proof:
             with suppress(Undefined):
                 if not (proof := decide(replace(claim, facts={}).at(values))).holds:
                     place = ((name, as_expr(j)) for name, j in values.items())
-                    return replace(proof, counterexample=(*place, *proof.counterexample))
+                    return replace(proof, counterexample=(*place, *proof.counterexample), conditions=())
     raise UnsupportedError(
         f"the closed forms of the sums differ, but hold only for some {n}. Put numbers in place of the other integers."
     )

@@ -52,6 +52,22 @@ def test_no_proof_covers_a_counterexample(identity, variable, point):
         assert gap(identity, {name: value(number, small) for name, number in proof.counterexample}) > 1e-3
 
 
+@pytest.mark.parametrize(
+    ("identity", "point"),
+    [
+        ("sum(binomial(k,m),k,m,n)*sqrt(x^2) = binomial(n+1,m+1)*x + (n-m)*sin(x)", {"n": 2, "m": 1, "x": 1}),
+        ("sum(binomial(n-m-8,k-m-8)*sqrt(x^2), k, m+8, n) = x*binomial(0,n-m-8)", {"n": 9, "m": 0, "x": 1}),
+    ],
+)
+def test_a_refutation_does_not_claim_the_region_of_one_instance(identity, point):
+    """At the first n, each holds for x > 0."""
+    point = {name: Fraction(number) for name, number in point.items()}
+    assert gap(identity, point) > 1e-3
+    proof = prove(identity)
+    assert not proof.holds
+    assert not proof.conditions or not all(meets(condition, point) for condition in proof.conditions)
+
+
 def test_an_induction_stops_where_a_q_factor_vanishes():
     """The q-binomial is 1 at n = m + 8."""
     proof = prove("qbinomial(n,m+8,q) = 0", assume="integer(m), m >= 0")
