@@ -2,6 +2,8 @@
 
 Dask chooses the workers, so blocks lie wherever their jobs ran. Every long number depends on blocks of every worker,
 so nothing is gained by tracing what a lost worker held: the run starts again, from its checkpoints.
+
+The client reads blocks through the scheduler, until each worker that holds some has answered it directly.
 """
 
 import asyncio
@@ -22,15 +24,16 @@ from hpeval.bigint.blocks.space import Block, BlocksLost, Limits, Range, Reader,
 from hpeval.errors import HpevalError
 from hpeval.splitting.build import build
 from hpeval.splitting.cluster.channels import Channels, has_sockets
-from hpeval.splitting.cluster.connection import ask
+from hpeval.splitting.cluster.connection import ask, may_reach_workers
 from hpeval.splitting.cluster.watch import Watch
 from hpeval.splitting.cluster.worker import run_job
-from hpeval.splitting.cluster.worker_blocks import DROP, Lease, fetch, in_messages, request
+from hpeval.splitting.cluster.worker_blocks import DROP, READ, Lease, fetch, in_messages, request
 
 T = TypeVar("T")
 
 _PRIORITY = 100  # Over whole tasks, since a job that waits holds up its round.
 _READS_AHEAD = 4
+_DIRECT_SECONDS = 5  # In which a worker must answer, or it counts as out of reach.
 
 
 class ClusterSpace(Space):
@@ -38,6 +41,7 @@ class ClusterSpace(Space):
         self.client, self.limits, self.store_bytes = client, limits, store_bytes
         self.name = uuid4().hex[:12]
         self.homes: set[str] = set()
+        self._reached: set[str] = set()
         self._unused: deque[tuple[str, Any]] = deque()
         self._whole_jobs: dict[str, list[Future]] = {}  # Of each round that is under way.
         self._spent: deque[Future] = deque()
@@ -52,9 +56,24 @@ class ClusterSpace(Space):
         with working_in(self):
             result, made = pickle.loads(reply)
         for block in made:
-            self.homes.add(block.home)
+            if block.home not in self.homes:
+                self.homes.add(block.home)
+                asyncio.run_coroutine_threadsafe(self._try_directly(block), self.client.loop.asyncio_loop)
             weakref.finalize(block, self._unused.append, (block.home, block.key)).atexit = False
         return result
+
+    async def _try_directly(self, block: Block) -> None:
+        """Only the worker that holds this block can answer, so nothing else at its address is taken for it."""
+        with suppress(Exception):
+            if await may_reach_workers(self.client):
+                asking = request(self.client.rpc, None, block.home, READ, ranges=[(block.key, 0, 1)])
+                if await asyncio.wait_for(asking, _DIRECT_SECONDS):
+                    self._reached.add(block.home)
+
+    @property
+    def is_direct(self) -> bool:
+        """Whether requests go straight to the workers."""
+        return bool(self.client.direct_to_workers or (self.homes and self.homes <= self._reached))
 
     def put(self, data: memoryview, is_given: bool = False) -> Block:
         return self.map(_put, [(bytes(data),)])[0]
@@ -63,7 +82,7 @@ class ClusterSpace(Space):
         async def fetched(batch: Sequence[Range], asynchronous: bool) -> list[Any]:
             return await fetch(batch, *self._route)
 
-        if ranges and self.client.direct_to_workers and has_sockets(ranges[0][0].home):
+        if ranges and self.is_direct and has_sockets(ranges[0][0].home):
             return self._channels.reading(ranges, self._watch().check)
         return in_messages(ranges, lambda batch: self._watch().wait(fetched, batch))
 
@@ -141,8 +160,7 @@ class ClusterSpace(Space):
 
     @property
     def _route(self) -> tuple[Any, Any]:
-        """Through the scheduler, unless the client is known to reach the workers."""
-        return self.client.rpc, None if self.client.direct_to_workers else self.client.scheduler
+        return self.client.rpc, None if self.is_direct else self.client.scheduler
 
     def _watch(self) -> Watch:
         def require(workers: Iterable[str]) -> None:

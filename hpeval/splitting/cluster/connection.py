@@ -12,6 +12,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from distributed import Client
+from distributed.comm import resolve_address
 
 from hpeval.errors import InputError, ResourceError
 from hpeval.splitting.build import build
@@ -131,6 +132,14 @@ def workers_of(client: Client) -> dict[str, dict[str, Any]]:
         return await client.scheduler.identity(n_workers=-1)
 
     return ask(client, identity)["workers"]
+
+
+async def may_reach_workers(client: Client) -> bool:
+    """Not if the client forbids it, nor through a tunnel, where the workers' addresses would name other machines."""
+    if client.direct_to_workers is False:
+        return False
+    own = (await client.scheduler.identity(n_workers=0))["address"]
+    return bool(own == await asyncio.to_thread(resolve_address, client.scheduler.address))
 
 
 def require_same_build(client: Client) -> None:

@@ -1,16 +1,14 @@
 """What a worker does: a whole task, the move of its result into blocks, or a job on blocks."""
 
-import ctypes
 import pickle
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache
 from io import BytesIO
 from time import perf_counter
 from typing import Any
 
-from distributed import Worker, get_worker
+from distributed import get_worker
 
 from hpeval.bigint.blocks.space import is_blocked, working_in
 from hpeval.bigint.product import use_threads
@@ -18,22 +16,12 @@ from hpeval.errors import ResourceError
 from hpeval.splitting.build import build
 from hpeval.splitting.cluster.connection import other_build, worker_title
 from hpeval.splitting.cluster.parcel import Parcel
+from hpeval.splitting.cluster.tuning import tuned
 from hpeval.splitting.cluster.worker_blocks import WorkerSpace
 from hpeval.splitting.codec import field_values, gathered, in_blocks, is_record, record
-from hpeval.splitting.resources import give_back_memory, resident_memory
 from hpeval.splitting.tasks import Task
 
 TIMINGS = "hpeval-seconds"  # The topic of the events, each a list of (key, seconds).
-
-_IDLE_SECONDS = 10  # How long a worker keeps its free memory for the next task.
-_CROWDED_BEFORE, _CROWDED_AFTER = (
-    0.35,
-    0.65,
-)  # Past these shares of its limit, it keeps none: as a task starts or ends.
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # glibc's names.
-_HEAP_BYTES = 2**25
-
-_last_end: list[float] = []  # When the last task of this process ended.
 
 
 @dataclass(frozen=True)
@@ -76,41 +64,17 @@ def instructions(tasks: Sequence[Task], inputs: Sequence[str]) -> Packed:
     )
 
 
-@cache
-def _use_the_heap() -> None:
-    """Dask's nanny tunes glibc so that each long integer is a new mapping, with a fault for every page."""
-    with suppress(AttributeError, OSError, TypeError):
-        for option, value in ((_M_MMAP_THRESHOLD, _HEAP_BYTES), (_M_TRIM_THRESHOLD, 4 * _HEAP_BYTES)):
-            ctypes.CDLL(None).mallopt(option, value)
-
-
 @contextmanager
 def _working(client_build: str) -> Iterator[None]:
     worker = get_worker()
     title = worker_title(worker.name, worker.address)
     if client_build != build():  # It joined after the client looked.
         raise other_build(title, f"hpeval {build()}", client_build)
-    _use_the_heap()
-    _give_back_past(worker, _CROWDED_BEFORE)
     try:
-        with use_threads(worker.state.nthreads):
+        with tuned(worker), use_threads(worker.state.nthreads):
             yield
     except MemoryError:
         raise ResourceError(f"memory ran out on {title}. Ask for less, or use larger workers.") from None
-    finally:
-        _give_back_past(worker, _CROWDED_AFTER)
-        _last_end[:] = [ended := perf_counter()]
-        worker.loop.add_callback(worker.loop.call_later, _IDLE_SECONDS, _rest, worker, ended)
-
-
-def _give_back_past(worker: Worker, share: float) -> None:
-    if (limit := worker.memory_manager.memory_limit) and resident_memory() > share * limit:
-        give_back_memory()
-
-
-def _rest(worker: Worker, ended: float) -> None:
-    if _last_end == [ended] and not worker.state.executing_count:
-        give_back_memory()
 
 
 def _opened(space: WorkerSpace, data: bytes) -> Any:

@@ -8,8 +8,9 @@ import time
 from collections import Counter
 from itertools import count
 
+import dask
 import pytest
-from distributed import get_task_stream
+from distributed import Client, get_task_stream
 from flint import arb, fmpz
 
 import hpeval
@@ -17,6 +18,7 @@ from hpeval.bigint import ahead, long_radix, newton
 from hpeval.bigint.blocks.bits import Bits, Run
 from hpeval.bigint.blocks.space import Block, BlocksLost, Limits, active_space, is_blocked
 from hpeval.bigint.blocks.text import BlockedText
+from hpeval.splitting.cluster import client_blocks, connection, worker_blocks
 from hpeval.splitting.cluster.client_blocks import ClusterSpace
 from hpeval.splitting.cluster.renewal import renewable
 
@@ -77,8 +79,33 @@ def test_the_top_runs_as_jobs_and_leaves_nothing(client, truncated):
 )
 def test_other_graphs_through_the_scheduler(cli, client, truncated, monkeypatch, text, oracle):
     monkeypatch.setenv("HPEVAL_BLOCK_SIZE", "3kB")
-    result = cli("compute", text, "--digits", 30_000, "--scheduler", client.scheduler.address)
+    with dask.config.set({"distributed.client.direct-to-workers": False}):
+        result = cli("compute", text, "--digits", 30_000, "--scheduler", client.scheduler.address)
     assert result.stdout == truncated(oracle, 30_000) + "\n"
+
+
+@pytest.mark.parametrize("obstacle", [None, "forbidden", "tunnel", "firewall", "another worker"])
+def test_blocks_are_read_directly_only_from_a_worker_that_answers(client, monkeypatch, obstacle):
+    async def blocked(pool, scheduler, home, name, **arguments):
+        if scheduler is None and obstacle == "firewall":
+            raise ConnectionRefusedError
+        if scheduler is None and obstacle == "another worker":
+            return None
+        return await worker_blocks.request(pool, scheduler, home, name, **arguments)
+
+    monkeypatch.setattr(client_blocks, "request", blocked)
+    if obstacle == "tunnel":
+        monkeypatch.setattr(connection, "resolve_address", lambda address: "tcp://127.0.0.1:1")
+    allowed, data = False if obstacle == "forbidden" else None, os.urandom(1000)
+    with Client(client.scheduler.address, set_as_default=False, direct_to_workers=allowed) as other:
+        space = ClusterSpace(other, Limits(*[2**20] * 4, 2), 2**20)
+        block = space.put(memoryview(data))
+        other.sync(space._try_directly, block)
+        assert space.is_direct == (obstacle is None)
+        with space.reading([(block, 0, 1000)]) as read:
+            read(buffer := memoryview(bytearray(1000)))
+        assert buffer == data
+        space.close()
 
 
 def test_the_reciprocal_and_the_powers_are_computed_ahead_and_once(client, truncated, monkeypatch):
