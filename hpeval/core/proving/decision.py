@@ -8,6 +8,7 @@ rational function of independent symbols or if a ball around it says so.
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from math import ceil
 
@@ -62,7 +63,7 @@ from hpeval.syntax import (
 
 _FIRST_LOOK = 6  # Indices tried before a proof is looked for.
 
-Rewrite = Callable[[Claim, str | None], tuple[Claim, list[Step]]]
+Rewrite = Callable[[Claim], tuple[Claim, list[Step]]]
 
 
 def decide(claim: Claim, variable: str | None = None, first: int = 0) -> Proof:
@@ -85,20 +86,21 @@ def decide(claim: Claim, variable: str | None = None, first: int = 0) -> Proof:
 
 def _in_some_form(claim: Claim, variable: str | None, first: int) -> Proof:
     """As it stands; or else with exponentials for its sines, or with closed forms for its sums and integrals."""
+    with_closed_forms = partial(with_all_sums_closed, variable=variable, first=first)
     if has_large_numbers(claim, variable):
         with suppress(UnsupportedError, Undefined):
-            own, steps = with_all_sums_closed(replace(claim, facts={}), variable)
+            own, steps = with_closed_forms(replace(claim, facts={}))
             if steps and not own.facts:
                 proof = _decide(replace(own, facts=claim.facts), variable, first)
                 return replace(proof, steps=(*steps, *proof.steps))
     if has_real_exponent(claim, variable) and (
-        found := _rewritten(claim, with_all_sums_closed, variable, first)
+        found := _rewritten(claim, with_closed_forms, variable, first)
     ):
         return found
     try:
         return _decide(claim, variable, first)
     except UnsupportedError:
-        for rewrite in (with_exponentials, with_all_sums_closed):
+        for rewrite in (with_exponentials, with_closed_forms):
             if found := _rewritten(claim, rewrite, variable, first):
                 return found
         raise
@@ -107,7 +109,7 @@ def _in_some_form(claim: Claim, variable: str | None, first: int) -> Proof:
 def _rewritten(claim: Claim, rewrite: Rewrite, variable: str | None, first: int) -> Proof | None:
     """The verdict on another form of the claim. A counterexample counts if it meets all that the form rests on."""
     with suppress(UnsupportedError, Undefined):
-        own, steps = rewrite(replace(claim, facts={}), variable)
+        own, steps = rewrite(replace(claim, facts={}))
         if own.difference != claim.difference:
             is_exact = all(fact in own.assumed or isinstance(fact, Remark) for fact in own.facts)
             if (proof := _decide(own, variable, first)).holds:
@@ -189,7 +191,8 @@ def _by_induction(claim: Claim, n: str, first: int) -> Proof:
     if refutation := _first_look(claim, n, first):
         return refutation
     has_others = bool(claim.symbols & claim.integers - {n})
-    closed, closing = with_sums_closed(claim, n, _needs_integers) if has_others else (claim, [])
+    # The closed forms give only the recurrence, which starts at n >= 0. The first values are those of the sums.
+    closed, closing = with_sums_closed(claim, n, 0, _needs_integers) if has_others else (claim, [])
     own = replace(closed, facts={})
     try:
         found = induction(own, n)

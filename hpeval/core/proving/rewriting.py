@@ -51,7 +51,7 @@ def has_large_numbers(claim: Claim, variable: str | None) -> bool:
     return any(with_letters(Sum.of(piece), counter_of(claim, variable)) for piece in sums)
 
 
-def with_exponentials(claim: Claim, variable: str | None) -> tuple[Claim, list[Step]]:
+def with_exponentials(claim: Claim) -> tuple[Claim, list[Step]]:
     """Circular and hyperbolic functions are replaced by exponentials."""
     if not has_call(claim.difference, "sin", "cos", "tan", "sinh", "cosh", "tanh"):
         return claim, []
@@ -62,10 +62,10 @@ def with_exponentials(claim: Claim, variable: str | None) -> tuple[Claim, list[S
     return replace(claim, left=left, right=right), [("Sines and cosines are written with exponentials.",)]
 
 
-def with_all_sums_closed(claim: Claim, variable: str | None) -> tuple[Claim, list[Step]]:
+def with_all_sums_closed(claim: Claim, variable: str | None, first: int) -> tuple[Claim, list[Step]]:
     """Sums and integrals are replaced by their closed forms, and the claim is restricted to where those hold."""
     n = counter_of(claim, variable) if claim.symbols & claim.integers else None
-    claim, steps = with_sums_closed(claim, n, lambda _: True)
+    claim, steps = with_sums_closed(claim, n, first, lambda _: True)
 
     def closed(node: Expr) -> Expr:
         if not isinstance(node, Call) or node.name != "integral":
@@ -84,17 +84,19 @@ def with_all_sums_closed(claim: Claim, variable: str | None) -> tuple[Claim, lis
 
 
 def with_sums_closed(
-    claim: Claim, n: str | None, is_wanted: Callable[[Result], bool]
+    claim: Claim, n: str | None, first: int, is_wanted: Callable[[Result], bool]
 ) -> tuple[Claim, list[Step]]:
-    """Sums are replaced by their closed forms."""
+    """Sums are replaced by their closed forms, for use from n = first on. Without n, each sum chooses its variable."""
     steps: list[Step] = []
 
     def closed(piece: Expr) -> Expr:
         match piece:
-            case Call("sum", (term, Symbol(index), first, last)):
-                result = summation(term, index, first, last, n)
+            case Call("sum", (term, Symbol(index), lower, upper)):
+                result = summation(term, index, lower, upper, n)
                 if result.closed_form is not None and is_wanted(result):
                     claim.facts.update(dict.fromkeys(result.facts))
+                    if n is None or first < 0:
+                        claim.facts.update(dict.fromkeys(result.unlisted_conditions(piece)))
                     if result.valid_from:
                         claim.facts[compared(Symbol(result.variable), ">=", result.valid_from)] = None
                     reason = (

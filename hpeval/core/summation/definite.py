@@ -12,7 +12,6 @@ from typing import Any
 from hpeval.core.errors import NotHypergeometric, Undefined
 from hpeval.core.formulas.assumptions import Fact
 from hpeval.core.formulas.functions.conventions import CONTINUOUS_LETTERS
-from hpeval.core.formulas.regions.given import naturals
 from hpeval.core.formulas.rounding import NeedsClasses, has_fractional_bound, is_rounded, plain_bound
 from hpeval.core.formulas.terms import Reader, Region, value_at
 from hpeval.core.formulas.waves import as_exponentials, linearised
@@ -180,8 +179,7 @@ def _with_constants_closed(given: Sum, variable: str) -> tuple[Expr, list[Fact]]
             with suppress(UnsupportedError):
                 inner = _summed(Sum.of(expr), None)
                 if inner.closed_form is not None and not inner.valid_from and not inner.assumptions:
-                    is_counted = not inner.differential and inner.variable in free_symbols(expr)
-                    facts.extend([*inner.conditions, *naturals([inner.variable] * is_counted)])
+                    facts.extend([*inner.conditions, *inner.unlisted_conditions(expr)])
                     return inner.closed_form
         return expr
 

@@ -48,6 +48,11 @@ class Result:
         sentences = (s if isinstance(s, Assumption) else Assumption(s) for s in self.assumptions)
         return (*self.conditions, *sentences, *(s for s in self.remarks if isinstance(s, Remark)))
 
+    def unlisted_conditions(self, subject: Expr) -> list[Condition]:
+        """That the variable of a sequence is a natural number. A formula that takes the closed form must list it."""
+        is_counted = not self.differential and self.variable in free_symbols(subject)
+        return naturals([self.variable] * is_counted)
+
     def resting_on(self, facts: Iterable[Fact]) -> Self:
         """With these facts besides its own."""
         facts = (*self.facts, *facts)

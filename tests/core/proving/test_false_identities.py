@@ -38,6 +38,7 @@ def gap(identity, point):
         ("harmonic(n+1)*legendre(m,2)*pochhammer(-n,m+8) = 0", None, {"n": 8, "m": 0}),
         ("exp(x)*product(2,j,n,7) = exp(x)*2^(8-n)", "x", {"n": 9, "x": 0}),
         ("legendre(m,x)*product(2,j,n,m+6) = legendre(m,x)*2^(m+7-n)", None, {"n": 9, "m": 0, "x": 2}),
+        ("sum(binomial(a,k)*binomial(k,a)/2^k, k, 0, oo) = 2^(-a)", None, {"a": -1}),
         ("abs(x-5) = 5-x", None, {"x": 6}),
         ("atan(40*x+i) + atan(1/(40*x+i)) = pi/2", None, {"x": -1}),
     ],
@@ -66,6 +67,12 @@ def test_a_refutation_does_not_claim_the_region_of_one_instance(identity, point)
     proof = prove(identity)
     assert not proof.holds
     assert not proof.conditions or not all(meets(condition, point) for condition in proof.conditions)
+
+
+def test_a_closed_form_is_not_used_at_negative_indices():
+    identity = "sum(binomial(k+30,k), k, 1, n) = binomial(n+31,n) - 1"
+    assert gap(identity, {"n": Fraction(-3)}) > 1e-3
+    assert prove(identity, first=-3).to_json()["counterexample"] == "n = -3"
 
 
 def test_an_induction_stops_where_a_q_factor_vanishes():
