@@ -22,7 +22,7 @@ from hpeval.analytic.integrals.constants import Constants
 from hpeval.analytic.integrals.crossings import interior, simplest
 from hpeval.analytic.integrals.enclosure import on_balls
 from hpeval.analytic.integrals.ends import Divergence, Tail, grows_like_a_power, is_below, steep_tail
-from hpeval.analytic.integrals.expander import Expander, expanders, first_answer
+from hpeval.analytic.integrals.expander import Expander, first_answer
 from hpeval.analytic.integrals.integrand import Piece, T, normal_form, replaced
 from hpeval.analytic.integrals.quadrature import check_worthwhile
 from hpeval.analytic.ode.equation import Equation, Singularity
@@ -162,7 +162,7 @@ def _by_limits(constants: Constants, integrand: Expr, end: Expr, side: int) -> E
     def change(node: Expr) -> Expr | None:
         if not isinstance(node, Call) or record_of(node).known_cuts != {}:
             return None
-        sign = first_answer(expanders(constants, end, side, (16,)), partial(direction, z=node.args[-1]))
+        sign = first_answer(constants, end, side, partial(direction, z=node.args[-1]), (16,))
         if not sign or not (text := record_of(node).expansions.get(sign * inf)) or text == DEFINITION:
             return None
         for part in walk(formula(text)):

@@ -34,6 +34,7 @@ from hpeval.analytic.integrals.integrand import (
 from hpeval.core.fields.field import RationalFunction
 from hpeval.core.fields.polynomials import symbol
 from hpeval.core.fields.vectors import Dependence, Vector, combination, combined, weights_of
+from hpeval.core.formulas.constants import Constant, plain
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import ZERO, Add, Call, Expr, Mul, Number, Pow, add, instance, mul, record_of, substitute
 
@@ -52,10 +53,8 @@ _ONE = VARIABLE.field.one
 class NoEquation(UnsupportedError):
     """The closure properties give no equation, or none within the limits."""
 
-    def __init__(
-        self, reason: str = "the integrand has no linear differential equation that hpeval can use."
-    ) -> None:
-        super().__init__(reason)
+    def __init__(self) -> None:
+        super().__init__("the integrand has no linear differential equation that hpeval can use.")
 
 
 @dataclass
@@ -297,3 +296,11 @@ def as_rational(constants: Constants, expr: Expr) -> RationalFunction | None:
             value = as_rational(constants, base)
             return None if value is None or (not value and times < 0) else value ** int(times)
     return VARIABLE if expr == T else None
+
+
+def coefficients_of(constants: Constants, expr: Expr, degree: int) -> list[Constant] | None:
+    """From the constant term up, if the formula is a polynomial in T of exactly this degree."""
+    value = as_rational(constants, expr)
+    if value is None or not value.is_polynomial(T.name) or value.degree(T.name) != degree:
+        return None
+    return list(map(plain, value.coefficients(T.name)))

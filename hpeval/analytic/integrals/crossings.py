@@ -14,10 +14,10 @@ from math import inf
 from flint import acb, arb, ctx, fmpq, fmpq_poly
 
 from hpeval.analytic.algebraic.numbers import roots
-from hpeval.analytic.integrals.closure import VARIABLE, Module, NoEquation, as_rational
+from hpeval.analytic.integrals.closure import VARIABLE, Module, NoEquation, as_rational, coefficients_of
 from hpeval.analytic.integrals.constants import Constants
 from hpeval.analytic.integrals.enclosure import apart_from_zero, on_balls
-from hpeval.analytic.integrals.expander import Expander, expanders, first_answer
+from hpeval.analytic.integrals.expander import Expander, first_answer
 from hpeval.analytic.integrals.integrand import T, varies
 from hpeval.analytic.integrals.scales import NoGerm
 from hpeval.bigint.arb import as_fraction, span, touches
@@ -134,10 +134,10 @@ class Crossings:
 
     def _of_wave(self, name: str, z: Expr) -> list[Place] | None:
         """The zeros of a sine or a cosine, if the range is finite and the argument is real and linear."""
-        constants, line = self.constants, as_rational(self.constants, z)
-        if line is None or not line.is_polynomial(T.name) or line.degree(T.name) != 1:
+        constants = self.constants
+        if (line := coefficients_of(constants, z, 1)) is None:
             return None
-        start, slope = (constants.expr(plain(c)) for c in line.coefficients(T.name))
+        start, slope = map(constants.expr, line)
         if is_infinite(self.lower) or is_infinite(self.upper) or constants.ball(slope).contains(0):
             return None
         if not (constants.is_real(start) and constants.is_real(slope)):
@@ -231,7 +231,7 @@ class Crossings:
             return expander.bits
 
         if ball is None or touches(on_balls(g, self.constants.ball)(ball, False), cut):
-            if bits := first_answer(expanders(self.constants, end, side, _SIZES), clear):
+            if bits := first_answer(self.constants, end, side, clear, _SIZES):
                 return (
                     fmpq(-side * 2**bits)
                     if ball is None

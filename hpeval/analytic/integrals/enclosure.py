@@ -236,7 +236,7 @@ class _Compiler:
             except (NoValue, ArithmeticError, ValueError):
                 return NOT_FINITE
 
-        in_index = self._in_index(template, by_arb, names)
+        in_index = self._in_index(template, by_arb)
 
         def value(values: Values, analytic: bool) -> acb:
             args = [operand(values, analytic) for operand in operands]
@@ -262,7 +262,7 @@ class _Compiler:
         return value
 
     def _in_index(
-        self, template: Call, by_arb: Callable[[list[Any]], acb], names: list[str]
+        self, template: Call, by_arb: Callable[[list[Any]], acb]
     ) -> Callable[[list[Any], Values], acb] | None:
         """A second attempt at a ball, if the function is entire in an index that varies."""
         record = record_of(template)

@@ -16,7 +16,7 @@ from flint import acb, arb, ctx, fmpq
 
 from hpeval.analytic.integrals.constants import Constants
 from hpeval.analytic.integrals.enclosure import on_balls
-from hpeval.analytic.integrals.expander import Expander, expanders, first_answer
+from hpeval.analytic.integrals.expander import Expander, first_answer
 from hpeval.analytic.integrals.germs import Germ, is_ball
 from hpeval.analytic.integrals.integrand import Piece
 from hpeval.analytic.integrals.scales import LOGARITHM, POWER, SQUARE, UNIT, NoGerm, Scale, X, slope
@@ -25,7 +25,6 @@ from hpeval.errors import InputError
 from hpeval.syntax import INFINITY, Expr, as_expr
 from hpeval.syntax.binders import is_infinite
 
-_SIZES = (16, 4096)
 _NEAR_GUARD, _NARROW_BITS = 32, 6
 _FAR_BITS, _FARTHEST_STEEP_BITS, _STEPS_PER_BIT = 6, 34, 8
 _STEEP_TERMS, _FEWEST_TERMS, _MOST_TERMS = 2, 8, 40
@@ -87,7 +86,7 @@ def converges(constants: Constants, integrand: Expr, end: Expr, side: int) -> bo
             raise NoGerm
         return False
 
-    return first_answer(expanders(constants, end, side, _SIZES), decided)
+    return first_answer(constants, end, side, decided)
 
 
 @dataclass(frozen=True)
@@ -202,13 +201,10 @@ def tail(
                 enough, value = middle, closer
         return enough, value
 
-    waves = first_answer(
-        expanders(constants, end, side, _SIZES),
-        lambda expander: any(
-            key != POWER for scale, _ in expander.expand(integrand) for key, _ in scale.phase
-        ),
-    )
-    if waves is None:
+    def oscillates(expander: Expander) -> bool:
+        return any(key != POWER for scale, _ in expander.expand(integrand) for key, _ in scale.phase)
+
+    if (waves := first_answer(constants, end, side, oscillates)) is None:
         return None
     most_bits = max(least_bits, _FARTHEST_WAVE_BITS if waves or has_jumps else 8 * precision)
     is_steep = _falls_steeply(constants, integrand, end, side, fmpq(0))
@@ -269,7 +265,7 @@ def _falls_steeply(constants: Constants, integrand: Expr, end: Expr, side: int, 
         scale = expander.collapsed(expander.expand(integrand))[0]
         return expander.trend(scale) < 0 < (k := scale.size[0][0][0]) and k >= degree
 
-    return bool(first_answer(expanders(constants, end, side, _SIZES), decided))
+    return bool(first_answer(constants, end, side, decided))
 
 
 def _infinity(side: int) -> Expr:
@@ -284,7 +280,7 @@ def grows_like_a_power(constants: Constants, integrand: Expr, end: Expr, side: i
         scales = (scale for scale, _ in expander.expand(integrand))
         return all(expander.trend(scale) <= 0 or scale.size[0][0] <= POWER for scale in scales)
 
-    return bool(first_answer(expanders(constants, end, side, _SIZES), decided))
+    return bool(first_answer(constants, end, side, decided))
 
 
 def is_below(constants: Constants, integrand: Expr, end: Expr, side: int, exponent: fmpq) -> bool:
@@ -293,4 +289,4 @@ def is_below(constants: Constants, integrand: Expr, end: Expr, side: int, expone
     def decided(expander: Expander) -> bool:
         return all(expander.compare(scale, X.raised(exponent)) < 0 for scale, _ in expander.expand(integrand))
 
-    return bool(first_answer(expanders(constants, end, side, _SIZES), decided))
+    return bool(first_answer(constants, end, side, decided))

@@ -5,9 +5,10 @@ radius r about c, then by Cauchy's estimate the terms from u^n on are at most 2 
 point, and at infinity, the function's record supplies an expansion.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import reduce
+from itertools import product
 from math import factorial, inf, prod
 from typing import Any, TypeVar
 
@@ -26,6 +27,7 @@ from hpeval.analytic.integrals.integrand import (
     varies,
 )
 from hpeval.analytic.integrals.scales import LOGARITHM, SQUARE, UNIT, Key, NoGerm, Scale, X, gathered
+from hpeval.analytic.summation.geometric import by_exponentials
 from hpeval.bigint.arb import NOT_FINITE, as_fraction, disc, span, touches
 from hpeval.core.formulas.constants import Constant, plain
 from hpeval.errors import HpevalError
@@ -52,6 +54,7 @@ from hpeval.syntax.binders import is_infinite
 R = TypeVar("R")
 
 _ATTEMPTS = ((4, True), (12, False))  # The depth, and whether bounds are needed.
+_SIZES = (16, 4096)
 _DEEPEST_RECORD = 6  # The terms that are taken of a record's expansion.
 _SLACK = Scale.monomial(fmpq(1, 64))  # It exceeds the logarithms that the errors in records leave out.
 _STEEPEST = 2**40
@@ -317,8 +320,7 @@ class Expander(Germs):
     def _at_infinity(self, expr: Call, argument: Germ) -> Germ:
         record, z = record_of(expr), expr.args[-1]
         if expr.name in ("sin", "cos"):
-            up, down = (call("exp", sign * IMAGINARY_UNIT * z) for sign in (1, -1))
-            return self.expand((up + down) / 2 if expr.name == "cos" else (down - up) * IMAGINARY_UNIT / 2)
+            return self.expand(by_exponentials(expr.name, z))
         direction = self.collapsed(argument)[1]
         slant = 0 if record.sector == 90 else abs(direction.imag)
         if expr.name == "gamma" and 2 * direction.real > -abs(direction.imag):
@@ -372,14 +374,16 @@ def _nearer_to_zero(expr: Call, order: fmpq | int) -> Expr:
     return -add(*(weights[j] * members[j] for j in range(3) if j != own)) / weights[own]
 
 
-def expanders(constants: Constants, end: Expr, side: int, sizes: tuple[int, ...]) -> Iterator[Expander]:
-    """With few terms and then more, each on the neighbourhoods h = 2^-size."""
-    return (Expander(constants, end, side, bits, *attempt) for attempt in _ATTEMPTS for bits in sizes)
-
-
-def first_answer(candidates: Iterator[Expander], question: Callable[[Expander], R]) -> R | None:
-    """What the first expander says that can say anything."""
-    for expander in candidates:
+def first_answer(
+    constants: Constants,
+    end: Expr,
+    side: int,
+    question: Callable[[Expander], R],
+    sizes: Sequence[int] = _SIZES,
+) -> R | None:
+    """What the first expander says that can say anything: with few terms and then more, on each h = 2^-size."""
+    for attempt, bits in product(_ATTEMPTS, sizes):
+        expander = Expander(constants, end, side, bits, *attempt)
         with suppress(NoGerm):
             return question(expander)
     return None

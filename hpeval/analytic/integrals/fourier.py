@@ -16,10 +16,11 @@ from math import factorial
 
 from flint import acb, arb, fmpq
 
-from hpeval.analytic.integrals.closure import VARIABLE, as_rational
+from hpeval.analytic.integrals.closure import VARIABLE, as_rational, coefficients_of
 from hpeval.analytic.integrals.constants import Constants
-from hpeval.analytic.integrals.integrand import Piece, T, definition, varies
+from hpeval.analytic.integrals.integrand import Piece, T, definition
 from hpeval.analytic.integrals.partial_fractions import HIGHEST_ORDER, Unsuited, poles
+from hpeval.analytic.summation.geometric import by_exponentials
 from hpeval.core.fields.field import RationalFunction
 from hpeval.core.fields.polynomials import remainder
 from hpeval.core.fields.vectors import combined
@@ -81,15 +82,12 @@ def _terms(constants: Constants, expr: Expr) -> Terms:
                 return reduce(_product, [terms] * int(times))
             if isinstance(base, Call) and base.name == "exp":
                 return {plain(c * times): r ** int(times) for c, r in terms.items()}
-        case Call("exp", (z,)):
-            line = as_rational(constants, z)
-            if line is not None and line.is_polynomial(T.name) and line.degree(T.name) == 1:
-                start, slope = map(plain, line.coefficients(T.name))
-                return {slope: VARIABLE**0 * constants.exact(call("exp", constants.expr(start)))}
-        case Call("sin" | "cos" as name, (z,)):
-            up, down = (call("exp", sign * IMAGINARY_UNIT * z) for sign in (1, -1))
-            return _terms(constants, (up + down) / 2 if name == "cos" else (down - up) * IMAGINARY_UNIT / 2)
-        case Call("sinc" | "sinh" | "cosh") if varies(other := definition(expr) or ZERO):
+        case Call("exp", (z,)) if line := coefficients_of(constants, z, 1):
+            start, slope = line
+            return {slope: VARIABLE**0 * constants.exact(call("exp", constants.expr(start)))}
+        case Call("sin" | "cos" | "sinh" | "cosh" as name, (z,)):
+            return _terms(constants, by_exponentials(name, z))
+        case Call("sinc") if other := definition(expr):
             return _terms(constants, other)
     raise Unsuited
 

@@ -14,10 +14,11 @@ from itertools import count
 from typing import TypeVar
 
 from hpeval.analytic.exact import as_integer, exact_value
-from hpeval.core.fields.field import Field
+from hpeval.core.fields.field import rational
 from hpeval.core.formulas.functions.cuts import cuts_of
 from hpeval.core.formulas.functions.definitions import definition_of
 from hpeval.core.formulas.functions.equations import equation_of_call
+from hpeval.core.formulas.functions.members import MEMBERS
 from hpeval.errors import HpevalError, UnsupportedError
 from hpeval.functions import RECORDS
 from hpeval.functions.record import Cut
@@ -204,18 +205,12 @@ def _replacement(expr: Call) -> Expr | None:
 
 
 def _polynomial(expr: Call, degree: int) -> Expr | None:
-    """A member of a family of polynomials with rational indices, by its recurrence."""
-    record, indices = record_of(expr), expr.args[1:-1]
-    if record.inhomogeneity != "0" or not all(isinstance(index, Number) for index in indices):
+    """A member of a family of polynomials, written out if its indices are rational."""
+    if not all(isinstance(index, Number) for index in expr.args[1:-1]):
         return None
-    field, others = Field(["z"]), dict(zip(record.parameters[1:], indices))
-    before, current = (field(substitute(formula(text), others)) for text in record.start)
-    for n in range(degree):
-        a, b, c = (field(substitute(formula(text), {**others, "n": n})) for text in record.recurrence)
-        if not c:
-            return None
-        before, current = current, -(a * before + b * current) / c
-    return substitute(before.to_expr(), {"z": expr.args[-1]})
+    _, member = MEMBERS[expr.name]
+    polynomial = member(degree, *map(rational, expr.args[1:-1]), rational("z"))
+    return None if polynomial is None else substitute(polynomial.to_expr(), {"z": expr.args[-1]})
 
 
 def _written(expr: Call) -> Expr:

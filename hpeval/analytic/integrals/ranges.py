@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from flint import fmpq
 
-from hpeval.analytic.integrals.closure import as_rational
+from hpeval.analytic.integrals.closure import coefficients_of
 from hpeval.analytic.integrals.constants import Constants
 from hpeval.analytic.integrals.integrand import Piece, T, normal_form, varies
 from hpeval.analytic.ode.irregular.rays import is_infinite, split_infinity
 from hpeval.bigint.arb import log_size
 from hpeval.core.formulas.constants import plain
 from hpeval.errors import InputError
-from hpeval.syntax import INFINITY, ONE, ZERO, Call, Expr, as_expr, substitute, walk
+from hpeval.syntax import INFINITY, ONE, ZERO, Expr, as_expr, calls_in, substitute
 
 _FAR_PEAK = 100  # The exponent of a Gaussian at 0, past which its peak becomes the origin.
 
@@ -31,14 +31,12 @@ def _ray(end: Expr) -> tuple[Expr, Expr] | None:
 
 def _peak(constants: Constants, integrand: Expr) -> tuple[Expr, Expr] | None:
     """The centre and about the width of a Gaussian in the integrand that is far from 0 for its width."""
-    for node in walk(integrand):
-        if isinstance(node, Call) and node.name == "exp" and varies(node):
-            exponent = as_rational(constants, node.args[0])
-            if exponent is not None and exponent.is_polynomial(T.name) and exponent.degree(T.name) == 2:
-                _, b, a = exponent.coefficients(T.name)
-                rate, centre = constants.ball(plain(-a)), constants.ball(middle := plain(-b / (2 * a)))
-                if (rate * centre**2).real > _FAR_PEAK and rate.imag.is_zero() and centre.imag.is_zero():
-                    return constants.expr(middle), as_expr(fmpq(2) ** -round(log_size(rate) / 2))
+    for node in calls_in(integrand, "exp"):
+        if varies(node) and (exponent := coefficients_of(constants, node.args[0], 2)):
+            _, b, a = exponent
+            rate, centre = constants.ball(-a), constants.ball(middle := plain(-b / (2 * a)))
+            if (rate * centre**2).real > _FAR_PEAK and rate.imag.is_zero() and centre.imag.is_zero():
+                return constants.expr(middle), as_expr(fmpq(2) ** -round(log_size(rate) / 2))
     return None
 
 

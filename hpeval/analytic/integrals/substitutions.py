@@ -12,7 +12,7 @@ from itertools import pairwise
 
 from flint import arb, fmpq, fmpq_poly
 
-from hpeval.analytic.integrals.closure import VARIABLE, Module, NoEquation, as_rational
+from hpeval.analytic.integrals.closure import VARIABLE, Module, NoEquation, as_rational, coefficients_of
 from hpeval.analytic.integrals.constants import Constants
 from hpeval.analytic.integrals.integrand import NOT_HOLOMORPHIC, Piece, T, definition, replaced, varies
 from hpeval.bigint.arb import as_fraction
@@ -30,6 +30,7 @@ from hpeval.syntax import (
     Pow,
     add,
     call,
+    calls_in,
     children,
     map_children,
     mul,
@@ -112,13 +113,11 @@ def multiples_of(
 ) -> tuple[Expr, dict[Expr, tuple[int, Expr]]]:
     """w > 0, and (m, b) for each of these calls whose argument is m w T + b with an integer m."""
     lines: dict[Expr, tuple[Constant, Constant]] = {}
-    for node in walk(expr):
-        if isinstance(node, Call) and node.name in names and varies(node):
-            line = as_rational(constants, node.args[0])
-            if line is not None and line.is_polynomial(T.name) and line.degree(T.name) == 1:
-                start, slope = map(plain, line.coefficients(T.name))
-                if constants.is_real(slope) and constants.sign(slope):
-                    lines[node] = slope, start
+    for node in calls_in(expr, *names):
+        if varies(node) and (line := coefficients_of(constants, node.args[0], 1)):
+            start, slope = line
+            if constants.is_real(slope) and constants.sign(slope):
+                lines[node] = slope, start
     if not lines:
         raise NoEquation
     unit = next(iter(lines.values()))[0]

@@ -99,9 +99,10 @@ def _product(first: Parts, second: Parts) -> Parts:
     return _merged([(_times(a, b), u * v) for (a, u), (b, v) in product(first.items(), second.items())])
 
 
-def _as_exponentials(name: str, angle: Expr) -> Expr:
+def by_exponentials(name: str, angle: Expr) -> Expr:
+    """sin, cos, sinh or cosh of the angle, by Euler's formulas."""
     unit = ONE if name.endswith("h") else IMAGINARY_UNIT
-    rising, falling = Pow(_E, unit * angle), Pow(_E, -unit * angle)
+    rising, falling = call("exp", unit * angle), call("exp", -unit * angle)
     return (rising + falling) / 2 if name.startswith("cos") else (rising - falling) / (2 * unit)
 
 
@@ -116,7 +117,7 @@ def geometric_parts(term: Expr, index: str) -> Parts:
         case Call("exp", (argument,)) if parts := _power(_E, argument, index):
             return parts
         case Call("sin" | "cos" | "sinh" | "cosh" as name, (angle,)) if slope(angle, index):
-            return geometric_parts(_as_exponentials(name, angle), index)
+            return geometric_parts(by_exponentials(name, angle), index)
         case Pow(base, exponent) if parts := _power(base, exponent, index):
             return parts
         case Pow(base, Number(times)) if times.q == 1:
