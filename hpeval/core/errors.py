@@ -7,10 +7,6 @@ class Undefined(InputError):
     """An expression has no value, as at a pole."""
 
 
-class Pole(Undefined):
-    """A pole of gamma, whose reciprocal is zero."""
-
-
 class Divergent(Undefined):
     """A sum or an integral does not converge."""
 

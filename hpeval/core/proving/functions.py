@@ -16,6 +16,7 @@ from hpeval.core.fields.field import RationalFunction
 from hpeval.core.formulas.assumptions import OTHER_REGIONS, BareClaim, Fact, assumptions_in, conditions_in
 from hpeval.core.formulas.conditions import Condition, compared
 from hpeval.core.formulas.functions.conventions import preference
+from hpeval.core.formulas.reading import GAMMAS
 from hpeval.core.formulas.regions.atoms import Point, ball, parts, primes_of
 from hpeval.core.formulas.regions.cells import sign_at
 from hpeval.core.formulas.regions.given import assuming, naturals
@@ -25,7 +26,6 @@ from hpeval.core.formulas.regions.ranges import is_unobstructed, lies_in, linear
 from hpeval.core.formulas.regions.singular_set import SingularSet, singular_set
 from hpeval.core.formulas.regions.singularities import branchings
 from hpeval.core.formulas.symbolic.printing import to_grammar
-from hpeval.core.formulas.terms.reader import GAMMAS
 from hpeval.core.proving.claim import Claim
 from hpeval.core.proving.proof import Proof, Step
 from hpeval.core.summation.dfinite.checks import confirm

@@ -10,86 +10,30 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from hpeval.core.errors import Undefined
 from hpeval.core.fields.field import RationalFunction
 from hpeval.core.fields.indices import constant, finite_rising, floor_part, steps
 from hpeval.core.formulas.symbolic.powers import integer_power
 from hpeval.core.formulas.symbolic.term import Term
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import INFINITY, PI, ZERO, Call, Expr, call, instance, record_of
+from hpeval.syntax import INFINITY, PI, Call, Expr, call
 
 if TYPE_CHECKING:
     from hpeval.core.formulas.symbolic.ring import Ring
 
-NAMES = frozenset({"gamma", "factorial", "binomial", "pochhammer", "qpochhammer", "qbinomial"})
-
-
-def convert(ring: Ring, expr: Call, exponent: int) -> Term:
-    """The normal form of expr^exponent."""
-    if expr.name == "qpochhammer":
-        return _q_pochhammer(ring, *expr.args, exponent=exponent)
-    if expr.name == "qbinomial":
-        n, k, q = expr.args
-        top, left, right = (call("qpochhammer", q, q, length) for length in (n, k, n - k))
-        return ring.convert(top / left / right, exponent)
-    args = [ring.rational(arg, f"an argument of {expr.name}") for arg in expr.args]
-    if expr.name in ("gamma", "factorial"):
-        return _gamma(ring, args[0] + int(expr.name == "factorial"), exponent)
-    plain = call(expr.name, *map(ring.context.to_expr, args))
-    return ring.convert(_by_gammas(ring, plain, *args), exponent)
-
-
-def _is_negative(ring: Ring, value: RationalFunction) -> bool:
-    """Whether it is a negative integer in the domain, which then must keep it so."""
-    if not ring.domain.is_integer(value) or (ring.generic and constant(value) is None):
-        return False
-    if ring.domain.sign(value) >= 0:
-        return False
-    ring.domain.require(-value - 1)
-    return True
+Q_SYMBOLS = ("qpochhammer", "qbinomial")
 
 
 def _require_natural(ring: Ring, value: RationalFunction, expr: Expr) -> None:
-    if _is_negative(ring, value):
+    if ring.is_negative(value):
         raise ring.undefined(expr)
-    if ring.domain.is_integer(value):
+    if ring.is_integer(value):
         ring.domain.require(value)
 
 
-def _by_gammas(ring: Ring, expr: Call, first: RationalFunction, length: RationalFunction) -> Expr:
-    """A binomial or a Pochhammer symbol, by the formula of its record in which gamma meets no pole."""
-    is_binomial, record = expr.name == "binomial", record_of(expr)
-    if is_binomial and _is_negative(ring, length):
-        return ZERO
-    if (count := length.as_integer()) is not None:
-        if is_binomial:
-            return ring.context.to_expr(finite_rising(first - count + 1, count)) / call("factorial", count)
-        if (start := first.as_integer()) is not None and 0 < start <= -count:
-            raise ring.undefined(expr)
-        return ring.context.to_expr(finite_rising(first, count))
-    is_reflected = _is_negative(ring, first if is_binomial else first - 1)
-    if is_binomial and all(map(ring.domain.is_integer, (first, length))) and not ring.domain.sign(first):
-        # A top that changes sign gives a pole, which meets the zero of 1/(top - length)!. The reflection has no pole.
-        is_reflected = _is_negative(ring, first - length)
-        if not is_reflected and not ring.generic and constant(first - length) is not None:
-            ring.domain.require_without_jump(
-                first
-            )  # The two gammas cancel, but the binomial is 0 at their poles.
-    if is_reflected and not ring.domain.is_integer(length):  # The reflection is for integers alone.
-        if is_binomial:
-            raise Undefined(
-                f"{expr} is defined only where {expr.args[1]} is an integer. Say so with --assume."
-            )
-        return ZERO
-    return instance(record.reflection if is_reflected else record.definition, expr)
-
-
-def _gamma(ring: Ring, argument: RationalFunction, exponent: int) -> Term:
+def gamma(ring: Ring, argument: RationalFunction, exponent: int) -> Term:
     context = ring.context
-    if exponent > 0:
-        _require_natural(ring, argument - 1, call("gamma", context.to_expr(argument)))
-    elif _is_negative(ring, argument - 1):
-        return context.zero
+    if exponent > 0 and ring.is_integer(argument):
+        ring.domain.require(argument - 1)
     shift = context.offset("gamma", argument, -floor_part(-argument) - 1, is_rational_step=True)
     base = argument - shift
     if base == 1:
@@ -110,6 +54,15 @@ def harmonic(ring: Ring, expr: Call) -> Term:
     for step, sign in steps(shift):
         result += ring.context.scalar(sign / (base + step + 1))
     return result
+
+
+def q_symbol(ring: Ring, expr: Call, exponent: int) -> Term:
+    """The normal form of expr^exponent."""
+    if expr.name == "qpochhammer":
+        return _q_pochhammer(ring, *expr.args, exponent=exponent)
+    n, k, q = expr.args
+    top, left, right = (call("qpochhammer", q, q, length) for length in (n, k, n - k))
+    return ring.convert(top / left / right, exponent)
 
 
 def _q_exponent(ring: Ring, value: RationalFunction) -> tuple[RationalFunction, RationalFunction]:
@@ -144,7 +97,7 @@ def _q_pochhammer(ring: Ring, start: Expr, nome: Expr, count: Expr, *, exponent:
     c, lead = c * ring.field(context.q) ** remainder, (power - remainder) / step
     if not ring.domain.is_integer(lead):
         raise ring.not_finite(call("qpochhammer", start, nome, count))
-    if c == p and length is not None and _is_negative(ring, lead):
+    if c == p and length is not None and ring.is_negative(lead):
         sign = (-start) ** count * nome ** (count * (count - 1) / 2)
         top = _q_factorial(ring, c, p, -lead - 1, exponent)
         return ring.convert(sign, exponent) * top * _q_factorial(ring, c, p, -lead - 1 - length, -exponent)
@@ -162,7 +115,7 @@ def _q_factorial(
     start, nome = context.to_expr(c), context.to_expr(p)
     if c == p and exponent > 0:
         _require_natural(ring, length, call("qpochhammer", start, nome, context.to_expr(length)))
-    elif c == p and _is_negative(ring, length):
+    elif c == p and ring.is_negative(length):
         return context.zero
     shift = floor_part(length)
     base = context.to_expr(length - shift)

@@ -10,20 +10,23 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from functools import partial
 
+from flint import fmpq
+
 from hpeval.core.errors import Undefined
 from hpeval.core.fields.field import RationalFunction
 from hpeval.core.fields.indices import MAX_EXPANSION, constant
+from hpeval.core.formulas.reading import BaseReader
 from hpeval.core.formulas.symbolic import gammas, powers, special
 from hpeval.core.formulas.symbolic.domain import Domain
 from hpeval.core.formulas.symbolic.printing import as_formula
 from hpeval.core.formulas.symbolic.term import Atom, Monomial, Term
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import BINDERS, Add, Call, Expr, Mul, Number, Pow, Symbol, substitute
+from hpeval.syntax import BINDERS, Call, Expr, Number, Pow, Symbol, formula, substitute
 
 _LARGE_COEFFICIENT = 20  # Terms.
 
 
-class Ring:
+class Ring(BaseReader[Term]):
     """Converts expressions in the `active` variables, and records in `domain` where that is valid.
 
     With `generic`, the variables of shifts are not taken to be large integers.
@@ -45,59 +48,81 @@ class Ring:
         return Ring(Domain(self.context), self.active, self.generic)
 
     def convert(self, expr: Expr, exponent: int = 1) -> Term:
-        """The normal form of expr^exponent."""
         key = expr, exponent
         if key not in self._terms:
-            self._terms[key] = self._convert(expr, exponent)
+            if isinstance(expr, Call) and expr.name in gammas.Q_SYMBOLS and exponent:
+                self._terms[key] = gammas.q_symbol(self, expr, exponent)
+            else:
+                self._terms[key] = super().convert(expr, exponent)
         return self._terms[key]
 
-    def _convert(self, expr: Expr, exponent: int) -> Term:
-        context = self.context
+    def is_integer(self, form: RationalFunction) -> bool:
+        return self.domain.is_integer(form)
+
+    def is_negative(self, form: RationalFunction) -> bool:
+        """Whether it is a negative integer in the domain, which then must keep it so."""
+        if (
+            not self.is_integer(form)
+            or (self.generic and not form.is_number())
+            or self.domain.sign(form) >= 0
+        ):
+            return False
+        self.domain.require(-form - 1)
+        return True
+
+    def _has_negative_top(self, top: RationalFunction, bottom: RationalFunction) -> bool:
+        """A top that changes sign gives a pole, which meets the zero of 1/(top - bottom)!. The reflection has none."""
+        if not (self.is_integer(top) and self.is_integer(bottom)) or self.domain.sign(top):
+            return self.is_negative(top)
+        if self.is_negative(top - bottom):
+            return True
+        if not self.generic and (top - bottom).is_number():
+            # The two gammas cancel, but the binomial is 0 at their poles.
+            self.domain.require_without_jump(top)
+        return False
+
+    def _number(self, value: Term) -> fmpq | None:
+        return constant(value.rational())
+
+    def _instance(self, text: str, exponent: int, **values: RationalFunction) -> Term:
+        trees = {name: self.context.to_expr(value) for name, value in values.items()}
+        return self.convert(substitute(formula(text), trees), exponent)
+
+    def _factorials(self, expr: Call, exponent: int) -> Term:
+        args = [self.rational(argument, f"an argument of {expr.name}") for argument in expr.args]
+        return self._by_gammas(expr, args, exponent)
+
+    def _gamma(self, argument: RationalFunction, exponent: int) -> Term:
+        return gammas.gamma(self, argument, exponent)
+
+    def _integer_power(self, base: Expr, exponent: int) -> Term:
+        if isinstance(base, Pow):
+            return self.convert(Pow(base.base, base.exponent * exponent))
+        return powers.integer_power(self, self.convert(base), exponent)
+
+    def _power(self, base: Expr, exponent: Term) -> Term:
+        return powers.power(self, self.convert(base), exponent)
+
+    def _other(self, expr: Expr) -> Term:
         match expr:
-            case Mul(parts):
-                result = context.one
-                for part in parts:
-                    result *= self.convert(part, exponent)
-                return result
-            case Pow(base, Number(times)) if times.q == 1:
-                return self.convert(base, exponent * int(times.p))
-            case Call(name) if name in gammas.NAMES:
-                return gammas.convert(self, expr, exponent)
-            case Pow(base, power) if exponent != 1:
-                return self.convert(Pow(base, power * exponent))
-            case _ if exponent != 1:
-                return powers.integer_power(self, self.convert(expr), exponent)
             case Number(value):
-                return context.scalar(value)
-            case Symbol(name):
-                return self._symbol(name)
-            case Add(parts):
-                return sum(map(self.convert, parts), context.zero)
-            case Pow(base, power):
-                if (times := constant(self.convert(power).rational())) is not None and times.q == 1:
-                    return self.convert(base, int(times.p))
-                return powers.power(self, self.convert(base), self.convert(power))
+                return self.context.scalar(value)
+            case Symbol(name) if name in self.field.names:
+                return self.context.scalar(self.field.gen(name))
+            case Symbol("i"):
+                return self.context.power(self.field(-1), self.field(1) / 2)
+            case Symbol():
+                return self.context.call(expr)
             case Call("diff", (function, Symbol(name), Number(order))) if 0 <= order <= MAX_EXPANSION:
                 result = self.convert(function)
                 for _ in range(int(order.p)):
                     result = self.derivative(result, name)
                 return result
-            case Call("floor", (z,)) if (number := constant(self.convert(z).rational())) is not None:
-                return context.scalar(number.floor())
             case Call(name) if name in BINDERS:
                 return self.bound_form(expr)
             case Call():
                 return special.convert(self, expr)
         raise InputError(f"{expr} is not a formula in known functions.")
-
-    def _symbol(self, name: str) -> Term:
-        if name == "oo":
-            raise InputError("oo may only be a bound of a sum or an integral.")
-        if name in self.field.names:
-            return self.context.scalar(self.field.gen(name))
-        if name == "i":
-            return self.context.power(self.field(-1), self.field(1) / 2)
-        return self.context.call(Symbol(name))
 
     def bound_form(self, call: Call) -> Term:
         """The normal form of a sum, product or integral. Telescoping, in a subclass, finds their relations."""
@@ -132,6 +157,10 @@ class Ring:
         )
 
     def undefined(self, expr: Expr) -> Undefined:
+        if isinstance(expr, Call) and expr.name == "binomial":
+            return Undefined(
+                f"{expr} is defined only where {expr.args[1]} is an integer. Say so with --assume."
+            )
         return Undefined(f"{expr} is undefined in the range. Check the bounds.")
 
     def single(self, monomial: Monomial) -> Term:

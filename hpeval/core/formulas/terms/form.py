@@ -135,6 +135,8 @@ class Form:
         return self * Form.of(other) ** -1
 
     def __pow__(self, exponent: int) -> Form:
+        if exponent == 1:
+            return self
         if len(self.terms) == 1:
             return Form((kernel**exponent, value**exponent) for kernel, value in self)
         if exponent < 0:

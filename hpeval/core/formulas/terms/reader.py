@@ -1,18 +1,17 @@
 """The exact value of an expression at an integer point, or as a form throughout a region.
 
-The reciprocal of a factorial at a pole is 0. Symbols that are not variables are generic:
-no sum that has one is an integer.
+Symbols that are not variables are generic: no sum that has one is an integer.
 """
 
 from collections.abc import Mapping, Sequence
 from functools import reduce
 from math import prod
-from operator import add, mul
+from operator import mul
 from typing import Any
 
 from flint import fmpq
 
-from hpeval.core.errors import NotHypergeometric, Pole, Undefined
+from hpeval.core.errors import NotHypergeometric, Undefined
 from hpeval.core.fields.field import RationalFunction, rational
 from hpeval.core.fields.indices import bounded_offset, constant
 from hpeval.core.fields.multivariate import MAX_POWER_BITS
@@ -20,21 +19,20 @@ from hpeval.core.fields.polynomials import canonical, factors, symbol, symbol_fo
 from hpeval.core.fields.radicals import prime_factors
 from hpeval.core.formulas.functions.members import MEMBERS
 from hpeval.core.formulas.functions.values import DEFINITIONS, known_value, sine_and_cosine
-from hpeval.core.formulas.terms.form import Form, geometric, geometric_antidifference, running_product
-from hpeval.core.formulas.terms.gammas import Gammas, Value, as_function, as_value, is_whole
+from hpeval.core.formulas.reading import GAMMAS, BaseReader
+from hpeval.core.formulas.terms.form import Form, geometric, geometric_antidifference, rising, running_product
 from hpeval.core.formulas.terms.region import Region
-from hpeval.core.formulas.terms.symbols import constant_power
-from hpeval.errors import InputError, UnsupportedError
+from hpeval.core.formulas.terms.symbols import constant_power, gamma_constant
+from hpeval.errors import UnsupportedError
+from hpeval.functions.rational import binomial, factorial
 from hpeval.syntax import (
     IMAGINARY_UNIT,
     INFINITY,
     ONE,
     PI,
-    Add,
     Call,
     Expr,
     List,
-    Mul,
     Number,
     Pow,
     Symbol,
@@ -47,11 +45,22 @@ from hpeval.syntax import (
 )
 
 MAX_DIRECT_TERMS = 100_000
-
+MAX_FACTORIAL = 100_000
 
 _PLACE = "_j"  # The index of a product; no user can type it.
 _TERM = "_t"  # That of a hypergeometric series.
-GAMMAS = ("binomial", "factorial", "gamma", "pochhammer")
+
+Value = Any  # An fmpq wherever that is enough, since it is much quicker; else a Form.
+
+
+def _as_value(value: Value) -> Value:
+    if isinstance(value, RationalFunction):
+        return value.as_number() if value.is_number() else Form.of(value)
+    return value if isinstance(value, Form) else fmpq(value)
+
+
+def _as_function(value: Value) -> RationalFunction:
+    return value.as_rational() if isinstance(value, Form) else rational(value)
 
 
 def value_at(expr: Expr, point: Mapping[str, Any] | None = None) -> Form:
@@ -59,7 +68,7 @@ def value_at(expr: Expr, point: Mapping[str, Any] | None = None) -> Form:
     return Reader(Region(), point).form(expr)
 
 
-class Reader:
+class Reader(BaseReader[Value]):
     """`point` gives symbols numbers or linear forms in the region's variables.
 
     With `natural`, a product with a vanishing binomial or reciprocal factorial is 0 even if another factor is
@@ -68,12 +77,24 @@ class Reader:
 
     def __init__(self, region: Region, point: Mapping[str, Any] | None = None, natural: bool = False) -> None:
         self.region, self.natural = region, natural
-        self.point = {name: as_value(value) for name, value in (point or {}).items()}
+        self.point = {name: _as_value(value) for name, value in (point or {}).items()}
 
     def form(self, expr: Expr) -> Form:
-        return Form.of(self.value(expr))
+        return Form.of(self.convert(expr))
 
-    def value(self, expr: Expr) -> Value:
+    def is_integer(self, form: RationalFunction) -> bool:
+        return self.region.is_integer(form)
+
+    def is_negative(self, form: RationalFunction) -> bool:
+        return self.region.is_integer(form) and self.region.is_negative(form)
+
+    def _number(self, value: Value) -> fmpq | None:
+        return constant(value.as_rational()) if isinstance(value, Form) else value
+
+    def _instance(self, text: str, exponent: int, **values: RationalFunction) -> Value:
+        return Reader(self.region, values).convert(formula(text), exponent)
+
+    def _other(self, expr: Expr) -> Value:
         match expr:
             case Number(number):
                 return number
@@ -81,32 +102,20 @@ class Reader:
                 raise UnsupportedError(
                     f"{expr} has no exact algebra. Give it a finite length, or use hpeval compute."
                 )
-            case Symbol("oo"):
-                raise InputError("oo may stand only as a bound of a sum.")
             case Symbol(name) if name in DEFINITIONS and name not in self.point:
                 return value_at(formula(DEFINITIONS[name]))
             case Symbol(name):
                 return self.point[name] if name in self.point else Form.of(symbol(name))
-            case Add(terms):
-                return reduce(add, map(self.value, terms))
-            case Mul(parts):
-                return self._product(parts, 1)
-            case Pow(base, exponent):
-                return self._power(base, self.value(exponent))
             case Call("sqrt", (argument,)):
                 return self._power(argument, fmpq(1, 2))
             case Call("exp", (argument,)):
-                return self._power(Symbol("e"), self.value(argument))
+                return self.convert(Pow(Symbol("e"), argument))
             case Call("sum" | "product" as name, (term, Symbol(index), first, last)) if not any(
                 INFINITY in walk(bound) for bound in (first, last)
             ):
                 return self._repeated(name, term, index, self._argument(first), self._argument(last))
-            case Call(name, args) if name in GAMMAS:
-                return getattr(Gammas(self.region), name)(*map(self.value, args))
-            case Call("floor", (argument,)) if (form := self._argument(argument)).is_number():
-                return fmpq(form.as_number().floor())
             case Call("abs", (argument,)) if self.region.is_linear(form := self._argument(argument)):
-                return as_value(-form if self.region.is_negative(form) else form)
+                return _as_value(-form if self.region.is_negative(form) else form)
             case Call("hyper", (List(upper), List(lower), z)):
                 return self._series(expr, upper, lower, z)
             case Call("hyp1f1" | "hyp2f1", (*above, below, z)):
@@ -124,57 +133,64 @@ class Reader:
         return self._repeated("sum", term, _TERM, rational(0), rational(bounded_offset(min(ends))))
 
     def _argument(self, expr: Expr) -> RationalFunction:
-        return as_function(self.value(expr))
+        return _as_function(self.convert(expr))
 
-    def _product(self, parts: tuple[Expr, ...], exponent: int) -> Value:
+    def _multiplied(self, factors: Sequence[Expr], exponent: int) -> Value:
         values, failure, outside = [], None, False
-        for part in parts:
+        for factor in factors:
             try:
-                values.append(self._integer_power(part, exponent))
+                values.append(self.convert(factor, exponent))
             except Undefined as error:
-                failure = Undefined(str(error))
+                failure = error
             else:
-                outside |= self.natural and not values[-1] and has_call(part, *GAMMAS)
+                outside |= self.natural and not values[-1] and has_call(factor, *GAMMAS)
         if failure and not outside:
             raise failure
         return reduce(mul, values) if all(values) else fmpq(0)
 
-    def _integer_power(self, base: Expr, exponent: int) -> Value:
-        match base:
-            case Mul(parts) if exponent:
-                return self._product(parts, exponent)
-            case Pow(inner, Number(times)) if times.q == 1 and exponent and (times > 0 or exponent > 0):
-                return self._integer_power(inner, exponent * int(times))
-        try:
-            value = self.value(base)
-        except Pole:
-            if exponent < 0 and isinstance(base, Call) and base.name in ("factorial", "gamma", "pochhammer"):
-                return fmpq(0)
-            raise
-        if exponent < 0:
-            self._divide_by(value)
-        if isinstance(value, fmpq) and (value.height_bits() - 1) * abs(exponent) > MAX_POWER_BITS:
-            raise UnsupportedError(f"a power is past the limit of {MAX_POWER_BITS:,} bits.")
-        return value if exponent == 1 else value**exponent
+    def _factorials(self, expr: Call, exponent: int) -> Value:
+        """At natural numbers, FLINT is far quicker than a product of linear factors."""
+        args = [self.convert(argument) for argument in expr.args]
+        numbers = [self._number(value) for value in args]
+        match expr.name, [n for n in numbers if n is not None and n.q == 1]:
+            case "gamma" | "factorial" as name, [z] if (n := z - int(name == "gamma")) >= 0:
+                if n >= MAX_FACTORIAL:
+                    raise UnsupportedError(f"a factorial is past the limit of {MAX_FACTORIAL:,}!.")
+                return self._raised(factorial(n), exponent)
+            case "binomial", [top, bottom] if 0 <= top <= MAX_FACTORIAL or 0 <= top < bottom:
+                return self._raised(binomial(top, bottom), exponent)
+        return self._by_gammas(expr, [_as_function(value) for value in args], exponent)
 
-    def _divide_by(self, value: Value) -> None:
-        if not value:
+    def _gamma(self, argument: RationalFunction, exponent: int) -> Value:
+        if self.is_integer(argument):
+            return rising(rational(1), argument - 1) ** exponent
+        start = self.region.split(argument)[1]
+        if not self.is_integer(argument - start):
+            raise NotHypergeometric(f"gamma({argument}) has a coefficient that is not an integer.")
+        return (rising(start, argument - start) * gamma_constant(start)) ** exponent
+
+    def _integer_power(self, base: Expr, exponent: int) -> Value:
+        return self._raised(self.convert(base), exponent)
+
+    def _raised(self, value: Value, exponent: int) -> Value:
+        if exponent < 0 and not value:
             raise Undefined("division by zero.")
-        for _, factor in value if isinstance(value, Form) else ():
-            self.region.avoid_zeros(factor)
+        if isinstance(value, Form):
+            for _, factor in value if exponent < 0 else ():
+                self.region.avoid_zeros(factor)
+        elif (value.height_bits() - 1) * abs(exponent) > MAX_POWER_BITS:
+            raise UnsupportedError(f"a power is past the limit of {MAX_POWER_BITS:,} bits.")
+        return value**exponent
 
     def _power(self, base: Expr, exponent: Value) -> Value:
-        times = exponent if is_whole(exponent) else as_function(exponent).as_integer()
-        if times is not None:
-            return self._integer_power(base, int(times))
-        z, power = self._argument(base), as_function(exponent)
+        z, power = self._argument(base), _as_function(exponent)
         if z.symbols() & self.region.variables:
             raise NotHypergeometric(f"{base} is raised to the power {power}.")
         if not z:
             return self._power_of_zero(power)
-        slopes, rest = Gammas(self.region).split(power)
+        slopes, rest = self.region.split(power)
         bases = (geometric(constant_power(z, slope), symbol(name)) for name, slope in slopes.items())
-        return reduce(mul, bases, as_value(constant_power(z, rest)))
+        return reduce(mul, bases, _as_value(constant_power(z, rest)))
 
     def _power_of_zero(self, exponent: RationalFunction) -> Value:
         if not exponent.is_number() and not self.region.is_integer(exponent):
@@ -196,11 +212,11 @@ class Reader:
         if count > MAX_DIRECT_TERMS:
             raise UnsupportedError(f"a {name} of {count:,} terms is past the limit of {MAX_DIRECT_TERMS:,}.")
         inner = Reader(self.region, self.point, self.natural)
-        total, start = fmpq(name == "product"), as_value(first)
+        total, start = fmpq(name == "product"), _as_value(first)
         for j in range(count):
             inner.point[index] = start + j
             try:
-                total = total + inner.value(term) if name == "sum" else total * inner.value(term)
+                total = total + inner.convert(term) if name == "sum" else total * inner.convert(term)
             except Undefined as error:
                 raise Undefined(f"the term is undefined at {index} = {start + j}: {error}") from None
         return total
@@ -244,7 +260,7 @@ class Reader:
 
     def _special(self, expr: Expr, known: bool = False) -> Value:
         """A member of a polynomial family, or else a symbol that stands for the value."""
-        point = {name: as_function(self.point[name]) for name in free_symbols(expr) & self.point.keys()}
+        point = {name: _as_function(self.point[name]) for name in free_symbols(expr) & self.point.keys()}
         names = free_symbols(expr).difference(point).union(*(value.symbols() for value in point.values()))
         if isinstance(expr, Call) and expr.name in MEMBERS:
             place, family = MEMBERS[expr.name]
@@ -253,9 +269,9 @@ class Reader:
                 try:
                     if (value := family(bounded_offset(index), *args)) is not None:
                         self.region.avoid_zeros(value.denom())
-                        return as_value(value)
+                        return _as_value(value)
                 except ZeroDivisionError:
-                    raise Pole(f"{expr} has a pole.") from None
+                    raise Undefined(f"{expr} has a pole.") from None
         if names & self.region.variables or not isinstance(expr, Call):
             raise NotHypergeometric(f"{expr} is not a hypergeometric term.")
         if known or expr.name in ("sum", "product", "integral", "diff") or List in map(type, expr.args):

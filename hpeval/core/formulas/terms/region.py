@@ -6,8 +6,10 @@ from typing import Any
 
 from flint import fmpq
 
+from hpeval.core.errors import NotHypergeometric
 from hpeval.core.fields.field import RationalFunction
 from hpeval.core.fields.indices import constant_part, is_linear, slope
+from hpeval.core.fields.polynomials import coefficient
 from hpeval.core.formulas.terms.form import Form
 
 
@@ -34,6 +36,16 @@ class Region:
     def is_integer(self, value: RationalFunction) -> bool:
         """Whether this is a linear form in the variables with integer coefficients."""
         return value.denominator.is_one() and self.is_linear(value)
+
+    def split(self, form: RationalFunction) -> tuple[dict[str, RationalFunction], RationalFunction]:
+        """The coefficients of the variables in a form that is linear in them, and the rest."""
+        names = sorted(form.symbols() & self.variables)
+        if not all(form.is_polynomial(name) and form.degree(name) == 1 for name in names):
+            raise NotHypergeometric(f"{form} is not linear.")
+        slopes = {name: coefficient(form, name, 1) for name in names}
+        if any(rate.symbols() & self.variables for rate in slopes.values()):
+            raise NotHypergeometric(f"{form} is not linear.")
+        return slopes, form.substitute(dict.fromkeys(names, 0))
 
     def is_negative(self, form: RationalFunction) -> bool:
         if form.is_number():
