@@ -68,7 +68,10 @@ class Extension:
         return self.ring.gen(T)
 
     def reduce(self, value: RationalFunction) -> RationalFunction:
+        """With low powers of a, and none in the denominator."""
         value = self.ring(value)
+        if value.denominator.degrees()[0]:
+            value = value.numer() * self.inverse(value.denom())
         if value.numerator.degrees()[0] < self.degree:
             return value
         return self.ring.fraction(value.numerator % self.modulus.numerator, value.denominator)

@@ -124,6 +124,15 @@ def test_a_singular_point_that_is_given_by_rootof():
     assert abs(found - 1 - 1 / (2 * (3 * r**2 - 2))) < 1e-25
 
 
+def test_a_singular_point_with_rootof_in_its_denominator():
+    """At a simple root r of p, the exponents of p^2 y'' = y have s (s - 1) p'(r)^2 = 1."""
+    operator = OreAlgebra("Dx")("(5*x^3+2*x^2-1)^2*Dx^2 - 1")
+    r = mpmath.findroot(lambda x: 5 * x**3 + 2 * x**2 - 1, 0.5)
+    solutions = operator.generalized_series_solutions(2, "1/rootof(x^3-2*x-5, 2)")
+    first, second = (value(solution.exponent) for solution in solutions)
+    assert abs(first + second - 1) < 1e-12 and abs(first * second * (15 * r**2 + 4 * r) ** 2 + 1) < 1e-12
+
+
 @pytest.mark.parametrize("point", ["cos(pi/5)", "rootof((4*x^2-2*x-1)*(x^3-7), 1)"])
 def test_a_point_that_is_singular_by_an_identity_is_not_taken_for_ordinary(point):
     with pytest.raises(UnsupportedError):
