@@ -315,10 +315,12 @@ class RationalFunction:
         radical = bottom / common
         return self.field.fraction(top.derivative(place) * radical - top * (slope / common), bottom * radical)
 
-    def shift(self, name: str, amount: int = 1) -> RationalFunction:
-        """With name + amount for name."""
+    def shift(self, name: str, amount: Any = 1) -> RationalFunction:
+        """With name + amount for name, where the amount is a number or a rational function."""
         if not amount or name not in self.field.names:
             return self
+        if not isinstance(amount, int | fmpz):
+            return self.substitute({name: Field([name]).gen(name) + amount})
         images = list(self.field.context.gens())
         images[self.field.names.index(name)] += amount
         bottom = self.denominator if self.denominator.is_constant() else self.denominator.compose(*images)

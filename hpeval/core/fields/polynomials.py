@@ -84,6 +84,17 @@ def valuation(value: RationalFunction, prime: RationalFunction) -> int:
     return count
 
 
+def shift_between(first: RationalFunction, second: RationalFunction, name: str, step: Any = 1) -> int | None:
+    """For monic polynomials, the integer h with first(x + h step) = second(x), if there is one.
+
+    >>> shift_between(symbol("x") ** 2, (symbol("x") - 6) ** 2, "x", 2)
+    -3
+    """
+    degree = first.degree(name)
+    h = (coefficient(second - first, name, degree - 1) / (degree * step)).as_integer()
+    return h if h is not None and first.shift(name, h * step) == second else None
+
+
 def polynomial_in(name: str, coefficients: Iterable[Any]) -> RationalFunction:
     """With these coefficients, from the constant term up."""
     return sum((c * symbol(name) ** k for k, c in enumerate(coefficients)), Field().zero)

@@ -250,7 +250,7 @@ def quartic_roots(polynomial: RationalFunction, name: str) -> list[RationalFunct
         return None
     z, monic = symbol(name), polynomial / coefficient(polynomial, name, 4)
     mean = -coefficient(monic, name, 3) / 4
-    r, q, p, *_ = monic.substitute({name: z + mean}).coefficients(name)
+    r, q, p, *_ = monic.shift(name, mean).coefficients(name)
     primes = factors(z**3 + 2 * p * z**2 + (p**2 - 4 * r) * z - q**2, name)
     if len(primes) != 3:
         return None

@@ -359,7 +359,7 @@ class DFinite(Holonomic):
         for count in _GUESSED_TERMS:
             series = self.taylor(count)
             if guess := algebraic_relation(series, x, ROOT):
-                polynomial = guess.substitute({x: symbol(x) - self.point})
+                polynomial = guess.shift(x, -self.point)
                 with suppress(InputError):
                     root = self.from_root(polynomial, x, self.point, dict(enumerate(series[: count // 4])))
                     if root == self:
@@ -378,8 +378,6 @@ def _recurrence(operator: Operator, point: Constant) -> tuple[Operator, int]:
     """Of the Taylor coefficients at the point; see `series_recurrence`."""
     x, center = operator.variable, rational(point)
     algebra = operator.algebra.with_symbols_of([center])
-    moved = with_reduced_roots(
-        algebra([c.substitute({x: symbol(x) + center}) for c in operator.coefficients()])
-    )
+    moved = with_reduced_roots(algebra([c.shift(x, center) for c in operator.coefficients()]))
     taken = symbols_of(moved.coefficients()) - {x}
     return series_recurrence(moved, next(name for name in ("n", "k", "m", "j", "n_1") if name not in taken))

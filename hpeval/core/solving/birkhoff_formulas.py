@@ -10,9 +10,11 @@ from math import factorial
 from flint import fmpq
 
 from hpeval.core.operators.operator import Operator
-from hpeval.core.solving.birkhoff import Element, Family, Logs, families
+from hpeval.core.solving.birkhoff import Element, Family, families
 from hpeval.core.solving.formal_conjugates import BaseField, power_of, written_at
+from hpeval.core.solving.frobenius import Logs
 from hpeval.core.solving.indicial import standard_form
+from hpeval.core.solving.series import check_terms
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import ONE, ZERO, Expr, Symbol, add, call, mul
 
@@ -44,7 +46,7 @@ class Branch:
                 f"two exponents of the recurrence differ by more than the limit of {MAX_RESONANCE} steps."
             )
         return [
-            [[self._written(c) if c else ZERO for c in logs] for logs in solution]
+            [[*map(self._written, logs), *[ZERO] * (len(self.places) - len(logs))] for logs in solution]
             for solution in self._series(length)
         ]
 
@@ -124,8 +126,7 @@ def asymptotic_solutions(operator: Operator, terms: int = 8) -> list[AsymptoticS
     n!^(1/2)*exp(n^(1/2))/n^(1/4)*(1+7/(24*n^(1/2)))
     n!^(1/2)*(-1)^n*exp(-n^(1/2))/n^(1/4)*(1-7/(24*n^(1/2)))
     """
-    if not 0 < terms <= MAX_ASYMPTOTIC_TERMS:
-        raise InputError(f"the number of terms must lie between 1 and {MAX_ASYMPTOTIC_TERMS:,}.")
+    check_terms(terms, MAX_ASYMPTOTIC_TERMS)
     n, found = Symbol(operator.variable), []
     for branch in branches(operator):
         q = branch.ramification

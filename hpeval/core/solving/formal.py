@@ -10,73 +10,19 @@ is no integer calls for a root of t. The side of slope 0 gives Frobenius's serie
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from functools import cached_property
-from itertools import pairwise
 from math import gcd
 
 from hpeval.core.fields.field import RationalFunction
 from hpeval.core.fields.polynomials import coefficient, falling
 from hpeval.core.solving.formal_fields import Extension, S, T
+from hpeval.core.solving.frobenius import Frobenius, Logs, Place, taylor_at
+from hpeval.core.solving.newton import sides
 from hpeval.errors import UnsupportedError
 
 MAX_POLE_ORDER = 2000
-
-Logs = list[RationalFunction]  # The coefficients of log(w)^k / k!.
-Place = tuple[int, int]  # (n, k)
-
-
-@dataclass(frozen=True)
-class Frobenius:
-    """The recurrence: the sum of polynomials[j](n + d) c[n - j] is zero, where (d c)[k] = c[k + 1].
-
-    `free` has the roots n >= 0 of the first polynomial, with their multiplicities m. There c[n][k] is free for k < m.
-    """
-
-    field: Extension
-    polynomials: tuple[RationalFunction, ...]
-    free: Mapping[int, int]
-
-    @property
-    def places(self) -> list[Place]:
-        return [(n, k) for n, multiplicity in sorted(self.free.items()) for k in range(multiplicity)]
-
-    def terms(self, initial: Mapping[Place, RationalFunction], count: int) -> list[Logs]:
-        """The first c[n] of the solution with these free entries, and 0 for the others. None ends with a zero."""
-        field, zero = self.field, self.field.ring.zero
-        found: list[Logs] = []
-        for n in range(count):
-            right: dict[int, RationalFunction] = {}
-            for polynomial, logs in zip(self.polynomials[1:], reversed(found)):
-                if logs and polynomial:
-                    taylor = _taylor(polynomial, n, len(logs))
-                    for k in range(len(logs)):
-                        right[k] = right.get(k, zero) - sum(a * b for a, b in zip(taylor, logs[k:]))
-            multiplicity, term = self.free.get(n, 0), list[RationalFunction]()
-            if right:
-                first, *others = _taylor(self.polynomials[0], n, multiplicity + len(right))[multiplicity:]
-                inverse = field.inverse(first)
-                for value in reversed(right.values()):
-                    term.insert(0, field.reduce((value - sum(a * b for a, b in zip(others, term))) * inverse))
-            term[:0] = [initial.get((n, k), zero) for k in range(multiplicity)]
-            while term and not term[-1]:
-                term.pop()
-            found.append(term)
-        return found
-
-    def basis(self, count: int) -> list[list[Logs]]:
-        """The first terms of the solutions that have 1 in one of the `places`."""
-        return [self.terms({place: self.field.ring.one}, count) for place in self.places]
-
-
-def _taylor(polynomial: RationalFunction, n: int, count: int) -> Logs:
-    found = []
-    for k in range(count):
-        found.append(polynomial.substitute({S: n}))
-        polynomial = polynomial.derivative(S) / (k + 1) if k + 1 < count else polynomial
-    return found
 
 
 @dataclass(frozen=True)
@@ -95,15 +41,14 @@ class FormalFamily:
     stride: int
     valuation: int
     form: tuple[RationalFunction, ...]
-    free: Mapping[int, int]
 
     @property
     def top(self) -> int:
-        return max(self.free)
+        return max(self.series.free)
 
     @cached_property
     def series(self) -> Frobenius:
-        return Frobenius(self.field, tuple(p.shift(S, -j) for j, p in enumerate(self.form)), self.free)
+        return Frobenius([p.shift(S, -j) for j, p in enumerate(self.form)], self.field.reduce)
 
     def constant_terms(self, place: Place) -> Logs:
         """The coefficients of t^0 log(w)^k / k! in one solution of the basis; none if it has an exponential part."""
@@ -114,13 +59,12 @@ class FormalFamily:
             return []
         if n > MAX_POLE_ORDER:
             raise UnsupportedError(f"the constant term lies past the limit of {MAX_POLE_ORDER:,} terms.")
-        return self.series.terms({place: self.field.ring.one}, n + 1)[n]
+        return self.series.solution(place, n + 1)[n]
 
     @cached_property
     def adjoint(self) -> Frobenius:
         """For the solutions z = sum of c[n] w^(n - top) of the adjoint, which is the sum of form[j](-w d/dw) w^j."""
-        polynomials = tuple(p.substitute({S: self.top - self.field.s}) for p in self.form)
-        return Frobenius(self.field, polynomials, {self.top - n: m for n, m in self.free.items()})
+        return Frobenius([p.substitute({S: self.top - self.field.s}) for p in self.form], self.field.reduce)
 
     @cached_property
     def duals(self) -> list[dict[Place, RationalFunction]]:
@@ -138,7 +82,7 @@ class FormalFamily:
         for n, logs in enumerate(y):
             for polynomial, others in zip(self.form, z[self.top - n :: -1]):
                 if logs and others:
-                    taylor = _taylor(polynomial, n, len(logs) + len(others))
+                    taylor = taylor_at(polynomial, n, len(logs) + len(others))
                     for i, a in enumerate(logs):
                         total += a * sum((-1) ** k * b * taylor[i + k + 1] for k, b in enumerate(others))
         return self.field.reduce(total)
@@ -158,9 +102,7 @@ def euler_form(
     order, total = len(coefficients) - 1, field.ring.zero
     distance = direction * field.t
     for k, row in enumerate(coefficients):
-        moved = field.ring.zero
-        for c in reversed(row):
-            moved = field.reduce(moved * (base + distance) + c)
+        moved = field.evaluate(row, base + distance)
         total += field.reduce(moved * distance ** (order - k)) * falling(field.s / power, k)
     lifted = field.t ** (total.degree(T) * max(-power, 0))
     return _without_t(total.substitute({T: field.t**power}) * lifted)[0]
@@ -216,47 +158,26 @@ class _Branch:
         yield from self._regular_families()
         coefficients = self.form.coefficients(S)
         heights = {k: _valuation(a) for k, a in enumerate(coefficients) if a}
-        corners = [max(k for k, height in heights.items() if height == 0)]
-        while later := [k for k in reversed(heights) if k > corners[-1]]:
-            corners.append(
-                min(later, key=lambda k: Fraction(heights[k] - heights[corners[-1]], k - corners[-1]))
+        for slope, side in sides(heights):
+            if slope <= 0 or (self.bound is not None and slope >= self.bound):
+                continue
+            ramified, leads = (
+                self.ramified(int(slope.q)),
+                {k: coefficient(coefficients[k], T, heights[k]) for k in side},
             )
-        for left, right in pairwise(corners):
-            slope = Fraction(heights[right] - heights[left], right - left)
-            if self.bound is not None and slope >= self.bound:
-                break
-            side = sum(
-                coefficient(coefficients[k], T, height) * self.field.s ** (k - left)
-                for k, height in heights.items()
-                if height == heights[left] + slope * (k - left)
-            )
-            ramified = self.ramified(slope.denominator)
-            for factor, _ in self.field.factor(side * self.field.ring.one):
-                field, root = self.field.adjoin(factor)
-                yield from ramified.over(field).twisted(root * slope.denominator, slope.numerator).families()
+            for field, root, _ in self.field.nonzero_roots(leads):
+                yield from ramified.over(field).twisted(root * slope.q, int(slope.p)).families()
 
     def _regular_families(self) -> Iterator[FormalFamily]:
         rows = self.form.coefficients(T)
         stride = gcd(*(j for j, row in enumerate(rows) if row)) or 1
-        primes = self.field.factor(rows[0])
-        for prime, _ in primes:
-            gaps = {_gap(prime, other, stride): multiplicity for other, multiplicity in primes}
-            free = {gap: multiplicity for gap, multiplicity in gaps.items() if gap is not None}
-            if min(free) == 0:
-                field, root = self.field.adjoin(prime)
-                branch = self.over(field)
-                moved = field.reduce(branch.form.substitute({S: root + stride * field.s}))
-                form = tuple(moved.coefficients(T)[::stride])
-                yield FormalFamily(
-                    field, self.ramification, branch.exponential, root, stride, self.valuation, form, free
-                )
-
-
-def _gap(prime: RationalFunction, other: RationalFunction, stride: int) -> int | None:
-    """The integer n such that the other's roots are those of the first plus n strides."""
-    degree = prime.degree(S)
-    gap = (coefficient(prime - other, S, degree - 1) / (degree * stride)).as_integer()
-    return gap if gap is not None and other.shift(S, gap * stride) == prime else None
+        for field, root, _ in self.field.root_classes(rows[0], stride):
+            branch = self.over(field)
+            moved = field.reduce(branch.form.substitute({S: root + stride * field.s}))
+            form = tuple(moved.coefficients(T)[::stride])
+            yield FormalFamily(
+                field, self.ramification, branch.exponential, root, stride, self.valuation, form
+            )
 
 
 def formal_families(field: Extension, form: RationalFunction) -> list[FormalFamily]:

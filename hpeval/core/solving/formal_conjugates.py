@@ -133,7 +133,7 @@ def root_formulas(factor: RationalFunction, generator: Value) -> list[Expr]:
             written_at(mean, generator),
         )
         return [_sum(centre, sign * call("sqrt", radicand)) for sign in (1, -1)]
-    constant, *middle, _ = factor.substitute({S: symbol(S) + mean}).coefficients(S)
+    constant, *middle, _ = factor.shift(S, mean).coefficients(S)
     if not any(middle):
         is_negative = constant.is_number() and constant.as_number() > 0
         size = power_of(written_at(constant if is_negative else -constant, generator), fmpq(1, degree))

@@ -7,14 +7,14 @@ joins a in the primitive element b + k a.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 
-from flint import fmpq_poly
+from flint import fmpq, fmpq_poly
 
 from hpeval.core.fields.field import Field, RationalFunction
-from hpeval.core.fields.polynomials import factors, leading
+from hpeval.core.fields.polynomials import factors, leading, shift_between
 from hpeval.core.fields.radicals import inverse_modulo
 from hpeval.errors import UnsupportedError
 
@@ -90,9 +90,13 @@ class Extension:
         if source is self or A not in value.symbols():
             return value
         assert self.origin
+        return self.evaluate(self.origin.parent.lift(value, source).coefficients(A), self.origin.image)
+
+    def evaluate(self, coefficients: Sequence[RationalFunction], point: RationalFunction) -> RationalFunction:
+        """The value of the polynomial with these coefficients, from the constant term up."""
         total = self.ring.zero
-        for c in reversed(self.origin.parent.lift(value, source).coefficients(A)):
-            total = self.reduce(total * self.origin.image + c)
+        for c in reversed(coefficients):
+            total = self.reduce(total * point + c)
         return total
 
     def monic(self, polynomial: RationalFunction) -> RationalFunction:
@@ -160,6 +164,27 @@ class Extension:
         return Extension(
             field.modulus, Adjunction(self, factor, shift, scale, image)
         ), a / scale - shift * image
+
+    def nonzero_roots(
+        self, terms: dict[int, RationalFunction]
+    ) -> Iterator[tuple[Extension, RationalFunction, int]]:
+        """Of the sum of terms[k] s^k, up to conjugates: a field that holds the root, the root, and its multiplicity."""
+        polynomial = sum((c * self.s ** (k - min(terms)) for k, c in terms.items()), self.ring.zero)
+        for factor, multiplicity in self.factor(polynomial):
+            yield *self.adjoin(factor), multiplicity
+
+    def root_classes(
+        self, polynomial: RationalFunction, step: int | fmpq
+    ) -> Iterator[tuple[Extension, RationalFunction, dict[int, int]]]:
+        """The roots up to conjugates, in classes r + n step with n >= 0.
+
+        Each class is given by a field that holds r, the root r, and the multiplicity for each n.
+        """
+        primes = self.factor(polynomial)
+        for prime, _ in primes:
+            gaps = {shift_between(other, prime, S, step): times for other, times in primes}
+            if min(found := {n: times for n, times in gaps.items() if n is not None}) == 0:
+                yield *self.adjoin(prime), found
 
     def inverted(self, matrix: list[list[RationalFunction]]) -> list[list[RationalFunction]]:
         """The inverse of a regular matrix."""

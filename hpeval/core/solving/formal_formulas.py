@@ -9,13 +9,12 @@ from flint import fmpq
 
 from hpeval.core.errors import brief
 from hpeval.core.fields.field import RationalFunction, rational
-from hpeval.core.fields.polynomials import symbol
 from hpeval.core.fields.radicals import looks_zero, reduced
 from hpeval.core.operators.operator import Operator
-from hpeval.core.solving.formal import FormalFamily, Logs, euler_form, formal_families
+from hpeval.core.solving.formal import FormalFamily, euler_form, formal_families
 from hpeval.core.solving.formal_conjugates import BaseField, power_of, written_at
 from hpeval.core.solving.indicial import standard_form
-from hpeval.core.solving.series import MAX_SERIES_TERMS
+from hpeval.core.solving.series import check_terms
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import ONE, ZERO, Expr, Symbol, add, call, mul
 
@@ -53,8 +52,7 @@ def formal_solutions(operator: Operator, terms: int = 8, point: Any = 0) -> list
     1 + x + 2*x^2 + 6*x^3
     exp(-1/x)/x
     """
-    if not 0 < terms <= MAX_SERIES_TERMS:
-        raise InputError(f"the number of terms must lie between 1 and {MAX_SERIES_TERMS:,}.")
+    check_terms(terms)
     operator = standard_form(operator).normalize()
     if operator.algebra.generator.kind != "D":
         raise InputError(f"{operator} is not a differential operator.")
@@ -65,9 +63,7 @@ def formal_solutions(operator: Operator, terms: int = 8, point: Any = 0) -> list
     rows = [c.coefficients(x) for c in operator.coefficients()]
     base = BaseField([centre, *(c for row in rows for c in row)])
     for c in operator.coefficients():
-        _check_first_term(
-            c.substitute({x: symbol(x) + centre}).coefficients(x)[:: -1 if is_infinite else 1], base
-        )
+        _check_first_term(c.shift(x, centre).coefficients(x)[:: -1 if is_infinite else 1], base)
     rows = [list(map(base.element, row)) for row in rows]
     sign, variable = (-1 if is_infinite else 1), Symbol(x) - centre.to_expr()
     form = euler_form(base.field, rows, base.element(centre), base.field.ring.one, sign)
@@ -91,10 +87,8 @@ def _solutions(
 ) -> Iterator[FormalSolution]:
     """The local variable t is u^(sign/ramification), and w = t^stride is u^step."""
     unit, count = fmpq(sign, family.ramification), -(-terms * family.ramification // family.stride)
-    step, one = unit * family.stride, family.field.ring.one
-    basis: list[tuple[int, int, list[Logs]]] = [
-        (n, k, family.series.terms({(n, k): one}, n + count)[n:]) for n, k in family.series.places
-    ]
+    step = unit * family.stride
+    basis = [(n, k, family.series.solution((n, k), n + count, step)[n:]) for n, k in family.series.places]
     for generator in base.conjugates(family.field):
         parts = [
             written_at(c, generator) * u ** (-k * unit) for k, c in enumerate(family.exponential, 1) if c
@@ -102,7 +96,7 @@ def _solutions(
         for first, log, found in basis:
             series = (
                 mul(
-                    written_at(c * step ** (k - log) * fmpq(factorial(log), factorial(k)), generator),
+                    written_at(c * fmpq(factorial(log), factorial(k)), generator),
                     power_of(u, n * step),
                     power_of(call("log", u), k),
                 )

@@ -22,10 +22,11 @@ from hpeval.core.fields.radicals import reduced
 from hpeval.core.operators.generator import Generator
 from hpeval.core.operators.morphisms import polynomial_at
 from hpeval.core.operators.operator import Operator
+from hpeval.core.solving.formal_fields import S
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax.indices import fresh_index
 
-EXPONENT = "_s"  # The variable of indicial polynomials, which no user can type.
+EXPONENT = S  # The variable of indicial polynomials, which no user can type.
 
 
 def standard_form(operator: Operator) -> Operator:
@@ -146,10 +147,7 @@ def indicial_of(operator: Operator, point: Any) -> RationalFunction:
     elif generator.kind == "Q" and rational(point):
         raise InputError('a q-recurrence has series at 0 and at infinity only. Give the point 0 or "oo".')
     else:
-        x = symbol(generator.variable)
-        moved = (
-            c.substitute({generator.variable: x + rational(point)})
-            for c in primitive(operator.coefficients())
-        )
-        indicial = indicial_at(list(map(reduced, moved)), generator, x)[0]
+        x = generator.variable
+        moved = [reduced(c.shift(x, rational(point))) for c in primitive(operator.coefficients())]
+        indicial = indicial_at(moved, generator, symbol(x))[0]
     return polynomial_in(EXPONENT, primitive(indicial.coefficients(EXPONENT)))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hpeval.core.fields.field import RationalFunction
-from hpeval.core.fields.polynomials import coefficient, factors, leading
+from hpeval.core.fields.polynomials import coefficient, factors, leading, shift_between
 from hpeval.core.operators.generator import Generator
 from hpeval.core.solving.indicial import logarithm, q_of
 from hpeval.errors import UnsupportedError
@@ -35,12 +35,11 @@ def distance(prime: RationalFunction, other: RationalFunction, generator: Genera
     if (degree := prime.degree(x)) != other.degree(x):
         return None
     p, r = prime / leading(prime, x), other / leading(other, x)
-    if generator.kind == "Q":
-        if not coefficient(r, x, 0):
-            return None
-        steps = logarithm(coefficient(p, x, 0) / coefficient(r, x, 0), q_of(generator) ** degree)
-    else:
-        steps = (coefficient(r - p, x, degree - 1) / degree).as_integer()
+    if generator.kind != "Q":
+        return shift_between(p, r, x)
+    if not coefficient(r, x, 0):
+        return None
+    steps = logarithm(coefficient(p, x, 0) / coefficient(r, x, 0), q_of(generator) ** degree)
     return steps if steps is not None and x not in (generator.sigma(p, steps) / r).symbols() else None
 
 

@@ -28,6 +28,7 @@ from hpeval.core.fields.polynomials import (
 from hpeval.core.fields.radicals import radicals_in, reduced, roots, split
 from hpeval.core.operators.operator import Operator
 from hpeval.core.solving.indicial import EXPONENT, indicial_at_infinity, standard_form
+from hpeval.core.solving.newton import sides
 from hpeval.core.solving.orbits import Orbit, orbits
 from hpeval.core.solving.polynomial import bounded_degree, without_constant
 from hpeval.core.solving.rational import parametrised_solutions, shift_denominator
@@ -126,15 +127,11 @@ def find_solutions(operator: Operator) -> Solutions:
 
 def newton_polygon(operator: Operator) -> Iterator[tuple[int, RationalFunction]]:
     """The degrees d and the polynomials in z for which a ratio z n^d cancels the dominant terms."""
-    n = operator.variable
-    points = {j: c for j, c in enumerate(operator.coefficients()) if c}
-    slopes = {(points[i].degree(n) - points[j].degree(n)) // (j - i) for i in points for j in points if i < j}
-    for slope in sorted(slopes):
-        heights = {j: c.degree(n) + slope * j for j, c in points.items()}
-        edge = [j for j in points if heights[j] == max(heights.values())]
-        if len(edge) > 1:
-            tops = (leading(points[j], n) if j in edge else 0 for j in range(edge[0], edge[-1] + 1))
-            yield slope, polynomial_in(BASE, tops)
+    n, coefficients = operator.variable, operator.coefficients()
+    for slope, side in sides({j: -c.degree(n) for j, c in enumerate(coefficients) if c}):
+        if slope.q == 1:
+            tops = (leading(coefficients[j], n) if j in side else 0 for j in range(side[0], side[-1] + 1))
+            yield int(slope), polynomial_in(BASE, tops)
 
 
 def _classes(operator: Operator, found: Solutions) -> list[list[Primes]]:
@@ -220,7 +217,7 @@ def _with_base(
     at_infinity = [reduced(c) for c in twisted(operator, base * symbol(n) ** degree).coefficients()]
     indicial = indicial_at_infinity(recurrence(n, primitive(at_infinity)))[0]
     for primes, exponent in _types(classes, n, degree):
-        if reduced(indicial.substitute({EXPONENT: symbol(EXPONENT) + exponent})).integer_roots(EXPONENT):
+        if reduced(indicial.shift(EXPONENT, exponent)).integer_roots(EXPONENT):
             for value, _ in parametrised_solutions(
                 twisted(operator, base * _ratio(primes)), [], radicals=True
             ):

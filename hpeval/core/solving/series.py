@@ -1,24 +1,28 @@
 """Frobenius's series with logarithms: at 0 for a differential equation, and at infinity for a recurrence.
 
-With t = x or t = 1/x, L(x^s) = x^(s + growth) (P0(s) + P1(s) t + ...). A factor log(x) is a derivative in s, so on
-the coefficients of log(x)^k/k! the polynomial P acts as P(s + d), where d lowers k. Each coefficient follows from the
-earlier ones by inverting P0(s + d); a root of multiplicity m raises the power of the logarithm by m.
+With t = x or t = 1/x, L(x^s) = x^(s + growth) (P0(s) + P1(s) t + ...). The exponents are the roots of P0, which are
+written with square roots.
 """
 
+from itertools import dropwhile
 from math import factorial
-from typing import Any
 
 from hpeval.core.fields.field import RationalFunction, rational
-from hpeval.core.fields.polynomials import coefficient, factors, falling, symbol
+from hpeval.core.fields.polynomials import coefficient, factors, falling, primitive, symbol
 from hpeval.core.fields.radicals import radicals_in, reduced, roots, split
+from hpeval.core.operators.algebra import operator_from
 from hpeval.core.operators.operator import Operator
+from hpeval.core.solving.frobenius import Frobenius, Logs, in_logs_of_x
 from hpeval.core.solving.indicial import EXPONENT, indicial_at, indicial_at_infinity, shown, standard_form
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import ONE, Expr, Symbol, add, call, mul
 
 MAX_SERIES_TERMS = 1000
 
-Logs = list[RationalFunction]
+
+def check_terms(terms: int, limit: int = MAX_SERIES_TERMS) -> None:
+    if not 0 < terms <= limit:
+        raise InputError(f"the number of terms must lie between 1 and {limit:,}.")
 
 
 def series_solutions(operator: Operator, terms: int = 8) -> list[Expr]:
@@ -28,7 +32,7 @@ def series_solutions(operator: Operator, terms: int = 8) -> list[Expr]:
     >>> print(*series_solutions(OreAlgebra("Dx")("Dx - 1"), 3))
     1 + x + x^2/2
     """
-    expansion, basis = _Expansion(operator, terms), []
+    expansion, basis = _Expansion(operator, terms), list[tuple[RationalFunction, Expr]]()
     indicial = expansion.polynomials[0]
     for prime, multiplicity in factors(split(indicial, EXPONENT, radicals_in(indicial)), EXPONENT):
         if (exponents := roots(prime, EXPONENT)) is None:
@@ -36,45 +40,40 @@ def series_solutions(operator: Operator, terms: int = 8) -> list[Expr]:
                 f"the exponents are the roots of {shown(prime)}, which hpeval cannot write."
             )
         for exponent in exponents:
-            starts = ([*[rational(0)] * k, rational(1)] for k in range(multiplicity))
-            basis += [(str(exponent), exponent, expansion.series(exponent, start, [])) for start in starts]
-    basis.sort(
-        key=lambda item: (not item[1].is_number(), item[1].as_number() if item[1].is_number() else item[0])
-    )
-    return [series for _, _, series in basis]
+            series = expansion.frobenius(exponent)
+            solutions = (series.solution((0, k), terms, expansion.step) for k in range(multiplicity))
+            basis += [(exponent, expansion.formula(exponent, solution)) for solution in solutions]
+    basis.sort(key=lambda item: (0, item[0].as_number()) if item[0].is_number() else (1, str(item[0])))
+    return [formula for _, formula in basis]
 
 
 def particular_series(operator: Operator, rhs: RationalFunction, terms: int = 8) -> Expr:
     """A series that the operator maps to a nonzero rational function."""
-    expansion = _Expansion(operator, terms)
-    x, step, rhs = expansion.variable, expansion.step, rhs * expansion.scale
-    top, bottom = (part.coefficients(x)[::step] for part in (rhs.numer(), rhs.denom()))
-    lows = [next(j for j, c in enumerate(part) if c) for part in (top, bottom)]
-    top, bottom = top[lows[0] :] + [rational(0)] * terms, bottom[lows[1] :]
-    source: list[RationalFunction] = []
-    for j in range(terms):
-        source.append((top[j] - sum(b * c for b, c in zip(bottom[1:], reversed(source)))) / bottom[0])
-    order = lows[0] - lows[1] if step == 1 else rhs.degree(x)
-    return expansion.series(rational(order - expansion.growth), [], source)
+    expansion = _Expansion(operator, terms, rhs)
+    powers = list(enumerate(expansion.side.coefficients(expansion.variable)))[:: expansion.step]
+    degrees, source = zip(*dropwhile(lambda power: not power[1], powers))
+    exponent = rational(degrees[0] - expansion.growth)
+    found = expansion.frobenius(exponent).terms({}, terms, source)
+    return expansion.formula(exponent, in_logs_of_x(found, expansion.step))
 
 
 class _Expansion:
-    def __init__(self, operator: Operator, terms: int) -> None:
-        if not 0 < terms <= MAX_SERIES_TERMS:
-            raise InputError(f"the number of terms must lie between 1 and {MAX_SERIES_TERMS:,}.")
+    """An equation with the right side `side`, cleared of denominators. The local variable t is x^step."""
+
+    def __init__(self, operator: Operator, terms: int, rhs: RationalFunction | int = 0) -> None:
+        check_terms(terms)
         operator = standard_form(operator)
-        generator, normal = operator.algebra.generator, operator.normalize()
+        generator = operator.algebra.generator
         if generator.kind == "Q":
             raise UnsupportedError(
                 "a q-recurrence has no series here. Ask for polynomial or rational solutions."
             )
         self.variable, self.step = generator.variable, 1 if generator.kind == "D" else -1
-        self.scale = normal.leading_coefficient() / operator.leading_coefficient()
-        self._coefficients = normal.coefficients()
-        at_zero = (
-            indicial_at(self._coefficients, generator, symbol(self.variable)) if self.step == 1 else None
-        )
-        self.growth = (at_zero or indicial_at_infinity(normal))[1]
+        self.side, *self._coefficients = primitive([rational(rhs), *operator.coefficients()])
+        if self.step == 1:
+            self.growth = indicial_at(self._coefficients, generator, symbol(self.variable))[1]
+        else:
+            self.growth = indicial_at_infinity(operator_from(generator, self._coefficients))[1]
         self.polynomials = [self._polynomial(self.growth + self.step * j) for j in range(terms)]
 
     def _polynomial(self, gain: int) -> RationalFunction:
@@ -88,21 +87,15 @@ class _Expansion:
                     total += coefficient(c, x, gain + m) * k**m * falling(s, m) / factorial(m)
         return total
 
-    def _taylor(self, j: int, exponent: RationalFunction) -> Logs:
-        return reduced(self.polynomials[j].substitute({EXPONENT: symbol(EXPONENT) + exponent})).coefficients(
-            EXPONENT
+    def frobenius(self, exponent: RationalFunction) -> Frobenius:
+        """For x^exponent times a series in t."""
+        s = symbol(EXPONENT)
+        moved = (
+            p.substitute({EXPONENT: self.step * (s - j) + exponent}) for j, p in enumerate(self.polynomials)
         )
+        return Frobenius(list(map(reduced, moved)), reduced)
 
-    def series(self, exponent: RationalFunction, start: Logs, source: list[RationalFunction]) -> Expr:
-        found: list[Logs] = [start] if start else []
-        for m in range(len(found), len(self.polynomials)):
-            right: dict[int, Any] = {0: source[m] if source else rational(0)}
-            for earlier, logs in enumerate(found):
-                if logs and self.polynomials[m - earlier]:
-                    taylor = self._taylor(m - earlier, exponent + self.step * earlier)
-                    for k in range(len(logs)):
-                        right[k] = right.get(k, 0) - sum(a * b for a, b in zip(taylor, logs[k:]))
-            found.append(_inverted(self._taylor(0, exponent + self.step * m), list(right.values())))
+    def formula(self, exponent: RationalFunction, found: list[Logs]) -> Expr:
         terms = ((c, m, k) for m, logs in enumerate(found) for k, c in reversed(list(enumerate(logs))) if c)
         return add(*(self._term(c / factorial(k), exponent + self.step * m, k) for c, m, k in terms))
 
@@ -113,14 +106,3 @@ class _Expansion:
             powers.reverse()
         below = [prime.to_expr() ** -count for prime, count in value.denom().factor()[1]]
         return mul(value.numer().to_expr(factored=True), 1 / value.denom().factor()[0], *powers, *below)
-
-
-def _inverted(taylor: Logs, right: Logs) -> Logs:
-    """The coefficients c with P(s + d) c = right, and 0 for those that are free."""
-    multiplicity = next(j for j, c in enumerate(taylor) if c)
-    logs: Logs = []
-    for value in reversed(right):
-        known = sum(a * b for a, b in zip(taylor[multiplicity + 1 :], logs))
-        if (entry := reduced((value - known) / taylor[multiplicity])) or logs:
-            logs.insert(0, entry)
-    return [rational(0)] * multiplicity + logs if logs else []

@@ -16,8 +16,9 @@ from hpeval.analytic.ode.equation import Equation
 from hpeval.analytic.ode.irregular.rays import Ray
 from hpeval.bigint.arb import arb_precision
 from hpeval.core.fields.field import RationalFunction
-from hpeval.core.solving.formal import FormalFamily, Logs, euler_form, formal_families
+from hpeval.core.solving.formal import FormalFamily, euler_form, formal_families
 from hpeval.core.solving.formal_fields import S
+from hpeval.core.solving.frobenius import Logs
 from hpeval.errors import UnsupportedError
 
 
@@ -91,8 +92,7 @@ class Term:
 
     def head(self) -> list[Logs]:
         """The series' exact terms from its first on, until the recurrence determines the others."""
-        one = self.family.field.ring.one
-        return self.family.series.terms({(self.index, self.log): one}, self.family.top + 1)
+        return self.family.series.solution((self.index, self.log), self.family.top + 1)
 
     def dual_head(self, more: int = 0) -> list[Logs]:
         """The same for the dual solution of the adjoint. Its first `family.top - index` terms are zero."""

@@ -23,8 +23,8 @@ from hpeval.analytic.ode.embeddings import Values, related
 from hpeval.analytic.ode.irregular.ends import End, Term
 from hpeval.analytic.ode.irregular.terms import Recursion, enclosed_head
 from hpeval.bigint.arb import arb_precision
-from hpeval.core.solving.formal import Frobenius, Logs
 from hpeval.core.solving.formal_fields import S, T
+from hpeval.core.solving.frobenius import Frobenius, Logs
 from hpeval.errors import UnsupportedError
 
 MAX_CUT = 5000

@@ -10,7 +10,7 @@ from itertools import count
 from flint import acb, acb_poly
 
 from hpeval.analytic.ode.embeddings import Values
-from hpeval.core.solving.formal import Logs
+from hpeval.core.solving.frobenius import Logs
 
 Vector = list[acb]
 

@@ -12,7 +12,7 @@ from functools import cached_property
 
 from hpeval.core.fields.field import RationalFunction, rational
 from hpeval.core.fields.linear import dot, nullspace, solve
-from hpeval.core.fields.polynomials import common_denominator, symbol
+from hpeval.core.fields.polynomials import common_denominator
 from hpeval.core.fields.radicals import radicals_in, reduced
 from hpeval.core.formulas.constants import exact, is_zero, plain
 from hpeval.core.holonomic.reading.equation import LinearEquation, linear_parts, rational_in
@@ -113,7 +113,7 @@ class SystemSeries:
         scale = common_denominator(entry for row in system.matrix for entry in row)
 
         def moved(value: RationalFunction) -> list[RationalFunction]:
-            return [*reduced(value.substitute({x: symbol(x) + centre})).coefficients(x), rational(0)]
+            return [*reduced(value.shift(x, centre)).coefficients(x), rational(0)]
 
         self.point, self._q = point, moved(scale)
         self._b = [[moved(entry * scale) for entry in row] for row in system.matrix]

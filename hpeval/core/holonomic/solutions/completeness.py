@@ -35,6 +35,7 @@ from hpeval.core.formulas.terms.symbols import is_decisive
 from hpeval.core.holonomic.solutions.validity import not_zero_function, parameters_of
 from hpeval.core.operators.operator import Operator
 from hpeval.core.solving.indicial import EXPONENT, indicial_at, indicial_at_infinity
+from hpeval.core.solving.newton import sides
 from hpeval.core.solving.petkovsek import BASE, newton_polygon
 from hpeval.core.solving.polynomial import ansatz
 from hpeval.core.solving.rational import denominator_bound, pole_ends
@@ -73,7 +74,7 @@ def rational_conditions(operator: Operator, side: RationalFunction) -> Iterator[
         for (start, _), (stop, _) in product(
             factors(trailing * trailing_poles, x), factors(head * head_poles, x)
         ):
-            yield from _no_new_roots(_norm(start.substitute({x: symbol(x) + symbol(EXPONENT)}), stop, x), 1)
+            yield from _no_new_roots(_norm(start.shift(x, symbol(EXPONENT)), stop, x), 1)
     yield from polynomial_conditions(operator / denominator_bound(operator, [side]), side)
 
 
@@ -86,7 +87,8 @@ def hypergeometric_conditions(operator: Operator) -> Iterator[Condition]:
     n, typed, coefficients = operator.variable, operator.coefficients(), operator.normalize().coefficients()
     if not typed[0] or radicals_in(*typed):
         raise Unknown("the recurrence has no constant term, or has roots in its coefficients.")
-    for j in _corners([c.degree(n) if c else None for c in coefficients]):
+    polygon = sides({j: -c.degree(n) for j, c in enumerate(coefficients) if c})
+    for j in (0, *(side[-1] for _, side in polygon)):  # Its corners.
         yield from not_zero_function(leading(typed[j], n), n)
     tops, bottoms = (
         _divisors(coefficients[0], n),
@@ -121,15 +123,6 @@ def series_conditions(operator: Operator, has_side: bool) -> Iterator[Condition]
         yield from _not_integer((first - second) / stride) if stride else not_zero_function(first - second, x)
     for exponent in exponents if has_side else ():
         yield from _not_integer(exponent)
-
-
-def _corners(degrees: Sequence[int | None]) -> Iterator[int]:
-    """Of the upper convex hull of the points (j, degrees[j])."""
-    points = [(j, degree) for j, degree in enumerate(degrees) if degree is not None]
-    for place, (j, degree) in enumerate(points):
-        chords = product(points[:place], points[place + 1 :])
-        if all((degree - d) * (k - i) > (e - d) * (j - i) for (i, d), (k, e) in chords):
-            yield j
 
 
 def _roots(polynomial: RationalFunction, name: str) -> Iterator[RationalFunction]:
