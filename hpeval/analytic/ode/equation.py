@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 from math import lcm
 from typing import Any
 
@@ -89,6 +89,7 @@ class Equation:
         """The coefficients, in x."""
         return tuple(as_expression(p, Symbol("x"), self.constants) for p in self.coefficients)
 
+    @cached_property
     def reflected(self) -> Equation:
         """The equation in w, where x = w/(w - 1). This swaps 1 and infinity, and d/dx = -(w - 1)^2 d/dw."""
         w, degree = self.ring.gen(X), max(polynomial.degrees()[X] for polynomial in self.coefficients)
@@ -171,6 +172,12 @@ class Equation:
         return self.remembered(
             "exact", lambda: frozenset(s.exact for s in self.singularities(evaluator, 256))
         )
+
+
+@lru_cache(maxsize=32)
+def shared_equation(coefficients: tuple[Expr, ...]) -> Equation:
+    """Kept, because an equation remembers its local bases and routes from one precision to the next."""
+    return Equation.of(coefficients)
 
 
 def _approximate_roots(polynomial: acb_poly) -> list[acb]:

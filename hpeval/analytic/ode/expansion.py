@@ -21,6 +21,7 @@ from hpeval.analytic.ode.series import Centre, Family, Recurrence, padded
 from hpeval.analytic.ode.split import Layout, jump
 from hpeval.bigint.arb import arb_precision, from_arb, log_size, to_acb
 from hpeval.bigint.ball import Enclosure, Indeterminate
+from hpeval.splitting.tasks import Task, moved_from
 from hpeval.splitting.tree import Product
 
 Matrix: TypeAlias = tuple[tuple[Enclosure, ...], ...]
@@ -34,6 +35,16 @@ def as_matrix(matrix: acb_mat) -> Matrix:
 
 def as_acb_mat(matrix: Matrix) -> acb_mat:
     return acb_mat([list(map(to_acb, row)) for row in matrix])
+
+
+def entry_of(column: Task[Matrix], row: int, is_real: bool, precision: int) -> Task[Any]:
+    """One entry of a column, without the imaginary part that rounding gives it although it `is_real`."""
+    return Task(_entry, column, row, is_real, bits=precision, parts=1 if is_real else 2)
+
+
+@moved_from("hpeval.analytic.ode.solution")
+def _entry(matrix: Matrix, row: int, is_real: bool) -> Enclosure:
+    return matrix[row][0].real if is_real else matrix[row][0]
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from hpeval.analytic.ode.burst import with_bursts
 from hpeval.analytic.ode.elements import Element
 from hpeval.analytic.ode.equation import Equation
 from hpeval.analytic.ode.errors import NoLimit, UndecidedLimit
-from hpeval.analytic.ode.expansion import Matrix, as_acb_mat, as_matrix
+from hpeval.analytic.ode.expansion import Matrix, as_acb_mat, as_matrix, entry_of
 from hpeval.analytic.ode.exponents import LocalBasis, is_irregular, local_basis
 from hpeval.analytic.ode.irregular.rays import Ray, is_infinite
 from hpeval.analytic.ode.path import Route, find_route
@@ -159,7 +159,7 @@ class Continuation:
         if row is None:
             return arithmetic.constant(ball.ZERO)
         is_real = is_real or (not (basis and finite_part) and self.stays_real(evaluator, start, precision))
-        return Task(_entry, task, row, is_real, bits=precision, parts=1 if is_real else 2)
+        return entry_of(task, row, is_real, precision)
 
     def _far_value(
         self, evaluator: Evaluator, start: Sequence[Expr], precision: int, is_real: bool
@@ -213,8 +213,7 @@ class Continuation:
                 f"a derivative at {last} must be at an ordinary point, and of lower order than the equation."
             )
         task = self.applied(evaluator, [[value] for value in start], k + 1, precision)
-        is_real = self.stays_real(evaluator, start, precision)
-        return Task(_entry, task, k, is_real, bits=precision, parts=1 if is_real else 2)
+        return entry_of(task, k, self.stays_real(evaluator, start, precision), precision)
 
     def stays_real(self, evaluator: Evaluator, start: Sequence[Expr], precision: int) -> bool:
         is_real = self.route(evaluator, precision).is_real and self.equation.is_real(evaluator)
@@ -275,7 +274,3 @@ def _chained(matrices: tuple[Matrix, ...], start: Matrix, precision: int) -> Mat
         for matrix in matrices:
             result = as_acb_mat(matrix) * result
         return as_matrix(result)
-
-
-def _entry(matrix: Matrix, row: int, is_real: bool) -> Enclosure:
-    return matrix[row][0].real if is_real else matrix[row][0]

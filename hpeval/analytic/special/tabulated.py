@@ -1,7 +1,6 @@
 """Evaluate a function from its record alone: by a formula, by continuing its equation, or by Arb."""
 
 from collections.abc import Mapping
-from functools import lru_cache
 from math import factorial
 from typing import Any
 
@@ -11,7 +10,7 @@ from hpeval.analytic.by_arb import in_arb
 from hpeval.analytic.elementary.arguments import rough_value
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.handlers import Result, by_formula
-from hpeval.analytic.ode.equation import Equation
+from hpeval.analytic.ode.equation import shared_equation
 from hpeval.analytic.ode.exponents import local_basis
 from hpeval.analytic.ode.solution import Continuation
 from hpeval.analytic.special.arguments import are_real, imaginary_sign
@@ -33,12 +32,6 @@ from hpeval.syntax import (
     record_of,
     substitute,
 )
-
-
-@lru_cache(maxsize=32)
-def _equation(coefficients: tuple[Expr, ...], is_reflected: bool) -> Equation:
-    """Kept, because an equation remembers its local bases and routes from one precision to the next."""
-    return Equation.of(coefficients).reflected() if is_reflected else Equation.of(coefficients)
 
 
 def path_beside_cut(evaluator: Evaluator, z: Expr, precision: int, cut_side: int = -1) -> tuple[Expr, ...]:
@@ -65,7 +58,8 @@ def tabulated(
     def read(text: str) -> Expr:
         return substitute(formula(text), {**parameters, "z": Symbol("x") + function.point})
 
-    equation = _equation(tuple(map(read, function.coefficients)), is_reflected)
+    equation = shared_equation(tuple(map(read, function.coefficients)))
+    equation = equation.reflected if is_reflected else equation
     start = [read(value) / factorial(k) for k, value in enumerate(function.values)]
     if function.local:
         given = {

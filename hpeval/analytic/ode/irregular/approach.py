@@ -12,13 +12,12 @@ from hpeval.analytic.algebraic.numbers import ORIGIN, Point
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.ode.embeddings import BITS, related
 from hpeval.analytic.ode.errors import NoLimit, UndecidedLimit
-from hpeval.analytic.ode.expansion import Matrix
+from hpeval.analytic.ode.expansion import Matrix, entry_of
 from hpeval.analytic.ode.irregular.ends import End
 from hpeval.analytic.ode.irregular.limits import Carry, Limits
 from hpeval.analytic.ode.irregular.rays import Ray
 from hpeval.analytic.ode.vertices import BlockedPath
 from hpeval.bigint import ball
-from hpeval.bigint.ball import Enclosure
 from hpeval.splitting import arithmetic
 from hpeval.splitting.tasks import Task
 from hpeval.syntax import Expr
@@ -27,10 +26,6 @@ if TYPE_CHECKING:
     from hpeval.analytic.ode.solution import Continuation
 
 _ROUNDING_BITS = 1 / 32  # More than `Ray.parameter` rounds off.
-
-
-def _first(column: Matrix, is_real: bool) -> Enclosure:
-    return column[0][0].real if is_real else column[0][0]
 
 
 class Approach:
@@ -72,7 +67,7 @@ class Approach:
         t = self.ray.parameter(max(float(bits) / end.ramification + _ROUNDING_BITS, end.least_depth))
         is_real = self.shortened(evaluator).stays_real(evaluator, start, precision)
         column = self.limits.derivatives(evaluator, self.carry(evaluator, start), t, precision)
-        return Task(_first, column, is_real, bits=precision, parts=1 if is_real else 2), is_real
+        return entry_of(column, 0, is_real, precision), is_real
 
     def _check(self, evaluator: Evaluator, start: Sequence[Expr], finite_part: bool) -> None:
         """A finite part is refused only if a first look proves an exponentially large term."""
