@@ -29,6 +29,7 @@ _INTERNAL = {
     "hurwitz": "special.hurwitz",
     "scaled_u": "special.asymptotic",
     "continued": "ode.boundary",
+    "divergent_part": "ode.boundary",
     "linear_solution": "ode.boundary",
     "ode": "entries",
     "recurrence": "entries",

@@ -3,21 +3,23 @@
 The power series at one point form a family p + w_1 y_1 + ... + w_m y_m. Each condition is linear in the weights w,
 with values of p and the y_j for its coefficients. If the determinant is proven not to be zero, the weights are
 constants like any other, and the solution is that of an initial value problem.
+
+A value at a singular or infinite end is a limit. That it exists is one more equation for each term there that has none.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import cache
 from math import factorial
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from flint import acb_mat
 
-from hpeval.analytic.algebraic.recognition import simplified
+from hpeval.analytic.algebraic.recognition import exactly, simplified
 from hpeval.analytic.evaluator import Evaluator
-from hpeval.analytic.ode.equation import Equation
+from hpeval.analytic.ode.equation import shared_equation
 from hpeval.analytic.ode.errors import NoLimit, UndecidedLimit
 from hpeval.analytic.ode.expansion import Matrix, as_acb_mat
 from hpeval.analytic.ode.exponents import IrregularPoint, series_places
@@ -25,13 +27,14 @@ from hpeval.analytic.ode.initial import InitialValueProblem, SeriesProblem, is_m
 from hpeval.analytic.ode.irregular.rays import is_infinite
 from hpeval.analytic.ode.polynomials import as_expression
 from hpeval.analytic.ode.solution import DECISION_BITS, Continuation
+from hpeval.analytic.ode.vertices import BlockedPath
 from hpeval.bigint.arb import arb_precision, from_arb, log_size
 from hpeval.bigint.ball import Enclosure, Indeterminate
 from hpeval.core.fields.field import RationalFunction
 from hpeval.core.holonomic.reading.conditions import Condition, Sample
 from hpeval.core.holonomic.reading.equation import LinearEquation
 from hpeval.core.holonomic.reading.system import LinearSystem, SystemSeries
-from hpeval.errors import InputError, UnsupportedError
+from hpeval.errors import HpevalError, InputError, UnsupportedError
 from hpeval.splitting.tasks import Task, product_seconds
 from hpeval.syntax import ONE, ZERO, Call, Expr, List, add, as_expr, children
 
@@ -122,6 +125,14 @@ def _dot(row: Sequence[RationalFunction], vector: Sequence[Expr]) -> Expr:
     return simplified(add(*(c.to_expr() * value for c, value in zip(row, vector) if c and value != ZERO)))
 
 
+class _Values(NamedTuple):
+    """One sample's value at each y_j and at p. Those at an end hold where the rows of `divergence` give 0."""
+
+    values: Sequence[Expr]
+    divergence: Sequence[Sequence[Expr]] = ()
+    is_counted: bool = True  # If not, the sample may stand for more equations than one, or for none.
+
+
 class BoundaryProblem:
     """It stands for an initial value problem, which it finds when it is first asked for a path."""
 
@@ -155,62 +166,34 @@ class BoundaryProblem:
         is_whole = len(self.conditions) == len(system.state) and set(given) == set(system.state)
         return [given[key] for key in system.state] if is_whole else None
 
-    def _sampled(
-        self, evaluator: Evaluator, sample: Sample, weights: Sequence[Expr], is_forced: bool
-    ) -> Expr:
-        problem, scale = self.solutions.member(sample.name, weights, is_forced), factorial(sample.order)
-        if not is_infinite(sample.point) and (
-            sample.point == problem.point or simplified(sample.point - problem.point) == ZERO
-        ):
-            return sample.weight * scale * problem.coefficient(evaluator, sample.order)
-        equation, path = problem.equation, (problem.point, sample.point)
-        start = problem.start(evaluator, Continuation(equation, path), DECISION_BITS)
-        if all(value == ZERO for value in start):
-            return ZERO
-        value = Call(
-            "continued", (List(equation.expressions()), List(path), List(tuple(start)), as_expr(sample.order))
-        )
-        return sample.weight * scale * value
+    def _values(self, evaluator: Evaluator, sample: Sample, size: int) -> _Values:
+        """Those of the y_j and p, for a sample whose weight is left out."""
+        members = [*((unit, False) for unit in _units(size)), ([ZERO] * size, True)]
+        problems = [self.solutions.member(sample.name, *member) for member in members]
+        scale, path = factorial(sample.order), (self.solutions.point, sample.point)
+        if not is_infinite(sample.point) and (path[0] == path[1] or simplified(path[1] - path[0]) == ZERO):
+            return _Values([scale * each.coefficient(evaluator, sample.order) for each in problems])
+        values = []
+        for each in problems:
+            start = each.start(evaluator, Continuation(each.equation, path), DECISION_BITS)
+            lists = map(List, (each.equation.expressions(), path, tuple(start)))
+            is_zero = all(value == ZERO for value in start)
+            values.append(ZERO if is_zero else scale * Call("continued", (*lists, as_expr(sample.order))))
+        singular = problems[-1].equation.exact_singularities(evaluator)
+        if not (is_infinite(sample.point) or exactly(sample.point) in singular):
+            return _Values(values)
+        limits = None if sample.order else _limits(evaluator, problems, path, values)
+        return limits or _Values(values, is_counted=False)
 
-    def _decay_row(self, evaluator: Evaluator, condition: Condition, size: int) -> list[Expr] | None:
-        """For the value 0 at an end where just one term does not tend to 0: that the solution lacks this term."""
-        from hpeval.analytic.ode import decay
-
-        sample, zero = condition.samples[0], [ZERO] * size
-        if not condition.is_plain or sample.order or condition.value != ZERO:
-            return None
-        members = [self.solutions.member(sample.name, unit, False) for unit in _units(size)]
-        forced = self.solutions.member(sample.name, zero)
-        continuation = Continuation(forced.equation, path := (forced.point, sample.point))
-        if sample.point == forced.point or decay.excluded_place(evaluator, continuation) is None:
-            return None
-        places = series_places(evaluator, forced.equation, forced.point)
-        starts = [tuple(each.coefficient(evaluator, n) for n in places) for each in (*members, forced)]
-        values = map(evaluator.force, decay.form_values(evaluator, continuation, starts[:-1], _PRECISIONS[0]))
-        if (
-            pivot := next((start for start, value in zip(starts, values) if not value.contains_zero), None)
-        ) is None:
-            return None
-
-        def ratio(start: tuple[Expr, ...]) -> Expr:
-            if start == pivot or set(start) == {ZERO}:
-                return as_expr(int(start == pivot))
-            return Call("continued", tuple(map(List, (forced.equation.expressions(), path, start, pivot))))
-
-        return [*map(ratio, starts[:-1]), -ratio(starts[-1])]
-
-    def _rows(self, evaluator: Evaluator, size: int, may_exclude: bool = False) -> list[list[Expr]]:
-        """The coefficients of the weights and the right side, for each condition that says something."""
-        rows = []
+    def _rows(self, evaluator: Evaluator, found: Mapping[Sample, _Values]) -> list[list[Expr]]:
+        """The coefficients of the weights and the right side, for each equation that says something."""
+        rows = [[*row, -known] for each in found.values() for *row, known in each.divergence]
         for condition in self.conditions:
-            if may_exclude and (decaying := self._decay_row(evaluator, condition, size)):
-                rows.append(decaying)
-                continue
-            members = [*((unit, False) for unit in _units(size)), ([ZERO] * size, True)]
-            *row, known = (
-                add(*(self._sampled(evaluator, each, *member) for each in condition.samples))
-                for member in members
+            terms = (
+                [each.weight * value for value in found[_unweighted(each)].values]
+                for each in condition.samples
             )
+            *row, known = (add(*column) for column in zip(*terms))
             *row, value = map(simplified, (*row, condition.value - known))
             if any(entry != ZERO for entry in row):
                 rows.append([*row, value])
@@ -224,10 +207,16 @@ class BoundaryProblem:
     def _weights(self, evaluator: Evaluator) -> list[Expr]:
         """Where no power series at a singular point meets the conditions, a solution with a limit there may."""
         other = self.solutions.moved() if isinstance(self.solutions, EquationSolutions) else None
+        samples = dict.fromkeys(
+            _unweighted(each) for condition in self.conditions for each in condition.samples
+        )
         try:
-            rows = self._rows(evaluator, size := self.solutions.size(evaluator))
+            size = self.solutions.size(evaluator)
+            found = {sample: self._values(evaluator, sample, size) for sample in samples}
+            rows = self._rows(evaluator, found)
+        except BlockedPath:
+            raise
         except (InputError, IrregularPoint):
-            samples = (sample for condition in self.conditions for sample in condition.samples)
             if other is None or any(sample.order and sample.point == self.point for sample in samples):
                 raise
             rows, size = [], -1
@@ -235,23 +224,62 @@ class BoundaryProblem:
             self.solutions = other
             return self._weights(evaluator)
         if len(rows) != size:
-            raise InputError(
-                f"it takes {size} condition{'s' * (size != 1)} to single out a solution, and "
-                f"{len(rows)} of those given restrict{'s' * (len(rows) == 1)} it. "
-                + ("Add what is missing to --ini." if len(rows) < size else "Leave out the others.")
-            )
+            raise _miscounted(size, len(rows), found)
         try:
             loss = _loss(evaluator, rows) if rows else 0
         except (NoLimit, UndecidedLimit) as error:
-            try:
-                loss = _loss(evaluator, rows := self._rows(evaluator, size, may_exclude=True))
-            except (NoLimit, UndecidedLimit):
-                raise UnsupportedError(
-                    f"some solutions have a term in {error.term}, and no limit at {error.point}. The condition there "
-                    "can then only be the value 0, if all other terms tend to 0. Give it at an ordinary point."
-                ) from None
+            raise UnsupportedError(
+                f"a solution may have a term in {error.term}, and so no limit at {error.point}. It cannot be told "
+                "what the condition there asks of the others. Give it at an ordinary point."
+            ) from None
         matrix = List(tuple(List(tuple(row)) for row in rows))
         return [Call("linear_solution", (matrix, as_expr(j), as_expr(loss))) for j in range(size)]
+
+
+def _unweighted(sample: Sample) -> Sample:
+    return replace(sample, weight=ONE)
+
+
+def _limits(
+    evaluator: Evaluator, problems: Sequence[InitialValueProblem], path: tuple[Expr, Expr], plain: list[Expr]
+) -> _Values | None:
+    """At a singular or infinite end, unless that cannot be proven. The `plain` values serve if all have a limit."""
+    from hpeval.analytic.ode.divergence import Divergence
+
+    coefficients = problems[-1].equation.expressions()
+    equation = shared_equation(coefficients)
+    if (end := Divergence.at_end(evaluator, Continuation(equation, path))) is None:
+        return None
+    zeros = [ZERO] * len(problems)
+    if not end.divergent:
+        return _Values(plain if end.constant else zeros)
+    places = series_places(evaluator, equation, path[0])
+    starts = [tuple(each.coefficient(evaluator, n) for n in places) for each in problems]
+    if len(starts) <= len(end.divergent) or (pivots := end.pivots(evaluator, starts[:-1])) is None:
+        return None
+
+    def part(place: int, start: tuple[Expr, ...]) -> Expr:
+        if start in pivots or set(start) == {ZERO}:
+            return as_expr(int(start in pivots[place : place + 1]))
+        lists = map(List, (coefficients, path, tuple(map(List, (*pivots, start)))))
+        return Call("divergent_part", (*lists, as_expr(place)))
+
+    *divergence, limits = ([part(place, start) for start in starts] for place in range(len(pivots) + 1))
+    return _Values(limits if end.constant else zeros, divergence)
+
+
+def _miscounted(size: int, count: int, found: Mapping[Sample, _Values]) -> HpevalError:
+    needed = f"it takes {size} condition{'s' * (size != 1)} to single out a solution"
+    if doubtful := next((sample for sample, each in found.items() if not each.is_counted), None):
+        return UnsupportedError(
+            f"{needed}, and it cannot be told how many those at {doubtful.point} amount to. "
+            "Give them at an ordinary point."
+        )
+    remedy = "Add what is missing to --ini." if count < size else "Leave out the others."
+    ends = ((sample, len(each.divergence)) for sample, each in found.items())
+    if limits := " and ".join(f"{k} for {end.name} to have a limit at {end.point}" for end, k in ends if k):
+        return InputError(f"{needed}, and those given amount to {count}, with {limits}. {remedy}")
+    return InputError(f"{needed}, and {count} of those given restrict{'s' * (count == 1)} it. {remedy}")
 
 
 def _loss(evaluator: Evaluator, rows: Sequence[Sequence[Expr]]) -> int:
@@ -281,23 +309,23 @@ def _loss(evaluator: Evaluator, rows: Sequence[Sequence[Expr]]) -> int:
     )
 
 
-@lru_cache(maxsize=16)
-def _equation(coefficients: tuple[Expr, ...]) -> Equation:
-    return Equation.of(coefficients)
-
-
 def continued(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Task[Any]:
-    """For lists of an equation's coefficients, vertices and first coefficients, and k: the end's Taylor coefficient.
-
-    With the first coefficients of a second solution in place of k, it is their `decay.ratio`.
-    """
+    """For lists of an equation's coefficients, vertices and first coefficients, and k: the end's Taylor coefficient."""
     coefficients, path, start = map(children, args[:3])
-    continuation = Continuation(_equation(tuple(coefficients)), tuple(path))
-    if isinstance(args[3], List):
-        from hpeval.analytic.ode.decay import ratio
-
-        return ratio(evaluator, continuation, [start, args[3].items], precision)
+    continuation = Continuation(shared_equation(tuple(coefficients)), tuple(path))
     return continuation.taylor_coefficient(evaluator, start, evaluator.integer(args[3]) or 0, precision)
+
+
+def divergent_part(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Task[Any]:
+    """The same with a list of solutions in place of one: their `Divergence.part` at the place k."""
+    from hpeval.analytic.ode.divergence import Divergence
+
+    coefficients, path, starts = map(children, args[:3])
+    end = Divergence.at_end(evaluator, Continuation(shared_equation(tuple(coefficients)), tuple(path)))
+    assert end
+    return end.part(
+        evaluator, [tuple(children(each)) for each in starts], evaluator.integer(args[3]) or 0, precision
+    )
 
 
 def linear_solution(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Task[Any]:

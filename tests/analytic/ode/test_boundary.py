@@ -48,6 +48,26 @@ def cross(a, b):
         ("x*y'' + y' = x*y", "y(1)=1, y(oo)=0", "3", lambda: arb(3).bessel_k(0) / arb(1).bessel_k(0)),
         ("y'' - y = 3*exp(2*x)", "y(0)=2, y(-oo)=0", "1", lambda: arb(2).exp() + arb(1).exp()),
         ("x^2*y'' = 6*y", "y(1)=1, y(oo)=0", "2", lambda: HALF**2),
+        ("y''' = -y", "y(0)=1, y(oo)=0", "1", lambda: arb(-1).exp()),
+        ("y'''' = y", "y(0) + 2*y(-oo) = 1", "1", lambda: arb(1).exp()),
+        ("y' = z, z' = w, w' = -y", "y(0)=1, y(oo)=0", "1", lambda: arb(-1).exp()),
+        ("y' = -y", "y(0)=1, y(oo)=0", "1", lambda: arb(-1).exp()),
+        ("y''' + y = 7*exp(-2*x)", "y(0)=1, y(oo)=0", "1", lambda: 2 * arb(-1).exp() - arb(-2).exp()),
+        ("y''' = y'", "y(0)=3, y(oo)=1", "1", lambda: 1 + 2 * arb(-1).exp()),
+        (
+            "x*y''' = y'' + x^2*y'",  # y' is a multiple of the derivative of Ai, if y has a limit.
+            "y(0)=3, y(oo)=2",
+            "1",
+            lambda: 2 + arb(1).airy_ai() / arb(0).airy_ai(),
+        ),
+        (
+            "x*y''' + (2 - 10*x)*y'' - (x + 10)*y' + (10*x - 1)*y = 0",  # K, I, and one like exp(10 x).
+            "y(1)=1, y(oo)=0",
+            "3",
+            lambda: arb(3).bessel_k(0) / arb(1).bessel_k(0),
+        ),
+        ("x^3*y''' + 4*x^2*y'' = 2*y", "y(0)=0, y(1)=1", "1/2", lambda: HALF ** arb(2).sqrt()),
+        ("2*x^2*y''' + 7*x*y'' + 2*y' = 0", "y(0)=3, y(1)=1", "1/2", lambda: 3 - 2 * HALF.sqrt()),
         ("x^4*y'' = y", "y(0)=0, y(1)=1", "1/2", lambda: arb(-1).exp() / 2),
         (
             "x^2*y'' + x*y' + (x^2-2)*y = 0",
@@ -109,6 +129,16 @@ def test_random_systems_against_the_matrix_exponential(cli, truncated, seed):
     assert cli("ode", system, "--ini", ini, "--at", 2, "--digits", 20).stdout == truncated(oracle, 20) + "\n"
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_random_rates_at_infinity(cli, truncated, seed):
+    """Of the rates a +- b i, c, -d and perhaps 0, only the last two leave a limit."""
+    choice, limit = random.Random(seed), seed % 2 * 5
+    a, b, c, d = choice.randint(0, 4), choice.randint(1, 4), choice.randint(1, 9), choice.randint(1, 4)
+    operator = f"((Dx - {a})^2 + {b * b})*(Dx - {c})*(Dx + {d})" + "*Dx" * bool(limit)
+    result = cli("ode", operator, "--ini", f"y(1)=7, y(oo)={limit}", "--at", 2, "--digits", 40)
+    assert result.stdout == truncated(lambda: limit + (7 - limit) * arb(-d).exp(), 40) + "\n"
+
+
 @pytest.mark.parametrize(
     ("equation", "ini", "status", "message"),
     [
@@ -118,7 +148,13 @@ def test_random_systems_against_the_matrix_exponential(cli, truncated, seed):
         ("y'' = 0", "y'(0)=1, y'(1)=1", 2, "do not single out"),
         ("y'' = y", "y(0)=0, y(1)=1, y(2)=3", 2, "takes 2 conditions"),
         ("x*y'' + y' + x*y = 0", "y'(0)=1, y(1)=1", 2, "no solution meets"),
-        ("y'' = x*y", "y(0)=1, y(oo)=1", 3, "can then only be the value 0"),
+        ("y'' = x*y", "y(0)=1, y(oo)=1", 2, "no solution meets"),
+        ("y''' = y", "y(0)=1, y(oo)=0", 2, "amount to 2, with 1 for y to have a limit at oo. Add"),
+        ("y''' = -y", "y(0)=1, y'(0)=2, y(oo)=0", 2, "amount to 4, with 2 for y"),
+        ("y'' + 3*y' + 2*y = 0", "y(0)=1, y(oo)=0", 2, "1 of those given restricts"),
+        ("y''' = -y", "y(0)=1, y'(oo)=0", 3, "cannot be told how many"),
+        ("y'' = y - 1", "y(0)=0, y(oo)=1", 3, "cannot be told what"),
+        ("y'' - y = exp(2*x)", "y(0)=0, y(oo)=0", 3, "cannot be told what"),
         ("y'' = (x^2-1)*y", "y(-oo)=0, y(oo)=0", 3, "many solutions"),
         (TURN, "y(0)=0", 2, "takes 2 conditions"),
         (TURN, "0, 1", 2, "by name"),

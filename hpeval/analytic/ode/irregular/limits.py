@@ -24,7 +24,7 @@ from hpeval.bigint.arb import arb_precision, from_arb, log_size, to_acb, to_arb
 from hpeval.bigint.ball import Enclosure, Indeterminate
 from hpeval.errors import UnsupportedError
 from hpeval.splitting import arithmetic
-from hpeval.splitting.tasks import Task, moved_from, product_seconds
+from hpeval.splitting.tasks import Task, product_seconds
 
 MAX_DEPTH = 2**12
 # Of exp|Q| where the path stops. It is less where the time is quadratic, and rises with each bit of precision.
@@ -46,7 +46,7 @@ class Limits:
     def __init__(self, end: End) -> None:
         self.end = end
         self.suspects = [term for term in end.terms if not term.has_limit]
-        self._dual = cache(Dual)
+        self.dual = cache(Dual)
         self._remainders: dict[tuple[int, int], Remainders] = {}
         self._extra_loss = 0.0  # In units of |Q(T)|.
 
@@ -82,6 +82,19 @@ class Limits:
                 break
             best = found
         return best
+
+    def matching_for(
+        self, evaluator: Evaluator, terms: Sequence[Term], precision: int
+    ) -> tuple[fmpq, Bound, int]:
+        """A T at which the duals of these terms give this precision, its bound, and the precision to work at."""
+
+        def depth(bits: int) -> float:
+            return max(self.dual(term).depth(bits, self.end.least_depth) for term in terms)
+
+        accuracy = precision + self.slack(depth(precision))
+        t, bound = self.matching(evaluator, depth(accuracy))
+        self.require_reach(t, precision)
+        return t, bound, max(accuracy, precision + self.slack(depth_of(t)))
 
     def slack(self, depth: float) -> int:
         """The bits by which the weights of a bound, and the derivatives that they multiply, may exceed 1."""
@@ -172,16 +185,12 @@ class Limits:
         self, evaluator: Evaluator, carry: Carry, term: Term, share: acb, precision: int, is_real: bool
     ) -> Task[Any]:
         """The term's coefficient in the solution, times its share. Its exponent is an integer, and at most 0."""
-        dual, least = self._dual(term), self.end.least_depth
-        accuracy = precision + self.slack(dual.depth(precision, least))
-        t, bound = self.matching(evaluator, dual.depth(accuracy, least))
-        self.require_reach(t, precision)
-        accuracy = max(accuracy, precision + self.slack(depth_of(t)))
+        t, bound, accuracy = self.matching_for(evaluator, [term], precision)
         with arb_precision(accuracy):
             factor = from_arb(share / acb(t ** term.exact_exponent.as_number().p))
         return Task(
-            paired,
-            dual.task(evaluator, t, accuracy, order_of_growth(self.end) + 3, t),
+            _paired,
+            self.dual(term).task(evaluator, t, accuracy, order_of_growth(self.end) + 3, t),
             self.derivatives(evaluator, carry, t, accuracy),
             tuple(map(from_arb, bound.weights)),
             factor,
@@ -257,8 +266,7 @@ def _euler_derivatives(taylor: Matrix, offset: Numeric, power: int, precision: i
         return as_matrix(euler_matrix(offset, power, len(taylor)) * as_acb_mat(taylor))
 
 
-@moved_from(__name__, "_paired")
-def paired(
+def _paired(
     dual: tuple[Matrix, Enclosure],
     column: Matrix,
     weights: tuple[Enclosure, ...],
