@@ -7,8 +7,8 @@ x^K about n^-order. If what is left says too little, `TooShort` asks for a highe
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from functools import cached_property
-from math import factorial, inf, prod
+from functools import cached_property, partial
+from math import factorial, prod
 
 from flint import fmpq
 
@@ -26,6 +26,7 @@ from hpeval.analytic.scalars.decisions import (
     real_sign,
 )
 from hpeval.analytic.scalars.forms import EXACT_PI, HALF, HALF_TURN, NOUGHT, UNITY, Operand, Scalar
+from hpeval.analytic.scalars.series import binomial, stirling_coefficient
 from hpeval.bigint.arb import arb_precision
 from hpeval.core.errors import Undefined, Unknown
 
@@ -49,7 +50,7 @@ class Oscillating(Unknown):
 class Ring:
     """The expansions of one order. In a coarse ring, a function of an oscillating part is known by its size alone."""
 
-    def __init__(self, scales: Scales, order: int, is_coarse: bool = False, budget: float = inf) -> None:
+    def __init__(self, scales: Scales, order: int, is_coarse: bool, budget: float) -> None:
         self.budget, self.work = budget, 0  # In terms formed.
         self.scales, self.constants, self.order, self.is_coarse = scales, scales.constants, order, is_coarse
 
@@ -204,14 +205,13 @@ class Expansion:
             raise Unknown(f"hpeval has no expansion of {function} where its argument tends.")
         return point, small
 
-    def series(self, coefficient: Callable[[int], Operand], most: int | None = None) -> Expansion:
-        """The sum of coefficient(k) x^k for this small x. It may be asymptotic, and known only below k = `most`."""
+    def series(self, coefficient: Callable[[int], Operand]) -> Expansion:
+        """The sum of coefficient(k) x^k for this small x. It may be asymptotic."""
         if self.size is None:
             return self.ring.constant(coefficient(0))
         count = self.ring.order + 1
         if self.size.growth == CONSTANT and (decay := -float(self.size.power(0).rough.real)) > 0:
             count = int(self.ring.order * min(1 / decay, _MOST_POWERS_PER_ORDER)) + 2
-        count = min(count, most or count)
         error = self.scales.raised(self.size, count)
         power, terms = self.ring.constant(1), [self.ring.big_o(error)]
         for k in range(count):
@@ -232,14 +232,8 @@ class Expansion:
         if (steady := self._steady_size()) and (is_whole or is_real(exponent)):
             return self.ring.big_o(self.scales.raised(steady, exponent))
         scale, c, small = self.factored("a divisor") if is_whole else self._off_cut("the base of a power")
-        binomials = [UNITY]
-
-        def binomial(k: int) -> Scalar:
-            binomials.append(binomials[k] * (exponent - k) * fmpq(1, k + 1))
-            return binomials[k]
-
         lead = self.ring.term(self.scales.raised(scale, exponent), principal_power(c, exponent))
-        return lead * small.series(binomial)
+        return lead * small.series(partial(binomial, exponent))
 
     def _off_cut(self, subject: str) -> tuple[Scale, Scalar, Expansion]:
         scale, c, small = self.factored(subject)
@@ -292,7 +286,7 @@ class Expansion:
 
     def log_gamma(self) -> Expansion:
         """Stirling's series, for an argument that `tends_to_infinity`."""
-        series = (self**-1).series(lambda k: fmpq.bernoulli(k + 1) / (k * (k + 1)) if k else 0)
+        series = (self**-1).series(stirling_coefficient)
         return (self - HALF) * self.log() - self + series + logarithm(EXACT_PI * 2) * HALF
 
 

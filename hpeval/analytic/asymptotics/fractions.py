@@ -21,17 +21,14 @@ from hpeval.analytic.asymptotics.linear_forms import cheap_steps, far_forms
 from hpeval.analytic.asymptotics.numeric import numeric
 from hpeval.analytic.asymptotics.poles import as_rational
 from hpeval.analytic.asymptotics.positive import positive_fraction
-from hpeval.analytic.asymptotics.scales import Scale, Scales
+from hpeval.analytic.asymptotics.scales import Scales
 from hpeval.analytic.asymptotics.steps import dot, is_integral, steps
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.exact import MAX_EXACT_BITS, exact_value, undefined_term
-from hpeval.analytic.scalars.forms import Scalar
 from hpeval.bigint import ball
 from hpeval.bigint.ball import Enclosure, Indeterminate
 from hpeval.bigint.flint import to_fmpz
 from hpeval.core.errors import Unknown
-from hpeval.core.fields.field import RationalFunction
-from hpeval.core.fields.polynomials import leading, symbol
 from hpeval.core.fields.radicals import reduced
 from hpeval.core.formulas.constants import constant_expr, integer_zeros, is_zero, plain
 from hpeval.core.operators.algebra import OreAlgebra
@@ -162,8 +159,8 @@ class _Infinite:
     """The windows of A and B at `start` are (1, 0) and (0, 1)."""
 
     def __init__(self, evaluator: Evaluator, operator: Operator, start: int) -> None:
-        self.operator, self.start, self.constants = operator, start, Constants(evaluator)
-        self.basis = basis = Basis(Scales(self.constants), operator)
+        self.operator, self.start = operator, start
+        self.basis = basis = Basis(Scales(Constants(evaluator)), operator)
         largest = basis.scales.largest(map(basis.leading_scale, basis.keys))
         if len(largest) > 1:
             if not are_independent(basis.scales, *largest):
@@ -186,7 +183,8 @@ class _Infinite:
             far = max([self.start, *(k + 1 for k in integer_zeros(ratio.numer() * ratio.denom(), name))])
             if far - self.start > _MOST_STEPS_BACK:
                 continue
-            if scales.compare(self._scale_of(ratio), self.basis.leading_scale(self.key)) < 0:
+            scale = Basis(scales, factor.normalize()).leading_scale((0, 0))
+            if scales.compare(scale, self.basis.leading_scale(self.key)) < 0:
                 window = [plain(1), plain(ratio.substitute({name: far}))]
                 for k in reversed(range(self.start, far)):
                     first, *others = (plain(c.substitute({name: k})) for c in self.operator.coefficients())
@@ -195,15 +193,6 @@ class _Infinite:
                     raise InputError("the continued fraction diverges: its convergents tend to infinity.")
                 return constant_expr(plain(-window[1] / window[0]))
         return None
-
-    def _scale_of(self, ratio: RationalFunction) -> Scale:
-        """Of a term with the ratio rho n^kappa (1 + (kappa + alpha)/n + ...)."""
-        name = self.operator.variable
-        kappa, rho = ratio.degree(name), leading(ratio, name)
-        rest = ratio / (rho * symbol(name) ** kappa) - 1
-        alpha = (leading(rest, name) if rest and rest.degree(name) == -1 else 0 * rest) - kappa
-        numbers = [self.constants.read(value.to_expr()) for value in (rho, alpha)]
-        return self.basis.scales.make(Scalar.of(kappa), numbers[0], (), numbers[1:])
 
     def _enclose(self, evaluator: Evaluator, precision: int) -> Task[Any]:
         """If the convergents gain the bits soon enough by themselves, rough forms serve to bound their error."""

@@ -5,7 +5,7 @@ These rules hold along complex rays and to every order. Any other function goes 
 
 from collections.abc import Callable
 from functools import partial
-from math import factorial, prod
+from math import factorial
 
 from flint import fmpq, fmpq_poly
 
@@ -24,6 +24,11 @@ from hpeval.analytic.scalars.decisions import (
     real_sign,
 )
 from hpeval.analytic.scalars.forms import EULER, EXACT_PI, HALF, IMAGINARY, UNITY, Scalar
+from hpeval.analytic.scalars.series import (
+    binomial,
+    digamma_coefficient,
+    hurwitz_coefficient,
+)
 from hpeval.core.errors import Undefined, Unknown
 from hpeval.syntax import Symbol, call
 
@@ -118,7 +123,7 @@ def _polygamma(x: Expansion, order: int, point: Scalar) -> Scalar:
 
 def _digamma(x: Expansion) -> Expansion:
     if grows(x):
-        return x.log() - (x**-1).series(lambda k: fmpq.bernoulli(k) * fmpq((-1) ** k, k) if k else 0)
+        return x.log() + (x**-1).series(digamma_coefficient)
     point, small = x.finite_limit("digamma")
     if not point.rough.real > 0:
         if not point.rough.real > -_MOST_SHIFTS:
@@ -148,26 +153,14 @@ def hurwitz(s: Scalar, x: Expansion) -> Expansion:
     if is_zero(s - 1):
         raise Undefined("zeta(s, a) has a pole at s = 1.")
 
-    def rising(k: int) -> Scalar:
-        return prod((s + j for j in range(k)), start=UNITY)
-
-    def far(k: int) -> Scalar:
-        return rising(k - 1) * (fmpq.bernoulli(k) * (-1) ** k / factorial(k)) if k else (s - 1).inverse()
-
     if grows(x):
-        return x ** (UNITY - s) * (x**-1).series(far)
+        return x ** (UNITY - s) * (x**-1).series(partial(hurwitz_coefficient, s))
     point, small = x.finite_limit("zeta")
     if not point:
         return x**-s + hurwitz(s, x + 1)
     if not (point.rough.real > 0 and s.rough.real > 0):
         raise Unknown("hpeval has no expansion of zeta(s, a) where a tends.")
-    return small.series(
-        lambda k: (
-            x.constants.read(call("zeta", (s + k).expr, point.expr))
-            * rising(k)
-            * fmpq((-1) ** k, factorial(k))
-        )
-    )
+    return small.series(lambda k: x.constants.read(call("zeta", (s + k).expr, point.expr)) * binomial(-s, k))
 
 
 def _barnes(x: Expansion) -> Expansion:

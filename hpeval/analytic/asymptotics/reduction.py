@@ -48,7 +48,7 @@ class Reduction:
                     return found
         return solution.expansion(self.ring)
 
-    def _shifted(self, x: Expansion, steps: int) -> Expansion:
+    def shifted(self, x: Expansion, steps: int) -> Expansion:
         return self.composed(x, self.n + steps)
 
     def _by_classes(self, solution: Solution) -> Expansion:
@@ -75,14 +75,14 @@ class Reduction:
             quotient.normalize(), start, lambda n: u(n + 1) - plain(ratio.substitute({name: n})) * u(n)
         )
         growth = h.expansion(self.ring)
-        sums = antidifference(self.expansion(v) / self._shifted(growth, 1), self._shifted)
+        sums = antidifference(self.expansion(v) / self.shifted(growth, 1), self.shifted)
         if sums.size is None or growth.size is None or self.scales.compare(sums.size, CONSTANT) >= 0:
             return None
         is_too_large = solution.origin is not None and exceeds_sum(
             self.constants, growth.size, solution.origin, name
         )
         if is_too_large or (quotient.order() == 1 and self._sums_to(v, ratio, start, -u(start))):
-            return growth * self._shifted(sums, -1)
+            return growth * self.shifted(sums, -1)
         return None
 
     def _sums_to(self, v: Solution, ratio: RationalFunction, start: int, value: Constant) -> bool:

@@ -17,6 +17,7 @@ from flint import acb, fmpq, fmpq_poly
 from hpeval.analytic.exact import exact_value
 from hpeval.bigint.arb import arb_precision, span, touches
 from hpeval.core.fields.field import Field, NotRational, rational
+from hpeval.core.fields.indices import constant_part, is_linear, slope
 from hpeval.core.formulas.functions.cuts import cuts_of
 from hpeval.enclosures import enclose
 from hpeval.errors import UnsupportedError
@@ -113,14 +114,9 @@ def _integral(g: Expr, x: str, a: fmpq, b: fmpq) -> Expr:
 
 def _line(bound: Expr, name: str) -> tuple[fmpq, fmpq]:
     """Its constant term and its slope."""
-    constant, slope, *more = (
-        *(c.as_number() for c in Field([name])(bound).coefficients(name)),
-        fmpq(0),
-        fmpq(0),
-    )
-    if any(more):
+    if not is_linear(line := Field([name])(bound)):
         raise _Unsuited
-    return constant, slope
+    return constant_part(line), slope(line, name)
 
 
 def _rescaled(expr: Expr, name: str, index: str) -> tuple[fmpq, Expr]:

@@ -23,6 +23,7 @@ from hpeval.analytic.evaluator import Evaluator, NotWorthwhile
 from hpeval.analytic.exact import exact_value
 from hpeval.analytic.scalars.forms import NOUGHT, Scalar
 from hpeval.core.errors import Unknown, brief
+from hpeval.core.fields.indices import constant_part, is_linear, slope
 from hpeval.core.formulas.constants import integer_zeros
 from hpeval.core.holonomic.precursive import PRecursive
 from hpeval.core.operators.algebra import OreAlgebra
@@ -61,7 +62,7 @@ class Repeated:
 
     def by_recurrence(self, expr: Expr, sequence: PRecursive | None = None) -> Expansion:
         solution, shift, factor = self.sequences.find(expr, sequence)
-        return self._shifted(self.reduction.expansion(solution), shift) * factor
+        return self.reduction.shifted(self.reduction.expansion(solution), shift) * factor
 
     def _composed(self, outer: Expansion, inner: Expr) -> Expansion:
         """With the whole number `inner` for n."""
@@ -73,9 +74,6 @@ class Repeated:
         return self.ring.total(
             [*parts, self.ring.big_o(outer.error and self.expand(outer.error.expr(inner)).size)]
         )
-
-    def _shifted(self, outer: Expansion, steps: int) -> Expansion:
-        return self._composed(outer, self.n + steps if steps else self.n)
 
     def _is_constant(self, expr: Expr) -> bool:
         return self.n.name not in free_symbols(expr)
@@ -159,7 +157,7 @@ class Repeated:
 
     def _new_partial_sums(self, term: Expr) -> tuple[Expansion, Expansion]:
         summand = self.expand(term)
-        return summand, antidifference(summand, self._shifted)
+        return summand, antidifference(summand, self.reduction.shifted)
 
     def _constant(self, term: Expr, k: Symbol, start: int, summand: Expansion) -> Scalar:
         if (hurwitz := _hurwitz_constant(term, k.name, start)) is not None:
@@ -218,19 +216,12 @@ def _hurwitz_constant(term: Expr, index: str, start: int) -> Expr | None:
                 return None
         is_under_root |= power.q != 1
     line = as_rational(base, index)
-    if (
-        power.q == 1
-        or line is None
-        or line.symbols() != {index}
-        or (line.degree(index), line.is_polynomial(index)) != (1, True)
-    ):
+    if power.q == 1 or line is None or line.symbols() != {index} or not is_linear(line):
         return None
-    b, a = (c.as_number() for c in line.coefficients(index))
-    return (
-        mul(*factors, as_expr(a) ** power, call("zeta", -power, start + b / a))
-        if a > 0 and a * start + b > 0
-        else None
-    )
+    a, b = slope(line, index), constant_part(line)
+    if a <= 0 or a * start + b <= 0:
+        return None
+    return mul(*factors, as_expr(a) ** power, call("zeta", -power, start + b / a))
 
 
 def require_whole(bound: Expr, name: str) -> None:

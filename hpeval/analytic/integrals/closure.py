@@ -23,7 +23,6 @@ from flint import fmpq
 from hpeval.analytic.integrals.constants import Constants
 from hpeval.analytic.integrals.integrand import (
     T,
-    by_squaring,
     definition,
     derivatives,
     equation,
@@ -31,6 +30,7 @@ from hpeval.analytic.integrals.integrand import (
     primitive,
     varies,
 )
+from hpeval.analytic.scalars.forms import by_squaring
 from hpeval.core.fields.field import RationalFunction
 from hpeval.core.fields.polynomials import symbol
 from hpeval.core.fields.vectors import Dependence, Vector, combination, combined, weights_of

@@ -21,12 +21,12 @@ from hpeval.analytic.integrals.germs import Germ, Germs, is_ball
 from hpeval.analytic.integrals.integrand import (
     NOT_HOLOMORPHIC,
     T,
-    by_squaring,
     definition,
     normal_form,
     varies,
 )
 from hpeval.analytic.integrals.scales import LOGARITHM, SQUARE, UNIT, Key, NoGerm, Scale, X, gathered
+from hpeval.analytic.scalars.forms import by_squaring
 from hpeval.analytic.summation.geometric import by_exponentials
 from hpeval.bigint.arb import NOT_FINITE, as_fraction, disc, span, touches
 from hpeval.core.formulas.constants import Constant, plain

@@ -11,7 +11,6 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import count
-from typing import TypeVar
 
 from hpeval.analytic.exact import as_integer, exact_value
 from hpeval.core.fields.field import rational
@@ -46,8 +45,6 @@ from hpeval.syntax import (
 )
 from hpeval.syntax.binders import is_infinite
 from hpeval.syntax.formulas import formula
-
-V = TypeVar("V")
 
 T = Symbol("_t")  # No user can type it.
 
@@ -104,15 +101,6 @@ def has_inner_integral(expr: Expr) -> bool:
 def has_varying_index(expr: Expr) -> bool:
     calls = (node for node in calls_in(expr) if not bound_parts(node))
     return any(len(node.args) > 1 and any(map(varies, node.args[:-1])) for node in calls)
-
-
-def by_squaring(product: Callable[[V, V], V], one: V, base: V, times: int) -> V:
-    """A power with a natural exponent."""
-    result = one
-    for bit in f"{times:b}":
-        result = product(result, result)
-        result = product(result, base) if bit == "1" else result
-    return result
 
 
 def replaced(expr: Expr, change: Callable[[Expr], Expr | None]) -> Expr:

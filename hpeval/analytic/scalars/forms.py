@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from math import prod
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
 
 from flint import acb, arb, ctx, fmpq, fmpq_poly
 
@@ -19,7 +19,10 @@ from hpeval.analytic.algebraic.numbers import Algebraic
 from hpeval.analytic.algebraic.recognition import as_point
 from hpeval.analytic.exact import as_integer
 from hpeval.bigint.arb import arb_precision
+from hpeval.core.fields.vectors import combined
 from hpeval.syntax import IMAGINARY_UNIT, PI, Expr, Symbol, add, as_expr, call, mul
+
+V = TypeVar("V")
 
 HALF = fmpq(1, 2)
 DECISION_BITS = (128, 768)
@@ -88,10 +91,7 @@ class Scalar:
     """
 
     def __init__(self, terms: Iterable[tuple[Monomial, fmpq]] = ()) -> None:
-        total: dict[Monomial, fmpq] = {}
-        for monomial, c in terms:
-            total[monomial] = total[monomial] + c if monomial in total else c
-        self.terms = {monomial: c for monomial, c in total.items() if c}
+        self.terms: dict[Monomial, fmpq] = combined(terms)
 
     @staticmethod
     def of(value: Operand) -> Scalar:
@@ -202,10 +202,7 @@ class Scalar:
     def __pow__(self, exponent: int) -> Scalar:
         if not _is_multiplied_out(self, exponent):
             return Scalar.power_of(Atom.of("base", self), exponent)
-        result, base = Scalar.of(1), self if exponent >= 0 else self.inverse()
-        for bit in f"{abs(exponent):b}":
-            result = result * result * base if bit == "1" else result * result
-        return result
+        return by_squaring(Scalar.__mul__, UNITY, self if exponent >= 0 else self.inverse(), abs(exponent))
 
     def exp(self) -> Scalar:
         """The exponential, term by term. It undoes logarithms, and turns pi i into a sign."""
@@ -263,6 +260,15 @@ class Scalar:
         return next((each for each in candidates if each * bottom == top), self)
 
 
+def by_squaring(product: Callable[[V, V], V], one: V, base: V, times: int) -> V:
+    """A power with a natural exponent."""
+    result = base if times else one
+    for bit in f"{times:b}"[1:]:
+        square = product(result, result)
+        result = product(square, base) if bit == "1" else square
+    return result
+
+
 def total(values: Iterable[Scalar]) -> Scalar:
     return Scalar(term for value in values for term in value.terms.items())
 
@@ -288,10 +294,7 @@ def _product(first: Monomial, second: Monomial) -> Scalar:
 
 
 def _new_product(first: Monomial, second: Monomial) -> Scalar:
-    powers = dict(first)
-    for atom, exponent in second:
-        powers[atom] = powers.get(atom, fmpq(0)) + exponent
-    return _reduced(powers)
+    return _reduced(combined([*first, *second]))
 
 
 _cached_product = lru_cache(maxsize=2**14)(_new_product)

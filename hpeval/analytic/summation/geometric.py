@@ -3,7 +3,6 @@
 The recurrence of u then has no irrational numbers from them, and z is merely a point to evaluate at.
 """
 
-from collections import defaultdict
 from functools import reduce
 from itertools import product
 
@@ -13,6 +12,7 @@ from hpeval.analytic.elementary.arguments import ROUGH_PRECISION, rough_value
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.exact import exact_value
 from hpeval.analytic.special.arguments import are_real
+from hpeval.core.fields.vectors import combined
 from hpeval.functions.record import LINE
 from hpeval.syntax import (
     IMAGINARY_UNIT,
@@ -81,22 +81,9 @@ def _power(base: Expr, exponent: Expr, index: str) -> Parts | None:
     return {frozenset({((base, rate), count)}): ONE if is_zero else base**constant}
 
 
-def _merged(pairs: list[tuple[Ratio, Expr]]) -> Parts:
-    groups: dict[Ratio, list[Expr]] = defaultdict(list)
-    for ratio, rest in pairs:
-        groups[ratio].append(rest)
-    return {ratio: add(*rests) for ratio, rests in groups.items()}
-
-
-def _times(a: Ratio, b: Ratio) -> Ratio:
-    counts: dict = defaultdict(fmpq)
-    for key, count in (*a, *b):
-        counts[key] += count
-    return frozenset((key, count) for key, count in counts.items() if count)
-
-
 def _product(first: Parts, second: Parts) -> Parts:
-    return _merged([(_times(a, b), u * v) for (a, u), (b, v) in product(first.items(), second.items())])
+    pairs = product(first.items(), second.items())
+    return combined((frozenset(combined([*a, *b]).items()), u * v) for (a, u), (b, v) in pairs)
 
 
 def by_exponentials(name: str, angle: Expr) -> Expr:
@@ -111,7 +98,7 @@ def geometric_parts(term: Expr, index: str) -> Parts:
         case _ if index not in free_symbols(term):
             pass
         case Add(terms):
-            return _merged([pair for each in terms for pair in geometric_parts(each, index).items()])
+            return combined(pair for each in terms for pair in geometric_parts(each, index).items())
         case Mul(factors):
             return reduce(_product, (geometric_parts(factor, index) for factor in factors))
         case Call("exp", (argument,)) if parts := _power(_E, argument, index):

@@ -8,12 +8,15 @@ on its values may still give a bound on the function.
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from math import factorial, prod
+from functools import partial
+from math import factorial
+from operator import mul
 
 from flint import acb_series, arb, fmpq
 
 from hpeval.analytic.scalars.decisions import is_positive_ball, logarithm, principal_power, real_sign
-from hpeval.analytic.scalars.forms import HALF, HALF_TURN, IMAGINARY, NOUGHT, Scalar
+from hpeval.analytic.scalars.forms import HALF, HALF_TURN, IMAGINARY, NOUGHT, Scalar, by_squaring
+from hpeval.analytic.scalars.series import binomial
 from hpeval.analytic.summation.tails.expansions import Expansion, NoExpansion, Part
 from hpeval.analytic.summation.tails.models import Analytic, TooNear
 from hpeval.analytic.summation.tails.scales import UNIT, Monomial, Scale
@@ -33,7 +36,7 @@ def _binomial_series(s: Scalar) -> Analytic:
     """(1 + h)^s. On |h| <= 3/(4 max(1, |s|)), |s log(1 + h)| <= log(4)."""
     return Analytic(
         lambda h: (1 + h).inv() if s.rational == -1 else (1 + h) ** s.ball,
-        lambda n: prod((s - j for j in range(n)), start=Scalar.of(fmpq(1, factorial(n)))),
+        partial(binomial, s),
         (0.75 / s.ball.abs_upper().max(1)).lower(),
         arb(4),
     )
@@ -156,13 +159,6 @@ def log(x: Expansion) -> Expansion:
     return replace(small, is_real=False).known_real(is_real)
 
 
-def _natural_power(x: Expansion, n: int) -> Expansion:
-    if n < 2:
-        return x if n else Expansion.term(x.window, 1)
-    half = _natural_power(x, n // 2)
-    return half * half * x if n % 2 else half * half
-
-
 def _inverse(x: Expansion) -> Expansion:
     try:
         c, monomial, h = x.factored()
@@ -181,7 +177,9 @@ def power(x: Expansion, s: Scalar | int | fmpq) -> Expansion:
     if x.logarithm and len(x.parts) > 1:
         return exp(x.logarithm * s)
     if times is not None and times.q == 1:
-        return _natural_power(x if times >= 0 else _inverse(x), abs(int(times.p)))
+        return by_squaring(
+            mul, Expansion.term(x.window, 1), x if times >= 0 else _inverse(x), abs(int(times.p))
+        )
     try:
         c, monomial, h, is_real = _off_the_cut(x)
     except NoExpansion:

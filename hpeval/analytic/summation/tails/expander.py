@@ -1,7 +1,7 @@
 """From the expression of a term to its exact constants and its expansion at infinity."""
 
 from collections.abc import Iterator, Mapping
-from functools import reduce
+from functools import cache, reduce
 from math import prod
 from operator import add, mul
 
@@ -143,14 +143,9 @@ class Reader:
 
     def expansion(self, term: Expr, window: Window) -> Expansion:
         """The term for k >= window.start, where it is thereby proven to be defined."""
-        known: dict[Expr, Expansion] = {}
 
+        @cache
         def read(expr: Expr) -> Expansion:
-            if expr not in known:
-                known[expr] = new(expr)
-            return known[expr]
-
-        def new(expr: Expr) -> Expansion:
             if self.index not in free_symbols(expr):
                 return Expansion.term(window, self.constant(expr))
             match expr:

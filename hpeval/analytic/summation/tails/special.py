@@ -7,12 +7,18 @@ gamma is reflected. At an argument with a finite limit, a function is composed w
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from math import factorial, prod
+from functools import partial
+from math import prod
 
 from flint import acb, acb_series, arb, ctx, fmpq
 
 from hpeval.analytic.scalars.decisions import is_zero, logarithm, real_sign
 from hpeval.analytic.scalars.forms import EULER, EXACT_PI, HALF, NOUGHT, Scalar, named_ball
+from hpeval.analytic.scalars.series import (
+    digamma_coefficient,
+    hurwitz_coefficient,
+    stirling_coefficient,
+)
 from hpeval.analytic.special.q_functions import MAX_Q_TERMS
 from hpeval.analytic.summation.tails.elementary import exp, least_real_part, limit, log, power, sin
 from hpeval.analytic.summation.tails.expansions import Expansion, NoExpansion
@@ -76,17 +82,16 @@ def _asymptotic(x: Expansion, balls: Sequence[acb], exact: Callable[[int], Scala
     return h.inside(polynomial) + h.bound(count) * Expansion.bounded(x.window, rest)
 
 
-def _stirling(x: Expansion, coefficients: Sequence[fmpq], excess: int) -> Expansion:
-    """The same, where the rest is at most `excess` times the last term, which is left out."""
-    *kept, last = coefficients
-    return _asymptotic(x, [*map(acb, kept)], lambda n: Scalar.of(kept[n]), arb(abs(last) * excess))
+def _stirling(x: Expansion, coefficient: Callable[[int], fmpq], count: int, excess: int) -> Expansion:
+    """The same for so many terms, where the rest is at most `excess` times the next one."""
+    kept, rest = [*map(coefficient, range(count))], arb(abs(coefficient(count)) * excess)
+    return _asymptotic(x, [*map(acb, kept)], lambda n: Scalar.of(kept[n]), rest)
 
 
 def _log_gamma(x: Expansion) -> Expansion:
     n = x.window.terms // 2 + 1
-    series = [fmpq.bernoulli(j + 1) / (j * (j + 1)) if j % 2 else fmpq(0) for j in range(2 * n)]
     main = (x - HALF) * log(x) - x + logarithm(EXACT_PI * 2) * HALF
-    return (main + _stirling(x, series, 4**n)).known_real(x.is_real)
+    return (main + _stirling(x, stirling_coefficient, 2 * n - 1, 4**n)).known_real(x.is_real)
 
 
 def gamma(x: Expansion, sign: int = 1) -> Expansion:
@@ -114,8 +119,7 @@ def _digamma(x: Expansion) -> Expansion:
     if not _grows(x) or _is_left(x):
         raise NoExpansion("an argument of harmonic or digamma in it does not grow to the right")
     n = x.window.terms // 2 + 1
-    series = [fmpq(0), -HALF, *(-fmpq.bernoulli(j) / j for j in range(2, 2 * n + 1))]
-    return (log(x) + _stirling(x, series, 2 * 4**n)).known_real(x.is_real)
+    return (log(x) + _stirling(x, digamma_coefficient, 2 * n, 2 * 4**n)).known_real(x.is_real)
 
 
 def _zeta(x: Expansion) -> Expansion:
@@ -143,13 +147,9 @@ def hurwitz(s: Scalar, x: Expansion) -> Expansion:
         rising *= (s.ball + j - 2) / j
         balls.append(rising * fmpq.bernoulli(j))
 
-    def exact(j: int) -> Scalar:
-        if j < 2:
-            return Scalar.of(HALF) if j else (s - 1) ** -1
-        return prod((s + i for i in range(j - 1)), start=Scalar.of(fmpq.bernoulli(j) / factorial(j)))
-
     rest = abs(balls.pop()) + 4 * abs(s.ball.rising(2 * n)) / arb(6) ** (2 * n) / (s.ball.real + 2 * n - 1)
-    return (power(x, s * -1 + 1) * _asymptotic(x, balls, exact, rest)).known_real(s.ball.imag.is_zero())
+    series = _asymptotic(x, balls, partial(hurwitz_coefficient, s), rest)
+    return (power(x, s * -1 + 1) * series).known_real(s.ball.imag.is_zero())
 
 
 def q_pochhammer(a: Scalar, q: Scalar, n: Expansion) -> Expansion:
