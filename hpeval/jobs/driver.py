@@ -25,9 +25,7 @@ from hpeval.splitting.tasks import Task
 from hpeval.splitting.threads import ThreadRunner
 
 _PATIENCE_SECONDS = 10**7  # Workers may be long in coming, and this process ends with the scheduler's.
-_SMALL_SECONDS = (
-    0.25  # Less work than this is done sooner here than by the cluster, and is not worth keeping.
-)
+_SMALL_SECONDS = 0.25  # Less work is done sooner here than by the cluster, and is not worth keeping.
 _SMALL_DIGITS = 10**6
 
 

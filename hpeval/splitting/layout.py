@@ -38,18 +38,12 @@ _COORDINATOR_BYTES = 32e6  # For a task on blocks: its short numbers, and what i
 _BYTES_PER_PIECE = 3000  # In the lists of runs, over all the numbers that are held at once.
 _TRANSFORM_OVER_PRODUCT = 3.3
 _STORED_OVER_PRODUCT = 2.0  # The intermediate numbers of a task on blocks.
-_MOST_PARALLEL_BYTES = (
-    200e6  # What a second thread's task adds to the estimate. The next add a half, a third...
-)
-_LEAST_SHARE, _LEAST_SHARED_SECONDS = 1.5, 0.15
-_USABLE_SHARE, _WORKER_BYTES = (
-    0.72,
-    130e6,
-)  # Dask pauses a worker at 80% of its limit. It starts with this much.
-_STORE_SHARES = (
-    0.3,
-    0.75,
-)  # Of a worker's usable memory: for blocks: as a rule, and if its disk lacks room.
+# What a second thread's task adds to the estimate. The next add a half, a third...
+_MOST_PARALLEL_BYTES = 200e6
+_LEAST_SHARE, _LEAST_SHARED_SECONDS = 1.5, 0.06
+_USABLE_SHARE = 0.72  # Dask pauses a worker at 80% of its limit.
+_WORKER_BYTES = 130e6  # What a worker starts with.
+_STORE_SHARES = 0.3, 0.75  # Of a worker's usable memory, for blocks: as a rule, and if its disk lacks room.
 
 
 class Cluster(NamedTuple):

@@ -34,7 +34,7 @@ T = TypeVar("T")
 MAX_THREADS = 1024
 KEPT_BYTES = 2**26  # Of a result from a cluster, in memory.
 
-_TINY_BITS, _TINY_SECONDS = 2**13 - 2**10, 0.05
+_TINY_BITS, _TINY_SECONDS = 2**13 - 2**10, 0.02
 
 
 class Observer:

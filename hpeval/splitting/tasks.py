@@ -19,13 +19,13 @@ T = TypeVar("T", covariant=True)
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Fitted to the kernel on one core. Costs order the work and drive the progress bar, and prove nothing.
-_SECONDS_PER_BIT_AND_LEVEL = 1.3e-10
+_SECONDS_PER_BIT_AND_LEVEL = 5.4e-11
 _LIGHT = 8
 
 
 def product_seconds(bits: float) -> float:
     """The estimated time of one product of two integers of this size."""
-    return _SECONDS_PER_BIT_AND_LEVEL * bits * log2(bits + 2) + 1e-5
+    return _SECONDS_PER_BIT_AND_LEVEL * bits * log2(bits + 2) + 4e-6
 
 
 class Task(Generic[T]):

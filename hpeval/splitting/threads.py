@@ -30,7 +30,7 @@ from hpeval.splitting.runner import Observer, Runner
 from hpeval.splitting.schedule import Schedule
 from hpeval.splitting.tasks import Task, inner_graphs_run_by
 
-_INLINE_SECONDS = 0.005
+_INLINE_SECONDS = 0.002
 
 Outcome = tuple[int, Any, float]  # The task's place, its result or its error, and its seconds.
 

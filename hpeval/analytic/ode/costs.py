@@ -31,7 +31,7 @@ _BITS_PER_EARLY_TERM = 1.45  # Terms can rise by a factor e each until the major
 # Seconds, fitted on one core.
 _PER_TERM, _PER_COEFFICIENT, _PER_ENTRY, _PER_PRODUCT, _PER_LIMB_PAIR = 1.7e-5, 1.5e-6, 3e-6, 8e-8, 1.3e-9
 _ENGINE_SETUP, _PER_CELL_CUBED, _PER_LEAF_PRODUCT = 4e-3, 3e-7, 2.5e-8
-_MERGE_LEVELS = 1.5
+_MERGE_LEVELS = 3.6
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from copy import copy
 from hpeval.splitting.tasks import Task
 
 _FEWEST_PER_SLOT, _MOST_PER_SLOT = 2, 16
-_LONGEST_SECONDS = 10  # So that the progress shows.
+_LONGEST_SECONDS = 4  # So that the progress shows.
 
 
 def bundled(
