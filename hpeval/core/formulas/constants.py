@@ -13,8 +13,8 @@ from gmpy2 import mpq, mpz
 from hpeval.core.fields.field import RationalFunction, rational
 from hpeval.core.fields.radicals import reduced
 from hpeval.core.formulas.functions.enclosures import is_apart
+from hpeval.core.formulas.symbols import check_nonzero, is_decisive
 from hpeval.core.formulas.terms import value_at
-from hpeval.core.formulas.terms.symbols import check_nonzero, is_decisive
 from hpeval.errors import UnsupportedError
 from hpeval.syntax import PI, Expr, Number, as_expr, call, to_expr
 

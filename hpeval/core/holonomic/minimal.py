@@ -18,7 +18,7 @@ from hpeval.core.fields.polynomials import product, symbol
 from hpeval.core.fields.radicals import radicals_in
 from hpeval.core.fields.vectors import constant_relations
 from hpeval.core.formulas.constants import Constant, is_zero, plain
-from hpeval.core.formulas.terms.symbols import is_decisive
+from hpeval.core.formulas.symbols import is_decisive
 from hpeval.core.holonomic.base import simplified
 from hpeval.core.holonomic.guessing import KINDS, find_relation, relation_of_shape
 from hpeval.core.operators.division import reduced_gcrd

@@ -31,7 +31,7 @@ from hpeval.core.formulas.regions.intervals import LINE, is_finite
 from hpeval.core.formulas.regions.jumps import integer_jumps
 from hpeval.core.formulas.regions.steps import at_every_step
 from hpeval.core.formulas.rounding import has_fractional_bound, is_rounded
-from hpeval.core.formulas.terms.symbols import is_decisive
+from hpeval.core.formulas.symbols import is_decisive
 from hpeval.core.proving.cells import decide_on_cells
 from hpeval.core.proving.claim import Claim, counter_of
 from hpeval.core.proving.gammas import by_gamma_relations

@@ -21,7 +21,7 @@ from hpeval.core.fields.field import RationalFunction, rational
 from hpeval.core.fields.indices import constant_part, excess, finite_rising, summands
 from hpeval.core.fields.polynomials import canonical
 from hpeval.core.fields.radicals import prime_factors
-from hpeval.core.formulas.terms.symbols import gamma_argument
+from hpeval.core.formulas.symbols import gamma_argument
 from hpeval.core.proving.claim import Claim
 from hpeval.core.proving.proof import Proof
 from hpeval.core.proving.separation import is_zero_by_separation

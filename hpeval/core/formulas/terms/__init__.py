@@ -8,8 +8,8 @@ works in a field that is fixed beforehand, and keeps gamma(2n + 1) whole. It sub
 so its printer must be an exact inverse of its reader. The printer here chooses binomials, which have other poles.
 """
 
+from hpeval.core.formulas.layout import expanded, factored
 from hpeval.core.formulas.terms.form import Form, Kernel
-from hpeval.core.formulas.terms.layout import expanded, factored
 from hpeval.core.formulas.terms.printer import to_formula
 from hpeval.core.formulas.terms.reader import Reader, value_at
 from hpeval.core.formulas.terms.region import Region

@@ -22,7 +22,7 @@ from hpeval.core.fields.indices import bounded_offset, constant_part, excess, fi
 from hpeval.core.fields.polynomials import coefficient, leading, product, symbol
 from hpeval.core.fields.radicals import reduced
 from hpeval.core.fields.vectors import combined
-from hpeval.core.formulas.terms.symbols import is_decisive
+from hpeval.core.formulas.symbols import is_decisive
 from hpeval.syntax import Expr
 
 Direction = tuple[tuple[str, int], ...]

@@ -16,9 +16,9 @@ from hpeval.core.fields.field import RationalFunction, rational
 from hpeval.core.fields.indices import constant_part, finite_rising
 from hpeval.core.fields.polynomials import coefficient, symbol, valuation
 from hpeval.core.fields.radicals import radicals_in, reduced
+from hpeval.core.formulas.layout import expanded, factored
+from hpeval.core.formulas.symbols import gamma_argument
 from hpeval.core.formulas.terms.form import Form, Kernel, rising
-from hpeval.core.formulas.terms.layout import expanded, factored
-from hpeval.core.formulas.terms.symbols import gamma_argument
 from hpeval.syntax import Call, Expr, Symbol, add, call, free_symbols, power
 from hpeval.syntax.indices import fresh_index
 from hpeval.syntax.printer import split_sign

@@ -20,9 +20,9 @@ from hpeval.core.fields.radicals import prime_factors
 from hpeval.core.formulas.functions.members import MEMBERS
 from hpeval.core.formulas.functions.values import DEFINITIONS, known_value, sine_and_cosine
 from hpeval.core.formulas.reading import GAMMAS, BaseReader
+from hpeval.core.formulas.symbols import constant_power, gamma_constant
 from hpeval.core.formulas.terms.form import Form, geometric, geometric_antidifference, rising, running_product
 from hpeval.core.formulas.terms.region import Region
-from hpeval.core.formulas.terms.symbols import constant_power, gamma_constant
 from hpeval.errors import UnsupportedError
 from hpeval.functions.rational import binomial, factorial
 from hpeval.syntax import (

@@ -30,8 +30,8 @@ from hpeval.core.formulas.constants import exact
 from hpeval.core.formulas.functions.enclosures import is_apart
 from hpeval.core.formulas.regions.atoms import resultant
 from hpeval.core.formulas.regions.inequalities import all_hold, witness
+from hpeval.core.formulas.symbols import is_decisive
 from hpeval.core.formulas.terms import expanded
-from hpeval.core.formulas.terms.symbols import is_decisive
 from hpeval.core.holonomic.solutions.validity import not_zero_function, parameters_of
 from hpeval.core.operators.operator import Operator
 from hpeval.core.solving.indicial import EXPONENT, indicial_at, indicial_at_infinity

@@ -21,7 +21,7 @@ from hpeval.core.formulas.regions.intervals import bounds
 from hpeval.core.formulas.regions.ranges import reach
 from hpeval.core.formulas.regions.singular_set import singular_set
 from hpeval.core.formulas.regions.singularities import branchings
-from hpeval.core.formulas.terms.symbols import check_nonzero
+from hpeval.core.formulas.symbols import check_nonzero
 from hpeval.core.holonomic.dfinite import DFinite
 from hpeval.core.holonomic.formulas import differential_equation_of
 from hpeval.core.holonomic.solutions import iterated

@@ -20,8 +20,8 @@ from hpeval.core.formulas.regions.atoms import formula_of, parts, resultant
 from hpeval.core.formulas.regions.inequalities import is_impossible
 from hpeval.core.formulas.regions.intervals import Interval
 from hpeval.core.formulas.regions.singularities import branchings
+from hpeval.core.formulas.symbols import check_nonzero, is_decisive
 from hpeval.core.formulas.terms import Reader, Region, expanded, to_formula
-from hpeval.core.formulas.terms.symbols import check_nonzero, is_decisive
 from hpeval.core.operators.operator import Operator
 from hpeval.core.solving.petkovsek import BASE, find_solutions
 from hpeval.core.solving.polynomial import without_constant

@@ -17,9 +17,9 @@ from hpeval.core.fields.polynomials import product, symbol
 from hpeval.core.fields.radicals import radical_nullspace
 from hpeval.core.formulas.conditions import Condition, compared
 from hpeval.core.formulas.functions.zeros import divisors
+from hpeval.core.formulas.symbols import is_decisive
 from hpeval.core.formulas.terms import Form, Reader, Region, factored, to_formula, value_at
 from hpeval.core.formulas.terms.form import term_ratio
-from hpeval.core.formulas.terms.symbols import is_decisive
 from hpeval.core.operators.operator import Operator
 from hpeval.core.solving.petkovsek import find_solutions
 from hpeval.core.solving.recurrences import recurrence

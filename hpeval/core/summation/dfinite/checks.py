@@ -28,8 +28,8 @@ from hpeval.core.formulas.regions.given import given, given_integers, naturals
 from hpeval.core.formulas.regions.inequalities import implies, is_impossible
 from hpeval.core.formulas.regions.jumps import integer_jumps
 from hpeval.core.formulas.symbolic.printing import to_grammar
+from hpeval.core.formulas.symbols import is_certainly_nonzero
 from hpeval.core.formulas.terms import value_at
-from hpeval.core.formulas.terms.symbols import is_certainly_nonzero
 from hpeval.core.summation.dfinite.setting import ring_for
 from hpeval.core.summation.limits.numeric import vanishes
 from hpeval.core.summation.result import Result

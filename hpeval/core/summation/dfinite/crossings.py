@@ -23,8 +23,8 @@ from hpeval.core.formulas.assumptions import poles_cancel
 from hpeval.core.formulas.symbolic.printing import as_formula
 from hpeval.core.formulas.symbolic.ring import Ring
 from hpeval.core.formulas.symbolic.term import Term
+from hpeval.core.formulas.symbols import is_certainly_nonzero
 from hpeval.core.formulas.terms import value_at
-from hpeval.core.formulas.terms.symbols import is_certainly_nonzero
 from hpeval.errors import HpevalError, UnsupportedError
 from hpeval.syntax import Expr, add, free_symbols, substitute
 

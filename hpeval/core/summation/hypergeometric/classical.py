@@ -12,9 +12,9 @@ from hpeval.core.fields.field import RationalFunction, rational
 from hpeval.core.fields.indices import bounded_offset, excess
 from hpeval.core.fields.polynomials import factors, leading, product, symbol
 from hpeval.core.fields.radicals import reduced, square_root
+from hpeval.core.formulas.symbols import constant_power, gamma_constant
 from hpeval.core.formulas.terms.form import Form, Kernel
 from hpeval.core.formulas.terms.reader import value_at
-from hpeval.core.formulas.terms.symbols import constant_power, gamma_constant
 from hpeval.syntax import formula, substitute
 
 Tail = tuple[RationalFunction, int, Form]  # A multiple of a kernel, an index, and its sum from there on.

@@ -14,11 +14,11 @@ from hpeval.core.fields.indices import is_linear, slopes
 from hpeval.core.formulas.assumptions import Assumption, Fact, conditions_in
 from hpeval.core.formulas.conditions import INTEGER, Condition, compared
 from hpeval.core.formulas.constants import exact
+from hpeval.core.formulas.layout import expanded, factored
 from hpeval.core.formulas.regions.given import given as assumed
 from hpeval.core.formulas.regions.jumps import jumps_excluded
-from hpeval.core.formulas.terms.layout import expanded, factored
+from hpeval.core.formulas.symbols import is_certainly_nonzero
 from hpeval.core.formulas.terms.reader import value_at
-from hpeval.core.formulas.terms.symbols import is_certainly_nonzero
 from hpeval.core.summation.hypergeometric.bands import HypergeometricSum
 from hpeval.core.summation.hypergeometric.large_numbers import as_special_case
 from hpeval.core.summation.hypergeometric.series import Series

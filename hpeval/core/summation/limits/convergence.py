@@ -25,9 +25,9 @@ from hpeval.core.formulas.regions.atoms import modulus, parts
 from hpeval.core.formulas.regions.inequalities import nonzero, positive
 from hpeval.core.formulas.symbolic.domain import Domain
 from hpeval.core.formulas.symbolic.term import Context
+from hpeval.core.formulas.symbols import gamma_constant
 from hpeval.core.formulas.terms import Form, Kernel, factored
 from hpeval.core.formulas.terms.form import term_ratio
-from hpeval.core.formulas.terms.symbols import gamma_constant
 from hpeval.errors import UnsupportedError
 from hpeval.syntax import ONE, Call, Expr, Mul, Number, Pow, Symbol, add, call, free_variables
 from hpeval.syntax.printer import split_sign

@@ -4,7 +4,7 @@ from hpeval.core.fields.field import Field, RationalFunction
 from hpeval.core.fields.indices import is_linear
 from hpeval.core.fields.polynomials import canonical, coefficient, symbol
 from hpeval.core.fields.radicals import radicals_in
-from hpeval.core.formulas.terms.symbols import check_nonzero
+from hpeval.core.formulas.symbols import check_nonzero
 from hpeval.syntax import Expr, add, children, mul
 from hpeval.syntax.printer import split_sign
 
