@@ -110,9 +110,8 @@ def _as_fraction(value: Scalar) -> Scalar:
 @lru_cache(maxsize=64)
 def _closed_form(expr: Expr) -> Expr:
     match expr:
-        case Call(
-            "tan" | "sinh" | "cosh" | "tanh"
-        ):  # Their expansions hold the functions of their definitions.
+        case Call("tan" | "sinh" | "cosh" | "tanh"):
+            # Their expansions hold the functions of their definitions.
             expr = instance(record_of(expr).definition, expr)
         case Call("sum" | "integral" as name, (term, index, first, last)) if (
             name == "integral" or last == INFINITY

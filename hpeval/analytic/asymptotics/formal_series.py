@@ -93,9 +93,8 @@ class _Solver:
         with series_length(stop + self.q):
             self._twist(polynomials)
         self.rows = [acb_mat([list(row)]) for row in formal.start]
-        self.sums = [
-            acb_mat(1, formal.dimension) for _ in range(length)
-        ]  # Of the rows so far, at t^(m + height).
+        # Of the rows so far, at t^(m + height).
+        self.sums = [acb_mat(1, formal.dimension) for _ in range(length)]
         self.indicial = self._indicial()
 
     def _twist(self, polynomials: Sequence[acb_poly]) -> None:

@@ -5,7 +5,7 @@ These rules hold along complex rays and to every order. Any other function goes 
 
 from collections.abc import Callable
 from functools import partial
-from math import factorial
+from math import factorial, prod
 
 from flint import fmpq, fmpq_poly
 
@@ -91,10 +91,7 @@ def _gamma(x: Expansion) -> Expansion:
     """Near a finite point it is moved to the right, where log gamma has a Taylor series."""
     shift = x.terms.get(CONSTANT, Scalar()).integer or 0
     if not x.error and x.without([CONSTANT]).terms == {LINEAR: UNITY} and shift in range(1, _MOST_SHIFTS):
-        result = x.ring.term(Scale(kappa=UNITY))
-        for j in range(1, shift):
-            result *= x - j
-        return result
+        return prod((x - j for j in range(1, shift)), start=x.ring.term(Scale(kappa=UNITY)))
     if grows(x):
         return x.log_gamma().exp()
     point, small = x.finite_limit("gamma")

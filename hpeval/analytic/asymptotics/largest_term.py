@@ -22,9 +22,8 @@ from hpeval.syntax import Call, Expr, Mul, Pow, Symbol, instance, is_constant, r
 
 _PIECES = 2048
 
-Factor = tuple[
-    Expr | None, fmpq, fmpq, fmpq
-]  # gamma(a n + b k + c), or a base to that power; a, b and an exponent.
+# None for gamma(a n + b k + c), or a base to that power; a, b and an exponent.
+Factor = tuple[Expr | None, fmpq, fmpq, fmpq]
 
 
 def exceeds_sum(constants: Constants, scale: Scale, expr: Expr, name: str) -> bool:

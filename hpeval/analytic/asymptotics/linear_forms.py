@@ -79,9 +79,8 @@ def far_forms(basis: Basis, bits: int, least: int, most: float = inf) -> Forms:
                 matrix = truncation.matrix(n)
                 inverse, determinant = matrix.inv(nonstop=True), matrix.det()
                 if not _is_accurate(inverse, bits) or determinant.contains(0):
-                    if 2 * n <= min(
-                        8 * first, cheap, most
-                    ):  # The radii of the last terms count less farther out.
+                    # The radii of the last terms count less farther out.
+                    if 2 * n <= min(8 * first, cheap, most):
                         n *= 2
                         continue
                     guard, least = 2 * guard, max(least, min(2 * n, cheap // 8))

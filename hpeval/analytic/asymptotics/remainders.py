@@ -41,11 +41,8 @@ class Exponents:
     """The powers of n that the bound loses, whatever the length of the series."""
 
     def __init__(self, basis: Sequence[Formal], polynomials: Sequence[acb_poly]) -> None:
-        order, self.first, self.last = (
-            len(polynomials) - 1,
-            reversal(polynomials[0]),
-            reversal(polynomials[-1]),
-        )
+        order = len(polynomials) - 1
+        self.first, self.last = reversal(polynomials[0]), reversal(polynomials[-1])
         self.kappa = max(formal.kappa for formal in basis)
         self.spread = self.kappa * order - sum(formal.kappa * formal.dimension for formal in basis)
         self.weight = 1 + _most(formal.alpha.real for formal in basis if not formal.gaps)  # B
@@ -115,10 +112,8 @@ class Truncation:
     def _residual(self, place: int, n: int) -> arb:
         """Step 1: a bound at n that falls like n^-length, from the best of the disks |1/n| <= 2^-k."""
         formal, bounds = self.basis[place], []
-        lags, vanishing = (
-            formal.lags(self.polynomials),
-            self.length + fmpq(formal.height, formal.ramification),
-        )
+        lags = formal.lags(self.polynomials)
+        vanishing = self.length + fmpq(formal.height, formal.ramification)
         for k in range(self.order.bit_length() + 1, n.bit_length()):
             x = arb(2) ** -k
             parts = (

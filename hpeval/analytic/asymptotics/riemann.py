@@ -7,7 +7,6 @@ If F is free of h and only bounded, as sqrt(1 - x^2) is, the integral alone has 
 function all of whose parts are bounded is monotonic on finitely many pieces.
 """
 
-from collections.abc import Callable
 from contextlib import suppress
 from itertools import pairwise
 from math import factorial
@@ -63,19 +62,11 @@ def riemann_sum(expr: Expr, name: str, count: int) -> tuple[Expr, Expr] | None:
                 (alpha, a), (beta, b) = _line(first, name), _line(last, name)
                 degree, profile = _rescaled(term, name, index)
                 margin = (b - a) / _PIECES**2
-                if a < b and _holds_on(profile, name, index, a, b, _is_analytic):
+                ends = a - margin * int(alpha < 0), b + margin * int(beta > 0)
+                if a < b and _is_finite_on(profile, name, index, a, b, analytic=True):
                     count = count if _is_rational(profile) else min(count, MOST_ELEMENTARY_TERMS)
                 elif (
-                    a < b
-                    and name not in free_symbols(profile)
-                    and _holds_on(
-                        profile,
-                        name,
-                        index,
-                        a - margin * int(alpha < 0),
-                        b + margin * int(beta > 0),
-                        lambda *_: True,
-                    )
+                    a < b and name not in free_symbols(profile) and _is_finite_on(profile, name, index, *ends)
                 ):
                     count = 1
                 else:
@@ -154,16 +145,16 @@ def _rescaled(expr: Expr, name: str, index: str) -> tuple[fmpq, Expr]:
     raise _Unsuited
 
 
-def _holds_on(
-    profile: Expr, h: str, x: str, low: fmpq, high: fmpq, test: Callable[[Expr, dict[str, acb]], bool]
-) -> bool:
-    """Whether each part is finite at h = 0 on the interval, and passes the test."""
+def _is_finite_on(profile: Expr, h: str, x: str, low: fmpq, high: fmpq, analytic: bool = False) -> bool:
+    """Whether each part is finite at h = 0 on the interval, and `analytic` too if that is asked."""
     points = [low + (high - low) * j / _PIECES for j in range(_PIECES + 1)]
     with arb_precision(64), suppress(NoValue, KeyError):
         pieces = [{h: acb(0), x: span(a, b)} for a, b in pairwise(points)]
         parts = [part for part in walk(profile) if {h, x} & free_symbols(part)]
         return all(
-            enclose(part, piece).is_finite() and test(part, piece) for part in parts for piece in pieces
+            enclose(part, piece).is_finite() and (not analytic or _is_analytic(part, piece))
+            for part in parts
+            for piece in pieces
         )
     return False
 

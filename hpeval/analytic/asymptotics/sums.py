@@ -226,9 +226,8 @@ def _hurwitz_constant(term: Expr, index: str, start: int) -> Expr | None:
 
 def require_whole(bound: Expr, name: str) -> None:
     """Refuse a bound or an index that is plainly not a whole number for all n."""
-    polynomial = as_rational(
-        bound, name
-    )  # One of degree d that is whole at d + 1 consecutive integers is so at all.
+    # A polynomial of degree d that is whole at d + 1 consecutive integers is so at all.
+    polynomial = as_rational(bound, name)
     for n in range(_FIRST_TRIED, _FIRST_TRIED + max(3, polynomial.degree(name) + 1 if polynomial else 0)):
         value = exact_value(substitute(bound, {name: n}))
         if value is not None and value.q != 1:

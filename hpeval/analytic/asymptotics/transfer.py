@@ -28,11 +28,8 @@ from hpeval.core.fields.polynomials import primitive, product, symbol
 from hpeval.syntax import ZERO, Expr, as_expr, call
 
 _GUARD_BITS = 64
-_HIGHEST_DEGREE, _FARTHEST_START, _HIGHEST_POWER = (
-    24,
-    300,
-    20_000,
-)  # Past these the differential equation is stiff.
+# Past these the differential equation is stiff.
+_HIGHEST_DEGREE, _FARTHEST_START, _HIGHEST_POWER = 24, 300, 20_000
 
 
 def near_forms(evaluator: Evaluator, basis: Basis, start: int, bits: int) -> Forms | None:

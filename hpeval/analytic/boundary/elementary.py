@@ -9,7 +9,6 @@ for h > 0. In exp(x), each large term c m of x gives the power exp(m)^c of an at
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from functools import reduce
 from math import prod
 
 from flint import arb, fmpq
@@ -164,7 +163,7 @@ class Elementary(ABC):
         may_be_cut = z.is_small or not any(map(ends_series, upper))
         for n in range(1, _LONGEST_SERIES):
             self.require_time()
-            term = reduce(Expansion.__mul__, (a + (n - 1) for a in upper), term * z)
+            term = prod((a + (n - 1) for a in upper), start=term * z)
             if term.is_zero:
                 return total
             term *= self.inverse(prod((b + (n - 1) for b in lower), start=ONE))

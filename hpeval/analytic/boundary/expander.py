@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from math import prod
 
 from hpeval.analytic.boundary.elementary import Elementary
 from hpeval.analytic.boundary.expansion import IMAGINARY_UNIT, ONE, Expansion
@@ -55,10 +56,7 @@ class Expander(Elementary):
             case Add(terms):
                 return sum(map(self.expand, terms), Expansion())
             case Mul(factors):
-                product = ONE
-                for factor in factors:
-                    product *= self._factor(factor)
-                return product
+                return prod(map(self._factor, factors), start=ONE)
             case Pow(base, exponent):
                 if (times := self.expand(exponent).rational) is not None:
                     return self.power(self._factor(base), times)

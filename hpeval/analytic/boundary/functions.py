@@ -12,7 +12,7 @@ from flint import arb, arb_series, fmpq
 from hpeval.analytic.boundary.elementary import Elementary, ends_series
 from hpeval.analytic.boundary.expansion import ONE, SMALL_LOG, Expansion
 from hpeval.analytic.boundary.monomials import BITS, Term
-from hpeval.bigint.arb import arb_precision
+from hpeval.bigint.arb import arb_precision, as_fraction
 from hpeval.bigint.ball import Indeterminate
 from hpeval.syntax import (
     FUNCTIONS,
@@ -59,9 +59,8 @@ def expanded_call(elementary: Elementary, name: str, args: tuple[Expr, ...]) -> 
 def _interval(ball: arb) -> Expansion:
     if not ball.is_finite() or abs(ball.abs_upper().man_exp()[1]) > 2**16:
         raise Indeterminate("a derivative cannot be bounded")
-    (mid, mid_exp), (rad, rad_exp) = ball.mid().man_exp(), ball.rad().man_exp()
-    errors = [Term(rad * fmpq(2) ** int(rad_exp))] if rad else []
-    return Expansion.of([Term(mid * fmpq(2) ** int(mid_exp))], errors)
+    radius = as_fraction(ball.rad())
+    return Expansion.of([Term(as_fraction(ball))], [Term(radius)] if radius else [])
 
 
 def _by_mean_value(name: str, taylor: Callable[..., arb_series], elementary: Elementary, at: Expr) -> Result:
@@ -196,10 +195,8 @@ def _repeated(
     combine: Callable[..., Expr], elementary: Elementary, term: Expr, index: Expr, first: Expr, last: Expr
 ) -> Result:
     """A short sum or product is written out. From a long sum whose terms fall steeply, the first are taken out."""
-    start, stop = (
-        elementary.evaluator.integer(first),
-        None if last == INFINITY else elementary.evaluator.integer(last),
-    )
+    start = elementary.evaluator.integer(first)
+    stop = None if last == INFINITY else elementary.evaluator.integer(last)
     if start is None or (stop is None and last != INFINITY):
         return None
 

@@ -41,9 +41,8 @@ from hpeval.syntax import ZERO, Call, Expr, Number, Pow, as_expr, instance, reco
 from hpeval.syntax.binders import is_infinite
 from hpeval.syntax.formulas import formula
 
-Verdicts = Mapping[
-    Expr, bool | None
-]  # For each singular end, whether the integral is known to converge there.
+# For each singular end, whether the integral is known to converge there.
+Verdicts = Mapping[Expr, bool | None]
 
 _BITS = 256
 _CLOSE = arb(2) ** -64

@@ -53,13 +53,10 @@ Values = Mapping[str, acb]
 Function = Callable[[Values, bool], Any]  # Of the variables, and whether the value must be analytic.
 Balls = Callable[[Expr], acb]
 
-ON_THE_AXIS: dict[str, Callable[[acb], acb]] = {
+# The records' enclosures, with narrower balls for a modulus near 0 and for the sign of a real number.
+ON_THE_AXIS: dict[str, Any] = {name: arb_function(record_of(call(name, T))) for name in NOT_HOLOMORPHIC} | {
     "abs": lambda z: acb(abs(z).nonnegative_part()),
     "sign": lambda z: acb(z.real.sgn()) if z.imag.is_zero() else z.sgn(),
-    "floor": lambda z: acb(z.real.floor(), z.imag.floor()),
-    "conj": acb.conjugate,
-    "re": lambda z: acb(z.real),
-    "im": lambda z: acb(z.imag),
 }
 
 _RECIPROCALS: dict[str, Callable[[acb], acb]] = {
@@ -217,10 +214,8 @@ class _Compiler:
             if (other := definition(expr)) is None:
                 raise UnsupportedError(f"hpeval cannot enclose {expr.name}(...) in an integrand.")
             return self.compiled(other)
-        operands, names = (
-            list(map(self.compiled, expr.args)),
-            [f"{T.name}_{j}" for j in range(len(expr.args))],
-        )
+        operands = list(map(self.compiled, expr.args))
+        names = [f"{T.name}_{j}" for j in range(len(expr.args))]
         template = call(
             expr.name,
             *(Symbol(n) if varies(z) and not isinstance(z, List) else z for n, z in zip(names, expr.args)),

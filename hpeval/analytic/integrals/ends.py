@@ -128,11 +128,8 @@ def _wave_by_parts(a: acb, b: acb, c: acb, k: fmpq, start: arb, steps: int) -> a
 
     c k I(a, b) = (a + k) I(a + k, b) - b I(a + k, b - 1) - (x^(a + k) L^b w at the start).
     """
-    wave, total, weights = (
-        (c * (k * start).exp()).exp(),
-        acb(0),
-        [acb(1)],
-    )  # Those of I(a, b), I(a, b - 1), ...
+    wave, total = (c * (k * start).exp()).exp(), acb(0)
+    weights = [acb(1)]  # Those of I(a, b), I(a, b - 1), ...
     for _ in range(steps):
         a, weights = a + k, [weight / (c * k) for weight in weights]
         total -= wave * (-a * start).exp() * sum(w * start ** (b - j) for j, w in enumerate(weights))

@@ -228,8 +228,6 @@ class Integral:
             raise InputError(
                 f"the integral diverges at {self.variable} = {place}. Check the integrand and the bounds."
             ) from None
-        exact, tasks = (
-            add(*(p for p in parts if isinstance(p, Expr))),
-            [p for p in parts if isinstance(p, Task)],
-        )
+        exact = add(*(part for part in parts if isinstance(part, Expr)))
+        tasks = [part for part in parts if isinstance(part, Task)]
         return arithmetic.add([*tasks, evaluator.enclose(exact, precision)], precision) if tasks else exact

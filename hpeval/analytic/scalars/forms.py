@@ -313,10 +313,7 @@ def _reduced(powers: dict[Atom, fmpq]) -> Scalar:
             factors.append(_polynomial(atom, atom.inner) ** whole)
         if exponent:
             kept.append((atom, exponent))
-    result = Scalar([(frozenset(kept), fmpq(1))])
-    for factor in factors:
-        result *= factor
-    return result
+    return prod(factors, start=Scalar([(frozenset(kept), fmpq(1))]))
 
 
 def _polynomial(root: Atom, coefficients: Iterable[fmpq]) -> Scalar:

@@ -67,9 +67,8 @@ class PowerSeries:
             for j, p in enumerate(self.recurrence)
         ]
         coefficients: list[Polynomial] = []
-        while any(
-            not part.is_zero() for part in parts
-        ):  # T^m is a sum of x^k D^k times k-th differences over k!.
+        # T^m is a sum of x^k D^k times k-th differences over k!.
+        while any(not part.is_zero() for part in parts):
             k = len(coefficients)
             coefficients.append(
                 sum(p.subs({"x": 0}) * x ** (order - j + k) for j, p in enumerate(parts)) / factorial(k)

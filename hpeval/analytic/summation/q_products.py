@@ -9,9 +9,8 @@ from hpeval.analytic.summation.geometric import geometric_parts, ratio_expr
 from hpeval.bigint.arb import arb_precision, to_acb
 from hpeval.syntax import INFINITY, Expr, Mul, Number, Pow, call, free_symbols, mul
 
-_LARGEST_BASE = (
-    0.99  # Nearer to 1, Euler's series cancels much, and the expansion of the logarithm is quicker.
-)
+# Nearer to 1, Euler's series cancels much, and the expansion of the logarithm is quicker.
+_LARGEST_BASE = 0.99
 
 
 def as_q_symbols(evaluator: Evaluator, factor: Expr, index: str, start: int) -> Expr | None:

@@ -49,9 +49,8 @@ def other_sum(
 ) -> Result | None:
     """The sum over start <= k < stop, or None to take it term by term. `rewrite` gives the engine's series."""
     classes = _without_rounding(term, index, start, stop)
-    with suppress(
-        InputError
-    ):  # The index of a pole would not be the user's, and divergent classes may cancel.
+    # The index of a pole would not be the user's, and divergent classes may cancel.
+    with suppress(InputError):
         series = [rewrite(each, index, first, last) for each, first, last in classes]
         if series and None not in series:
             return add(*filter(None, series))
