@@ -5,7 +5,6 @@ from typing import Any
 
 from hpeval.analytic.algebraic.recognition import simplified
 from hpeval.analytic.evaluator import Evaluator
-from hpeval.analytic.handlers import Handler
 from hpeval.analytic.ode.reading import read_problem
 from hpeval.analytic.summation.generating import Tail, sum_of_sequence
 from hpeval.core.formulas.constants import constant_expr
@@ -44,6 +43,3 @@ def recurrence(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> 
     coefficients = [coefficient.to_expr() for coefficient in sequence.operator.coefficients()]
     tail = Tail(coefficients, sequence.variable, sequence.start, sequence.regular_from, term, head)
     return sum_of_sequence(evaluator, tail, z, precision)
-
-
-HANDLERS: dict[str, Handler] = {"ode": ode, "recurrence": recurrence}

@@ -19,7 +19,6 @@ Handler = Callable[[Any, tuple[Expr, ...], int], Result]  # Of an evaluator, the
 # The modules for the calls that occur only in identities and recipes, and have no records.
 _INTERNAL = {
     "power": "elementary.powers",
-    "arg": "elementary.inverse",
     "brent_mcmillan": "constants.euler",
     "sweeney": "constants.euler",
     "khinchin_by_arb": "constants.khinchin",
@@ -46,12 +45,6 @@ def by_formula(expr: Call) -> Expr | None:
             break
     text = record.definition if text == DEFINITION else text
     return instance(text, expr) if text else None
-
-
-def identity(name: str, args: tuple[Expr, ...]) -> Expr | None:
-    """A root, a factorial or their kin in powers and gamma values, whatever the arguments are."""
-    record = record_of(expr := Call(name, args))
-    return instance(record.definition, expr) if record.exact and record.definition else None
 
 
 def find_handler(name: str) -> Handler:

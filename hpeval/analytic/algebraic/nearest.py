@@ -7,9 +7,17 @@ the bounds add up to the degree.
 
 from collections.abc import Callable, Sequence
 
-from flint import acb, acb_poly
+from flint import acb
 
-from hpeval.analytic.algebraic.numbers import Exact, Gaussian, approximately, polynomial_at, roots, univariate
+from hpeval.analytic.algebraic.numbers import (
+    Exact,
+    Gaussian,
+    approximately,
+    multiplicity_bound,
+    polynomial_at,
+    roots,
+    univariate,
+)
 from hpeval.analytic.ode.polynomials import I, NotRational, X, as_polynomials, enclosed
 from hpeval.bigint.arb import arb_precision
 from hpeval.errors import InputError, UnsupportedError
@@ -58,18 +66,10 @@ class Expanded:
             with arb_precision(bits):
                 balls = [constant.ball() for constant in constants]
                 polynomial = enclosed(self.polynomial, X, balls)
-                counts = [_multiplicity(polynomial, candidate.ball()) for candidate in candidates]
+                counts = [multiplicity_bound(polynomial, candidate.ball()) for candidate in candidates]
                 if sum(counts) == self.degree and self.has_full_degree(balls):
                     return [candidate for candidate, count in zip(candidates, counts) if count]
         return None
-
-
-def _multiplicity(polynomial: acb_poly, root: acb) -> int:
-    """An upper bound."""
-    count = 0
-    while polynomial.degree() >= 0 and polynomial(root).contains(0):
-        count, polynomial = count + 1, polynomial.derivative()
-    return count
 
 
 def contenders(boxes: Sequence[acb], near: acb) -> list[int]:

@@ -172,6 +172,12 @@ def numeric(evaluator: Evaluator, point: Point, precision: int) -> Numeric:
     return point if isinstance(point, Gaussian) else evaluator.value(point, precision)
 
 
+def ball_of(evaluator: Evaluator, point: Point, precision: int) -> acb:
+    value = numeric(evaluator, point, precision)
+    with arb_precision(precision):
+        return as_ball(value)
+
+
 @lru_cache(maxsize=64)
 def _isolated(polynomial: tuple[int, ...], bits: int) -> list[acb]:
     with arb_precision(bits):
@@ -191,6 +197,24 @@ def roots(polynomial: fmpq_poly) -> list[Exact]:
         else:
             found += (Algebraic(tuple(map(int, c)), place) for place in range(len(c) - 1))
     return found
+
+
+def isolated_roots(polynomial: acb_poly, bits: int, most_bits: int) -> list[acb] | None:
+    """A ball for each root, to so many bits after the point; None if `most_bits` of precision do not part them."""
+    if polynomial.degree() < 2:
+        return [-polynomial[0] / polynomial[1]] if polynomial.degree() == 1 else []
+    try:
+        return polynomial.roots(arb(2) ** -bits, maxprec=most_bits)
+    except ValueError:
+        return None
+
+
+def multiplicity_bound(polynomial: acb_poly, box: acb) -> int:
+    """At least the multiplicity of any root in the box."""
+    count = 0
+    while polynomial.degree() >= 0 and polynomial(box).contains(0):
+        count, polynomial = count + 1, polynomial.derivative()
+    return count
 
 
 def univariate(polynomial: Any, variable: int) -> fmpq_poly:

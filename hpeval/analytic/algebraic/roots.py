@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from flint import acb, arb, fmpq, fmpq_poly
+from flint import acb, fmpq, fmpq_poly
 
 from hpeval.analytic.algebraic.nearest import PRECISIONS, Expanded, contenders, nearest, tie
-from hpeval.analytic.algebraic.numbers import Algebraic, Exact, roots
+from hpeval.analytic.algebraic.numbers import Algebraic, Exact, isolated_roots, roots
 from hpeval.analytic.algebraic.recognition import as_point, root_near
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.handlers import Handler, Result
@@ -69,10 +69,8 @@ def _approximated(evaluator: Evaluator, expanded: Expanded, near: Expr, precisio
             raise Indeterminate("the leading coefficient of a polynomial cannot be told from zero")
         boxes: list[acb] = []
         for factor in factors:
-            try:
-                found = factor.roots(arb(2) ** -precision, maxprec=2 * inner) if factor.degree() > 0 else []
-            except ValueError:
-                raise Indeterminate("two roots of a polynomial cannot be told apart") from None
+            if (found := isolated_roots(factor, precision, 2 * inner)) is None:
+                raise Indeterminate("two roots of a polynomial cannot be told apart")
             is_real = all(c.imag.is_zero() for c in factor.coeffs())
             # The conjugate of a root is a root too, and so the same one if its ball meets no other.
             boxes += (

@@ -6,7 +6,6 @@ precision: a part that is exactly zero in a rough ball is exactly zero.
 
 from math import inf
 from typing import Any
-from weakref import WeakKeyDictionary
 
 from flint import fmpq
 
@@ -18,12 +17,10 @@ from hpeval.syntax import Expr, without_factors
 
 ROUGH_PRECISION = 128
 
-_KNOWN: WeakKeyDictionary[Evaluator, dict[Expr, Enclosure]] = WeakKeyDictionary()
-
 
 def rough_value(evaluator: Evaluator, expr: Expr, precision: int) -> Enclosure:
     """A short enclosure that is zero or excludes zero, if `precision` can give one; else a small one."""
-    known = _KNOWN.setdefault(evaluator, {})
+    known = evaluator.remembered.setdefault("rough values", {})
     if expr not in known and (exact := evaluator.exact(expr)) is not None:
         known[expr] = Ball.of(exact, ROUGH_PRECISION).rounded(ROUGH_PRECISION)
     bits = ROUGH_PRECISION

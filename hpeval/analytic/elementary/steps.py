@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 
-from flint import acb, arb, fmpq
+from flint import acb
 
 from hpeval.analytic.algebraic.numbers import Gaussian
 from hpeval.analytic.algebraic.recognition import as_point
@@ -11,18 +11,10 @@ from hpeval.analytic.evaluator import Evaluator
 from hpeval.bigint.arb import arb_precision, to_acb
 from hpeval.bigint.ball import Indeterminate
 from hpeval.errors import HpevalError, UnsupportedError
-from hpeval.syntax import IMAGINARY_UNIT, ZERO, Expr, as_expr, call
+from hpeval.syntax import ZERO, Expr, as_expr, call
 
 _SEARCH_BITS = (128, 2**11, 2**16)  # After the point.
 _LONGEST_BITS = 2**26  # Before it.
-
-
-def _floor(x: arb) -> fmpq | None:
-    return None if (n := x.floor().unique_fmpz()) is None else fmpq(n)
-
-
-def _gaussian(real: fmpq, imaginary: fmpq) -> Expr:
-    return real + imaginary * IMAGINARY_UNIT if imaginary else as_expr(real)
 
 
 def _as_gaussian(z: Expr) -> Gaussian | None:
@@ -38,8 +30,8 @@ def _as_gaussian(z: Expr) -> Gaussian | None:
 def _decided(
     evaluator: Evaluator,
     z: Expr,
-    by_ball: Callable[..., Expr | None],
-    exactly: Callable[..., Expr],
+    by_ball: Callable[[acb], Expr | None],
+    exactly: Callable[[Gaussian], Expr],
     jump: str,
 ) -> Expr:
     size = 0
@@ -51,7 +43,7 @@ def _decided(
                     return result
             size = min(max(value.magnitude, 0), _LONGEST_BITS)
         if bits == _SEARCH_BITS[1] and (point := _as_gaussian(z)):
-            return exactly(point.real, point.imag)
+            return exactly(point)
     raise UnsupportedError(
         f"{z} cannot be told from {jump}, even at {_SEARCH_BITS[-1] * 3 // 10:,} digits. "
         "If it is exactly so, write that number."
@@ -62,11 +54,11 @@ def floor(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Expr:
     """Of the real and of the imaginary part."""
 
     def by_ball(z: acb) -> Expr | None:
-        real, imaginary = _floor(z.real), _floor(z.imag)
-        return None if real is None or imaginary is None else _gaussian(real, imaginary)
+        real, imag = z.real.floor().unique_fmpz(), z.imag.floor().unique_fmpz()
+        return None if real is None or imag is None else Gaussian.of(real, imag).expr
 
-    def exactly(real: fmpq, imaginary: fmpq) -> Expr:
-        return _gaussian(fmpq(real.floor()), fmpq(imaginary.floor()))
+    def exactly(z: Gaussian) -> Expr:
+        return Gaussian.of(z.real.floor(), z.imag.floor()).expr
 
     return _decided(evaluator, args[0], by_ball, exactly, "an integer, where floor and ceil jump")
 
@@ -79,7 +71,4 @@ def sign(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Expr:
             return ZERO if ball.is_zero() else None
         return as_expr(1 if ball.real > 0 else -1) if ball.imag.is_zero() else z / call("abs", z)
 
-    def exactly(real: fmpq, imaginary: fmpq) -> Expr:
-        return call("sign", _gaussian(real, imaginary))
-
-    return _decided(evaluator, z, by_ball, exactly, "0, where sign jumps")
+    return _decided(evaluator, z, by_ball, lambda point: call("sign", point.expr), "0, where sign jumps")

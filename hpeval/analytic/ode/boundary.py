@@ -13,7 +13,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from math import factorial
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 from flint import acb_mat
 
@@ -39,18 +39,6 @@ from hpeval.splitting.tasks import Task, product_seconds
 from hpeval.syntax import ONE, ZERO, Call, Expr, List, add, as_expr, children
 
 _PRECISIONS = (128, DECISION_BITS, 4 * DECISION_BITS)
-
-
-class Solutions(Protocol):
-    """The power series at `point`, by their weights."""
-
-    unknown: str
-    point: Expr
-
-    def size(self, evaluator: Evaluator) -> int: ...
-
-    def member(self, name: str, weights: Sequence[Expr], is_forced: bool = True) -> InitialValueProblem:
-        """One of its unknowns. Unless it `is_forced`, the right side is left out."""
 
 
 def _units(size: int) -> list[list[Expr]]:
@@ -119,6 +107,10 @@ class SystemSolutions:
                     f"the system is singular at {self.point}, and these are not the values of a power series that "
                     "solves it there. Give all values at another point."
                 )
+
+
+# The power series at `point`, by their weights. A `member` is one unknown; unless it `is_forced`, with no right side.
+Solutions = EquationSolutions | SystemSolutions
 
 
 def _dot(row: Sequence[RationalFunction], vector: Sequence[Expr]) -> Expr:

@@ -11,7 +11,7 @@ from math import floor
 
 from flint import acb
 
-from hpeval.analytic.algebraic.numbers import Gaussian, Point, as_ball, numeric
+from hpeval.analytic.algebraic.numbers import Gaussian, Point, ball_of
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.ode.path import Step, is_short
 from hpeval.bigint.arb import arb_precision, log_size
@@ -38,10 +38,9 @@ def _approximations(point: Point, position: acb, scale_bits: int, precision: int
 
 def _burst(evaluator: Evaluator, step: Step, point: Point, precision: int) -> tuple[list[Point], float]:
     """The way from a point of the step's disk to `point`, and the log2 of a radius of convergence on it."""
-    position, centre = numeric(evaluator, point, precision), numeric(evaluator, step.centre, precision)
+    ball, centre = ball_of(evaluator, point, precision), ball_of(evaluator, step.centre, precision)
     with arb_precision(precision):
-        ball = as_ball(position)
-        distance_bits = log_size(ball - as_ball(centre))
+        distance_bits = log_size(ball - centre)
         radius_bits = min(step.radius_bits - 1, distance_bits) if step.is_singular else step.radius_bits - 1
         scale_bits = floor(min(distance_bits, radius_bits, 0))
         if is_short(point, scale_bits) or scale_bits * _LAST_TERMS < -precision:

@@ -16,7 +16,7 @@ from flint import acb_mat, arb
 
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.ode.expansion import Matrix, as_acb_mat, as_matrix, entry_of
-from hpeval.analytic.ode.irregular.limits import size_bound
+from hpeval.analytic.ode.irregular.limits import concomitant, size_bound
 from hpeval.analytic.ode.irregular.remainders import least_cut
 from hpeval.analytic.ode.solution import Continuation, is_constant, lacks_limit
 from hpeval.bigint.arb import arb_precision, disc, from_arb, log_size, to_arb
@@ -151,7 +151,5 @@ def _parts(
             raise Indeterminate("the terms without a limit cannot be told apart")
         z = y - pivots * centre
         u = acb_mat(k, 1, [disc(2 * e * norm(z))] * k)
-        parts, w = (centre - inverse * u).tolist(), z + b * u
-        for row, residual in forms[k:]:
-            parts.append([(as_acb_mat(row) * w)[0, 0] + disc(to_arb(residual) * norm(w))])
-        return as_matrix(acb_mat(parts))
+        limit = [[concomitant(form, z + b * u, weights)] for form in forms[k:]]
+        return as_matrix(acb_mat((centre - inverse * u).tolist() + limit))

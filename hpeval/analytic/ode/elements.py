@@ -53,9 +53,12 @@ class Element:
         return "*".join(filter(None, (power, logarithm))) or "1"
 
 
+def bracketed(value: object) -> str:
+    return str(value) if str(value).isalnum() else f"({value})"
+
+
 def power_text(x: str, exponent: str) -> str:
-    base = x if x.isalpha() else f"({x})"
-    return {"0": "", "1": base}.get(exponent, f"{base}^{exponent if exponent.isalnum() else f'({exponent})'}")
+    return {"0": "", "1": bracketed(x)}.get(exponent, f"{bracketed(x)}^{bracketed(exponent)}")
 
 
 def compare(a: Element, b: Element) -> int:

@@ -12,9 +12,9 @@ from functools import cached_property
 from math import prod
 from typing import Any
 
-from flint import acb, acb_poly, arb, ctx
+from flint import acb, acb_poly, ctx
 
-from hpeval.analytic.algebraic.numbers import Algebraic, Gaussian, Point, polynomial_at
+from hpeval.analytic.algebraic.numbers import Algebraic, Gaussian, Point, isolated_roots, polynomial_at
 from hpeval.analytic.algebraic.recognition import as_point
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.ode.equation import Equation
@@ -191,10 +191,7 @@ class ExactEquation:
 
 
 def _roots(polynomial: acb_poly) -> list[acb]:
-    """Of a monic polynomial, to most of Arb's current precision."""
-    if polynomial.degree() == 1:
-        return [-polynomial[0]]
-    try:
-        return polynomial.roots(arb(2) ** -(ctx.prec * 3 // 4), maxprec=2 * ctx.prec)
-    except ValueError:
-        raise related() from None
+    """To most of Arb's current precision."""
+    if found := isolated_roots(polynomial, ctx.prec * 3 // 4, 2 * ctx.prec):
+        return found
+    raise related()

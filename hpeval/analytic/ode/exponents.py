@@ -11,13 +11,15 @@ from collections.abc import Sequence
 from functools import cached_property, cmp_to_key, reduce
 from math import prod
 
-from flint import acb, acb_poly, arb
+from flint import acb
 
 from hpeval.analytic.algebraic.numbers import (
     Exact,
     Gaussian,
     Numeric,
     Point,
+    isolated_roots,
+    multiplicity_bound,
     polynomial_at,
     roots,
     univariate,
@@ -57,15 +59,6 @@ class IrregularPoint(UnsupportedError):
 
 class _Unclear(Exception):
     """The enclosures are too wide."""
-
-
-def _isolated_roots(polynomial: acb_poly, bits: int) -> list[acb]:
-    if polynomial.degree() == 1:
-        return [-polynomial[0] / polynomial[1]]
-    try:
-        return polynomial.roots(arb(2) ** -bits, maxprec=4 * bits)
-    except ValueError:
-        raise _Unclear from None
 
 
 class LocalBasis:
@@ -137,15 +130,15 @@ class LocalBasis:
         exponents = []
         for factor in factors:
             candidates: list[tuple[acb, Exact | None]]
-            if has_constants(factor):
-                candidates = [(box, None) for box in _isolated_roots(enclosed(factor, S, constants), bits)]
-            else:
+            if not has_constants(factor):
                 candidates = [(root.ball(), root) for root in roots(univariate(factor, S))]
+            elif boxes := isolated_roots(enclosed(factor, S, constants), bits, 4 * bits):
+                candidates = [(box, None) for box in boxes]
+            else:
+                raise _Unclear
             for box, exact in candidates:
-                multiplicity, derivative = 0, indicial
-                while derivative(box).contains(0) and multiplicity <= self.equation.order:
-                    multiplicity, derivative = multiplicity + 1, derivative.derivative()
-                exponents += [Exponent(factor, box, exact, multiplicity)] * bool(multiplicity)
+                if multiplicity := multiplicity_bound(indicial, box):
+                    exponents.append(Exponent(factor, box, exact, multiplicity))
         if sum(exponent.multiplicity for exponent in exponents) != self.equation.order:
             raise _Unclear
         return exponents
@@ -228,12 +221,10 @@ class LocalBasis:
         with arb_precision(precision + 64):
             if exponent.exact:
                 return from_arb(exponent.exact.ball())
-            try:
-                found = _isolated_roots(enclosed(exponent.factor, S, constants), precision)
-                (value,) = (root for root in found if root.overlaps(exponent.box))
-            except (_Unclear, ValueError):
-                raise Indeterminate("two exponents cannot be told apart") from None
-            return from_arb(value)
+            boxes = isolated_roots(enclosed(exponent.factor, S, constants), precision, 4 * precision) or []
+            if len(found := [box for box in boxes if box.overlaps(exponent.box)]) != 1:
+                raise Indeterminate("two exponents cannot be told apart")
+            return from_arb(found[0])
 
     def families(
         self, evaluator: Evaluator, wanted: Sequence[int], stride: int, precision: int

@@ -15,11 +15,11 @@ from itertools import product
 from math import floor, log2
 from operator import mul
 
-from flint import acb, acb_mat, acb_poly, arb, fmpz_poly
+from flint import acb, acb_mat, arb, fmpz_poly
 from gmpy2 import mpz
 
 from hpeval.analytic.ode.direct import BOUND_BITS, GUARD_BITS, Argument, Summation
-from hpeval.analytic.ode.series import Recurrence
+from hpeval.analytic.ode.series import Recurrence, integer_parts
 from hpeval.bigint.arb import arb_precision, log_size
 from hpeval.bigint.flint import to_fmpz, to_mpz
 from hpeval.bigint.programs import RowRecurrence, Rule, finite_differences
@@ -37,11 +37,6 @@ def _complex_rules(target: int, sign: int, factor: Sequence[int], source: int, p
         yield row, -sign if a and b else sign, polynomial, row - source - b
 
 
-def _parts(polynomial: acb_poly, count: int) -> list[fmpz_poly]:
-    columns = [(c.real.unique_fmpz(), c.imag.unique_fmpz()) for c in polynomial.coeffs()]
-    return [fmpz_poly([column[part] for column in columns]) for part in range(count)]
-
-
 class _Terms:
     """The recurrence on rows. Each term has `size` of them, and c[n][k] starts at `places[k]` among these.
 
@@ -50,10 +45,10 @@ class _Terms:
 
     def __init__(self, recurrence: Recurrence, first: int) -> None:
         logs, self.parts = recurrence.family.logs, 2 - recurrence.is_real
-        taylor = [[_parts(polynomial, self.parts)] for polynomial in recurrence.polynomials]
+        taylor = [[integer_parts(polynomial)[: self.parts]] for polynomial in recurrence.polynomials]
         for jets, m in product(taylor, range(1, logs)):
             jets.append([part.derivative() // m for part in jets[-1]])
-        real, imag = _parts(recurrence.polynomials[0], 2)
+        real, imag = integer_parts(recurrence.polynomials[0])
         divisors = [fmpz_poly([1])] * 2 + [real**2 + imag**2] * 2 if imag else [real] * self.parts
         polynomials, rules, self.size = divisors * logs, list[Rule](), len(divisors) * logs
         sums = [len(divisors) * (logs - 1 - k) for k in range(logs)]

@@ -2,7 +2,7 @@
 
 from flint import acb
 
-from hpeval.analytic.algebraic.numbers import Gaussian, Point, as_ball, numeric
+from hpeval.analytic.algebraic.numbers import Gaussian, Point, ball_of
 from hpeval.analytic.algebraic.recognition import as_point
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.ode.apparent import is_apparent
@@ -39,12 +39,12 @@ def loops(
     Round an apparent singular point every solution returns to itself, so that path stays at the base.
     """
     point, singularities = as_point(base), equation.singularities(evaluator, _BITS)
-    position = numeric(evaluator, point, _BITS)
+    position = ball_of(evaluator, point, _BITS)
     apparent = {each for each in singularities if is_apparent(evaluator, equation, each)}
     with arb_precision(_BITS):
         chart = Chart(singularities)
         try:
-            vertex = chart.vertex(point, as_ball(position), str(base))
+            vertex = chart.vertex(point, position, str(base))
             ordered = sorted(
                 singularities, key=lambda each: (float(each.position.real), float(each.position.imag))
             )

@@ -12,7 +12,7 @@ from math import floor, inf
 
 from flint import acb, arb
 
-from hpeval.analytic.algebraic.numbers import Exact, Gaussian, Point, as_ball, numeric
+from hpeval.analytic.algebraic.numbers import Exact, Gaussian, Point, ball_of
 from hpeval.analytic.algebraic.recognition import exactly
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.ode.apparent import is_apparent
@@ -205,10 +205,10 @@ def _route(
     evaluator: Evaluator, equation: Equation, path: Sequence[tuple[Point, str]], bits: int, harmless: set
 ) -> Route:
     singularities = equation.singularities(evaluator, bits)
-    values = [numeric(evaluator, point, bits) for point, _ in path]
+    values = [ball_of(evaluator, point, bits) for point, _ in path]
     with arb_precision(bits):
         chart = Chart(singularities)
-        vertices = [chart.vertex(point, as_ball(value), name) for (point, name), value in zip(path, values)]
+        vertices = [chart.vertex(point, value, name) for (point, name), value in zip(path, values)]
         is_real = all(vertex.position.imag.is_zero() for vertex in vertices)
         is_real &= not any(vertex.is_singular for vertex in vertices[:-1])
         cleared = chart.cleared(vertices, harmless)

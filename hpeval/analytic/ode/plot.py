@@ -9,7 +9,7 @@ from typing import Any
 
 from flint import fmpq
 
-from hpeval.analytic.algebraic.numbers import Gaussian, Point, as_ball, numeric
+from hpeval.analytic.algebraic.numbers import Gaussian, Point, ball_of
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.ode.expansion import as_acb_mat
 from hpeval.analytic.ode.path import Route, Step
@@ -43,9 +43,7 @@ def require_plottable(file: str | os.PathLike[str]) -> str:
 
 
 def _position(evaluator: Evaluator, point: Point) -> complex:
-    value = numeric(evaluator, point, 64)
-    with arb_precision(64):
-        return complex(as_ball(value))
+    return complex(ball_of(evaluator, point, 64))
 
 
 def _corners(evaluator: Evaluator, step: Step) -> list[complex]:

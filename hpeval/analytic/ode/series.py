@@ -91,6 +91,12 @@ def padded(values: list, length: int) -> list:
     return values + [0] * (length - len(values))
 
 
+def integer_parts(polynomial: acb_poly) -> list[fmpz_poly]:
+    """The real and the imaginary part of a polynomial whose coefficients are Gaussian integers."""
+    coefficients = [(c.real.unique_fmpz(), c.imag.unique_fmpz()) for c in polynomial.coeffs()]
+    return [fmpz_poly([c[part] for c in coefficients]) for part in range(2)]
+
+
 def _falling_factorials(order: int) -> acb_mat:
     rows, polynomial = [], fmpz_poly([1])
     for k in range(order + 1):

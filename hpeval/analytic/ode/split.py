@@ -7,18 +7,19 @@ multiplies. The denominator Q_0(n + S) lies in that ring too, and the product sh
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from math import ceil, lcm
 from typing import Any
 
-from flint import acb, acb_mat, fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
+from flint import acb, acb_mat, acb_poly, fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
 
 from hpeval.analytic.algebraic.numbers import Algebraic, Exact, Gaussian, polynomial_at
 from hpeval.analytic.ode.direct import GUARD_BITS, Summation
 from hpeval.analytic.ode.exponents import LocalBasis
 from hpeval.analytic.ode.polynomials import I, Polynomial, S, T
-from hpeval.analytic.ode.series import Recurrence
+from hpeval.analytic.ode.series import Recurrence, integer_parts
 from hpeval.bigint.arb import arb_precision, log_size, to_arb
 from hpeval.splitting.recurrence import MatrixRecurrence
 from hpeval.splitting.tree import Product
@@ -86,7 +87,7 @@ class ExactSeries:
         if not isinstance(end, Gaussian) or end == centre or len(generators) > 1 or exponent is None:
             return None
         if recurrence.is_exact:
-            polynomials = [_integer_polynomial(q.coeffs()) for q in recurrence.polynomials]
+            polynomials = list(map(_integer_polynomial, recurrence.polynomials))
         elif basis and not basis.equation.constants:
             point = _element(exponent) + family.stride * _RING.gen(S)
             polynomials = [
@@ -147,19 +148,16 @@ class ExactSeries:
         return MatrixRecurrence(matrix, matrix[-1][-1] if self.has_plain_denominator else (1,))
 
 
-def _integer_polynomial(coefficients: list[acb]) -> Polynomial:
-    parts = (
-        (power, unit, part)
-        for power, c in enumerate(coefficients)
-        for unit, part in enumerate((c.real, c.imag))
-    )
-    return _RING.from_dict(
-        {(0, power, 0, unit): part.unique_fmpz() for power, unit, part in parts if not part.is_zero()}
-    )
+def _integer_polynomial(polynomial: acb_poly) -> Polynomial:
+    real, imag = (polynomial_at(part.coeffs(), _RING.gen(S)) for part in integer_parts(polynomial))
+    return real + imag * _RING.gen(I)
 
 
-def blocks_of(product: Product, layout: Layout, precision: int) -> dict[tuple[int, int], list[list]]:
-    """The entries of a product, each as the matrix by which it acts on a term."""
+def action_of(product: Product, layout: Layout, precision: int) -> Callable[[int, acb_mat], acb_mat]:
+    """From a place in the state, and the last terms one below the other, to what the product's steps put there.
+
+    For a moment, that is its gain. The function works at Arb's current precision.
+    """
     if layout.generator:  # Coordinates are as large as the largest conjugate, so their sum can cancel.
         precision += max(product.matrix[i][j].mid.bit_length() for i, j in layout.wanted())
     with arb_precision(precision):
@@ -170,32 +168,32 @@ def blocks_of(product: Product, layout: Layout, precision: int) -> dict[tuple[in
             return polynomial_at([acb(*parts[j : j + step]) for j in range(0, len(parts), step)], generator)
 
         jets = {entry: [number(*entry, k) for k in range(layout.logs)] for entry in layout.entries()}
-    return {
-        entry: [[0] * k + jet[: layout.logs - k] for k in range(layout.logs)] for entry, jet in jets.items()
-    }
+
+    def block_row(row: int, columns: Sequence[int]) -> acb_mat:
+        entries, places = [jets[row, column] for column in columns], range(layout.logs)
+        return acb_mat([[jet[m - k] if m >= k else 0 for jet in entries for m in places] for k in places])
+
+    def applied(row: int, state: acb_mat) -> acb_mat:
+        denominator = block_row(layout.length, [layout.length])
+        return denominator.solve(block_row(row, range(layout.length)) * state, nonstop=True, algorithm="lu")
+
+    return applied
 
 
 def jump(summation: Summation, product: Product, layout: Layout, stop: int, accuracy: int) -> None:
     """Carry a summation at one point from its index to `stop`, by the product of the steps between."""
     (argument,), length, logs, width = summation.arguments, layout.length, layout.logs, summation.width
-    blocks = blocks_of(product, layout, summation.total_bits)
-
-    def applied(row: int) -> acb_mat:
-        weights = acb_mat(
-            [[x for column in range(length) for x in blocks[row, column][k]] for k in range(logs)]
-        )
-        return acb_mat(blocks[length, length]).solve(weights * state, nonstop=True, algorithm="lu")
-
+    applied = action_of(product, layout, summation.total_bits)
     with arb_precision(summation.total_bits):
         state = acb_mat(length * logs, width, summation.last_terms().entries()) * argument.power
-        argument.moments += acb_mat([applied(length + e).entries() for e in range(layout.rows)])
+        argument.moments += acb_mat([applied(length + e, state).entries() for e in range(layout.rows)])
     # The last terms are tiny, and a few bits of them are enough unless the step was cut short.
     with arb_precision(2 * GUARD_BITS):
-        size = max(log_size(value) for place in range(length) for value in applied(place).entries())
+        size = max(log_size(value) for place in range(length) for value in applied(place, state).entries())
         size += length * max(0, -log_size(argument.numerator / argument.denominator))
     with arb_precision(max(0, ceil(size) + accuracy) + 4 * (GUARD_BITS + length + stop.bit_length())):
         argument.power = (argument.numerator / argument.denominator) ** stop
         summation.index = stop
         summation.set_last_terms(
-            [value for place in range(length) for value in (applied(place) / argument.power).entries()]
+            [value for place in range(length) for value in (applied(place, state) / argument.power).entries()]
         )

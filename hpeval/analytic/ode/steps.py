@@ -211,12 +211,6 @@ def _quotient(
         assert exit is not None
         return gathered(exit)
     with arb_precision(precision + GUARD_BITS):
-        size = len(places)
-        right = (
-            as_acb_mat(gathered(exit))
-            if exit
-            else acb_mat(size, size, [j % (size + 1) == 0 for j in range(size**2)])
-        )
-        return as_matrix(
-            as_acb_mat(gathered(entry)).transpose().solve(right.transpose(), nonstop=True).transpose()
-        )
+        right = as_acb_mat(gathered(exit)) if exit else acb_mat(len(places), len(places), 1)
+        left = as_acb_mat(gathered(entry))
+        return as_matrix(left.transpose().solve(right.transpose(), nonstop=True).transpose())

@@ -12,6 +12,7 @@ from flint import acb, arb, ctx
 
 from hpeval.analytic.algebraic.numbers import Algebraic, Exact, Gaussian, Point
 from hpeval.analytic.algebraic.recognition import difference
+from hpeval.analytic.ode.elements import bracketed
 from hpeval.analytic.ode.equation import Singularity
 from hpeval.bigint.arb import log_size
 from hpeval.errors import HpevalError, InputError, UnsupportedError
@@ -48,9 +49,7 @@ class Vertex:
 
     def offset(self, variable: str = "x") -> str:
         """The text of the distance from it."""
-        if self.name == "0":
-            return variable
-        return f"{variable} - {self.name}" if self.name.isalnum() else f"{variable} - ({self.name})"
+        return variable if self.name == "0" else f"{variable} - {bracketed(self.name)}"
 
 
 class Chart:

@@ -32,7 +32,7 @@ from hpeval.analytic.elementary.arguments import rough_value
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.handlers import Result
 from hpeval.analytic.special.arguments import are_real
-from hpeval.bigint.arb import arb_precision, from_arb, to_acb
+from hpeval.bigint.arb import arb_precision, disc, from_arb, majorant, to_acb
 from hpeval.bigint.ball import Enclosure
 from hpeval.splitting import arithmetic
 from hpeval.syntax import Expr, List, add, as_expr, call, mul
@@ -115,13 +115,8 @@ def _formal(
     ]
 
 
-def _disk(radius: arb) -> acb:
-    return acb(arb(0, radius.upper()), arb(0, radius.upper()))
-
-
 def _on_disk(polynomial: acb_poly, radius: arb) -> acb:
-    first, *others = polynomial.coeffs() or [acb(0)]
-    return first + _disk(sum((abs(c) * radius**j for j, c in enumerate(others, 1)), arb(0)))
+    return polynomial[0] + disc(majorant(polynomial.coeffs()[1:])(radius) * radius)
 
 
 def _derivative(a: list[Expr], b: list[Expr], z: Expr, j: int) -> Expr:
@@ -184,7 +179,7 @@ def _carried(
     )
     exponents = [(s.rate * (x - x0), s.power * ratio.log()) for s in solutions]
     growth = sum(max(part.real.upper() for part in parts) for parts in zip(*exponents)).exp()
-    error = _disk(sum(map(abs, v)) * eps.expm1() * growth * (ratio if 0 in counts else 1))
+    error = disc(sum(map(abs, v)) * eps.expm1() * growth * (ratio if 0 in counts else 1))
     v = [
         sum(v[place + j] * ratio.log() ** j / factorial(j) for j in range(s.later + 1))
         for place, s in enumerate(solutions)

@@ -66,13 +66,7 @@ def tabulated(
             (evaluator.exact(read(exponent)), log): read(value) for exponent, log, value in function.local
         }
         elements = local_basis(evaluator, equation, ORIGIN).elements
-        start = [
-            next(
-                (value for key, value in given.items() if key == (element.exponent.integer, element.log)),
-                ZERO,
-            )
-            for element in elements
-        ]
+        start = [given.get((element.exponent.integer, element.log), ZERO) for element in elements]
     return Continuation(equation, path).value(evaluator, start, precision, is_real=is_real)
 
 

@@ -22,11 +22,11 @@ from hpeval.analytic.algebraic.numbers import Algebraic, Gaussian
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.ode.costs import MAX_TERMS, largest_root_bits
 from hpeval.analytic.ode.embeddings import BITS, Values
-from hpeval.analytic.ode.expansion import Matrix
+from hpeval.analytic.ode.expansion import Matrix, as_matrix
 from hpeval.analytic.ode.irregular.ends import Term
 from hpeval.analytic.ode.irregular.rays import depth_of
 from hpeval.analytic.ode.irregular.terms import Recursion, Vector, enclosed_head
-from hpeval.analytic.ode.split import ExactSeries, Layout, blocks_of, in_series_ring
+from hpeval.analytic.ode.split import ExactSeries, Layout, action_of, in_series_ring
 from hpeval.bigint.arb import arb_precision, from_arb, log_size, to_acb
 from hpeval.bigint.ball import Enclosure
 from hpeval.core.solving.formal_fields import A, S, T
@@ -100,17 +100,12 @@ def _sum_term_by_term(series: DualSeries) -> Sums:
 
 
 def _sum_by_product(series: DualSeries, product: Product, layout: Layout) -> Sums:
-    blocks, length = blocks_of(product, layout, series.precision), layout.length
+    applied, length = action_of(product, layout, series.precision), layout.length
     with arb_precision(series.precision):
         moments, last = series.sums(len(series.head))
-        state, divisor = [acb_mat(layout.logs, 1, term) for term in last], acb_mat(blocks[length, length])
-
-        def applied(row: int) -> Vector:
-            parts = (acb_mat(blocks[row, column]) * term for column, term in enumerate(state))
-            return divisor.solve(sum(parts, acb_mat(layout.logs, 1)), nonstop=True, algorithm="lu").entries()
-
-        moments = [[a + b for a, b in zip(row, applied(length + e))] for e, row in enumerate(moments)]
-        return _stored(moments), _stored([applied(row) for row in range(length)])
+        state = acb_mat([[c] for term in last for c in term])
+        rows = [applied(row, state).entries() for row in range(length + len(moments))]
+        return as_matrix(acb_mat(moments) + acb_mat(rows[length:])), _stored(rows[:length])
 
 
 def _exponential(slope: int, length: int) -> acb_poly:

@@ -22,7 +22,7 @@ from hpeval.analytic.ode.irregular.dual import Dual
 from hpeval.analytic.ode.irregular.limits import euler_matrix, size_bound
 from hpeval.analytic.ode.irregular.rays import depth_of
 from hpeval.analytic.ode.irregular.remainders import order_of_growth
-from hpeval.bigint.arb import arb_precision, from_arb, log_size, to_acb, to_arb
+from hpeval.bigint.arb import arb_precision, disc, from_arb, log_size, to_acb, to_arb
 from hpeval.bigint.ball import Enclosure
 from hpeval.splitting.tasks import Task, product_seconds
 from hpeval.syntax import ONE, ZERO, Expr
@@ -130,10 +130,8 @@ def _jumped(
         derivatives, moved = as_acb_mat(column), []
         size = size_bound(list(map(to_arb, weights)), derivatives.entries()) * stretch.real
         for (row, residual), logarithm in zip(here, logarithms):
-            error = arb(0, size * to_arb(residual))
-            moved.append(
-                [(as_acb_mat(row) * derivatives)[0, 0] * to_acb(logarithm).exp() + acb(error, error)]
-            )
+            value = (as_acb_mat(row) * derivatives)[0, 0] * to_acb(logarithm).exp()
+            moved.append([value + disc(size * to_arb(residual))])
         system = as_acb_mat(tuple(row for (row,), _ in there)) * euler_matrix(*place, len(here))
         ((value,),) = as_matrix(as_acb_mat(last[:1]) * system.solve(acb_mat(moved), nonstop=True))
     return value.real if is_real else value

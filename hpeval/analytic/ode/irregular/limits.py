@@ -20,7 +20,7 @@ from hpeval.analytic.ode.irregular.ends import End, Term
 from hpeval.analytic.ode.irregular.rays import depth_of
 from hpeval.analytic.ode.irregular.remainders import BOUND_BITS, Bound, Remainders, least_cut, order_of_growth
 from hpeval.bigint import ball
-from hpeval.bigint.arb import arb_precision, from_arb, log_size, to_acb, to_arb
+from hpeval.bigint.arb import arb_precision, disc, from_arb, log_size, to_acb, to_arb
 from hpeval.bigint.ball import Enclosure, Indeterminate
 from hpeval.errors import UnsupportedError
 from hpeval.splitting import arithmetic
@@ -253,6 +253,12 @@ def size_bound(weights: Sequence[arb], derivatives: Sequence[acb]) -> arb:
     return sum((weight * y.abs_upper() for weight, y in zip(weights, derivatives)), arb(0)).upper()
 
 
+def concomitant(dual: tuple[Matrix, Enclosure], derivatives: acb_mat, weights: Sequence[Enclosure]) -> acb:
+    """[z, y] at T, give or take Y times the norm of L* z."""
+    (row, residual), size = dual, size_bound(list(map(to_arb, weights)), derivatives.entries())
+    return (as_acb_mat(row) * derivatives)[0, 0] + disc(size * to_arb(residual))
+
+
 def euler_matrix(offset: Numeric, power: int, order: int) -> acb_mat:
     """Maps the Taylor coefficients at x = base + offset to the (t d/dt)^i y, where t d/dt = power (x - base) d/dx."""
     scales = [as_ball(offset) ** k * factorial(k) for k in range(order)]
@@ -274,10 +280,6 @@ def _paired(
     precision: int,
     is_real: bool,
 ) -> Enclosure:
-    (row,), residual = dual
     with arb_precision(precision):
-        derivatives = [to_acb(y) for (y,) in column]
-        value = sum((to_acb(b) * y for b, y in zip(row, derivatives)), acb(0))
-        error = arb(0, size_bound(list(map(to_arb, weights)), derivatives) * to_arb(residual))
-        value = (value + acb(error, error)) * to_acb(factor)
+        value = concomitant(dual, as_acb_mat(column), weights) * to_acb(factor)
         return from_arb(value.real if is_real else value)

@@ -8,9 +8,10 @@ from math import floor
 
 from flint import acb, arb, fmpq
 
-from hpeval.analytic.algebraic.numbers import ORIGIN, Gaussian, Point, as_ball, as_formula, numeric
+from hpeval.analytic.algebraic.numbers import ORIGIN, Gaussian, Point, as_formula, ball_of
 from hpeval.analytic.algebraic.recognition import as_point, difference, exactly
 from hpeval.analytic.evaluator import Evaluator
+from hpeval.analytic.ode.elements import bracketed
 from hpeval.bigint.arb import arb_precision, log_size
 from hpeval.errors import InputError
 from hpeval.syntax import INFINITY, ONE, Add, Expr, Mul, Pow, add, children, mul
@@ -34,12 +35,6 @@ def split_infinity(vertex: Expr) -> tuple[Expr | None, Expr]:
     if len(infinite) > 1 or INFINITY not in factors or len(others) != len(factors) - 1:
         raise InputError(f"{vertex} names no direction. Write oo, -oo, i*oo, or a multiple such as (1+i)*oo.")
     return add(*finite) if finite else None, mul(ONE, *others)
-
-
-def _ball(evaluator: Evaluator, point: Point) -> acb:
-    value = numeric(evaluator, point, _BITS)
-    with arb_precision(_BITS):
-        return as_ball(value)
 
 
 def _plain_direction(direction: Point, ball: acb) -> Point:
@@ -73,13 +68,13 @@ class Ray:
         """Its base is the point of the line that is nearest to 0, where that is plain to see."""
         corner, written = split_infinity(vertex)
         before = [*before, corner] if corner else before
-        if (ball := _ball(evaluator, direction := as_point(written))).contains(0):
+        if (ball := ball_of(evaluator, direction := as_point(written), _BITS)).contains(0):
             raise InputError(f"{vertex} names no direction, since {written} cannot be told from 0.")
         direction, base = _plain_direction(direction, ball), exactly(before[-1])
         if isinstance(base, Gaussian) and isinstance(direction, Gaussian):
             a, b = direction.real, direction.imag
             base -= direction * Gaussian.of((base.real * a + base.imag * b) / (a * a + b * b))
-        elif (_ball(evaluator, base) * ball.conjugate()).imag.is_zero():
+        elif (ball_of(evaluator, base, _BITS) * ball.conjugate()).imag.is_zero():
             base = ORIGIN
         return Ray(tuple(before), base, direction, -1, str(vertex)[:60])
 
@@ -87,25 +82,25 @@ class Ray:
     def _to_point(evaluator: Evaluator, before: Sequence[Point], vertex: Point) -> Ray:
         base, last = exactly(vertex), exactly(before[-1])
         direction = difference(last, base) or as_formula(last) - as_formula(base)
-        if (ball := _ball(evaluator, direction)).contains(0):
+        if (ball := ball_of(evaluator, direction, _BITS)).contains(0):
             raise InputError(f"{before[-1]} and {vertex} cannot be told apart. Leave one out of the path.")
         return Ray(tuple(before), base, _plain_direction(direction, ball), 1, str(vertex)[:60])
 
     def nearness(self, evaluator: Evaluator, positions: Sequence[acb]) -> float:
         """The greatest log2(1/t) at which |x - base| is the distance of one of these points."""
-        base, direction = _ball(evaluator, self.base), _ball(evaluator, self.direction)
+        base, direction = ball_of(evaluator, self.base, _BITS), ball_of(evaluator, self.direction, _BITS)
         with arb_precision(_BITS):
             offsets = [(position - base) / direction for position in positions]
             return max((-self.sign * log_size(z) for z in offsets if not z.contains(0)), default=0)
 
     def log_length(self, evaluator: Evaluator, precision: int) -> arb:
         """log |direction|."""
-        direction = numeric(evaluator, self.direction, precision)
+        direction = ball_of(evaluator, self.direction, precision)
         with arb_precision(precision):
-            return abs(as_ball(direction)).log()
+            return abs(direction).log()
 
     def last_position(self, evaluator: Evaluator) -> acb:
-        return _ball(evaluator, self.before[-1])
+        return ball_of(evaluator, self.before[-1], _BITS)
 
     def parameter(self, depth: float) -> fmpq:
         """A t near 2^-depth, at which x has few bits."""
@@ -127,16 +122,12 @@ class Ray:
 
     def distance_text(self) -> str:
         """t^sign, for a message."""
-        moved = "x" if self.base == ORIGIN else f"x - {_bracketed(self.base)}"
+        moved = "x" if self.base == ORIGIN else f"x - {bracketed(self.base)}"
         if self.direction == Gaussian.of(1):
             return moved
         if self.direction == Gaussian.of(-1):
-            return f"-{_bracketed(moved)}"
-        return f"{_bracketed(moved)}/{_bracketed(self.direction)}"
-
-
-def _bracketed(value: object) -> str:
-    return str(value) if str(value).isalnum() else f"({value})"
+            return f"-{bracketed(moved)}"
+        return f"{bracketed(moved)}/{bracketed(self.direction)}"
 
 
 def depth_of(t: fmpq) -> float:

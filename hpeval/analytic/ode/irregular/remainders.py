@@ -22,7 +22,7 @@ from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.ode.embeddings import Values, related
 from hpeval.analytic.ode.irregular.ends import End, Term
 from hpeval.analytic.ode.irregular.terms import Recursion, enclosed_head
-from hpeval.bigint.arb import arb_precision
+from hpeval.bigint.arb import arb_precision, majorant
 from hpeval.core.solving.formal_fields import S, T
 from hpeval.core.solving.frobenius import Frobenius, Logs
 from hpeval.errors import UnsupportedError
@@ -78,7 +78,7 @@ def _derived(series: Series, exponent: acb, slope: acb_poly, rank: int) -> Serie
 
 
 def _sizes(series: Series) -> arb_poly:
-    return sum((arb_poly([c.abs_upper() for c in p.coeffs()]) for p in series), arb_poly())
+    return sum((majorant(p.coeffs()) for p in series), arb_poly())
 
 
 class _Pair:
