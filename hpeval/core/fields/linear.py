@@ -6,12 +6,13 @@ more, and rows that look redundant are left out of the elimination and only chec
 """
 
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from operator import not_
 from typing import Any
 
 from flint import fmpz_mat, fmpz_poly, nmod_mat, nmod_mpoly_ctx
 
-from hpeval.core.fields.field import Field, RationalFunction, common_field, symbols_of
+from hpeval.core.fields.field import Field, RationalFunction, common_field, rational, symbols_of
 from hpeval.core.fields.multivariate import without_content
 from hpeval.core.fields.polynomials import primitive
 
@@ -42,8 +43,7 @@ def nullspace(rows: Sequence[Sequence[Any]], columns: int | None = None) -> list
 def integer_nullspace(rows: Sequence[Sequence[Any]], columns: int) -> list[Row]:
     """`nullspace` for many rows of long integers. Only those that are independent modulo a prime are eliminated."""
     matrix = fmpz_mat(len(rows), columns, [entry for row in rows for entry in row])
-    echelon, rank = nmod_mat(matrix, PRIME).transpose().rref()
-    chosen = [rows[next(j for j in range(len(rows)) if echelon[i, j])] for i in range(rank)]
+    chosen = [rows[i] for i in pivot_columns(nmod_mat(matrix, PRIME).transpose())]
     basis = nullspace(chosen, columns)
     vectors = fmpz_mat(len(basis), columns, [entry.as_integer() for vector in basis for entry in vector])
     return nullspace(rows, columns) if any((matrix * vectors.transpose()).entries()) else basis
@@ -55,6 +55,51 @@ def solve(rows: Sequence[Sequence[Any]], right: Sequence[Any]) -> Row | None:
     if not basis or not (last := basis[-1][-1]):
         return None
     return [-entry / last for entry in basis[-1][:-1]]
+
+
+def gauss_jordan(
+    augmented: Iterable[Sequence[Any]],
+    reduce: Callable[[RationalFunction], RationalFunction] = rational,
+    is_zero: Callable[[RationalFunction], bool] = not_,
+) -> tuple[RationalFunction, list[Row]] | None:
+    """From the rows of a square A followed by any columns B: det(A) up to its sign, and A^-1 B; None if A is singular.
+
+    It serves where symbols obey relations: `reduce` gives the normal form, in which the entries of A must be.
+
+    >>> gauss_jordan([["a", 1, 1], [0, 2, 4]])
+    (2*a, [[-1/a], [2]])
+    """
+    rows, determinant = [list(map(rational, row)) for row in augmented], rational(1)
+    for j in range(len(rows)):
+        if (place := next((i for i in range(j, len(rows)) if not is_zero(rows[i][0])), None)) is None:
+            return None
+        rows[j], rows[place] = rows[place], rows[j]
+        first, *others = rows.pop(j)
+        determinant, pivot = reduce(determinant * first), [reduce(c / first) for c in others]
+        rows = [[reduce(c - row[0] * d) for c, d in zip(row[1:], pivot)] for row in rows]
+        rows.insert(j, pivot)
+    return determinant, rows
+
+
+def inverse(
+    matrix: Sequence[Sequence[Any]], reduce: Callable[[RationalFunction], RationalFunction] = rational
+) -> list[Row]:
+    """A singular matrix is a ZeroDivisionError."""
+    if (
+        found := gauss_jordan(([*row, *unit] for row, unit in zip(matrix, identity(len(matrix)))), reduce)
+    ) is None:
+        raise ZeroDivisionError("the matrix is singular")
+    return found[1]
+
+
+def identity(size: int) -> list[Row]:
+    return [[Field()(int(i == j)) for j in range(size)] for i in range(size)]
+
+
+def pivot_columns(matrix: nmod_mat) -> list[int]:
+    """The columns that are independent of those before them."""
+    (echelon, rank), columns = matrix.rref(), iter(range(matrix.ncols()))
+    return [next(j for j in columns if echelon[i, j]) for i in range(rank)]
 
 
 def dot(row: Sequence[RationalFunction], vector: Sequence[RationalFunction]) -> RationalFunction:
@@ -75,8 +120,8 @@ def _independent_rows(matrix: list[Row], field: Field) -> list[int]:
         return context.from_dict({powers: c % PRIME for powers, c in entry.numerator.terms()})(*point)
 
     order = sorted(range(len(matrix)), key=lambda place: sum(len(entry.numerator) for entry in matrix[place]))
-    echelon, rank = nmod_mat([list(map(residue, matrix[place])) for place in order], PRIME).transpose().rref()
-    return [order[next(j for j, entry in enumerate(row) if entry)] for row in echelon.tolist()[:rank]]
+    residues = nmod_mat([list(map(residue, matrix[place])) for place in order], PRIME)
+    return [order[j] for j in pivot_columns(residues.transpose())]
 
 
 def _kernel(matrix: list[Row], columns: int, field: Field) -> list[Row]:

@@ -1,6 +1,7 @@
 """Rational functions as polynomials in one of their symbols, and lists of them up to a common factor."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 from typing import Any
 
 from hpeval.core.fields.field import Field, RationalFunction, common_field
@@ -34,6 +35,10 @@ def product(factors: Iterable[RationalFunction]) -> RationalFunction:
     return result
 
 
+def monomial(names: Iterable[str], powers: Iterable[int]) -> RationalFunction:
+    return product(symbol(name) ** k for name, k in zip(names, powers))
+
+
 def falling(top: RationalFunction, count: int) -> RationalFunction:
     return product(top - j for j in range(count))
 
@@ -44,6 +49,19 @@ def coefficient(polynomial: RationalFunction, name: str, degree: int) -> Rationa
         return polynomial if degree == 0 else field.zero
     quotient = polynomial.numerator // field.gen(name).numerator ** degree
     return field.fraction(quotient.subs({name: 0}), polynomial.denominator)
+
+
+def terms_in(polynomial: RationalFunction, names: Iterable[str]) -> dict[tuple[int, ...], RationalFunction]:
+    """The nonzero coefficients of a polynomial in these symbols, by their exponents."""
+    terms: dict[tuple[int, ...], RationalFunction] = {(): polynomial} if polynomial else {}
+    for name in names:
+        terms = {(*m, k): c for m, part in terms.items() for k, c in enumerate(part.coefficients(name)) if c}
+    return terms
+
+
+def coefficient_rows(polynomials: Iterable[RationalFunction], name: str) -> list[Sequence[RationalFunction]]:
+    """The matrix with the coefficients of each polynomial in a column, from the constant terms down the rows."""
+    return list(zip_longest(*(each.coefficients(name) for each in polynomials), fillvalue=Field().zero))
 
 
 def leading(value: RationalFunction, name: str) -> RationalFunction:
@@ -72,6 +90,12 @@ def trace_modulo(value: RationalFunction, modulus: RationalFunction, name: str) 
 def factors(value: RationalFunction, name: str) -> list[tuple[RationalFunction, int]]:
     """The irreducible factors in which the symbol occurs; those of the denominator count negative."""
     return [(factor, count) for factor, count in value.factor()[1] if factor.degree(name) > 0]
+
+
+def rational_roots(polynomial: RationalFunction, name: str) -> list[RationalFunction]:
+    """The distinct roots that are rational functions of the other symbols."""
+    linear = (prime.coefficients(name) for prime, _ in factors(polynomial, name) if prime.degree(name) == 1)
+    return [-constant / slope for constant, slope in linear]
 
 
 def valuation(value: RationalFunction, prime: RationalFunction) -> int:

@@ -19,7 +19,7 @@ from flint import acb, fmpq, fmpz, fmpz_poly
 
 from hpeval.bigint.arb import arb_precision
 from hpeval.core.fields.field import Field, RationalFunction, rational, symbols_of
-from hpeval.core.fields.linear import Row, dot, nullspace, solve
+from hpeval.core.fields.linear import Row, nullspace, solve
 from hpeval.core.fields.polynomials import (
     canonical,
     coefficient,
@@ -27,10 +27,12 @@ from hpeval.core.fields.polynomials import (
     leading,
     polynomial_in,
     product,
+    rational_roots,
     remainder,
     symbol,
     symbol_for,
 )
+from hpeval.core.fields.quotients import Roots
 from hpeval.enclosures import enclose
 from hpeval.errors import HpevalError, UnsupportedError
 from hpeval.functions.record import NoValue
@@ -126,6 +128,12 @@ def reduced(value: RationalFunction) -> RationalFunction:
     return top / bottom
 
 
+def related_symbols(names: Iterable[str]) -> list[str]:
+    """Those that stand for constants, unless they are known to be algebraically independent of the rest."""
+    constants = sorted(name for name in names if name in CONSTANTS or not name.isidentifier())
+    return [] if constants in (["e"], ["pi"]) else constants
+
+
 def looks_zero(polynomial: RationalFunction) -> bool:
     """Whether constants other than roots make its enclosures hold 0, at two points for the parameters.
 
@@ -134,8 +142,7 @@ def looks_zero(polynomial: RationalFunction) -> bool:
     """
     moduli = moduli_of([polynomial])
     others = symbols_of([polynomial, *moduli.values()]).difference(moduli)
-    constants = {name for name in others if name in CONSTANTS or not name.isidentifier()}
-    if len(polynomial.numerator) == 1 or constants <= {"pi"} or constants <= {"e"}:
+    if len(polynomial.numerator) == 1 or not related_symbols(others):
         return False
     with arb_precision(_ZERO_TEST_BITS), suppress(HpevalError, NoValue):
         names = sorted(free_variables(formula := polynomial.to_expr()))
@@ -251,10 +258,9 @@ def quartic_roots(polynomial: RationalFunction, name: str) -> list[RationalFunct
     z, monic = symbol(name), polynomial / coefficient(polynomial, name, 4)
     mean = -coefficient(monic, name, 3) / 4
     r, q, p, *_ = monic.shift(name, mean).coefficients(name)
-    primes = factors(z**3 + 2 * p * z**2 + (p**2 - 4 * r) * z - q**2, name)
-    if len(primes) != 3:
+    squares = rational_roots(z**3 + 2 * p * z**2 + (p**2 - 4 * r) * z - q**2, name)
+    if len(squares) != 3:
         return None
-    squares = (-constant / slope for constant, slope in (prime.coefficients(name) for prime, _ in primes))
     first, second, *_ = (square_root(square) for square in squares if square)
     if first is None or second is None:
         return None
@@ -263,24 +269,7 @@ def quartic_roots(polynomial: RationalFunction, name: str) -> list[RationalFunct
 
 
 def radical_nullspace(rows: Sequence[Sequence[RationalFunction]], columns: int) -> list[Row]:
-    """`nullspace` over the extension: each unknown is replaced by its coordinates in the radicals' products."""
+    """`nullspace`, where the roots obey their relations."""
     if not (moduli := moduli_of(entry for row in rows for entry in row)):
         return nullspace(rows, columns)
-    exponents = list(itertools.product(*(range(modulus.degree(name)) for name, modulus in moduli.items())))
-    exponents.sort(key=sum)
-    basis, size = (
-        [product(symbol(name) ** k for name, k in zip(moduli, each)) for each in exponents],
-        len(exponents),
-    )
-
-    def coordinate(value: RationalFunction, powers: tuple[int, ...]) -> RationalFunction:
-        for name, k in zip(moduli, powers):
-            value = coefficient(value, name, k)
-        return value
-
-    products = [[reduced(entry * element) for entry in row for element in basis] for row in rows]
-    expanded = [[coordinate(entry, powers) for entry in row] for row in products for powers in exponents]
-    return [
-        [dot(vector[j * size : (j + 1) * size], basis) for j in range(columns)]
-        for vector in nullspace(expanded, columns * size)[::size]
-    ]
+    return Roots(moduli).nullspace([list(map(reduced, row)) for row in rows], columns)

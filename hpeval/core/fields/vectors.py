@@ -5,7 +5,7 @@ from typing import Any
 
 from hpeval.core.fields.field import Field, RationalFunction
 from hpeval.core.fields.linear import Row, nullspace, solve
-from hpeval.core.fields.polynomials import primitive
+from hpeval.core.fields.polynomials import coefficient_rows, primitive
 
 Vector = dict[Any, RationalFunction]
 
@@ -43,12 +43,7 @@ def constant_relations(vectors: Sequence[Vector], name: str) -> list[list[Ration
     """A basis of the linear relations whose weights are free of this variable."""
     rows, zero = [], Field().zero
     for key in dict.fromkeys(key for vector in vectors for key in vector):
-        cleared = [
-            entry.coefficients(name) for entry in primitive(vector.get(key, zero) for vector in vectors)
-        ]
-        rows += [
-            [entry[j] if j < len(entry) else 0 for entry in cleared] for j in range(max(map(len, cleared)))
-        ]
+        rows += coefficient_rows(primitive(vector.get(key, zero) for vector in vectors), name)
     return nullspace(rows, len(vectors))
 
 

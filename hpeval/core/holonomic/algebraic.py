@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from math import factorial
 
 from hpeval.core.fields.field import RationalFunction, rational
-from hpeval.core.fields.polynomials import coefficient, factors, remainder, symbol, valuation
+from hpeval.core.fields.polynomials import coefficient, factors, symbol, valuation
+from hpeval.core.fields.quotients import Roots
 from hpeval.core.fields.radicals import inverse_modulo, reduced
 from hpeval.core.fields.vectors import combined
 from hpeval.core.formulas.constants import Constant, is_zero, plain
@@ -104,11 +105,7 @@ def composition(operator: Operator, polynomial: RationalFunction, variable: str)
     algebra, degree = OreAlgebra("D" + variable), polynomial.degree(ROOT)
     y, order = symbol(ROOT), operator.order()
     closure.check_order(degree * order)
-
-    def coordinates(value: RationalFunction) -> list[RationalFunction]:
-        value = remainder(value, polynomial, ROOT)
-        return [coefficient(value, ROOT, i) for i in range(degree)]
-
+    coordinates = Roots({ROOT: polynomial}).coordinates
     slope = -polynomial.derivative(variable) * inverse_modulo(polynomial.derivative(ROOT), polynomial, ROOT)
     own = operator.variable
     *lower, leading = (value.substitute({own: y}) for value in operator.normalize().coefficients())
@@ -121,7 +118,7 @@ def composition(operator: Operator, polynomial: RationalFunction, variable: str)
             )
             parts = [(j, (y**i).derivative(ROOT) * slope), *((k, y**i * value) for k, value in parts)]
             images[i, j] = combined(
-                ((m, k), entry) for k, value in parts for m, entry in enumerate(coordinates(value))
+                ((m, k), entry) for k, value in parts for (m,), entry in coordinates(value).items()
             )
     start = {(0, 0): rational(1)} if order else {}
     return closure.least_operator(algebra, start, images.__getitem__)

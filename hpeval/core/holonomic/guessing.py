@@ -15,7 +15,7 @@ from flint import fmpq, fmpq_mat, fmpq_poly, fmpz, nmod_mat, nmod_poly
 
 from hpeval.core.algebra import OreAlgebra
 from hpeval.core.fields.field import RationalFunction, rational, symbols_of
-from hpeval.core.fields.linear import PRIME, nullspace
+from hpeval.core.fields.linear import PRIME, nullspace, pivot_columns
 from hpeval.core.fields.polynomials import polynomial_in, primitive
 from hpeval.core.formulas.constants import Constant, read_constant
 from hpeval.core.holonomic.power_series import series_product
@@ -172,9 +172,7 @@ def _numeric_relation(columns: list[list[Any]]) -> list[fmpq] | None:
         return None if any(last) else [fmpq(1)]
     used = min(len(last), 2 * len(columns) + _EXTRA_ROWS)
     numerators, _ = fmpq_mat([column[:used] for column in others]).numer_denom()
-    echelon, rank = nmod_mat(numerators, PRIME).rref()
-    rows = [next(k for k in range(i, used) if echelon[i, k]) for i in range(rank)]
-    if rank < len(others):
+    if len(rows := pivot_columns(nmod_mat(numerators, PRIME))) < len(others):
         return None
     square = fmpq_mat([[column[k] for column in others] for k in rows])
     vector = [*square.solve(fmpq_mat([[-last[k]] for k in rows]), algorithm="dixon").entries(), fmpq(1)]
@@ -196,12 +194,12 @@ def relation_of_shape(
     """
     residues = _residues(terms, kind, first)
     columns = list(residues.columns(order, degree, residues.length(order)))
-    echelon, rank = nmod_mat(columns, residues.terms[0].modulus()).transpose().rref()
-    if rank == len(columns):
+    pivots = pivot_columns(nmod_mat(columns, residues.terms[0].modulus()).transpose())
+    if len(pivots) == len(columns):
         return None
     if symbols_of(terms):
         return []
-    count = next(k for k in range(rank + 1) if k == rank or not echelon[k, k]) + 1
+    count = min(set(range(len(columns))).difference(pivots)) + 1
     return _solved(_Data(terms, kind, first, series_product), order, count, variable, True) or []
 
 

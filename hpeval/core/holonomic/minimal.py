@@ -15,7 +15,7 @@ from functools import cache, cached_property
 
 from hpeval.core.fields.field import rational, symbols_of
 from hpeval.core.fields.polynomials import product, symbol
-from hpeval.core.fields.radicals import radicals_in
+from hpeval.core.fields.radicals import radicals_in, related_symbols
 from hpeval.core.fields.vectors import constant_relations
 from hpeval.core.formulas.constants import Constant, is_zero, plain
 from hpeval.core.formulas.symbols import is_decisive
@@ -25,7 +25,7 @@ from hpeval.core.operators.division import reduced_gcrd
 from hpeval.core.operators.operator import Operator
 from hpeval.core.solving.factoring.curvature import possible_orders
 from hpeval.core.solving.factoring.exterior import families
-from hpeval.core.solving.factoring.search import Search, related_symbols
+from hpeval.core.solving.factoring.search import Search
 from hpeval.core.solving.factoring.types import types
 from hpeval.errors import UnsupportedError
 

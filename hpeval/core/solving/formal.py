@@ -16,6 +16,7 @@ from functools import cached_property
 from math import gcd
 
 from hpeval.core.fields.field import RationalFunction
+from hpeval.core.fields.linear import inverse
 from hpeval.core.fields.polynomials import coefficient, falling
 from hpeval.core.solving.formal_fields import Extension, S, T
 from hpeval.core.solving.frobenius import Frobenius, Logs, Place, taylor_at
@@ -70,8 +71,8 @@ class FormalFamily:
     def duals(self) -> list[dict[Place, RationalFunction]]:
         """For each solution y of the basis, the free entries of the z with [z, y] = 1, and 0 for the others."""
         solutions, adjoints = (each.basis(self.top + 1) for each in (self.series, self.adjoint))
-        inverse = self.field.inverted([[self._concomitant(z, y) for y in solutions] for z in adjoints])
-        return [dict(zip(self.adjoint.places, row)) for row in inverse]
+        matrix = [[self._concomitant(z, y) for y in solutions] for z in adjoints]
+        return [dict(zip(self.adjoint.places, row)) for row in inverse(matrix, self.field.reduce)]
 
     def _concomitant(self, z: Sequence[Logs], y: Sequence[Logs]) -> RationalFunction:
         """Lagrange's [z, y], with w d/dw [z, y] = z M y - y M* z. It is constant, so only its term in 1 is computed.

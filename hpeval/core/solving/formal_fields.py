@@ -185,16 +185,3 @@ class Extension:
             gaps = {shift_between(other, prime, S, step): times for other, times in primes}
             if min(found := {n: times for n, times in gaps.items() if n is not None}) == 0:
                 yield *self.adjoin(prime), found
-
-    def inverted(self, matrix: list[list[RationalFunction]]) -> list[list[RationalFunction]]:
-        """The inverse of a regular matrix."""
-        size = len(matrix)
-        rows = [[*row, *(self.ring(int(i == j)) for j in range(size))] for i, row in enumerate(matrix)]
-        for j in range(size):
-            place = next(i for i in range(j, size) if rows[i][j])
-            rows[j], rows[place] = rows[place], rows[j]
-            inverse = self.inverse(rows[j][j])
-            pivot = [self.reduce(entry * inverse) for entry in rows[j]]
-            rows = [[self.reduce(x - row[j] * y) for x, y in zip(row, pivot)] for row in rows]
-            rows[j] = pivot
-        return [row[size:] for row in rows]

@@ -9,11 +9,11 @@ from typing import Any
 
 from hpeval.core.fields.field import RationalFunction, rational
 from hpeval.core.fields.polynomials import (
-    factors,
     falling,
     leading,
     polynomial_in,
     primitive,
+    rational_roots,
     remainder,
     symbol,
     valuation,
@@ -81,8 +81,7 @@ def integer_exponents(indicial: RationalFunction, generator: Generator) -> list[
     """The integers s at which an indicial polynomial vanishes, in increasing order."""
     if generator.kind != "Q":
         return indicial.integer_roots(EXPONENT)
-    linear = [p.coefficients(EXPONENT) for p, _ in factors(indicial, EXPONENT) if p.degree(EXPONENT) == 1]
-    found = (logarithm(-constant / slope, q_of(generator)) for constant, slope in linear)
+    found = (logarithm(root, q_of(generator)) for root in rational_roots(indicial, EXPONENT))
     return sorted(exponent for exponent in found if exponent is not None)
 
 

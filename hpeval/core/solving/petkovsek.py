@@ -14,9 +14,10 @@ from typing import Any
 
 from hpeval.core.fields.field import RationalFunction, rational
 from hpeval.core.fields.indices import excess
-from hpeval.core.fields.linear import dot, nullspace
+from hpeval.core.fields.linear import dot, identity
 from hpeval.core.fields.polynomials import (
     coefficient,
+    coefficient_rows,
     factors,
     leading,
     polynomial_in,
@@ -25,6 +26,7 @@ from hpeval.core.fields.polynomials import (
     symbol,
     valuation,
 )
+from hpeval.core.fields.quotients import Roots
 from hpeval.core.fields.radicals import radicals_in, reduced, roots, split
 from hpeval.core.operators.operator import Operator
 from hpeval.core.solving.indicial import EXPONENT, indicial_at_infinity, standard_form
@@ -184,16 +186,9 @@ def _growths(operator: Operator, orbit: Orbit) -> range:
 
 def _least_valuation(steps: list[list[RationalFunction]], prime: RationalFunction) -> int:
     """In the product of the companion matrices, each times its leading coefficient."""
-    size = len(steps[0]) - 1
-    columns = [[rational(int(i == j)) for i in range(size)] for j in range(size)]
+    columns = identity(len(steps[0]) - 1)
     for *lower, head in steps:
-        columns = [
-            [
-                *(head * entry for entry in column[1:]),
-                -sum((c * entry for c, entry in zip(lower, column)), rational(0)),
-            ]
-            for column in columns
-        ]
+        columns = [[*(head * entry for entry in column[1:]), -dot(lower, column)] for column in columns]
     return min(valuation(entry, prime) for column in columns for entry in column if entry)
 
 
@@ -238,7 +233,7 @@ def _with_modulus(
 
 def _factors(operator: Operator, modulus: RationalFunction) -> Iterator[RationalFunction]:
     """A basis over the field of z of the rational R with operator(z^n R) = 0."""
-    n, z, degree = operator.variable, symbol(BASE), modulus.degree(BASE)
+    n, z = operator.variable, symbol(BASE)
 
     def over(denominator: RationalFunction) -> Operator:
         cleared = primitive((operator / denominator).coefficients())
@@ -250,12 +245,6 @@ def _factors(operator: Operator, modulus: RationalFunction) -> Iterator[Rational
     reduced = over(denominator)
     indicial, growth = indicial_at_infinity(reduced)
     bound = bounded_degree(max([-growth - 1, *indicial.integer_roots(EXPONENT)]))
-    monomials = [symbol(n) ** j * z**m for j in range(bound + 1) for m in range(degree)]
-    images = [remainder(reduced(monomial), modulus, BASE) for monomial in monomials]
-    rows = [
-        [coefficient(coefficient(image, BASE, m), n, j) for image in images]
-        for j in range(bound + growth + 1)
-        for m in range(degree)
-    ]
-    for vector in nullspace(rows, len(monomials))[::degree]:
+    monomials = [symbol(n) ** j for j in range(bound + 1)]
+    for vector in Roots({BASE: modulus}).nullspace(coefficient_rows(map(reduced, monomials), n), bound + 1):
         yield dot(vector, monomials) / denominator

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from hpeval.core.fields.field import RationalFunction, common_field, rational
 from hpeval.core.fields.linear import dot, nullspace
-from hpeval.core.fields.polynomials import coefficient, common_denominator, primitive
+from hpeval.core.fields.polynomials import coefficient, coefficient_rows, common_denominator, primitive
 from hpeval.core.fields.radicals import radical_nullspace, reduced
 from hpeval.core.operators.division import with_reduced_roots
 from hpeval.core.operators.operator import Operator
@@ -64,9 +64,7 @@ def parametrised_polynomial_solutions(
     """
     x, tidy = operator.variable, reduced if radicals else rational
     _, parts, residuals = ansatz(operator, right_sides, radicals)
-    degrees = range(max((residual.degree(x) for residual in residuals), default=-1) + 1)
-    rows = [[coefficient(residual, x, degree) for residual in residuals] for degree in degrees]
-    kernel = (radical_nullspace if radicals else nullspace)(rows, len(parts))
+    kernel = (radical_nullspace if radicals else nullspace)(coefficient_rows(residuals, x), len(parts))
     return [(tidy(dot(parts, vector)), vector[len(parts) - len(right_sides) :]) for vector in kernel]
 
 

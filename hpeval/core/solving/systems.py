@@ -9,9 +9,9 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from hpeval.core.fields.field import Field, RationalFunction
-from hpeval.core.fields.linear import dot, nullspace
+from hpeval.core.fields.linear import dot, inverse, nullspace
 from hpeval.core.fields.polynomials import common_denominator, primitive
-from hpeval.core.fields.vectors import Vector, combination, constant_relations
+from hpeval.core.fields.vectors import Vector, combination, combined, constant_relations
 from hpeval.core.operators.action import Action, Block, restricted
 from hpeval.core.operators.algebra import OreAlgebra
 from hpeval.core.operators.generator import Generator
@@ -176,8 +176,7 @@ def system_solutions(
     else:
         if nullspace(rows):
             raise InputError("the matrix of a recurrence must be invertible. Remove its dependent unknowns.")
-        inverse = nullspace([[*row, *(int(i == j) for j in range(size))] for i, row in enumerate(rows)])
-        images = [{i: -c / v[size + j] for i, c in enumerate(v[:size]) if c} for j, v in enumerate(inverse)]
+        images = [combined(enumerate(column)) for column in zip(*inverse(rows))]
         targets = [combination(side, images) for side in sides]
     solutions = System(generator, algebra.field, images.__getitem__).antidifferences(targets, range(size))
     return [

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from hpeval.core.fields.field import RationalFunction, rational
-from hpeval.core.fields.linear import dot, nullspace, solve
+from hpeval.core.fields.linear import dot, identity, nullspace, solve
 from hpeval.core.fields.polynomials import common_denominator
 from hpeval.core.fields.radicals import radicals_in, reduced
 from hpeval.core.formulas.constants import exact, is_zero, plain
@@ -73,12 +73,11 @@ class LinearSystem:
         for place, function in enumerate(self.forcing):
             if function == ZERO:
                 continue
-            *lower, leading = differential_equation_of(function, self.variable).coefficients()
-            size, order = len(rows), len(lower)
+            own = differential_equation_of(function, self.variable).companion_matrix()
+            size, order = len(rows), len(own)
             firsts = [row[place] for row in self.weights] + [zero] * (size - len(self.weights))
             rows = [row + [first, *[zero] * order][:order] for row, first in zip(rows, firsts)]
-            rows += ([rational(int(j == size + k)) for j in range(size + order)] for k in range(1, order))
-            rows += [[zero] * size + [-c / leading for c in lower]] * bool(order)
+            rows += ([zero] * size + row for row in own)
         return rows
 
     def equation_of(self, name: str) -> LinearEquation:
@@ -88,7 +87,7 @@ class LinearSystem:
         x*Dx^2 - Dx - x^2
         """
         columns = list(zip(*self._homogeneous))
-        rows = [[rational(int(j == self.state.index((name, 0)))) for j in range(len(columns))]]
+        rows = [identity(len(columns))[self.state.index((name, 0))]]
         for _ in columns:
             last = rows[-1]
             rows.append(
@@ -122,7 +121,7 @@ class SystemSeries:
             for row in system.weights
         )
         self._g = [taylor_source(side, x, plain(centre)) for side in sides]
-        self._terms = [[[rational(int(i == j)) for j in range(size + 1)] for i in range(size)]]
+        self._terms = [identity(size + 1)[:-1]]
         self._is_singular = is_zero(self._q[0])
         if self._is_singular and is_zero(self._q[1]):
             raise self._undetermined()
@@ -178,8 +177,8 @@ def _solved(left: Rows, right: Rows) -> Rows | None:
     if radicals_in(*(entry for row in left for entry in row)):
         # `nullspace` took them for parameters. If they make the determinant zero, the inverse divides by zero.
         try:
-            for j in range(len(left)):
-                for entry in solve(left, [int(i == j) for i in range(len(left))]) or ():
+            for unit in identity(len(left)):
+                for entry in solve(left, unit) or ():
                     reduced(entry)
         except ZeroDivisionError:
             return None
@@ -264,20 +263,15 @@ def _system(
         )
     state, zero = [(name, k) for name, order in tops for k in range(order)], rational(0)
     right = [
-        [*(-table.get(key, zero) for key in state), *(rational(int(i == j)) for j in range(len(rows)))]
-        for i, table in enumerate(tables)
+        [*(-table.get(key, zero) for key in state), *unit] for table, unit in zip(tables, identity(len(rows)))
     ]
     if (solved := _solved([[table.get(key, zero) for key in tops] for table in tables], right)) is None:
         raise UnsupportedError(
             f'the system cannot be solved for the highest derivatives of its unknowns. Write it as in "{_EXAMPLE}".'
         )
-    width = len(state) + len(rows)
-    full = [
-        list(map(reduced, solved[tops.index(key)]))
-        if key in tops
-        else [rational(int(j == place + 1)) for j in range(width)]
-        for place, key in enumerate((name, k + 1) for name, k in state)
-    ]
+    units = identity(len(state) + len(rows))
+    derivatives = dict(zip(state, units)) | {top: list(map(reduced, row)) for top, row in zip(tops, solved)}
+    full = [derivatives[name, k + 1] for name, k in state]
     matrix, weights = [row[: len(state)] for row in full], [row[len(state) :] for row in full]
     return LinearSystem(variable, tuple(state), matrix, weights, forcing, ini)
 

@@ -7,7 +7,8 @@ condition is linear in them, and they are unique where the determinant of those 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from hpeval.core.fields.field import RationalFunction, rational
+from hpeval.core.fields.field import RationalFunction
+from hpeval.core.fields.linear import gauss_jordan
 from hpeval.core.fields.radicals import reduced
 from hpeval.core.formulas.conditions import Condition
 from hpeval.core.formulas.constants import Constant, exact, is_zero
@@ -125,20 +126,15 @@ def _sampled(formula: Expr, x: str, condition: typed.Condition) -> RationalFunct
 def combination_weights(
     columns: Sequence[Sequence[Constant]], sides: Sequence[Constant]
 ) -> tuple[list[Expr], list[Condition]]:
-    """The combination of the columns that gives the sides, and where it is the only one; by Gauss and Jordan.
+    """The combination of the columns that gives the sides, and where it is the only one.
 
-    >>> (weight,), conditions = combination_weights([[rational("a")]], [2])
+    >>> (weight,), conditions = combination_weights([["a"]], [2])
     >>> print(weight, conditions)
     2/a [a != 0]
     """
-    rows, determinant = [list(map(rational, row)) for row in zip(*columns, sides)], rational(1)
-    for j in range(len(rows)):
-        if (place := next((i for i in range(j, len(rows)) if not is_zero(rows[i][j])), None)) is None:
-            raise InputError(
-                "the conditions are not independent: no solution meets them, or many do. Change one."
-            )
-        rows[j], rows[place] = rows[place], rows[j]
-        determinant, pivot = reduced(determinant * rows[j][j]), [reduced(c / rows[j][j]) for c in rows[j]]
-        rows = [[reduced(c - row[j] * d) for c, d in zip(row, pivot)] for row in rows]
-        rows[j] = pivot
-    return [row[-1].to_expr(factored=True) for row in rows], not_zero_function(determinant, "")
+    if (found := gauss_jordan(zip(*columns, sides), reduced, is_zero)) is None:
+        raise InputError(
+            "the conditions are not independent: no solution meets them, or many do. Change one."
+        )
+    determinant, weights = found
+    return [weight.to_expr(factored=True) for (weight,) in weights], not_zero_function(determinant, "")

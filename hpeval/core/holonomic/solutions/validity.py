@@ -11,7 +11,8 @@ from math import inf
 
 from flint import fmpq
 
-from hpeval.core.fields.field import RationalFunction, rational, symbols_of
+from hpeval.core.fields.field import RationalFunction, symbols_of
+from hpeval.core.fields.linear import gauss_jordan
 from hpeval.core.fields.polynomials import common_denominator, primitive, product, symbol
 from hpeval.core.fields.radicals import radicals_in, reduced
 from hpeval.core.formulas.conditions import INTEGER, Condition, compared
@@ -131,15 +132,13 @@ def _determinant(
     functions: Sequence[tuple[RationalFunction, Callable[[RationalFunction], RationalFunction]]],
 ) -> RationalFunction:
     """Up to its sign, of the regular matrix whose rows are u, step(u), step(step(u)), ... for each u and its step."""
-    rows, determinant = [[u] for u, _ in functions], rational(1)
+    rows = [[u] for u, _ in functions]
     for row, (_, step) in zip(rows, functions):
         while len(row) < len(rows):
             row.append(step(row[-1]))
-    while rows:
-        pivot, *rest = rows.pop(next(j for j, row in enumerate(rows) if row[0]))
-        determinant = reduced(determinant * pivot)
-        rows = [[reduced(c - row[0] * d / pivot) for c, d in zip(row[1:], rest)] for row in rows]
-    return determinant
+    found = gauss_jordan(rows, reduced)
+    assert found, "the functions are independent at generic values"
+    return found[0]
 
 
 def valid_indices(formulas: Sequence[Expr], rhs: Expr, n: str) -> list[Condition]:

@@ -19,7 +19,7 @@ from flint import fmpq
 
 from hpeval.core.fields.field import RationalFunction
 from hpeval.core.fields.indices import excess
-from hpeval.core.fields.polynomials import coefficient, factors, leading, remainder, trace_modulo
+from hpeval.core.fields.polynomials import factors, remainder, trace_modulo
 from hpeval.core.fields.radicals import inverse_modulo
 from hpeval.core.operators.operator import Operator
 from hpeval.core.solving.factoring.types import Part, Type, subset_totals
@@ -115,9 +115,8 @@ class Exponents:
             value = remainder(above * inverse_modulo(below, prime, x), prime, x)
         groups = []
         for exponent in (*range(len(lower) - 1), value + len(lower) - 1):
-            numerator = remainder(exponent * prime.derivative(x), prime, x)
-            trace = coefficient(numerator, x, degree - 1) / leading(prime, x)
-            groups.append((1, (self._field.zero, numerator / prime, trace)))
+            poles = remainder(exponent * prime.derivative(x), prime, x) / prime
+            groups.append((1, (self._field.zero, poles, trace_modulo(self._field(exponent), prime, x))))
         return _Place(unit, degree, groups, fmpq(0), 1, value.as_integer())
 
     def _place(self, prime: RationalFunction | None) -> _Place:

@@ -8,23 +8,25 @@ The u solve a twisted operator with algebraic coefficients. Its conjugates have 
 rational solutions span them.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
-from itertools import product
-from math import prod
 
 from hpeval.core.fields.field import RationalFunction, rational, symbols_of
 from hpeval.core.fields.indices import excess
 from hpeval.core.fields.linear import dot
-from hpeval.core.fields.polynomials import coefficient, factors, leading, polynomial_in, remainder, symbol
+from hpeval.core.fields.polynomials import (
+    coefficient_rows,
+    common_denominator,
+    factors,
+    polynomial_in,
+    rational_roots,
+    symbol,
+)
+from hpeval.core.fields.quotients import Roots
 from hpeval.core.fields.radicals import inverse_modulo, moduli_of, quartic_roots, reduced, roots
 from hpeval.core.fields.vectors import (
     Vector,
     combination,
-    combined,
-    constant_relations,
-    first_relation,
     weights_of,
 )
 from hpeval.core.operators.algebra import OreAlgebra, operator_from
@@ -60,7 +62,7 @@ def rates(operator: Operator) -> list[Rate]:
     if x not in symbols_of(monic):
         primes = [prime for prime, _ in factors(polynomial_in(EIGENVALUE, monic), EIGENVALUE)]
         return list(dict.fromkeys(rate for prime in primes for rate in _at_roots(symbol(EIGENVALUE), prime)))
-    for each in reversed(factor(_Roots(moduli_of(monic)).norm(operator))):
+    for each in reversed(factor(_norm(Roots(moduli_of(monic)), operator))):
         if not any(multipliers(each, rate) for rate in found):
             found += [_plain(_least_residues(rate, x), x) for rate in _own_rates(each)]
     return found
@@ -88,9 +90,7 @@ def _plain(rate: Rate, x: str) -> Rate:
     """A constant rate is itself the root that the modulus gives."""
     if rate.modulus is None or x in rate.value.symbols():
         return rate
-    ring = _Roots(rate.moduli)
-    relation = first_relation(ring.coordinates(rational(1)), partial(ring.times, rate.value))[1]
-    return Rate(symbol(EIGENVALUE), polynomial_in(EIGENVALUE, relation))
+    return Rate(symbol(EIGENVALUE), polynomial_in(EIGENVALUE, Roots(rate.moduli).powers(rate.value)[1]))
 
 
 def _least_residues(rate: Rate, x: str) -> Rate:
@@ -101,16 +101,12 @@ def _least_residues(rate: Rate, x: str) -> Rate:
     """
     value, own = rate.value, rate.moduli
     for prime, numerator in hermite_reduction(value, x)[1].items():
-        ring, slope = _Roots({x: prime} | own), prime.derivative(x)
-        c = numerator * inverse_modulo(slope, prime, x)
-        powers, relation = first_relation(ring.coordinates(rational(1)), partial(ring.times, c))
+        ring, slope = Roots({x: prime} | own), prime.derivative(x)
+        powers, relation = ring.powers(numerator * inverse_modulo(slope, prime, x))
         minimal = polynomial_in(_RESIDUE, relation)
-        for linear in (each for each, _ in factors(minimal, _RESIDUE) if each.degree(_RESIDUE) == 1):
-            there, rest = (
-                {_RESIDUE: (k := -coefficient(linear, _RESIDUE, 0) / leading(linear, _RESIDUE))},
-                minimal / linear,
-            )
-            indicator = combination((rest / rest.substitute(there)).coefficients(_RESIDUE), powers)
+        for k in rational_roots(minimal, _RESIDUE):
+            rest = minimal / (symbol(_RESIDUE) - k)
+            indicator = combination((rest / rest.substitute({_RESIDUE: k})).coefficients(_RESIDUE), powers)
             value += (excess(-k) + 1) * ring.value(ring.times(slope, indicator)) / prime
     return Rate(value, rate.modulus)
 
@@ -133,61 +129,30 @@ def _solutions(
     """A basis of the pairs (u, c) for which the operator maps u h to c rhs h."""
     top = operator.leading_coefficient()
     monic, rhs = [reduced(c / top) for c in operator.coefficients()], reduced(rhs / top)
-    field = _Roots(rate.moduli | moduli_of([*monic, rhs]))
+    field = Roots(rate.moduli | moduli_of([*monic, rhs]))
     twisted = polynomial_at(monic, operator.algebra.gen() + rate.value)
-    spanning = rational_solutions(field.norm(twisted, rhs)) if twisted.order() else [rhs]
-    units, x = list(field.monomials.values()), operator.variable
+    spanning = rational_solutions(_norm(field, twisted, rhs)) if twisted.order() else [rhs]
     images = [*map(twisted, spanning), *([-rhs] if rhs else [])]
-    relations = constant_relations([field.coordinates(image * unit) for image in images for unit in units], x)
-    for relation in relations[:: len(units)]:
-        weights = [dot(relation[j : j + len(units)], units) for j in range(0, len(relation), len(units))]
+    multiple = common_denominator(images)
+    rows = coefficient_rows((image * multiple for image in images), operator.variable)
+    for weights in field.nullspace(rows, len(images)):
         yield reduced(dot(weights, spanning)), weights[-1] if rhs else rhs
 
 
-class _Roots:
-    """Polynomials in some roots, given by their minimal polynomials."""
+def _norm(field: Roots, operator: Operator, rhs: RationalFunction | None = None) -> Operator:
+    """An operator over K(x) that annihilates each y which this one maps to the right side, or to 0."""
+    *lower, top = operator.coefficients()
+    last = {j: reduced(-c / top) for j, c in enumerate(lower)} | ({_ONE: reduced(rhs / top)} if rhs else {})
 
-    def __init__(self, moduli: Mapping[str, RationalFunction]) -> None:
-        self._moduli = moduli
-        self.monomials = {
-            powers: prod((symbol(name) ** k for name, k in zip(moduli, powers)), start=rational(1))
-            for powers in product(*(range(modulus.degree(name)) for name, modulus in moduli.items()))
+    def image(key: tuple[int, tuple[int, ...]]) -> Vector:
+        j, powers = key
+        if j + 1 < len(lower) or j == _ONE:
+            return {} if j == _ONE else {(j + 1, powers): rational(1)}
+        unit = field.monomials[powers]
+        return {
+            (k, other): c for k, value in last.items() for other, c in field.coordinates(value * unit).items()
         }
 
-    def coordinates(self, value: RationalFunction) -> Vector:
-        found: Vector = {(): value}
-        for name, modulus in self._moduli.items():
-            found = {
-                (*powers, k): c
-                for powers, part in found.items()
-                for k, c in enumerate(remainder(part, modulus, name).coefficients(name))
-            }
-        return combined(found.items())
-
-    def value(self, vector: Vector) -> RationalFunction:
-        return dot(list(vector.values()), [self.monomials[powers] for powers in vector])
-
-    def times(self, factor: RationalFunction, vector: Vector) -> Vector:
-        return self.coordinates(factor * self.value(vector))
-
-    def norm(self, operator: Operator, rhs: RationalFunction | None = None) -> Operator:
-        """An operator over K(x) that annihilates each y which this one maps to the right side, or to 0."""
-        *lower, top = operator.coefficients()
-        last = {j: reduced(-c / top) for j, c in enumerate(lower)} | (
-            {_ONE: reduced(rhs / top)} if rhs else {}
-        )
-
-        def image(key: tuple[int, tuple[int, ...]]) -> Vector:
-            j, powers = key
-            if j + 1 < len(lower) or j == _ONE:
-                return {} if j == _ONE else {(j + 1, powers): rational(1)}
-            unit = self.monomials[powers]
-            return {
-                (k, other): c
-                for k, value in last.items()
-                for other, c in self.coordinates(value * unit).items()
-            }
-
-        start = {(0, next(iter(self.monomials))): rational(1)} if lower else {}
-        found = least_operator(OreAlgebra(operator.algebra.generator), start, image)
-        return operator_from(operator.algebra.generator, found.coefficients())
+    start = {(0, next(iter(field.monomials))): rational(1)} if lower else {}
+    found = least_operator(OreAlgebra(operator.algebra.generator), start, image)
+    return operator_from(operator.algebra.generator, found.coefficients())

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 
 from hpeval.core.fields.field import Field, RationalFunction, rational
 from hpeval.core.fields.linear import Row
-from hpeval.core.fields.polynomials import factors, polynomial_in, symbol
+from hpeval.core.fields.polynomials import polynomial_in, rational_roots, symbol
 from hpeval.core.fields.vectors import Vector, first_relation
 from hpeval.core.operators.algebra import OreAlgebra
 from hpeval.core.operators.generator import Generator
@@ -58,5 +58,4 @@ class Points:
             self.is_complete = False
             return list(map(rational, _TRIED))
         minimal = polynomial_in(_ROOT, first_relation(ideal.coordinates(1), ideal.actions[place])[1])
-        linear = (p.coefficients(_ROOT) for p, _ in factors(minimal, _ROOT) if p.degree(_ROOT) == 1)
-        return [-constant / slope for constant, slope in linear]
+        return rational_roots(minimal, _ROOT)

@@ -12,7 +12,15 @@ from math import comb
 from hpeval.core.errors import brief
 from hpeval.core.fields.field import symbols_of
 from hpeval.core.fields.linear import Row, dot
-from hpeval.core.fields.polynomials import coefficient, factors, polynomial_in, valuation
+from hpeval.core.fields.polynomials import (
+    coefficient,
+    factors,
+    polynomial_in,
+    rational_roots,
+    symbol,
+    valuation,
+)
+from hpeval.core.fields.radicals import related_symbols
 from hpeval.core.operators.morphisms import rewritten
 from hpeval.core.operators.operator import Operator
 from hpeval.core.solving.factoring.curvature import possible_orders
@@ -24,7 +32,6 @@ from hpeval.core.solving.factoring.quadrics import Points
 from hpeval.core.solving.factoring.types import LocalData
 from hpeval.core.solving.factoring.valuations import Valuations
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import CONSTANTS
 
 MAX_FACTORED_ORDER = 30
 MAX_FAMILY_DIMENSION = 12
@@ -68,12 +75,6 @@ def plain_form(operator: Operator) -> Operator:
             f"operators in {operator.algebra.generator.name} cannot be factored. Use a derivative or a shift."
         )
     return rewritten(operator, ("D" if operator.kind in "DT" else "S") + operator.variable).normalize()
-
-
-def related_symbols(names: frozenset[str]) -> list[str]:
-    """Those that stand for constants, unless they are known to be algebraically independent of the rest."""
-    constants = sorted(name for name in names if name in CONSTANTS or not name.isidentifier())
-    return [] if constants in (["e"], ["pi"]) else constants
 
 
 class Search:
@@ -183,10 +184,6 @@ class Search:
         x, zero = self.operator.variable, self.operator.algebra.field.zero
         tops = [each.terms.get((family.order,), zero) for each in family.operators]
         yield [coefficient(top, x, max(each.degree(x) for each in tops)) for top in tops]
-        for prime, _ in factors(self.operator.leading_coefficient(), x):
-            if prime.degree(x) == 1 and any(tops):
-                least, (constant, slope) = (
-                    min(valuation(top, prime) for top in tops if top),
-                    prime.coefficients(x),
-                )
-                yield [(top / prime**least).substitute({x: -constant / slope}) for top in tops]
+        for root in rational_roots(self.operator.leading_coefficient(), x) if any(tops) else ():
+            least = min(valuation(top, (symbol(x) - root).numer()) for top in tops if top)
+            yield [(top / (symbol(x) - root) ** least).substitute({x: root}) for top in tops]

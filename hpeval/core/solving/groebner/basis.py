@@ -10,7 +10,7 @@ from functools import cache
 from heapq import heappop, heappush
 from typing import Any
 
-from hpeval.core.fields.polynomials import common_denominator, primitive
+from hpeval.core.fields.polynomials import common_denominator, primitive, terms_in
 from hpeval.core.fields.vectors import Vector, combination
 from hpeval.core.operators.algebra import OreAlgebra
 from hpeval.core.operators.operator import Exponents, Operator, moved
@@ -72,15 +72,12 @@ class Basis:
         self._complete([self.encode(_cleared(row)) for row in rows])
 
     def encode(self, row: Sequence[Operator]) -> Vector:
-        terms = [((p, key), value) for p, operator in enumerate(row) for key, value in operator.terms.items()]
-        for name in self.polynomial:
-            terms = [
-                ((p, (*key, j)), c)
-                for (p, key), value in terms
-                for j, c in enumerate(value.coefficients(name))
-                if c
-            ]
-        return dict(terms)
+        return {
+            (position, (*key, *powers)): c
+            for position, operator in enumerate(row)
+            for key, value in operator.terms.items()
+            for powers, c in terms_in(value, self.polynomial).items()
+        }
 
     def decode(self, element: Vector, length: int = 1) -> list[Operator]:
         row, count = [self.algebra(0)] * length, len(self.algebra.names)

@@ -16,14 +16,20 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from heapq import heappop, heappush
 from itertools import product
-from math import prod
 from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
 
 from hpeval.core.fields.field import RationalFunction, rational
-from hpeval.core.fields.linear import Row, dot
-from hpeval.core.fields.polynomials import common_denominator, factors, polynomial_in, symbol
+from hpeval.core.fields.linear import Row, dot, identity, inverse
+from hpeval.core.fields.polynomials import (
+    common_denominator,
+    factors,
+    monomial,
+    polynomial_in,
+    symbol,
+    terms_in,
+)
 from hpeval.core.fields.radicals import radical_nullspace, reduced, roots
 from hpeval.core.fields.vectors import Vector, combination, combined, first_relation, weights_of
 from hpeval.errors import InputError, UnsupportedError
@@ -71,21 +77,12 @@ class _Monomials:
     def key(self, powers: Powers) -> tuple[fmpq, Powers]:
         return sum((w * k for w, k in zip(self._weights, powers)), fmpq(0)), powers
 
-    def terms(self, polynomial: RationalFunction) -> dict[Powers, RationalFunction]:
-        found: dict[Powers, RationalFunction] = {(): polynomial}
-        for x in self.names:
-            found = {(*m, k): c for m, part in found.items() for k, c in enumerate(part.coefficients(x)) if c}
-        return found
-
     def greatest(self, polynomial: RationalFunction) -> tuple[Powers, RationalFunction]:
-        return min(self.terms(polynomial).items(), key=lambda term: self.key(term[0]))
+        return min(terms_in(polynomial, self.names).items(), key=lambda term: self.key(term[0]))
 
     def valuation(self, value: RationalFunction) -> tuple[fmpq, Powers]:
         top, bottom = (self.greatest(part)[0] for part in (value.numer(), value.denom()))
         return self.key(tuple(a - b for a, b in zip(top, bottom)))
-
-    def value(self, powers: Powers) -> RationalFunction:
-        return prod((symbol(x) ** k for x, k in zip(self.names, powers)), start=rational(1))
 
 
 def nilsson_series(ideal: Ideal, order: int, weights: Mapping[str, Any] | None) -> list[NilssonSeries]:
@@ -142,24 +139,26 @@ class _System:
         shift, scale = monomials.greatest(q)
 
         def terms(value: RationalFunction) -> dict[Powers, RationalFunction]:
-            return {_moved(m, shift, -1): c / scale for m, c in monomials.terms(value * q).items()}
+            return {_moved(m, shift, -1): c / scale for m, c in terms_in(value * q, monomials.names).items()}
 
         self._q = terms(rational(1))
         expanded = [[list(map(terms, row)) for row in matrix] for matrix in matrices]
         steps = {m for matrix in expanded for row in matrix for entry in row for m in entry} | set(self._q)
         self._steps = sorted(steps - {self._zero}, key=monomials.key)
         if self._steps and not monomials.key(self._steps[0])[0]:
-            raise InputError(f"{monomials.value(self._steps[0])} has the weight 0. Choose other weights.")
+            raise InputError(
+                f"{monomial(monomials.names, self._steps[0])} has the weight 0. Choose other weights."
+            )
         layers = {
             m: [[[entry.get(m, rational(0)) for entry in row] for row in matrix] for matrix in expanded]
             for m in (self._zero, *self._steps)
         }
         self._exponents, vectors = zip(*_eigenvectors(layers[self._zero]))
         self._first = [vector[0] for vector in vectors]
-        inverse = _inverse([list(row) for row in zip(*vectors)])
+        duals = inverse(list(zip(*vectors)), reduced)
         self._layers = {
             m: [
-                [[reduced(dot(left, _times(matrix, v))) for v in vectors] for left in inverse]
+                [[reduced(dot(left, _times(matrix, v))) for v in vectors] for left in duals]
                 for matrix in layer
             ]
             for m, layer in layers.items()
@@ -214,15 +213,14 @@ class _System:
             if (i := next((i for i, e in enumerate(own) if e != exponents[i]), None)) is not None:
                 better.append(reduced((slopes[i] - y.derivative(self._logs[i])) / (exponents[i] - own[i])))
             else:  # Euler's formula gives a polynomial from its gradient, degree by degree.
-                logs = _Monomials(self._logs, None)
-                radial = logs.terms(reduced(dot(slopes, list(map(symbol, self._logs)))))
-                better.append(start[j] + sum(c * logs.value(k) / sum(k) for k, c in radial.items()))
+                radial = terms_in(reduced(dot(slopes, list(map(symbol, self._logs)))), self._logs)
+                better.append(start[j] + sum(c * monomial(self._logs, k) / sum(k) for k, c in radial.items()))
         return better
 
     def _written(self, exponents: Row, parts: list[tuple[Powers, RationalFunction]]) -> NilssonSeries:
         """From its first term, in which the highest power of the logarithms gets the coefficient 1."""
         logs, names, (first, top) = _Monomials(self._logs, None), self._monomials.names, parts[0]
-        scale = max(logs.terms(top).items(), key=lambda term: logs.key(term[0]))[1]
+        scale = max(terms_in(top, self._logs).items(), key=lambda term: logs.key(term[0]))[1]
         series = (
             mul(reduced(part / scale).to_expr(factored=True), *_powers(names, _moved(m, first, -1)))
             for m, part in parts
@@ -244,20 +242,12 @@ def _times(matrix: Matrix, vector: Row) -> Row:
     return [dot(row, vector) for row in matrix]
 
 
-def _inverse(matrix: Matrix) -> Matrix:
-    size = len(matrix)
-    kernel = radical_nullspace(
-        [[*row, *(rational(-int(i == j)) for j in range(size))] for i, row in enumerate(matrix)], 2 * size
-    )
-    return [[reduced(vector[i] / vector[size + j]) for j, vector in enumerate(kernel)] for i in range(size)]
-
-
 def _eigenvectors(matrices: list[Matrix], conditions: Sequence[Row] = ()) -> Iterator[tuple[Row, Row]]:
     """Joint eigenvalues of commuting matrices, each with every vector of a basis of its generalised eigenspace."""
     matrix, *others = matrices
     size = len(matrix)
     for value in _eigenvalues(matrix):
-        rows = [[rational(int(i == j)) for j in range(size)] for i in range(size)]
+        rows = identity(size)
         for _ in range(size):
             rows = [
                 [reduced(dot(row, column) - value * c) for c, column in zip(row, zip(*matrix))]
