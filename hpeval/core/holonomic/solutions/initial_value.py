@@ -65,7 +65,8 @@ def solve_initial_value(text: str, ini: str | None, assume: Any = None) -> Resul
 
 
 def _sequence(equation: LinearEquation, initial: InitialValues) -> Result:
-    rule, first = Recurrence.typed(equation, initial)[0], min(initial.values, default=0)
+    rule = Recurrence.typed(equation, initial)[0]
+    first = min(initial.values, default=rule.start)
     terms: list[Constant] = []
 
     def term(index: int) -> Constant:

@@ -85,3 +85,16 @@ def test_constants_with_hidden_relations_leave_the_closed_form_open():
 def test_cosines_in_the_characteristic_polynomial(equation, ini, expected):
     closed = substitute(solve_initial_value(equation, ini).closed_form, {"n": 7})
     assert abs(value(closed, {}) - value(parse(expected), {})) < 1e-10
+
+
+@pytest.mark.parametrize(
+    ("text", "index"),
+    [
+        ("u(n) = 2*u(n-1) for n >= 0", -1),
+        ("u(n+2) = u(n) + 1 for n >= -3", -3),
+        ("u(n+1) = u(n) for n >= 4", 4),
+    ],
+)
+def test_blank_values_are_not_taken_for_zeros(text, index):
+    with pytest.raises(InputError, match=rf"u\({index}\) is missing"):
+        solve_initial_value(text, " ")
