@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from functools import cache
+from math import prod
 from typing import Any
 
 from flint import fmpq, fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
@@ -108,10 +109,7 @@ class Field:
             case Add(terms):
                 return sum(map(self._read, terms), self.zero)
             case Mul(factors):
-                result = self.one
-                for factor in factors:
-                    result *= self._read(factor)
-                return result
+                return prod(map(self._read, factors), start=self.one)
             case Pow(base, Number(exponent)) if exponent.q == 1:
                 return self._read(base) ** int(exponent.p)
         if str(expr) in self.names:

@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from itertools import islice
 from math import factorial
 from typing import Any, Self
 
@@ -29,7 +28,7 @@ from hpeval.core.holonomic.power_series import series_composition, series_produc
 from hpeval.core.holonomic.precursive import PRecursive
 from hpeval.core.holonomic.reading.equation import LinearEquation, as_equation, read_algebraic
 from hpeval.core.holonomic.reading.initial import read_initial
-from hpeval.core.holonomic.recurrence import TaylorRecurrence, at_integers, derivative_name, weighted_sum
+from hpeval.core.holonomic.recurrence import TaylorRecurrence, derivative_name
 from hpeval.core.holonomic.taylor import taylor_source
 from hpeval.core.operators.division import with_reduced_roots
 from hpeval.core.operators.morphisms import generating_equation, series_recurrence
@@ -67,9 +66,9 @@ class DFinite(Holonomic):
         source = taylor_source(right, x, point)
         source(0)  # The operator may never ask for it, and would then hide a branch point of the right side.
         rule = TaylorRecurrence(*_recurrence(own, point), source, given, unknown, point)
-        self._define(operator, point, rule.coefficient)
+        self._define(operator, point, rule.value)
         for index in rule.decisive_indices():
-            rule.coefficient(index)
+            rule.value(index)
 
     def _define(self, operator: Operator, point: Constant, source: Callable[[int], Constant]) -> None:
         self.operator, self.point = simplified(simplified(operator).normalize()), point
@@ -299,21 +298,11 @@ class DFinite(Holonomic):
         """
         from hpeval.core.holonomic.minimal import Solution, minimal_operator
 
-        values, terms = self._sequence.values(), list[Constant]()
-
-        def image(operator: Operator) -> Callable[[int], Constant]:
-            recurrence, lift = _recurrence(operator, self.point)
-            weights = [at_integers(c, recurrence.variable) for c in recurrence.coefficients()]
-
-            def coefficient(k: int) -> Constant:
-                indices = range(k - lift, k - lift + len(weights))
-                terms.extend(islice(values, max(indices.stop - len(terms), 0)))
-                return plain(weighted_sum(weights, k - lift, [terms[m] if m >= 0 else 0 for m in indices]))
-
-            return coefficient
-
         solution = Solution(
-            self.operator, image, lambda left, source: not self.assemble(left, self.point, source)
+            self.operator,
+            self._sequence.values(),
+            lambda operator: _recurrence(operator, self.point),
+            lambda left, source: not self.assemble(left, self.point, source),
         )
         function = self.assemble(minimal_operator(solution, proven), self.point, self._sequence.value)
         function._polynomial = self._polynomial

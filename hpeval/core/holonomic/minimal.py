@@ -8,10 +8,10 @@ of the R_i(f) is a linear condition on the weights. An R found in either way is 
 R(f) = 0 by the initial values of that solution of Q.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from dataclasses import dataclass, field, replace
+from itertools import islice
 
 from hpeval.core.fields.field import rational, symbols_of
 from hpeval.core.fields.polynomials import product, symbol
@@ -21,6 +21,7 @@ from hpeval.core.formulas.constants import Constant, is_zero, plain
 from hpeval.core.formulas.symbols import is_decisive
 from hpeval.core.holonomic.base import simplified
 from hpeval.core.holonomic.guessing import KINDS, find_relation, relation_of_shape
+from hpeval.core.holonomic.recurrence import at_integers, weighted_sum
 from hpeval.core.operators.division import reduced_gcrd
 from hpeval.core.operators.operator import Operator
 from hpeval.core.solving.factoring.curvature import possible_orders
@@ -43,14 +44,31 @@ Source = Callable[[int], Constant]  # The terms, or the Taylor coefficients, cou
 class Solution:
     """A function or a sequence f. `operator` is normalised, and annihilates it.
 
-    `image` gives R(f) for an R with polynomial coefficients, `vanishes` decides whether a solution of an operator is
-    zero.
+    `values` yields its terms. For an R with polynomial coefficients, `on_terms` gives a recurrence and an s such that
+    the term n + s of R(f) is that recurrence applied to the terms at n. `vanishes` decides whether a solution of an
+    operator is zero.
     """
 
     operator: Operator
-    image: Callable[[Operator], Source]
+    values: Iterator[Constant]
+    on_terms: Callable[[Operator], tuple[Operator, int]]
     vanishes: Callable[[Operator, Source], bool]
     first: int = 0  # The index of the term that counts as 0.
+    _terms: list[Constant] = field(default_factory=list)
+
+    def term(self, k: int) -> Constant:
+        self._terms.extend(islice(self.values, max(k + 1 - len(self._terms), 0)))
+        return self._terms[k] if k >= 0 else 0
+
+    def image(self, operator: Operator) -> Source:
+        recurrence, lift = self.on_terms(operator)
+        weights = [at_integers(c, recurrence.variable) for c in recurrence.coefficients()]
+
+        def image_term(k: int) -> Constant:
+            window = [self.term(k - lift + j) for j in range(len(weights))]
+            return plain(weighted_sum(weights, self.first + k - lift, window))
+
+        return image_term
 
     def divisor(self, candidate: Operator) -> Operator | None:
         """The candidate's greatest common right divisor with the operator, if that annihilates f."""
@@ -58,15 +76,11 @@ class Solution:
         left = simplified(self.operator // common).normalize()
         return common if self.vanishes(left, self.image(common)) else None
 
-    @cached_property
-    def _term(self) -> Source:
-        return cache(self.image(self.operator.algebra(1)))
-
     def short_terms(self, count: int) -> list[Constant] | None:
         """The first terms, unless parameters of the operator make them long, or their constants may be related."""
         if symbols_of(self.operator.coefficients()) - {self.operator.variable}:
             return None
-        terms = list(map(self._term, range(count)))
+        terms = list(map(self.term, range(count)))
         return terms if is_decisive(product(map(symbol, symbols_of(terms)))) else None
 
 
@@ -122,8 +136,8 @@ def _least(solution: Solution) -> Operator | None:
 
 def _with_roots(solution: Solution) -> Operator | None:
     """Roots among the terms may allow a lower order still, as for exp(sqrt(2) x). The eigenring finds some."""
-    operator, term = solution.operator, solution.image(solution.operator.algebra(1))
-    if not radicals_in(*(rational(term(k)) for k in range(operator.order() + _SPARE_CONDITIONS))):
+    operator = solution.operator
+    if not radicals_in(*(rational(solution.term(k)) for k in range(operator.order() + _SPARE_CONDITIONS))):
         return None
     with suppress(UnsupportedError):
         ring = Search(operator).eigenring

@@ -17,7 +17,7 @@ from hpeval.core.holonomic.base import Holonomic, renamed
 from hpeval.core.holonomic.formulas import recurrence_of, right_side_recurrence
 from hpeval.core.holonomic.reading.equation import LinearEquation, as_equation
 from hpeval.core.holonomic.reading.initial import read_initial
-from hpeval.core.holonomic.recurrence import Recurrence, at_integers, weighted_sum
+from hpeval.core.holonomic.recurrence import Recurrence
 from hpeval.core.holonomic.stepping import (
     MAX_SOURCE_TERMS,
     REMEMBERED_TERMS,
@@ -54,7 +54,7 @@ class PRecursive(Stepper, Holonomic):
         operator = right * rule.operator
         gaps = {n - j for n in poles for j in range(right.order() + 1) if n - j >= proven}
         breaks = [*rule.given, *(n + operator.order() for n in gaps)]
-        self._define(operator, min(rule.given, default=rule.start), proven, rule.term, breaks)
+        self._define(operator, rule.first, proven, rule.term, breaks)
         self._gaps = gaps
         singular = [*poles, *integer_zeros(rule.operator.leading_coefficient(), name)]
         self._missing = {
@@ -242,21 +242,12 @@ class PRecursive(Stepper, Holonomic):
                 "the least order is not proven: the recurrence is singular past the limit of "
                 f"{MAX_SOURCE_TERMS:,} terms."
             )
-        values, terms = islice(self.values(), first - self.start, None), list[Constant]()
-
-        def image(candidate: Operator) -> Callable[[int], Constant]:
-            weights = [at_integers(c, name) for c in candidate.coefficients()]
-
-            def term(k: int) -> Constant:
-                terms.extend(islice(values, max(k + len(weights) - len(terms), 0)))
-                return plain(weighted_sum(weights, first + k, terms[k : k + len(weights)]))
-
-            return term
+        values = islice(self.values(), first - self.start, None)
 
         def vanishes(left: Operator, source: Callable[[int], Constant]) -> bool:
             return not self.assemble(left, first, first, lambda n, _: source(n - first))
 
-        least = minimal_operator(Solution(operator, image, vanishes, first), proven)
+        least = minimal_operator(Solution(operator, values, lambda each: (each, 0), vanishes, first), proven)
         if least.order() == self.operator.order():
             return self
         return self.assemble(least, self.start, first, lambda n, _: self.value(n))

@@ -43,6 +43,8 @@ class Recurrence:
     ) -> None:
         self.operator, self.right, self.given = operator, right, given
         self.start, self.unknown = start, unknown
+        self.first = min(given, default=start)  # The index of the first term.
+        self._known: dict[int, Constant] = {}
         name = operator.variable
         *self._lower, self._leading = (at_integers(value, name) for value in operator.coefficients())
 
@@ -89,6 +91,13 @@ class Recurrence:
             )
         return value
 
+    def value(self, index: int) -> Constant:
+        """The term of this index. All terms up to it are found, checked and kept."""
+        known, order = self._known, len(self._lower)
+        for m in range(self.first + len(known), index + 1):
+            known[m] = self.term(m, [known.get(k, 0) for k in range(m - order, m)])
+        return known[index]
+
     def free(self, index: int, reason: str = "the equation leaves it free") -> Constant:
         """A term that must be given."""
         try:
@@ -125,7 +134,7 @@ class TaylorRecurrence(Recurrence):
     ) -> None:
         self.point, self._order = point, operator.order()
         super().__init__(operator, lambda n: forcing(n + lift), given, -self._order, unknown)
-        self._known: dict[int, Constant] = {}
+        self.first = 0
         if not all(is_zero(forcing(power)) for power in range(lift - self._order)):
             raise InputError(f"no power series at {point} solves the equation. Start at another point.")
 
@@ -138,12 +147,6 @@ class TaylorRecurrence(Recurrence):
                 f"a free Taylor coefficient is past the limit of index {MAX_FREE_COEFFICIENT:,}."
             )
         return indices
-
-    def coefficient(self, index: int) -> Constant:
-        known = self._known
-        for m in range(len(known), index + 1):
-            known[m] = self.term(m, [known.get(k, 0) for k in range(m - self._order, m)])
-        return known[index]
 
     def name(self, index: int) -> str:
         return derivative_name(self.unknown, index, self.point)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from math import prod
 from typing import Any, ClassVar, Self
 
 from hpeval.core.fields.field import Field, NotRational, RationalFunction, rational, symbols_of
@@ -162,10 +163,7 @@ class OreAlgebra:
             case Add(terms):
                 return sum(map(self._read, terms), self(0))
             case Mul(factors):
-                result = self(1)
-                for factor in factors:
-                    result *= self._read(factor)
-                return result
+                return prod(map(self._read, factors), start=self(1))
             case Pow(base, Number(exponent)) if exponent.q == 1 and exponent >= 0:
                 return self._read(base) ** int(exponent.p)
         raise NotRational(f"{expr} is not a polynomial in {', '.join(self.names)}.")

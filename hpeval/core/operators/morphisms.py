@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from hpeval.core.fields.field import RationalFunction, symbols_of
-from hpeval.core.fields.polynomials import common_denominator
+from hpeval.core.fields.polynomials import common_denominator, falling
 from hpeval.core.fields.vectors import Vector, combined
 from hpeval.core.operators import closure
 from hpeval.errors import InputError, UnsupportedError
@@ -94,9 +94,7 @@ def series_recurrence(operator: Operator, index: str) -> tuple[Operator, int]:
     lift = -min([0, *(shift for _, shift, _ in terms)])
     total = algebra(0)
     for j, shift, value in terms:
-        for k in range(j):
-            value *= n + shift + lift - k
-        total += algebra.from_terms({(shift + lift,): value})
+        total += algebra.from_terms({(shift + lift,): value * falling(n + shift + lift, j)})
     return total, lift
 
 

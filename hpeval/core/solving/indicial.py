@@ -7,6 +7,8 @@ solution's degree is a root, unless the right side decides it. The same holds fo
 from math import comb
 from typing import Any
 
+from gmpy2 import remove
+
 from hpeval.core.fields.field import RationalFunction, rational
 from hpeval.core.fields.polynomials import (
     falling,
@@ -70,11 +72,8 @@ def logarithm(value: RationalFunction, q: RationalFunction) -> int | None:
 def _order(value: RationalFunction, prime: RationalFunction) -> int:
     if not prime.is_number():
         return valuation(value, prime)
-    content, count = value.factor()[0], 0
-    for part, step in ((content.p, 1), (content.q, -1)):
-        while part % prime.as_number().p == 0:
-            part, count = part // prime.as_number().p, count + step
-    return count
+    content, p = value.factor()[0], prime.as_integer()
+    return int(remove(int(content.p), p)[1] - remove(int(content.q), p)[1])
 
 
 def integer_exponents(indicial: RationalFunction, generator: Generator) -> list[int]:

@@ -47,10 +47,7 @@ def completed_terms(equation: LinearEquation, initial: InitialValues) -> Complet
     def samples(rhs: Expr, values: dict[int, Expr]) -> list[Constant]:
         given = dict.fromkeys(range(start, start + order), ZERO) | values
         rule = Recurrence.typed(replace(equation, rhs=rhs), replace(initial, values=given))[0]
-        terms: list[Constant] = []
-        for j in range(start, later[-1] + 1):
-            terms.append(rule.term(j, terms))
-        return [terms[j - start] for j in later]
+        return list(map(rule.value, later))
 
     try:
         known = samples(equation.rhs, {j: v for j, v in initial.values.items() if start <= j < start + order})

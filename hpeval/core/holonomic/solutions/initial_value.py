@@ -66,14 +66,7 @@ def solve_initial_value(text: str, ini: str | None, assume: Any = None) -> Resul
 
 def _sequence(equation: LinearEquation, initial: InitialValues) -> Result:
     rule = Recurrence.typed(equation, initial)[0]
-    first = min(initial.values, default=rule.start)
-    terms: list[Constant] = []
-
-    def term(index: int) -> Constant:
-        while len(terms) <= index - first:
-            terms.append(rule.term(first + len(terms), terms))
-        return terms[index - first]
-
+    term, first = rule.value, rule.first
     check_index(last := max([first + len(equation.coefficients), *initial.values]))
     check_index(-first)
     term(last)  # Names a missing or contradictory value.
