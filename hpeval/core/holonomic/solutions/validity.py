@@ -56,7 +56,7 @@ def parameters_of(values: Sequence[RationalFunction], x: str = "") -> frozenset[
 def related_constants(values: Sequence[RationalFunction], x: str) -> frozenset[str]:
     """The symbols other than x, unless they are known to be algebraically independent.
 
-    >>> sorted(related_constants([rational("pi*x + e")], "x"))
+    >>> sorted(related_constants([symbol("pi") * symbol("x") + symbol("e")], "x"))
     ['e', 'pi']
     """
     names = symbols_of(values) - {x}
@@ -117,6 +117,7 @@ def separation(
 ) -> RationalFunction:
     """It is not zero where the roots of the moduli differ from each other and from the values.
 
+    >>> from hpeval.core.fields.field import rational
     >>> separation([rational("z^3 - a")], [rational(1)], "z").factor()[1]
     [(a - 1, 1), (a, 2)]
     """
