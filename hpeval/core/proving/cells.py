@@ -27,8 +27,8 @@ from hpeval.core.formulas.regions.inequalities import all_hold, box_of, holds, i
 from hpeval.core.formulas.regions.intervals import bounds
 from hpeval.core.formulas.regions.singular_set import SingularSet, singular_set
 from hpeval.core.formulas.regions.singularities import half_planes
-from hpeval.core.proving.claim import Claim
-from hpeval.core.proving.functions import BY_RELATIONS, Decide, LocalProver
+from hpeval.core.proving.claim import Claim, Decide
+from hpeval.core.proving.functions import BY_RELATIONS, LocalProver
 from hpeval.core.proving.points import refuted
 from hpeval.core.proving.proof import Proof
 from hpeval.errors import HpevalError, UnsupportedError
@@ -103,7 +103,7 @@ class _Search:
     def _continues_to(self, point: Point) -> bool:
         """Whether a proof on the same line passes round the branch points, through a half-plane."""
         x, difference = self.prover.x, self.claim.difference
-        if self.prover.conditions or self.claim.symbols & self.claim.integers:
+        if self.prover.conditions or self.claim.counters:
             return False
         for other, proof, facts in self.proofs:
             is_in_line = all(value == other[name] for name, value in point.items() if name != x)
@@ -124,19 +124,13 @@ class _Search:
             return False
         if proof.holds:
             self.proofs.append((point, proof, facts))
-        elif self._is_allowed(proof, point):
+        elif all_hold(self.claim.conditions_at(proof), point):
             self.refutations.append(replace(proof, assumptions=assumptions_in(facts)))
         else:
             self.failures.append(
                 Unknown("the sides differ as functions, but no point was found that shows it.")
             )
         return proof.holds
-
-    def _is_allowed(self, proof: Proof, point: Point) -> bool:
-        """For a counterexample with an epsilon."""
-        small = {self.claim.epsilon.name: fmpq(1, 10**60)}
-        values = {name: substitute(value, small) for name, value in proof.counterexample}
-        return all_hold([condition.at(values) for condition in self.claim.assumed], point)
 
     def region(self) -> tuple[Region | None, SingularSet]:
         claim = self.claim
@@ -168,8 +162,7 @@ class _Search:
 
 def decide_on_cells(claim: Claim, x: str, decide: Decide) -> Proof:
     """The conditions of a proof join the claim's facts. Those of a refutation say where the claim does hold."""
-    integers = claim.symbols & claim.integers
-    centre = witness([*claim.assumed, *naturals(integers)])
+    centre = witness([*claim.assumed, *naturals(claim.counters)])
     if centre is None:
         raise Unknown("no values were found that meet the conditions.")
     search = _Search(claim, LocalProver(claim, x, decide), centre)
@@ -184,7 +177,7 @@ def decide_on_cells(claim: Claim, x: str, decide: Decide) -> Proof:
                 and is_only
                 and not is_impossible([*claim.assumed, *equation.conditions])
             ):
-                claim.facts.update(dict.fromkeys(equation.facts))
+                claim.rest_on(equation.facts)
                 return BY_RELATIONS
     region = None
     try:
@@ -198,17 +191,17 @@ def decide_on_cells(claim: Claim, x: str, decide: Decide) -> Proof:
     used = [row for row in search.proofs if not any(holds(c, row[0]) is False for c in conditions)]
     facts = [fact for _, _, own in used for fact in own]
     if search.refutations:
-        is_known = region is not None and not facts and not integers
+        is_known = region is not None and not facts and not claim.counters
         return replace(search.refutations[0], conditions=(*claim.assumed, *conditions) if is_known else ())
     if region is None:
         failures = sorted(search.failures, key=lambda error: isinstance(error, Undefined))
         raise failures[0] if failures else Unknown("no region of the symbols was found.")
-    claim.facts.update(dict.fromkeys([*conditions, *facts, *[OTHER_REGIONS] * region.has_others]))
+    claim.rest_on([*conditions, *facts, *[OTHER_REGIONS] * region.has_others])
     if not all(implies(claim.assumed, condition) for condition in conditions):
         if undecided := next((e for e in search.failures if not isinstance(e, Undefined)), None):
-            claim.facts[Remark(f"{_UNDECIDED} Beyond them, {undecided}")] = None
+            claim.rest_on([Remark(f"{_UNDECIDED} Beyond them, {undecided}")])
         elif singular.window:
-            claim.facts[Remark(f"{_UNDECIDED} The branch points beyond them are not known.")] = None
+            claim.rest_on([Remark(f"{_UNDECIDED} The branch points beyond them are not known.")])
     steps = tuple(dict.fromkeys(step for _, proof, _ in used for step in proof.steps))
     if steps == BY_RELATIONS.steps:
         return BY_RELATIONS
@@ -279,7 +272,7 @@ def _holds_on_boundary(search: _Search, boundary: Condition, signs: list[Conditi
         # The integrand of an integral over a single point may have no value.
         is_degenerate = any(node.args[2] == node.args[3] for node in integrals)
         if not proof.holds and not is_degenerate and instance.at(dict(proof.counterexample)).differs():
-            values = ((name, substitute(value, dict(proof.counterexample))) for name, value in root.items())
-            search.refutations.append(replace(proof, counterexample=(*values, *proof.counterexample)))
+            values = {name: substitute(value, dict(proof.counterexample)) for name, value in root.items()}
+            search.refutations.append(proof.at(values))
         verdicts.append(proof.holds and not instance.facts)
     return bool(verdicts) and all(verdicts)

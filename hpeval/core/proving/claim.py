@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -15,6 +15,7 @@ from hpeval.core.formulas.functions.enclosures import enclosure
 from hpeval.core.formulas.regions.given import assuming
 from hpeval.core.formulas.regions.inequalities import holds
 from hpeval.core.formulas.terms import Form, value_at
+from hpeval.core.proving.proof import Proof
 from hpeval.core.summation.dfinite.checks import exact_value
 from hpeval.core.summation.hypergeometric.series import series_value
 from hpeval.core.summation.support import Sum
@@ -22,6 +23,7 @@ from hpeval.errors import HpevalError
 from hpeval.syntax import (
     BINDERS,
     INFINITY,
+    ONE,
     Call,
     Expr,
     Symbol,
@@ -62,12 +64,36 @@ class Claim:
     def symbols(self) -> frozenset[str]:
         return free_variables(self.difference)
 
+    @property
+    def counters(self) -> frozenset[str]:
+        """Its symbols that are integers."""
+        return self.symbols & self.integers
+
+    def rest_on(self, facts: Iterable[Fact]) -> None:
+        self.facts.update(dict.fromkeys(facts))
+
+    def apart(self) -> Claim:
+        """With facts of its own, for an attempt that may be given up."""
+        return replace(self, facts={})
+
+    def with_sides(self, change: Callable[[Expr], Expr]) -> Claim:
+        return replace(self, left=change(self.left), right=change(self.right))
+
     def at(self, point: Mapping[str, Any]) -> Claim:
-        left, right = substitute(self.left, point), substitute(self.right, point)
         moved = (condition.at(point) for condition in self.assumed)
-        return replace(
-            self, left=left, right=right, assumed=tuple(c for c in moved if c.symbols or not holds(c, {}))
-        )
+        instance = self.with_sides(lambda side: substitute(side, point))
+        return replace(instance, assumed=tuple(c for c in moved if c.symbols or not holds(c, {})))
+
+    def decided_at(self, point: Mapping[str, Any], decide: Decide) -> Proof:
+        """The verdict on one instance. A counterexample starts with the point."""
+        with assuming((instance := self.at(point)).assumed):
+            return decide(instance).at(point)
+
+    def conditions_at(self, refutation: Proof) -> list[Condition]:
+        """The assumed conditions at a counterexample, with a very small number for its epsilon."""
+        small = {self.epsilon.name: ONE / 10**60}
+        point = {name: substitute(value, small) for name, value in refutation.counterexample}
+        return [condition.at(point) for condition in self.assumed]
 
     def differs(self, quickly: bool = False) -> bool:
         """Whether a ball shows that two constant sides are defined and not equal.
@@ -101,12 +127,14 @@ class Claim:
                 if not free_variables(first, last):
                     with suppress(NotHypergeometric):
                         value, facts = series_value(Sum.of(expr))
-                        self.facts.update(dict.fromkeys(facts))
+                        self.rest_on(facts)
                         return value
         return expr if isinstance(expr, Call) and expr.name in BINDERS else map_children(expr, self._summed)
 
 
+Decide = Callable[[Claim], Proof]
+
+
 def counter_of(claim: Claim, variable: str | None) -> str:
     """The integer symbol of the outermost induction."""
-    integers = claim.symbols & claim.integers
-    return variable if variable is not None and variable in integers else min(integers, key=preference)
+    return variable if variable and variable in claim.counters else min(claim.counters, key=preference)

@@ -43,7 +43,9 @@ from hpeval.syntax import (
     add,
     call,
     free_symbols,
+    instance,
     parse_equation,
+    record_of,
     substitute,
     to_latex,
 )
@@ -110,12 +112,8 @@ class _Term:
     gammas: tuple[tuple[RationalFunction, int], ...] = ()
 
     def __mul__(self, other: _Term) -> _Term:
-        gammas = Counter(dict(self.gammas))
-        gammas.update(dict(other.gammas))
-        powers = combined((*self.powers, *other.powers))
-        return _Term(
-            self.value * other.value, tuple(powers.items()), tuple((a, c) for a, c in gammas.items() if c)
-        )
+        powers, gammas = combined(self.powers + other.powers), combined(self.gammas + other.gammas)
+        return _Term(self.value * other.value, tuple(powers.items()), tuple(gammas.items()))
 
     def __pow__(self, count: int) -> _Term:
         powers = tuple((base, exponent * count) for base, exponent in self.powers)
@@ -192,14 +190,10 @@ def _read(expr: Expr, indices: set[str]) -> _Term:
             return _Term(rational(1), ((rational(base), rational(exponent)),))
         case Call("gamma" | "factorial" as name, (argument,)):
             return _gamma(rational(argument) + int(name == "factorial"))
-        case Call("binomial", (top, bottom)):
-            a, b = rational(top), rational(bottom)
-            return _gamma(a + 1) * (_gamma(b + 1) * _gamma(a - b + 1)) ** -1
-        case Call("pochhammer", (start, length)):
-            a, b = rational(start), rational(length)
-            if any(_slope(a, name) < 0 for name in indices):
-                return _Term(rational(1), ((rational(-1), b),)) * _gamma(1 - a) * _gamma(1 - a - b) ** -1
-            return _gamma(a + b) * _gamma(a) ** -1
+        case Call("pochhammer", (start, _)) if any(_slope(rational(start), name) < 0 for name in indices):
+            return _read(instance(record_of(expr).reflection, expr), indices)
+        case Call("binomial" | "pochhammer"):
+            return _read(instance(record_of(expr).definition, expr), indices)
     return _Term(rational(expr))
 
 

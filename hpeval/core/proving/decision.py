@@ -56,7 +56,6 @@ from hpeval.syntax import (
     Call,
     Expr,
     Symbol,
-    as_expr,
     substitute,
     walk,
 )
@@ -67,19 +66,18 @@ Rewrite = Callable[[Claim], tuple[Claim, list[Step]]]
 
 
 def decide(claim: Claim, variable: str | None = None, first: int = 0) -> Proof:
-    integers = claim.symbols & claim.integers
-    n = counter_of(claim, variable) if integers else None
+    n = counter_of(claim, variable) if claim.counters else None
 
     def plain(part: Claim, start: int) -> Proof:
         return _in_some_form(part, variable if variable in part.symbols else None, start)
 
     if kinked := next(filter(has_kinks, walk(claim.difference)), None):
         return decide_in_pieces(claim, kinked, lambda part: decide(part, variable, first))
-    if not is_rounded(claim.difference, integers) and not has_fractional_bound(claim.difference):
+    if not is_rounded(claim.difference, claim.counters) and not has_fractional_bound(claim.difference):
         return plain(claim, first)
     with suppress(UnsupportedError):  # Hypergeometric sums take bounds such as n/2, with fewer classes.
-        proof = decide_by_classes(own := replace(claim, facts={}), n, first, plain, whole_bounds=False)
-        claim.facts.update(own.facts)
+        proof = decide_by_classes(own := claim.apart(), n, first, plain, whole_bounds=False)
+        claim.rest_on(own.facts)
         return proof
     return decide_by_classes(claim, n, first, plain, whole_bounds=True)
 
@@ -89,7 +87,7 @@ def _in_some_form(claim: Claim, variable: str | None, first: int) -> Proof:
     with_closed_forms = partial(with_all_sums_closed, variable=variable, first=first)
     if has_large_numbers(claim, variable):
         with suppress(UnsupportedError, Undefined):
-            own, steps = with_closed_forms(replace(claim, facts={}))
+            own, steps = with_closed_forms(claim.apart())
             if steps and not own.facts:
                 proof = _decide(replace(own, facts=claim.facts), variable, first)
                 return replace(proof, steps=(*steps, *proof.steps))
@@ -109,11 +107,11 @@ def _in_some_form(claim: Claim, variable: str | None, first: int) -> Proof:
 def _rewritten(claim: Claim, rewrite: Rewrite, variable: str | None, first: int) -> Proof | None:
     """The verdict on another form of the claim. A counterexample counts if it meets all that the form rests on."""
     with suppress(UnsupportedError, Undefined):
-        own, steps = rewrite(replace(claim, facts={}))
+        own, steps = rewrite(claim.apart())
         if own.difference != claim.difference:
             is_exact = all(fact in own.assumed or isinstance(fact, Remark) for fact in own.facts)
             if (proof := _decide(own, variable, first)).holds:
-                claim.facts.update(own.facts)
+                claim.rest_on(own.facts)
             elif is_exact:
                 proof = allowed(own, proof)
             else:
@@ -123,7 +121,7 @@ def _rewritten(claim: Claim, rewrite: Rewrite, variable: str | None, first: int)
 
 
 def _decide(claim: Claim, variable: str | None, first: int) -> Proof:
-    integers = claim.symbols & claim.integers
+    integers = claim.counters
     if variable in integers or (integers and variable is None):
         return _by_induction(claim, counter_of(claim, variable), first)
     with suppress(NotHypergeometric):
@@ -157,30 +155,28 @@ def _instances(claim: Claim, n: str, indices: range) -> Iterator[tuple[int, Proo
             yield j, None
         else:
             if proof.valid_from:
-                claim.facts[compared(Symbol(counter_of(instance, None)), ">=", proof.valid_from)] = None
-            yield j, replace(proof, counterexample=((n, as_expr(j)), *proof.counterexample), conditions=())
+                claim.rest_on([compared(Symbol(counter_of(instance, None)), ">=", proof.valid_from)])
+            yield j, proof.at({n: j})
 
 
 def _first_look(claim: Claim, n: str, first: int) -> Proof | None:
     """A counterexample among small integers, by exact arithmetic and enclosures alone."""
-    names = [n, *sorted(claim.symbols & claim.integers - {n})][:4]
+    names = [n, *sorted(claim.counters - {n})][:4]
     close: list[tuple[Claim, dict[str, int]]] = []  # Their sides may differ by very little.
     for values in product(range(first, first + _FIRST_LOOK), *[range(4)] * (len(names) - 1)):
-        instance = replace(claim, facts={}).at(dict(zip(names, values)))
+        instance = claim.apart().at(point := dict(zip(names, values)))
         if is_impossible(instance.assumed):
             continue
         with suppress(Undefined, NotHypergeometric):
             if difference := instance.exact(instance.difference):
                 if is_decisive(difference) and instance.symbols:
-                    proof = refute_rational(instance, difference.as_rational())
-                    point = (*zip(names, map(as_expr, values)), *proof.counterexample)
-                    return replace(proof, counterexample=point)
+                    return refute_rational(instance, difference.as_rational()).at(point)
                 if is_decisive(difference) or (not instance.symbols and instance.differs(quickly=True)):
                     earlier = (pair for pair in close if pair[0].differs())
-                    return refuted(*next(earlier, (instance, dict(zip(names, values)))))
+                    return refuted(*next(earlier, (instance, point)))
                 if len(names) == 1 and instance.symbols:
                     return None  # A later counterexample might not be the first.
-                close.append((instance, dict(zip(names, values))))
+                close.append((instance, point))
     return None
 
 
@@ -190,10 +186,9 @@ def _by_induction(claim: Claim, n: str, first: int) -> Proof:
         first += any(holds(c, {n: fmpq(first)}) is False for c in claim.assumed if c.symbols == {n})
     if refutation := _first_look(claim, n, first):
         return refutation
-    has_others = bool(claim.symbols & claim.integers - {n})
     # The closed forms give only the recurrence, which starts at n >= 0. The first values are those of the sums.
-    closed, closing = with_sums_closed(claim, n, 0, _needs_integers) if has_others else (claim, [])
-    own = replace(closed, facts={})
+    closed, closing = with_sums_closed(claim, n, 0, _needs_integers) if claim.counters - {n} else (claim, [])
+    own = closed.apart()
     try:
         found = induction(own, n)
     except UnsupportedError:
@@ -205,9 +200,9 @@ def _by_induction(claim: Claim, n: str, first: int) -> Proof:
     if closing and found.stop > found.start and any(n in c.symbols for c in conditions_in(claim.facts)):
         verdict = _on_closed_forms(claim, closed, n, first)
         return replace(verdict, steps=(*closing, *verdict.steps))
-    claim.facts.update(own.facts)
+    claim.rest_on(own.facts)
     if found.stop > found.start:
-        claim.facts.update(dict.fromkeys(at_every_step(conditions_in(own.facts), n, max(first, found.start))))
+        claim.rest_on(at_every_step(conditions_in(own.facts), n, max(first, found.start)))
     stop, start = max(found.stop, first + found.stop - found.start), first
     for j, proof in _instances(claim, n, range(first, min(stop, MAX_CHECKED_INDEX))):
         if proof is None and j >= found.start:
@@ -221,13 +216,12 @@ def _by_induction(claim: Claim, n: str, first: int) -> Proof:
         )
     if refutation := _past_singularities(claim, n, found, range(start, stop)):
         return refutation
-    if is_impossible(
-        [*naturals(claim.symbols & claim.integers), *(needs := _continuity(closed, n, found.general))]
-    ):
+    needs = _continuity(closed, n, found.general)
+    if is_impossible([*naturals(claim.counters), *needs]):
         raise UnsupportedError(
             "a binomial or a Pochhammer symbol jumps inside a sum. Give it narrower bounds."
         )
-    claim.facts.update(dict.fromkeys(needs))
+    claim.rest_on(needs)
     steps = [*closing, *found.steps]
     if start < stop:
         span = f"{n} = {start}" if stop == start + 1 else f"{start} <= {n} <= {stop - 1}"
@@ -238,18 +232,17 @@ def _by_induction(claim: Claim, n: str, first: int) -> Proof:
 def _on_closed_forms(claim: Claim, closed: Claim, n: str, first: int) -> Proof:
     """The closed forms may differ from their sums at the first indices, so the induction must start from theirs."""
     known = [*claim.assumed, *conditions_in(claim.facts), compared(Symbol(n), ">=", first)]
-    own, least = replace(closed, facts={}), box_of([c for c in known if c.symbols == {n}])[n][0]
+    own, least = closed.apart(), box_of([c for c in known if c.symbols == {n}])[n][0]
     if (proof := _by_induction(own, n, ceil(least))).holds:
-        claim.facts.update(own.facts)
+        claim.rest_on(own.facts)
         return proof
-    integers = sorted(claim.symbols & claim.integers)
+    integers = sorted(claim.counters)
     if point := witness([*known, *naturals(integers)]):
         for step in range(_FIRST_LOOK):
             values = {name: int(point[name].p) + step * (name == n) for name in integers}
             with suppress(Undefined):
-                if not (proof := decide(replace(claim, facts={}).at(values))).holds:
-                    place = ((name, as_expr(j)) for name, j in values.items())
-                    return replace(proof, counterexample=(*place, *proof.counterexample), conditions=())
+                if not (proof := claim.apart().decided_at(values, decide)).holds:
+                    return proof
     raise UnsupportedError(
         f"the closed forms of the sums differ, but hold only for some {n}. Put numbers in place of the other integers."
     )
@@ -260,7 +253,7 @@ def _continuity(claim: Claim, n: str | None, general: Sequence[Expr] = ()) -> li
 
     The method for the `general` pieces also knows those that their own formulas, or the user, make integers.
     """
-    integers, conditions = claim.symbols & claim.integers, list[Condition]()
+    integers, conditions = claim.counters, list[Condition]()
     for piece in (*pieces(claim.left), *pieces(claim.right)):
         known = {n, *([*integer_symbols(piece), *given_integers()] if piece in general else ())}
         if isinstance(piece, Call) and piece.name == "sum" and n is not None:
@@ -275,7 +268,7 @@ def _past_singularities(claim: Claim, n: str, found: Induction, checked: range) 
 
     The value that the recurrence then leaves open is one more identity, in fewer symbols.
     """
-    others, order = claim.symbols & claim.integers - {n}, found.stop - found.start
+    others, order = claim.counters - {n}, found.stop - found.start
     if not order or not others:
         return None
     has_jumps = any(integer_jumps(piece, others | {n}, claim.symbols - {n}) for piece in found.general)
@@ -295,7 +288,7 @@ def _past_singularities(claim: Claim, n: str, found: Induction, checked: range) 
                 continue
             place = exact(substitute(root.to_expr(), dict(proof.counterexample))).as_integer()
             if place is not None and place >= checked.start * (name == n):
-                return replace(proof, counterexample=((name, as_expr(place)), *proof.counterexample))
+                return proof.at({name: place})
         raise UnsupportedError(
             f"the induction does not get past {prime} = 0. Put numbers in place of {', '.join(sorted(others))}."
         )

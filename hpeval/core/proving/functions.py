@@ -4,7 +4,7 @@ The derivatives may be taken anywhere on the interval of the line through the po
 and as limits at its ends. Each is an identity in fewer symbols, which must hold near the point too.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -15,7 +15,6 @@ from hpeval.core.errors import Unknown
 from hpeval.core.fields.field import RationalFunction
 from hpeval.core.formulas.assumptions import OTHER_REGIONS, BareClaim, Fact, assumptions_in, conditions_in
 from hpeval.core.formulas.conditions import Condition, compared
-from hpeval.core.formulas.functions.conventions import preference
 from hpeval.core.formulas.reading import GAMMAS
 from hpeval.core.formulas.regions.atoms import Point, ball, parts, primes_of
 from hpeval.core.formulas.regions.cells import sign_at
@@ -26,7 +25,7 @@ from hpeval.core.formulas.regions.ranges import is_unobstructed, lies_in, linear
 from hpeval.core.formulas.regions.singular_set import SingularSet, singular_set
 from hpeval.core.formulas.regions.singularities import branchings
 from hpeval.core.formulas.symbolic.printing import to_grammar
-from hpeval.core.proving.claim import Claim
+from hpeval.core.proving.claim import Claim, Decide, counter_of
 from hpeval.core.proving.proof import Proof, Step
 from hpeval.core.summation.dfinite.checks import confirm
 from hpeval.core.summation.dfinite.equations import equation_of
@@ -50,8 +49,6 @@ from hpeval.syntax import (
     substitute,
 )
 from hpeval.syntax.binders import is_elementary
-
-Decide = Callable[[Claim], Proof]
 
 BY_RELATIONS = Proof(
     True, (("The difference of the two sides reduces to 0 by the relations of its functions.",),)
@@ -100,7 +97,7 @@ class LocalProver:
 
     def _integers(self) -> list[Condition]:
         """The normal forms must know them: a form for generic values may have no value at integers."""
-        return naturals(self.claim.symbols & self.claim.integers)
+        return naturals(self.claim.counters)
 
     def first_equation(self) -> tuple[Result, bool]:
         """The one for all that the claim assumes, and whether it was found without a choice between regions."""
@@ -133,9 +130,9 @@ class LocalProver:
         self.conditions |= dict.fromkeys(self._real(result.facts))
         return self._equations[-1]
 
-    def _real(self, facts: tuple[Fact, ...] | list[Fact]) -> list[Condition]:
+    def _real(self, facts: Sequence[Fact]) -> list[Condition]:
         """Conditions on the real symbols alone, which are enough for all natural values of the others."""
-        integers, found = self.claim.integers & self.claim.symbols, []
+        integers, found = self.claim.counters, []
         for condition in conditions_in(facts):
             if not condition.symbols or not condition.symbols <= integers:
                 found.append(least := condition.at(dict.fromkeys(integers, 0)))
@@ -170,7 +167,7 @@ class LocalProver:
             "decided. Compare the sides with hpeval compute."
         )
 
-    def _rest(self, facts: tuple[Fact, ...] | list[Fact]) -> list[Fact]:
+    def _rest(self, facts: Sequence[Fact]) -> list[Fact]:
         on_integers = (c for c in conditions_in(facts) if c.symbols and c.symbols <= self.claim.integers)
         return [*assumptions_in(facts), *on_integers]
 
@@ -223,8 +220,7 @@ class LocalProver:
                 proof = self.decide(initial)
             facts += [*end.facts(), *initial.facts]
             if proof.valid_from:  # The value is undefined at the first integers.
-                names = sorted(initial.symbols & initial.integers, key=preference)
-                facts.append(compared(Symbol(names[0]), ">=", proof.valid_from))
+                facts.append(compared(Symbol(counter_of(initial, None)), ">=", proof.valid_from))
             if not all_hold(self._real(facts), point):
                 raise Unknown(f"the values at {x} = {end.point} are not known near the point.")
             if not proof.holds and self._integers():

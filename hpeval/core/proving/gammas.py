@@ -9,7 +9,6 @@ sides are defined. At rational numbers they are linear relations between logarit
 """
 
 from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import replace
 from functools import reduce
 from math import lcm
@@ -21,8 +20,9 @@ from hpeval.core.fields.field import RationalFunction, rational
 from hpeval.core.fields.indices import constant_part, excess, finite_rising, summands
 from hpeval.core.fields.polynomials import canonical
 from hpeval.core.fields.radicals import prime_factors
+from hpeval.core.fields.vectors import combined
 from hpeval.core.formulas.symbols import gamma_argument
-from hpeval.core.proving.claim import Claim
+from hpeval.core.proving.claim import Claim, Decide
 from hpeval.core.proving.proof import Proof
 from hpeval.core.proving.separation import is_zero_by_separation
 from hpeval.errors import UnsupportedError
@@ -33,19 +33,17 @@ MAX_LEVEL = 120  # Of the common denominator of the arguments, and of the N of a
 Powers = dict[Expr, RationalFunction]  # A product: the exponent of each base.
 
 
-def by_gamma_relations(
-    claim: Claim, difference: RationalFunction, decide: Callable[[Claim], Proof]
-) -> Proof | None:
+def by_gamma_relations(claim: Claim, difference: RationalFunction, decide: Decide) -> Proof | None:
     """A proof, or None. The difference of the sides is a rational function in which values of gamma are symbols."""
     arguments = {name: z for name in sorted(difference.symbols()) if (z := gamma_argument(name)) is not None}
     if not arguments or not all(z.denominator.is_constant() for z in arguments.values()):
         return None
-    own = replace(claim, facts={})
+    own = claim.apart()
     try:
         values = {**_at_numbers(arguments), **_at_symbols(arguments)}
         groups: dict[frozenset[tuple[Expr, RationalFunction]], list[Expr]] = defaultdict(list)
         for term in summands(difference.numer()):
-            powers = _product(*((values[name], rational(term.degree(name))) for name in arguments))
+            powers = _product(*((values[name], term.degree(name)) for name in arguments))
             basic = frozenset(item for item in powers.items() if _is_gamma(item[0]))
             others = (base ** times.to_expr() for base, times in powers.items() if not _is_gamma(base))
             groups[basic].append(
@@ -57,7 +55,7 @@ def by_gamma_relations(
             return None
     except (UnsupportedError, Undefined):
         return None
-    claim.facts.update(own.facts)
+    claim.rest_on(own.facts)
     reason = (
         "The difference of the two sides reduces to 0 by the reflection and multiplication formulas of gamma."
     )
@@ -78,7 +76,7 @@ def _roots_split(expr: Expr) -> Expr:
     return expr
 
 
-def _is_zero(claim: Claim, decide: Callable[[Claim], Proof]) -> bool:
+def _is_zero(claim: Claim, decide: Decide) -> bool:
     """A common power of pi is taken out first, so that the rest may be algebraic."""
     if not (value := claim.exact(claim.left).as_rational()):
         return True
@@ -88,12 +86,11 @@ def _is_zero(claim: Claim, decide: Callable[[Claim], Proof]) -> bool:
     return bool(rest) and decide(replace(claim, left=mul(*(prime.to_expr() for prime in rest)))).holds
 
 
-def _product(*factors: tuple[Powers, RationalFunction]) -> Powers:
-    total: Powers = defaultdict(lambda: rational(0))
-    for powers, times in factors:
-        for base, exponent in powers.items():
-            total[base] += exponent * times
-    return {base: canonical(exponent) for base, exponent in total.items() if exponent}
+def _product(*factors: tuple[Powers, RationalFunction | int]) -> Powers:
+    total = combined(
+        (base, exponent * times) for powers, times in factors for base, exponent in powers.items()
+    )
+    return {base: canonical(exponent) for base, exponent in total.items()}
 
 
 def _sine(z: RationalFunction) -> Powers:
@@ -105,7 +102,7 @@ def _gauss(z: RationalFunction, count: int) -> Powers:
     """gamma(z) over the product of the gamma((z + j)/count)."""
     half = rational(fmpq(1 - count, 2))
     primes = {as_expr(prime): times * (z - fmpq(1, 2)) for prime, times in prime_factors(fmpq(count))}
-    return _product((primes, rational(1)), ({as_expr(2): half, PI: half}, rational(1)))
+    return _product((primes, 1), ({as_expr(2): half, PI: half}, 1))
 
 
 def _bounded(level: int) -> int:
@@ -127,8 +124,8 @@ def _at_symbols(arguments: dict[str, RationalFunction]) -> dict[str, Powers]:
         for name, rate in rates.items():
             z, count = arguments[name] if rate > 0 else 1 - arguments[name], _bounded(int(abs(rate) / least))
             parts = (_shifted((z + j) / count) for j in range(count))
-            value = _product(*((powers, rational(1)) for powers in (_gauss(z, count), *parts)))
-            values[name] = value if rate > 0 else _product((_sine(z), rational(1)), (value, rational(-1)))
+            value = _product(*((powers, 1) for powers in (_gauss(z, count), *parts)))
+            values[name] = value if rate > 0 else _product((_sine(z), 1), (value, -1))
     return values
 
 

@@ -29,7 +29,6 @@ from hpeval.syntax import (
     Expr,
     Pow,
     Symbol,
-    as_expr,
     bound_parts,
     call,
     free_symbols,
@@ -77,9 +76,7 @@ def prove(
     with assuming(assumed):
         if declared := given_integers() - claim.integers:
             with suppress(UnsupportedError):  # Else it may hold for all real values.
-                return _concluded(
-                    replace(claim, facts={}, integers=claim.integers | declared), variable, first
-                )
+                return _concluded(replace(claim.apart(), integers=integers | declared), variable, first)
         return _concluded(claim, variable, first)
 
 
@@ -99,13 +96,12 @@ def _concluded(claim: Claim, variable: str | None, first: int) -> Proof:
         return allowed(claim, proof)
     if refutation := _at_excluded_integers(claim, first):
         return refutation
-    integers = claim.symbols & claim.integers
-    signed, refutation = _at_negative_integers(claim, sorted(given_integers() & integers), variable, first)
+    signed, refutation = _at_negative_integers(claim, variable, first)
     if refutation:
         return refutation
     counter = None if proof.valid_from is None else counter_of(claim, variable)
     conditions, implicit = list[Condition](), list[Condition]()
-    for name in sorted(integers):
+    for name in sorted(claim.counters):
         start = compared(Symbol(name), ">=", (proof.valid_from or 0) if name == counter else 0)
         is_plain = name == counter == "n" and not any(name in c.symbols for c in claim.assumed)
         (implicit if is_plain else conditions).extend(
@@ -125,7 +121,7 @@ def _concluded(claim: Claim, variable: str | None, first: int) -> Proof:
 
 def _at_excluded_integers(claim: Claim, first: int) -> Proof | None:
     """A counterexample among the least integers that a linear condition such as n != m + 20 leaves out."""
-    integers = sorted(claim.symbols & claim.integers)
+    integers = sorted(claim.counters)
     for condition in conditions_in(claim.facts):
         form = linear_form(condition.left - condition.right)
         if condition.relation != "!=" or not form or not form.symbols() <= set(integers):
@@ -134,18 +130,15 @@ def _at_excluded_integers(claim: Claim, first: int) -> Proof | None:
             point = dict.fromkeys(integers, max(first, 0))
             place = point[name] - form.substitute(point).as_number() / slope(form, name)
             if place.q == 1 and place >= point[name]:
-                instance = replace(claim, facts={}).at(point := {**point, name: int(place)})
-                with suppress(HpevalError), assuming(instance.assumed):
-                    if not (proof := decide(instance)).holds:
-                        values = (*((x, as_expr(j)) for x, j in point.items()), *proof.counterexample)
-                        return allowed(claim, replace(proof, counterexample=values, conditions=()))
+                with suppress(HpevalError):
+                    if not (proof := claim.apart().decided_at({**point, name: int(place)}, decide)).holds:
+                        return allowed(claim, proof)
     return None
 
 
-def _at_negative_integers(
-    claim: Claim, names: list[str], variable: str | None, first: int
-) -> tuple[set[str], Proof | None]:
+def _at_negative_integers(claim: Claim, variable: str | None, first: int) -> tuple[set[str], Proof | None]:
     """For a single symbol that is declared an integer: whether the claim holds below 0 too, or else a refutation."""
+    names = sorted(given_integers() & claim.counters)
     if len(names) != 1 or first or is_impossible([*claim.assumed, compared(Symbol(names[0]), "<=", -1)]):
         return set(), None
     name = names[0]

@@ -1,11 +1,10 @@
 """Identities with an integral of abs or sign: one identity for each order of the points at which it is split."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from hpeval.core.formulas.assumptions import OTHER_REGIONS
 from hpeval.core.formulas.regions.given import assuming
-from hpeval.core.proving.claim import Claim
+from hpeval.core.proving.claim import Claim, Decide
 from hpeval.core.proving.points import allowed
 from hpeval.core.proving.proof import Proof
 from hpeval.core.summation.dfinite.kinks import splits
@@ -13,7 +12,7 @@ from hpeval.errors import UnsupportedError
 from hpeval.syntax import Call, Equation, Expr, add, free_symbols, replace_parts
 
 
-def decide_in_pieces(claim: Claim, integral: Expr, decide: Callable[[Claim], Proof]) -> Proof:
+def decide_in_pieces(claim: Claim, integral: Expr, decide: Decide) -> Proof:
     """A counterexample in any region; or else a proof in the first one that has a proof."""
     if not isinstance(integral, Call) or not free_symbols(integral) <= free_symbols(claim.difference):
         raise UnsupportedError("an integral of abs or sign may not depend on an outer index. Do it first.")
@@ -35,5 +34,5 @@ def decide_in_pieces(claim: Claim, integral: Expr, decide: Callable[[Claim], Pro
         found = found or (replace(proof, steps=steps), [*conditions, *part.facts])
     if found is None:
         raise failure
-    claim.facts.update(dict.fromkeys([*found[1], *[OTHER_REGIONS] * (len(regions) > 1)]))
+    claim.rest_on([*found[1], *[OTHER_REGIONS] * (len(regions) > 1)])
     return found[0]

@@ -22,7 +22,7 @@ from hpeval.core.proving.sequences import pieces
 from hpeval.core.summation.dfinite.checks import confirm, exact_value
 from hpeval.core.summation.dfinite.setting import ring_for
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import ONE, add, as_expr, substitute
+from hpeval.syntax import add, as_expr
 
 _SCALES = (fmpq(1), fmpq(1, 2), fmpq(1, 10), fmpq(10), fmpq(-1, 2), fmpq(-10), fmpq(1, 1000), fmpq(1000))
 _LONGEST_VALUE = 200
@@ -36,8 +36,7 @@ def refuted(claim: Claim, point: Mapping[str, Any]) -> Proof:
         left, right = claim.left, claim.right
     is_short = len(str(left) + str(right)) <= _LONGEST_VALUE
     step: Step = ("The left side is ", left, " and the right side is ", right, ".")
-    values = tuple((name, as_expr(value)) for name, value in point.items())
-    return Proof(False, (step if is_short else ("The two sides differ.",),), counterexample=values)
+    return Proof(False, (step if is_short else ("The two sides differ.",),)).at(point)
 
 
 def refute_rational(claim: Claim, difference: RationalFunction) -> Proof:
@@ -76,7 +75,7 @@ def decide_constant(claim: Claim) -> Proof:
         ring = ring_for(total)
         if not claim.exact(to_grammar(ring.convert(total))):
             confirm(None, ring.domain.facts())
-            claim.facts.update(dict.fromkeys(ring.domain.facts()))
+            claim.rest_on(ring.domain.facts())
             return Proof(True, (("The difference of the two sides reduces to 0 by known values.",),))
     if is_zero_by_separation(claim.difference):
         reason = "The sides, or their exponentials, are algebraic and closer than Liouville's bound allows."
@@ -91,9 +90,7 @@ def decide_constant(claim: Claim) -> Proof:
 
 def allowed(claim: Claim, proof: Proof) -> Proof:
     """The refutation, if its point can be completed to one that meets the conditions."""
-    small = {claim.epsilon.name: ONE / 10**60}
-    point = {name: substitute(value, small) for name, value in proof.counterexample}
-    if (rest := witness(condition.at(point) for condition in claim.assumed)) is None:
+    if (rest := witness(claim.conditions_at(proof))) is None:
         raise UnsupportedError(
             f"the identity is false at {proof.to_json()['counterexample']}, and could not be decided for "
             f"{listed(claim.assumed)} alone. Put a number in place of a symbol."

@@ -1,10 +1,11 @@
 """A proof that a person can check, or a counterexample."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Self
 
 from hpeval.core.formulas.conditions import Condition
-from hpeval.syntax import Equation, Expr, to_latex
+from hpeval.syntax import Equation, Expr, Operand, as_expr, to_latex
 
 Formula = Expr | Equation | Condition
 Step = tuple[str | Formula, ...]  # A sentence: words and formulas.
@@ -25,6 +26,11 @@ class Proof:
     valid_from: int | None = None
     conditions: tuple[Condition, ...] = ()
     remarks: tuple[str, ...] = ()
+
+    def at(self, point: Mapping[str, Operand]) -> Self:
+        """The identity's refutation, from that of its instance at the point. The instance's conditions are dropped."""
+        values = ((name, as_expr(value)) for name, value in point.items())
+        return replace(self, counterexample=(*values, *self.counterexample), conditions=())
 
     def _where(self) -> list[str | Condition]:
         return [part for condition in self.conditions for part in (", ", condition)][1:]

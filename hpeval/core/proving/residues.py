@@ -13,20 +13,19 @@ from hpeval.core.proving.proof import Proof, Step
 from hpeval.errors import UnsupportedError
 from hpeval.syntax import Expr, Number, Symbol, as_expr, substitute
 
-Decide = Callable[[Claim, int], Proof]  # For the indices from a first one on.
+DecideFrom = Callable[[Claim, int], Proof]  # For the indices from a first one on.
 
 
 def decide_by_classes(
-    claim: Claim, n: str | None, first: int, decide: Decide, whole_bounds: bool, count: int = 1
+    claim: Claim, n: str | None, first: int, decide: DecideFrom, whole_bounds: bool, count: int = 1
 ) -> Proof:
     """`n` is the symbol of the outermost induction, and `count` the number of classes so far."""
-    integers = sorted(claim.symbols & claim.integers)
     try:
-        left, right = (without_floors(side, integers, whole_bounds) for side in (claim.left, claim.right))
+        plain = claim.with_sides(lambda side: without_floors(side, sorted(claim.counters), whole_bounds))
     except NeedsClasses as need:
         name, modulus = need.name, need.factor
     else:
-        return decide(replace(claim, left=left, right=right), first)
+        return decide(plain, first)
     if count * modulus > 2 * MAX_MODULUS:
         raise UnsupportedError(f"the floors need more residue classes than the limit of {2 * MAX_MODULUS}.")
     x, steps, starts, refutations = Symbol(name), list[Step](), [], []
@@ -44,13 +43,8 @@ def decide_by_classes(
             point[name] = substitute(place, {name: point[name]})
             refutations.append(replace(proof, counterexample=tuple(point.items()), conditions=()))
             continue
-        claim.facts.update(
-            dict.fromkeys(
-                _in_whole(fact, name, (x - residue) / modulus)
-                for fact in part.facts
-                if fact != Condition(x, INTEGER)
-            )
-        )
+        facts = (fact for fact in part.facts if fact != Condition(x, INTEGER))
+        claim.rest_on(_in_whole(fact, name, (x - residue) / modulus) for fact in facts)
         steps += [("With ", place, f" in place of {name}:"), *(("  ", *step) for step in proof.steps)]
         start = least if proof.valid_from is None else proof.valid_from
         starts.append(modulus * (start - 1) + residue + 1 if name == n else start)

@@ -36,7 +36,7 @@ from hpeval.syntax import (
 def has_real_exponent(claim: Claim, variable: str | None) -> bool:
     """Whether an integrand has a power t^x, for the x of the differential equation. Its derivatives never close."""
     x = variable or min(claim.symbols, key=preference, default=None)
-    return not claim.symbols & claim.integers and any(
+    return not claim.counters and any(
         isinstance(node, Pow) and x in free_symbols(node.exponent) and integral.args[1] in walk(node.base)
         for integral in calls_in(claim.difference, "integral")
         for node in walk(integral)
@@ -45,7 +45,7 @@ def has_real_exponent(claim: Claim, variable: str | None) -> bool:
 
 def has_large_numbers(claim: Claim, variable: str | None) -> bool:
     """Whether a sum is quicker to close with letters for its numbers than to telescope as it stands."""
-    if not claim.symbols & claim.integers:
+    if not claim.counters:
         return False
     sums = (piece for piece in pieces(claim.difference) if isinstance(piece, Call) and piece.name == "sum")
     return any(with_letters(Sum.of(piece), counter_of(claim, variable)) for piece in sums)
@@ -64,7 +64,7 @@ def with_exponentials(claim: Claim) -> tuple[Claim, list[Step]]:
 
 def with_all_sums_closed(claim: Claim, variable: str | None, first: int) -> tuple[Claim, list[Step]]:
     """Sums and integrals are replaced by their closed forms, and the claim is restricted to where those hold."""
-    n = counter_of(claim, variable) if claim.symbols & claim.integers else None
+    n = counter_of(claim, variable) if claim.counters else None
     claim, steps = with_sums_closed(claim, n, first, lambda _: True)
 
     def closed(node: Expr) -> Expr:
@@ -74,13 +74,13 @@ def with_all_sums_closed(claim: Claim, variable: str | None, first: int) -> tupl
         if (value := exact_value(node, facts)) is None or free_symbols(node) & claim.integers:
             return node
         settled(conditions_in(facts), claim.assumed)
-        claim.facts.update(facts)
+        claim.rest_on(facts)
         steps.append((Equation(node, value), "."))
         return value
 
-    left, right = closed(claim.left), closed(claim.right)
+    claim = claim.with_sides(closed)
     own = (c for c in conditions_in(claim.facts) if not c.symbols & claim.integers)
-    return replace(claim, left=left, right=right, assumed=(*claim.assumed, *own)), steps
+    return replace(claim, assumed=(*claim.assumed, *own)), steps
 
 
 def with_sums_closed(
@@ -94,11 +94,11 @@ def with_sums_closed(
             case Call("sum", (term, Symbol(index), lower, upper)):
                 result = summation(term, index, lower, upper, n)
                 if result.closed_form is not None and is_wanted(result):
-                    claim.facts.update(dict.fromkeys(result.facts))
+                    claim.rest_on(result.facts)
                     if n is None or first < 0:
-                        claim.facts.update(dict.fromkeys(result.unlisted_conditions(piece)))
+                        claim.rest_on(result.unlisted_conditions(piece))
                     if result.valid_from:
-                        claim.facts[compared(Symbol(result.variable), ">=", result.valid_from)] = None
+                        claim.rest_on([compared(Symbol(result.variable), ">=", result.valid_from)])
                     reason = (
                         () if result.certificate is None else (", by the certificate ", result.certificate)
                     )
@@ -106,5 +106,5 @@ def with_sums_closed(
                     return result.closed_form
         return piece
 
-    left, right = (add(*map(closed, pieces(side))) for side in (claim.left, claim.right))
-    return replace(claim, left=left, right=right) if steps else claim, steps
+    rewritten = claim.with_sides(lambda side: add(*map(closed, pieces(side))))
+    return rewritten if steps else claim, steps

@@ -81,7 +81,7 @@ def induction(claim: Claim, n: str) -> Induction:
     equations = []
     for sign, piece, definite in sums:
         known = definite.known
-        claim.facts.update(dict.fromkeys(definite.facts))
+        claim.rest_on(definite.facts)
         found.certificate = definite.certificate(known.operator)
         found.steps += _telescoping(
             piece, as_result(known.operator, known.rhs), found.certificate, known.proven_from
@@ -122,10 +122,9 @@ def _grouped(others: list[tuple[int, Expr]]) -> Iterator[tuple[int, Expr]]:
 
 
 def _equation(piece: Expr, claim: Claim, n: str, found: Induction) -> tuple[Operator, Form, int]:
-
     def read(result: Result) -> tuple[Operator, Form, int]:
         operator, rhs, start = read_recurrence(result)
-        claim.facts.update(dict.fromkeys(result.facts))
+        claim.rest_on(result.facts)
         found.steps += _telescoping(piece, result, result.certificate, start)
         found.certificate = found.certificate if result.certificate is None else result.certificate
         return operator, rhs, start
@@ -139,9 +138,8 @@ def _equation(piece: Expr, claim: Claim, n: str, found: Induction) -> tuple[Oper
 
 def _q_induction(claim: Claim, n: str) -> Induction:
     """The coefficients are polynomials in q^n. One of degree d in q can vanish at q^n = q^j only for j <= d."""
-
     result = equation_of(claim.difference, n, discrete=True)
-    claim.facts.update(dict.fromkeys(result.facts))
+    claim.rest_on(result.facts)
     leading = Reader(Region.beyond(n)).form(result.coefficients[-1])
     reach = max(
         int(value.numerator.total_degree() + value.denominator.total_degree()) for _, value in leading
@@ -149,7 +147,7 @@ def _q_induction(claim: Claim, n: str) -> Induction:
     if any(kernel.risings or n in value.symbols() for kernel, value in leading):
         raise UnsupportedError(f"cannot tell where {result.coefficients[-1]} vanishes.")
     if any(base.is_number() for kernel, _ in leading for _, base in kernel.bases):
-        claim.facts[Assumption(f"{{}} != 0 for {n} > {2 * reach}", result.coefficients[-1])] = None
+        claim.rest_on([Assumption(f"{{}} != 0 for {n} > {2 * reach}", result.coefficients[-1])])
     zeros = [j + 1 for j in range(2 * reach + 1) if not leading.substitute({n: j})]
     start = max([result.valid_from or 0, *zeros])
     ring = ring_for(claim.difference, [n])
