@@ -9,12 +9,12 @@ from contextlib import suppress
 from math import gcd
 
 from hpeval.core.fields.field import NotRational, RationalFunction, rational
-from hpeval.core.fields.indices import constant_part, is_linear, slope, slopes
+from hpeval.core.fields.indices import constant_part, is_linear, slopes
 from hpeval.core.formulas.assumptions import OTHER_REGIONS, Assumption, Fact
 from hpeval.core.formulas.conditions import Condition, compared
 from hpeval.core.formulas.functions.zeros import divisors, factors_of, vanishing
 from hpeval.core.formulas.regions.inequalities import inequality, is_impossible
-from hpeval.core.summation.support import Sum, linear_form
+from hpeval.core.summation.support import Sum, integer_form, least_value, linear_form
 from hpeval.syntax import Call, Expr, Pow, Symbol, free_symbols
 
 NO_POLE = Assumption("the term has no pole in the range")
@@ -38,10 +38,12 @@ def poles_excluded(given: Sum, integers: Collection[str], known: Sequence[Condit
     """
     k, facts, known = Symbol(given.index), list[Fact](), list(known)
     inside = [compared(k, side, end) for side, end in ((">=", given.first), ("<=", given.last)) if end]
+    ends = linear_form(given.first), linear_form(given.last)
     for divisor in (factor for z in divisors(given.term) for factor, _ in factors_of(z)):
         for choices in _natural_forms(divisor, given.index, {*integers, given.index}, [*known, *inside]):
-            options = (_at_worst_end(form, given) for form in choices)
-            possible = [c for c in options if c is not None and not is_impossible([*known, c])]
+            worst = (least_value(form, given.index, *ends) for form in choices)
+            options = (inequality(form, ">=") for form in worst if form is not None)
+            possible = [c for c in options if not is_impossible([*known, c])]
             known += possible[:1]
             facts += [possible[0], *[OTHER_REGIONS] * (len(possible) - 1)] if possible else [NO_POLE]
     return facts
@@ -55,9 +57,7 @@ def _natural_forms(
         return
     if isinstance(divisor, Call) and divisor.name in ("binomial", "pochhammer", "factorial", "gamma"):
         for place, guard in vanishing(divisor):
-            form = linear_form(place)
-            is_whole = form and form.denominator.is_one() and form.symbols() <= integers
-            if form and is_whole and not is_impossible([*known, compared(guard, ">=")]):
+            if (form := integer_form(place, integers)) and not is_impossible([*known, compared(guard, ">=")]):
                 yield [form]
         return
     with suppress(NotRational):
@@ -71,10 +71,3 @@ def _natural_forms(
                 yield [prime - 1, -prime - 1]
         return
     yield []
-
-
-def _at_worst_end(form: RationalFunction, given: Sum) -> Condition | None:
-    if not (rate := slope(form, given.index)):
-        return inequality(form, ">=")
-    end = linear_form(given.first if rate > 0 else given.last)
-    return None if end is None else inequality(form.substitute({given.index: end}), ">=")

@@ -5,11 +5,10 @@ only if a second form, the guard, is a natural number. Each such form bounds the
 natural throughout the range. A linear form is least at an end of the range, so that is where the guard is tested.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import Any
 
 from hpeval.core.errors import Undefined
 from hpeval.core.fields.field import NotRational, RationalFunction, rational
@@ -25,8 +24,8 @@ from hpeval.syntax.binders import finite_bounds, is_infinite
 
 _STEEP = 10**9  # Steeper than any line of a term.
 
-
 Bound = Expr | None
+Linear = RationalFunction | None
 
 
 @dataclass(frozen=True)
@@ -54,6 +53,14 @@ def linear_form(expr: Bound) -> RationalFunction | None:
     return form if form is not None and is_linear(form) else None
 
 
+def integer_form(expr: Expr, integers: Collection[str]) -> Linear:
+    """As a linear form in these symbols with integer coefficients, if it is one."""
+    form = linear_form(expr)
+    return (
+        form if form is not None and form.denominator.is_one() and form.symbols() <= set(integers) else None
+    )
+
+
 def is_plain(bound: Bound, variable: str) -> bool:
     """Whether it is infinite, or linear in the variable alone."""
     return bound is None or ((form := linear_form(bound)) is not None and form.symbols() <= {variable})
@@ -71,8 +78,8 @@ def _edges(term: Expr, index: str) -> Iterator[tuple[int, RationalFunction, Rati
             yield int(rate), form.substitute({index: 0}), guard
 
 
-def _least(form: RationalFunction, index: str, first: Any, last: Any) -> RationalFunction | None:
-    """The least value of a linear form between two others; None if it has no lower bound."""
+def least_value(form: RationalFunction, index: str, first: Linear, last: Linear) -> Linear:
+    """Of a linear form, for first <= index <= last. None if it has no lower bound there."""
     if not (rate := slope(form, index)):
         return form
     return None if (end := first if rate > 0 else last) is None else form.substitute({index: end})
@@ -106,7 +113,7 @@ def support(given: Sum, variable: str, is_loose: bool = False) -> tuple[Sum, set
     )
     for rate, rest, guard in sorted(_edges(term, given.index), key=lambda edge: bool(edge[2])):
         side = -1 if is_loose and rate < 0 and ends[1] == ZERO else rate
-        least = _least(guard, given.index, *map(linear_form, ends.values()))
+        least = least_value(guard, given.index, *map(linear_form, ends.values()))
         if side in ends and least is not None and is_natural(least):
             edge, old = -side * rest, linear_form(ends[side])
             if ends[side] is None or (old is not None and is_natural((edge - old) * side)):
@@ -121,7 +128,7 @@ def natural_bounds(outer: Domain, term: Expr, index: str, bounds: list[Expr]) ->
     for side, (rate, rest, guard) in product((1, -1, 1), edges):
         if is_infinite(ends[side]) and side * rate > 0 and outer.is_integer(rest):
             known = (None if is_infinite(end) else linear_form(end) for end in ends.values())
-            if _is_natural_in(outer, _least(guard, index, *known)):
+            if _is_natural_in(outer, least_value(guard, index, *known)):
                 if abs(rate) == 1 or _is_natural_in(outer, rest):
                     ends[side] = (-side * rest).to_expr()
                 elif _is_natural_in(outer, -rest):
@@ -134,7 +141,7 @@ def _is_natural_in(domain: Domain, form: RationalFunction | None) -> bool:
     if form is None or not domain.is_integer(form) or domain.sign(form) <= 0:
         return False
     if domain.outer and not _is_natural_in(
-        domain.outer, _least(form, domain.index, domain.first, domain.last)
+        domain.outer, least_value(form, domain.index, domain.first, domain.last)
     ):
         return False
     domain.require(domain.context.field(form))  # The true bounds may lie further out than the domain's.
@@ -147,13 +154,9 @@ def _cutoffs(term: Expr, index: str, variable: str) -> Iterator[RationalFunction
         match factor:
             case Call("sum", (_, _, first, last)), 1 if length := linear_form(last - first):
                 yield length
-            case Call("binomial", (top, bottom)), 1 if (b := linear_form(bottom)) and (a := linear_form(top)):
-                is_whole = (
-                    b.denominator.is_one()
-                    and b.symbols() == {index, variable}
-                    and variable in INTEGER_LETTERS
-                )
-                if is_whole and (a - b).is_number():
+            case Call("binomial", (top, bottom)), 1 if variable in INTEGER_LETTERS:
+                a, b = linear_form(top), integer_form(bottom, (index, variable))
+                if a and b and len(b.symbols()) == 2 and (a - b).is_number():
                     yield b
 
 

@@ -12,7 +12,7 @@ from itertools import product
 from hpeval.core.fields.field import RationalFunction
 from hpeval.core.fields.linear import solve
 from hpeval.core.fields.polynomials import common_denominator
-from hpeval.core.fields.vectors import Vector, combination
+from hpeval.core.fields.vectors import Vector, combination, combined
 from hpeval.core.formulas.symbolic.printing import to_grammar
 from hpeval.core.formulas.symbolic.ring import Ring
 from hpeval.core.formulas.symbolic.term import Monomial, Term
@@ -125,15 +125,8 @@ def _with_own_functions(
         return None
 
     def inverse_companion(column: int, term: Term) -> Vector:
-        rows = {0: -weights[column + 1] / weights[0]} | (
-            {column + 1: ring.field.one} if column + 1 < order else {}
-        )
-        return {
-            (row, monomial): c * entry
-            for row, entry in rows.items()
-            for monomial, c in term.parts.items()
-            if entry
-        }
+        rows = [(0, -weights[column + 1] / weights[0]), (column + 1, ring.field(int(column + 1 < order)))]
+        return combined(((row, m), c * entry) for row, entry in rows for m, c in term.parts.items())
 
     def image(key: tuple[int, Monomial]) -> Vector:
         return inverse_companion(key[0], ring.shifted(key[1], n, Symbol(n) + 1))

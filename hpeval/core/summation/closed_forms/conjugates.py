@@ -4,15 +4,14 @@ R has coefficients in the field of z. The traces of z^j times a solution, j < d,
 space as its d conjugates; so initial values are fitted without leaving the rational functions.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from math import gcd
 
 from flint import fmpq
 
 from hpeval.core.errors import Undefined
 from hpeval.core.fields.field import RationalFunction, rational
-from hpeval.core.fields.linear import dot
-from hpeval.core.fields.polynomials import leading, polynomial_in, remainder, symbol
+from hpeval.core.fields.polynomials import leading, polynomial_in, remainder, symbol, trace_modulo
 from hpeval.core.formulas.terms import Form, factored, to_formula
 from hpeval.core.solving.formal_conjugates import root_formulas
 from hpeval.core.solving.formal_fields import S
@@ -31,7 +30,6 @@ class Conjugates:
     factor: RationalFunction
     term: Form
     variable: str
-    _sums: list[RationalFunction] = field(default_factory=list, compare=False, repr=False)
 
     @property
     def degree(self) -> int:
@@ -41,20 +39,14 @@ class Conjugates:
         """The values at n of a basis that is free of z."""
         if n < 0 or not self.factor.denom().substitute({self.variable: n}):
             raise Undefined("a solution has a pole.")
-        value = remainder(self.factor.substitute({self.variable: n}), self.modulus, BASE).coefficients(BASE)
-        term, sums = self.term.substitute({self.variable: n}), self._power_sums(n + 2 * self.degree)
-        return [term * dot(value, sums[n + j :]) for j in range(self.degree)]
+        there, z = {self.variable: n}, symbol(BASE)
+        value, term = self.factor.substitute(there) * self._power(n), self.term.substitute(there)
+        return [term * trace_modulo(value * z**j, self.modulus, BASE) for j in range(self.degree)]
 
-    def _power_sums(self, count: int) -> list[RationalFunction]:
-        """At least so many traces of 1, z, z^2, ..., by Newton's identities."""
-        sums = self._sums
-        _, *c = reversed((self.modulus / leading(self.modulus, BASE)).coefficients(BASE))
-        while (m := len(sums)) < count:
-            if m == 0:
-                sums.append(rational(self.degree))
-            else:
-                sums.append(-dot(c, sums[:0:-1]) - (m * c[m - 1] if m <= self.degree else 0))
-        return sums
+    def _power(self, n: int) -> RationalFunction:
+        """z^n, reduced by the modulus."""
+        power = self._power(n // 2) ** 2 * symbol(BASE) ** (n % 2) if n else rational(1)
+        return remainder(power, self.modulus, BASE)
 
     def formulas(self, weights: list[RationalFunction] | None = None) -> list[Expr]:
         """The conjugates; or the terms of the combination of `traces` with these weights."""

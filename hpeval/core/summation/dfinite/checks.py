@@ -189,6 +189,12 @@ def confirm(verdict: bool | None, facts: Sequence[Fact]) -> None:
         )
 
 
+def confirm_at_integers(expr: Expr, result: Result, integers: frozenset[str]) -> None:
+    """Refuse the recurrence of a finite formula if it rests on an assumption, and exact values refute it."""
+    if result.assumptions and is_elementary(expr) and holds_at_integers(expr, result, integers) is False:
+        confirm(False, result.facts)
+
+
 def holds_at_integers(expr: Expr, result: Result, integers: frozenset[str]) -> bool | None:
     """False if exact values refute a result at some values of its integers that meet its conditions; else None.
 

@@ -25,13 +25,12 @@ from hpeval.core.formulas.symbolic.ring import Ring
 from hpeval.core.formulas.symbolic.term import Term
 from hpeval.core.formulas.symbols import is_certainly_nonzero
 from hpeval.core.formulas.terms import value_at
+from hpeval.core.summation.support import Linear
 from hpeval.errors import HpevalError, UnsupportedError
 from hpeval.syntax import Expr, add, free_symbols, substitute
 
 _MOST_CLASSES = 4
 _SAMPLES = (3, 8)
-
-End = RationalFunction | None
 
 
 class _Band(NamedTuple):
@@ -46,7 +45,7 @@ class Crossings:
     """For the relation left = g(k + 1) - g(k), with the certificate g, between the indices `first` and `last`."""
 
     def __init__(
-        self, outer: Ring, inner: Ring, left: Expr, certificate: Term, first: End, last: End
+        self, outer: Ring, inner: Ring, left: Expr, certificate: Term, first: Linear, last: Linear
     ) -> None:
         self.outer, self.k, self.first, self.last = outer, inner.domain.index, first, last
         self.left, self.certificate = left, as_formula(certificate)

@@ -3,12 +3,11 @@
 from hpeval.core.fields.vectors import Vector, first_relation
 from hpeval.core.formulas.functions.conventions import is_discrete
 from hpeval.core.formulas.symbolic.printing import to_grammar
-from hpeval.core.summation.dfinite.checks import Values, confirm, equation_holds, holds_at_integers
+from hpeval.core.summation.dfinite.checks import Values, confirm, confirm_at_integers, equation_holds
 from hpeval.core.summation.dfinite.ranges import action_on
 from hpeval.core.summation.dfinite.setting import ring_for
 from hpeval.core.summation.result import Result
 from hpeval.syntax import Expr
-from hpeval.syntax.binders import is_elementary
 
 
 def equation_of(expr: Expr, variable: str, discrete: bool | None = None) -> Result:
@@ -39,9 +38,8 @@ def equation_of(expr: Expr, variable: str, discrete: bool | None = None) -> Resu
         confirm(
             values.obey(result) if discrete else equation_holds(expr, result, values.integers), result.facts
         )
-    is_doubted = result.assumptions and discrete and is_elementary(expr)
-    if is_doubted and holds_at_integers(expr, result, ring.context.integers) is False:
-        confirm(False, result.facts)
+    if discrete:
+        confirm_at_integers(expr, result, ring.context.integers)
     return result
 
 

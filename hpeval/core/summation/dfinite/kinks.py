@@ -53,7 +53,7 @@ from hpeval.syntax import (
     free_variables,
     has_call,
     is_constant,
-    map_children,
+    replace_parts,
     substitute,
     walk,
 )
@@ -117,7 +117,11 @@ def splits(integral: Call, known: Sequence[Condition] = ()) -> Iterator[Split]:
             sign = real_sign(substitute(substitute(argument, {str(index): _between(low, high)}), point))
             if not sign:
                 raise Unknown(f"the sign of {brief(argument)} between {low} and {high} is not known.")
-            pieces.append(call("integral", _with_sign(body, argument, sign), index, low, high))
+            values: dict[Expr, Expr] = {
+                call("abs", argument): sign * argument,
+                call("sign", argument): sign * ONE,
+            }
+            pieces.append(call("integral", replace_parts(body, values), index, low, high))
         yield from _all_split(pieces, conditions)
 
 
@@ -128,13 +132,6 @@ def _all_split(pieces: list[Call], known: list[Condition]) -> Iterator[Split]:
     for head in splits(pieces[0], known):
         for tail in _all_split(pieces[1:], head.conditions):
             yield Split([*head.pieces, *tail.pieces], tail.conditions)
-
-
-def _with_sign(expr: Expr, argument: Expr, sign: int) -> Expr:
-    match expr:
-        case Call("abs" | "sign" as name, (z,)) if z == argument:
-            return sign * (argument if name == "abs" else ONE)
-    return map_children(expr, lambda child: _with_sign(child, argument, sign))
 
 
 def _between(low: Expr, high: Expr) -> Expr:

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from hpeval.core.errors import Undefined, Unknown
 from hpeval.core.fields.field import RationalFunction
-from hpeval.core.fields.polynomials import valuation
+from hpeval.core.fields.polynomials import factors, valuation
 from hpeval.core.formulas.conditions import compared
 from hpeval.core.formulas.functions.enclosures import real_sign
 from hpeval.core.formulas.regions.description import Region
@@ -109,9 +109,7 @@ def _primitive(ring: Ring, t: str, value: RationalFunction) -> Expr | None:
     """
     show = ring.context.to_expr
     parts: list[tuple[RationalFunction, Expr]] = []
-    for p, _ in value.denom().factor()[1]:
-        if t not in p.symbols():
-            continue
+    for p, _ in factors(value.denom(), t):
         if p.degree(t) > 2 or not bounds(show(p), {}) or p.symbols() & ring.context.integers:
             return None
         parts.append((p.derivative(t) / p, call("log", show(p) ** 2) / 2))
@@ -158,12 +156,9 @@ def _monomial(ring: Ring, t: str, monomial: Monomial, coefficient: RationalFunct
             times = 0 if t in exponent.symbols() else valuation(atom.base, variable)
             power += times * exponent
             kernels.append((atom.base / variable**times, exponent))
-    for factor, times in coefficient.denom().factor()[1]:
-        if factor == variable:
-            power, coefficient = power - times, coefficient * factor**times
-    if not kernels and t in coefficient.denom().symbols():
-        parts = coefficient.denom().factor()[1]
-        kernels = [(factor, ring.field.zero) for factor, _ in parts if t in factor.symbols()]
+    pole = valuation(coefficient.denom(), variable)
+    power, coefficient = power - pole, coefficient * variable**pole
+    kernels = kernels or [(factor, ring.field.zero) for factor, _ in factors(coefficient.denom(), t)]
     if len(kernels) != 1:
         raise NoKnownForm
     base, exponent = kernels[0]

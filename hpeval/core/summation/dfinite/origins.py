@@ -9,7 +9,7 @@ from contextlib import suppress
 from flint import acb_poly
 
 from hpeval.bigint.arb import arb_precision
-from hpeval.core.fields.polynomials import symbol, valuation
+from hpeval.core.fields.polynomials import factors, symbol, valuation
 from hpeval.core.formulas.constants import exact
 from hpeval.core.formulas.regions.atoms import Point, ball
 from hpeval.core.formulas.terms import Reader, Region
@@ -35,7 +35,7 @@ def derivatives_needed(equation: Result, place: Expr, point: Point) -> int | Non
     with arb_precision(128), suppress(ValueError):
         if ball(top.to_expr(), point).contains(0):
             return None
-        for prime in (prime for prime, _ in indicial.factor()[1] if EXPONENT in prime.symbols()):
+        for prime, _ in factors(indicial, EXPONENT):
             values = [ball(c.to_expr(), point) for c in prime.coefficients(EXPONENT)]
             for root in [-values[0] / values[1]] if len(values) == 2 else acb_poly(values).roots(tol=1e-9):
                 if not root.real < MAX_DERIVATIVES:

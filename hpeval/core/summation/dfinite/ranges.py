@@ -32,6 +32,7 @@ from hpeval.core.solving.systems import System
 from hpeval.core.summation.dfinite.crossings import Crossings
 from hpeval.core.summation.dfinite.singularities import check_inside
 from hpeval.core.summation.limits.ends import End
+from hpeval.core.summation.support import Linear, least_value
 from hpeval.errors import HpevalError, UnsupportedError
 from hpeval.syntax import (
     INFINITY,
@@ -277,25 +278,17 @@ class SumRange(Range):
             f"the term is singular for more than {MAX_MARGIN} values of {self.index} at an end. Split the sum."
         )
 
-    def _pass_conditions_out(
-        self, forms: list[RationalFunction], first: RationalFunction | None, last: RationalFunction | None
-    ) -> None:
+    def _pass_conditions_out(self, forms: list[RationalFunction], first: Linear, last: Linear) -> None:
         domain = self.outer.domain
         if first is not None and last is not None:
             domain.require(last - first + 1, is_length=True)
         for form in forms:
-            rate = slope(form, self.index)
-            end = first if rate > 0 else last
-            is_length = form in self.inner.domain.lengths
+            worst, is_length = least_value(form, self.index, first, last), form in self.inner.domain.lengths
             if form in self.inner.domain.jumps:
-                self._keep_clear_of_jump(form, end)
-            elif not rate:
-                domain.require(form, is_length)
-            elif end is not None and self._is_condition(
-                worst := form.substitute({self.index: end}), is_length
-            ):
+                self._keep_clear_of_jump(form, worst)
+            elif worst is not None and (not slope(form, self.index) or self._is_condition(worst, is_length)):
                 domain.require(worst, is_length)
-            elif end is None and is_length:
+            elif worst is None and is_length:
                 raise UnsupportedError(
                     f"an inner range is empty for all but finitely many {self.index}. Split the sum there."
                 )
@@ -305,11 +298,10 @@ class SumRange(Range):
                     Crossing("the relations of the term also hold near and past the line {} = 0", line)
                 )
 
-    def _keep_clear_of_jump(self, form: RationalFunction, end: RationalFunction | None) -> None:
+    def _keep_clear_of_jump(self, form: RationalFunction, worst: Linear) -> None:
         """Past such a line the relations fail, so it is never assumed to do no harm."""
         domain = self.outer.domain
-        worst = form if end is None else form.substitute({self.index: end})
-        if self.index in worst.symbols() or (domain.sign(worst) < 0 and floor_part(worst) <= _CHECKED_OFFSET):
+        if worst is None or (domain.sign(worst) < 0 and floor_part(worst) <= _CHECKED_OFFSET):
             raise UnsupportedError(
                 f"a binomial in the term is 0 where {form} < 0, inside the range. Start or end the sum there."
             )

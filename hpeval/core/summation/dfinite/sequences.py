@@ -14,7 +14,7 @@ from hpeval.core.formulas.symbolic.printing import as_formula
 from hpeval.core.formulas.symbolic.term import Term
 from hpeval.core.summation.closed_forms.ansatz import closed_form_of
 from hpeval.core.summation.closed_forms.fitting import NONE_FOUND, lowered
-from hpeval.core.summation.dfinite.checks import Values, confirm, exact_value, holds_at_integers
+from hpeval.core.summation.dfinite.checks import Values, confirm, confirm_at_integers, exact_value
 from hpeval.core.summation.dfinite.nesting import NestingRing
 from hpeval.core.summation.result import Result
 from hpeval.errors import HpevalError
@@ -68,12 +68,7 @@ def finished(
     last = max([first_proven, start, *(j for j, _ in result.initial_values), proven]) + order
     used = [fact for j in range(start, last) for fact in values.assumed[j]]
     result = result.resting_on([*facts, *used])
-    if (
-        result.assumptions
-        and is_elementary(expr)
-        and holds_at_integers(expr, result, values.integers) is False
-    ):
-        confirm(False, result.facts)
+    confirm_at_integers(expr, result, values.integers)
     return result
 
 

@@ -167,14 +167,9 @@ def _rewritten(expr: Expr, t: Expr, sine: Expr, integers: frozenset[str]) -> Exp
             raise _NotPeriodic
         case Call("tan", (angle,)):
             return rewrite(call("sin", angle) / call("cos", angle))
-        case Call("sin", (Add((a, *rest)),)):
-            return rewrite(
-                call("sin", a) * call("cos", add(*rest)) + call("cos", a) * call("sin", add(*rest))
-            )
-        case Call("cos", (Add((a, *rest)),)):
-            return rewrite(
-                call("cos", a) * call("cos", add(*rest)) - call("sin", a) * call("sin", add(*rest))
-            )
+        case Call("sin" | "cos" as name, (Add((a, *rest)),)):
+            (sin_a, cos_a), (sin_b, cos_b) = ((call("sin", z), call("cos", z)) for z in (a, add(*rest)))
+            return rewrite(sin_a * cos_b + cos_a * sin_b if name == "sin" else cos_a * cos_b - sin_a * sin_b)
         case Call("sin" | "cos" as name, (angle,)) if not has_call(angle):
             times = rational(angle / t)
             if not is_integer_valued(times, integers):

@@ -23,7 +23,7 @@ from hpeval.core.summation.closed_forms.fitting import NONE_FOUND, check_index
 from hpeval.core.summation.hypergeometric.bands import HypergeometricSum
 from hpeval.core.summation.hypergeometric.series import Series
 from hpeval.core.summation.result import Result
-from hpeval.core.summation.support import Sum, is_plain, linear_form, support
+from hpeval.core.summation.support import Sum, integer_form, is_plain, linear_form, support
 from hpeval.errors import UnsupportedError
 from hpeval.syntax import (
     ZERO,
@@ -61,10 +61,9 @@ def with_letters(given: Sum, n: str) -> tuple[Sum, dict[str, fmpq]] | None:
                 return changed(base, times * int(power.p)) ** power
             case Call("binomial" | "pochhammer" as name, (top, bottom)):
                 count += times
-                a, b = linear_form(top), linear_form(bottom)
-                is_whole = b is not None and b.denominator.is_one() and b.symbols() <= variables
-                is_whole &= name == "binomial" or (bottom == Symbol(given.index) and given.first == ZERO)
-                if a and b and is_whole and not b.is_number() and abs(size := constant_part(a)) >= LARGE:
+                a, b = linear_form(top), integer_form(bottom, variables)
+                is_polynomial = name == "binomial" or (bottom == Symbol(given.index) and given.first == ZERO)
+                if a and b and is_polynomial and not b.is_number() and abs(size := constant_part(a)) >= LARGE:
                     letter = letters.setdefault(size, next(unused))
                     return call(name, (a - size).to_expr() + Symbol(letter), bottom)
         return expr
@@ -74,9 +73,8 @@ def with_letters(given: Sum, n: str) -> tuple[Sum, dict[str, fmpq]] | None:
     has_poles = any(
         free_symbols(z) for z in divisors(term) if not (isinstance(z, Call) and z.name == "factorial")
     )
-    if (
-        letters and given.first is given.last is None
-    ):  # Only the other factors end the range for every letter.
+    if letters and given.first is given.last is None:
+        # Only the other factors end the range for every letter.
         others = substitute(term, dict.fromkeys(letters.values(), fmpq(1, 2)))
         narrow, parameters = support(replace(given, term=others), n)
         given = given if parameters else narrow
