@@ -231,7 +231,7 @@ def _by_induction(claim: Claim, n: str, first: int) -> Proof:
 
 def _on_closed_forms(claim: Claim, closed: Claim, n: str, first: int) -> Proof:
     """The closed forms may differ from their sums at the first indices, so the induction must start from theirs."""
-    known = [*claim.assumed, *conditions_in(claim.facts), compared(Symbol(n), ">=", first)]
+    known = [*claim.assumed, *conditions_in(claim.facts), compared(Symbol(n), ">=", max(first, 0))]
     own, least = closed.apart(), box_of([c for c in known if c.symbols == {n}])[n][0]
     if (proof := _by_induction(own, n, ceil(least))).holds:
         claim.rest_on(own.facts)

@@ -75,6 +75,15 @@ def test_a_closed_form_is_not_used_at_negative_indices():
     assert prove(identity, first=-3).to_json()["counterexample"] == "n = -3"
 
 
+def test_an_induction_on_closed_forms_leaves_out_negative_indices():
+    identity = (
+        "sum(binomial(m,k)*binomial(k,9),k,0,n+m) + sum(binomial(k,m),k,m,n+30) + sum(1/k,k,1,n+20)"
+        " = binomial(m,9)*2^(m-9) + binomial(n+31,m+1) + harmonic(n+20)"
+    )
+    assert gap(identity, {"n": Fraction(-1), "m": Fraction(9)}) > 1e-3
+    assert prove(identity, first=-3).valid_from == 0
+
+
 def test_an_induction_stops_where_a_q_factor_vanishes():
     """The q-binomial is 1 at n = m + 8."""
     proof = prove("qbinomial(n,m+8,q) = 0", assume="integer(m), m >= 0")
