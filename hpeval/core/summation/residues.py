@@ -5,10 +5,11 @@ shifts by multiples of P, and annihilates the sequence that is the sum on this c
 multiple of these annihilates the sum. Its order is then lowered where the values allow.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 from flint import fmpq
@@ -39,7 +40,7 @@ class _Class(NamedTuple):
     """The sum at the n of one residue class, as a total of sequences in m."""
 
     parts: list[Known]
-    facts: list[Fact]
+    facts: list[Sequence[Fact]]  # Of each part. They grow as its values are computed.
 
 
 def rounded_sum(given: Sum, n: str) -> Result:
@@ -60,8 +61,8 @@ def rounded_sum(given: Sum, n: str) -> Result:
     except NotHypergeometric:
         formulas = by_classes(n, lambda *place: without_floors(in_class(expr, n, *place), [n]))
         classes = [_general(formula, n) for formula in formulas]
-    facts = [fact for each in classes for fact in each.facts]
-    if moving := [condition for condition in conditions_in(facts) if n in condition.symbols]:
+    facts = [own for each in classes for own in each.facts]
+    if moving := [condition for condition in conditions_in(chain(*facts)) if n in condition.symbols]:
         raise UnsupportedError(
             f"a residue class of the sum needs {moving[0]}. Put numbers for the parameters."
         )
@@ -69,12 +70,12 @@ def rounded_sum(given: Sum, n: str) -> Result:
     result = settle(shortened(known))[0]
     with suppress(UnsupportedError, Undefined):
         result = _with_floors(result, classes, known.value)
-    return result.resting_on(facts)
+    return result.resting_on(chain(*facts))
 
 
 def _hypergeometric(sums: list[Sum], n: str) -> _Class:
     parts = [HypergeometricSum(each, n) for each in sums]
-    return _Class([part.known for part in parts], [fact for part in parts for fact in part.facts])
+    return _Class([part.known for part in parts], [part.facts for part in parts])
 
 
 def _general(formula: Expr, n: str) -> _Class:
@@ -89,7 +90,7 @@ def _general(formula: Expr, n: str) -> _Class:
             )
         return value_at(found)
 
-    return _Class([Known(operator, rhs, value, start)], list(equation.facts))
+    return _Class([Known(operator, rhs, value, start)], [equation.facts])
 
 
 def _interlaced(classes: list[_Class], n: str) -> Known:

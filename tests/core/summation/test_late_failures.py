@@ -1,5 +1,7 @@
 """Sums whose small values hide what happens where the top of a binomial is negative. The values are mpmath's."""
 
+from fractions import Fraction
+
 import pytest
 from mpmath import binomial, fib, harmonic, mp
 
@@ -9,6 +11,7 @@ from hpeval.core.summation.dfinite.checks import holds_at_integers
 from hpeval.core.summation.result import Result
 from hpeval.errors import UnsupportedError
 from hpeval.syntax import parse
+from tests.core.formulas.regions.oracle import meets
 
 
 @pytest.mark.parametrize("n", [3, 14, 15, 22])
@@ -55,3 +58,13 @@ def test_a_binomial_whose_gammas_cancel_cuts_the_range(n):
 def test_such_a_binomial_is_refused_where_the_range_is_not_cut():
     with pytest.raises(UnsupportedError, match="is 0 where"):
         summation("binomial(n,12)*binomial(k-n+1,k-n+1)*sin(k)", "k", 0, "2*n")
+
+
+@pytest.mark.parametrize("term", ["binomial(n-3,k)*x^k + y^k", "binomial(floor(n/2)-2,k)*x^k"])
+def test_a_series_that_ends_only_for_large_n_keeps_its_radius(term):
+    """At n = 0 the top is negative, so the binomial series converges only for |x| < 1."""
+    result = summation(term, "k", 0, "oo")
+    assert result.valid_from == 0
+    for x, converges in ((Fraction(2), False), (Fraction(1, 2), True)):
+        point = {"n": Fraction(0), "x": x, "y": Fraction(1, 2)}
+        assert all(meets(condition, point) for condition in result.conditions) == converges

@@ -16,8 +16,9 @@ from hpeval.core.errors import NotHypergeometric, Undefined
 from hpeval.core.fields.field import RationalFunction, rational
 from hpeval.core.fields.indices import bounded_offset
 from hpeval.core.fields.polynomials import coefficient, primitive, symbol
-from hpeval.core.formulas.assumptions import Assumption
-from hpeval.core.formulas.conditions import compared
+from hpeval.core.formulas.assumptions import Assumption, conditions_in
+from hpeval.core.formulas.conditions import Condition, compared
+from hpeval.core.formulas.regions.inequalities import implies
 from hpeval.core.formulas.terms import Form, Kernel, Reader, Region, factored
 from hpeval.core.formulas.terms.form import term_ratio
 from hpeval.core.operators.operator import Operator
@@ -48,7 +49,10 @@ class _Band:
 
 
 class HypergeometricSum:
-    """`known` is the sum as a sequence in the variable. Raises NotHypergeometric for other terms."""
+    """`known` is the sum as a sequence in the variable. Raises NotHypergeometric for other terms.
+
+    `facts` are what it rests on. They grow as its values are computed.
+    """
 
     def __init__(self, given: Sum, variable: str, natural: bool = False) -> None:
         self.term, self.index, self.variable = given.term, given.index, variable
@@ -66,13 +70,22 @@ class HypergeometricSum:
             raise NotHypergeometric(f"a bound is not linear in {variable}.")
         self._plane.critical.update(self._inside)
         self.known = self._derive()
-        self.facts = self._domain.facts(variable)
+        self.facts = list(self._domain.facts(variable))
 
     def result(self) -> Result:
         result, multiplier = settle(self.known)
         operator = recurrence(self.variable, [multiplier]) * self.known.operator
         result = replace(result, certificate=self.certificate(operator))
-        return result.resting_on(self.facts or self.series.domain.facts())
+        return result.resting_on(self.facts)
+
+    def _value(self, index: int) -> Form:
+        """A series that ends for large n need not end at this index, and then has conditions of its own."""
+        point, self.series.domain = {self.variable: index}, domain_of()
+        value, known = self.series.at(point), [fact.at(point) for fact in self.facts]
+        for fact in self.series.domain.facts():
+            if not (implies(conditions_in(known), fact) if isinstance(fact, Condition) else fact in known):
+                self.facts.append(fact)
+        return value
 
     def certificates(self, operator: Operator) -> list[RationalFunction] | None:
         """For each of the summand's dissimilar terms F, the R with operator(F) = R(k+1) F(k+1) - R(k) F(k)."""
@@ -133,7 +146,7 @@ class HypergeometricSum:
             is_curved = curve.symbols() == {n, k} and curve.numerator.total_degree() > 1
             if is_curved and not keeps_sign(curve, between):
                 self._domain.assume(Assumption("{} has no integer zero in the range", curve.to_expr()))
-        return Known(operator, rhs, lambda j: self.series.at({n: j}), start)
+        return Known(operator, rhs, self._value, start)
 
     def _lines(self) -> list[tuple[fmpq, fmpq]]:
         """The slope and offset of each line k = slope*n + offset on which the form of the term may change."""
