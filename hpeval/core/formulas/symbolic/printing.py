@@ -1,11 +1,13 @@
-"""Terms as formulas. Linear factors go back into the factorials and powers that they came from."""
+"""Terms as formulas.
 
-from typing import Any
+A ring substitutes by printing and reading again. So no gammas are joined into binomials here: those have other poles.
+"""
 
 from hpeval.core.fields.field import RationalFunction
-from hpeval.core.fields.indices import constant, is_integer_valued
+from hpeval.core.fields.indices import is_integer_valued
 from hpeval.core.fields.polynomials import remainder
-from hpeval.core.formulas.symbolic.term import Atom, Context, Monomial, Term
+from hpeval.core.formulas.layout import Product
+from hpeval.core.formulas.symbolic.term import Context, Monomial, Term
 from hpeval.errors import UnsupportedError
 from hpeval.syntax import (
     IMAGINARY_UNIT,
@@ -24,7 +26,7 @@ from hpeval.syntax import (
 
 def as_formula(term: Term) -> Expr:
     """A formula that converts back to the same term."""
-    return add(*(_product(term.context, monomial, c) for monomial, c in term.monomials()))
+    return add(*(_Monomial(term.context, monomial, c).to_expr() for monomial, c in term.monomials()))
 
 
 def to_grammar(term: Term) -> Expr:
@@ -62,52 +64,40 @@ def _on_circle(context: Context, value: RationalFunction) -> RationalFunction:
     return value
 
 
-def _product(context: Context, monomial: Monomial, coefficient: RationalFunction) -> Expr:
-    atoms: list[tuple[Expr, int]] = []
-    for atom, exponent in monomial:
-        if atom.base is not None:
-            coefficient, factor = _power(context, atom, exponent, coefficient)
-        elif atom.argument is not None:
-            coefficient, factor = _factorial(context, atom.argument, exponent, coefficient)
-        else:
-            factor = atom.expr, exponent
-        atoms.append(factor)
-    content, parts = coefficient.factor()
-    found = [(context.to_expr(part), times) for part, times in parts] + atoms
-    above = [base**times for base, times in found if times > 0]
-    return mul(content, *above, *(base**times for base, times in found if times < 0))
+class _Monomial(Product):
+    def __init__(self, context: Context, monomial: Monomial, coefficient: RationalFunction) -> None:
+        super().__init__(coefficient)
+        self.show, self.integers = context.to_expr, context.integers
+        for atom, exponent in monomial:
+            if atom.argument is not None:
+                self.gammas[atom.argument] = exponent
+            elif atom.base is not None:
+                self.others.append(self._power(atom.expr, atom.base, exponent))
+            else:
+                self.others.append((atom.expr, exponent))
+        while self._absorb_gamma():
+            pass
 
+    def to_expr(self) -> Expr:
+        (content, primes), (above, below) = self.value.factor(), self._sides()
+        top = [self.show(prime) ** times for prime, times in primes if times > 0]
+        return mul(
+            content, *top, *above, *(self.show(p) ** times for p, times in primes if times < 0), *below
+        )
 
-def _divides(factor: RationalFunction, value: RationalFunction, times: int) -> bool:
-    """Whether a linear factor is so often in the numerator; for negative `times`, in the denominator."""
-    if constant(factor) is not None or not factor.denominator.is_constant():
-        return False
-    side = value.numerator if times > 0 else value.denominator
-    return not divmod(side, factor.numerator.primitive()[1] ** abs(times))[1]
+    def _gamma(self, argument: RationalFunction) -> Expr:
+        if is_integer_valued(argument, self.integers):
+            return call("factorial", self.show(argument - 1))
+        return call("gamma", self.show(argument))
 
-
-def _factorial(
-    context: Context, argument: RationalFunction, exponent: int, coefficient: RationalFunction
-) -> tuple[RationalFunction, tuple[Expr, int]]:
-    while _divides(argument, coefficient, exponent):
-        coefficient, argument = coefficient / argument**exponent, argument + 1
-    while _divides(argument - 1, coefficient, -exponent):
-        coefficient, argument = coefficient * (argument - 1) ** exponent, argument - 1
-    if is_integer_valued(argument, context.integers):
-        return coefficient, (call("factorial", context.to_expr(argument - 1)), exponent)
-    return coefficient, (call("gamma", context.to_expr(argument)), exponent)
-
-
-def _power(
-    context: Context, atom: Atom, exponent: Any, coefficient: RationalFunction
-) -> tuple[RationalFunction, tuple[Expr, int]]:
-    assert atom.base is not None
-    for times in (1, -1) if constant(exponent) is None or atom.expr == Symbol("e") else (-1,):
-        while _divides(atom.base, coefficient, times):
-            coefficient, exponent = coefficient / atom.base**times, exponent + times
-    if atom.expr == Symbol("e"):
-        return coefficient, (call("exp", context.to_expr(exponent)), 1)
-    sign = 1 if exponent.numerator.leading_coefficient() > 0 else -1
-    if 2 * sign * exponent == 1:
-        return coefficient, (IMAGINARY_UNIT if atom.base == -1 else call("sqrt", atom.expr), sign)
-    return coefficient, (atom.expr ** context.to_expr(sign * exponent), sign)
+    def _power(self, shown: Expr, base: RationalFunction, exponent: RationalFunction) -> tuple[Expr, int]:
+        if shown == Symbol("e"):
+            return call("exp", self.show(exponent + self._absorb_power(base))), 1
+        if not exponent.is_number():
+            exponent += self._absorb_power(base)
+        elif not base.is_number():  # sqrt(x)/x is 1/sqrt(x), but x*sqrt(x) and sqrt(2)/2 stay.
+            exponent += self._absorb_power(base, [-1])
+        sign = 1 if exponent.numerator.leading_coefficient() > 0 else -1
+        if 2 * sign * exponent == 1:
+            return IMAGINARY_UNIT if base == -1 else call("sqrt", shown), sign
+        return shown ** self.show(sign * exponent), sign

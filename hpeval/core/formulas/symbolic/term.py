@@ -123,9 +123,9 @@ class Context:
             q = self.field.gen(self.q).to_expr()
             meanings |= {name: q ** self.field.gen(k).to_expr() for k, name in self.q_powers.items()}
         expr = value.to_expr()
-        if len(value.numerator) > _TIDIED_TERMS and not meanings.keys() & value.symbols():
-            return expr
-        return _tidied(substitute(expr, meanings))
+        if meanings.keys() & value.symbols():
+            return _tidied(substitute(expr, meanings))
+        return expr if len(value.numerator) > _TIDIED_TERMS else _tidied(expr)
 
     def names(self, value: RationalFunction) -> frozenset[str]:
         """The variables on which a value depends; q^k depends on k."""

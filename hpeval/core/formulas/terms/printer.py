@@ -6,7 +6,6 @@ taken into the factorials, and triples a!/(b! (a-b)!) become binomials.
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import combinations, product
 from math import gcd
 
@@ -16,23 +15,20 @@ from hpeval.core.fields.field import RationalFunction, rational
 from hpeval.core.fields.indices import constant_part, finite_rising
 from hpeval.core.fields.polynomials import coefficient, symbol, valuation
 from hpeval.core.fields.radicals import radicals_in, reduced
-from hpeval.core.formulas.layout import expanded, factored
+from hpeval.core.formulas.layout import Product, expanded, factored, size
 from hpeval.core.formulas.symbols import gamma_argument
 from hpeval.core.formulas.terms.form import Form, Kernel, rising
-from hpeval.syntax import Call, Expr, Symbol, add, call, free_symbols, power
+from hpeval.syntax import Call, Expr, Symbol, add, call, free_symbols
 from hpeval.syntax.indices import fresh_index
 from hpeval.syntax.printer import split_sign
 
 _MOVES = ((1, 1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0))
-_ANY_NUMBER = 1009  # Stands for the radicals when degrees are counted.
 
 
 def to_formula(form: Form, variable: str = "n", first: int = 0) -> Expr:
     """A form in one variable. No factorial above the bar is given a pole at variable >= first."""
     terms = [
-        _Term.of(kernel, part, variable, first).tidied().to_expr()
-        for kernel, value in form
-        for part in _by_gammas(value)
+        _Term(kernel, part, variable, first).to_expr() for kernel, value in form for part in _by_gammas(value)
     ]
     terms.sort(key=lambda term: (split_sign(term)[0], variable not in free_symbols(term), str(term)))
     return add(*terms)
@@ -49,46 +45,30 @@ def _by_gammas(value: RationalFunction) -> Iterator[RationalFunction]:
     return (part / value.denom() for part in parts)
 
 
-def _size(value: RationalFunction) -> int:
-    value = value.substitute(dict.fromkeys(radicals_in(value), _ANY_NUMBER))
-    return int(value.numerator.total_degree() + value.denominator.total_degree())
+class _Term(Product):
+    """A product with the further factors base^n, and pochhammer(a, count)^risings[a, count]."""
 
-
-@dataclass
-class _Term:
-    """value * base^n * the product of gamma(x)^gammas[x] * the product of pochhammer(a, count)^risings[a, count]."""
-
-    variable: str
-    first: int
-    value: RationalFunction
-    base: RationalFunction
-    gammas: Counter[RationalFunction]
-    risings: Counter[tuple[RationalFunction, RationalFunction]]
-    others: list[tuple[Expr, int]]
-
-    @staticmethod
-    def of(kernel: Kernel, value: RationalFunction, variable: str, first: int) -> "_Term":
-        variable = next((name for name, _ in kernel.bases), variable)
-        term = _Term(
-            variable, first, value, dict(kernel.bases).get(variable, rational(1)), Counter(), Counter(), []
-        )
+    def __init__(self, kernel: Kernel, value: RationalFunction, variable: str, first: int) -> None:
+        super().__init__(value)
+        self.variable, self.base = next(iter(kernel.bases), (variable, rational(1)))
+        self.first = first
+        self.risings: Counter[tuple[RationalFunction, RationalFunction]] = Counter()
         for factor, count in sorted(kernel.risings, key=lambda item: str(item[0].start)):
-            term.variable = factor.direction[0][0]
+            self.variable = factor.direction[0][0]
             if factor.is_product:
                 index = fresh_index(factor.start.symbols())
-                body = factor.start.substitute({term.variable: symbol(index)}).to_expr()
-                term.others.append(
-                    (call("product", body, Symbol(index), 0, Symbol(term.variable) - 1), count)
+                body = factor.start.substitute({self.variable: symbol(index)}).to_expr()
+                self.others.append(
+                    (call("product", body, Symbol(index), 0, Symbol(self.variable) - 1), count)
                 )
             else:
-                term.risings[factor.start, factor.count()] = count
+                self.risings[factor.start, factor.count()] = count
         for name in sorted(value.symbols()):
             if (argument := gamma_argument(name)) and (count := valuation(value, symbol(name))):
-                term.gammas[argument] += count
-                term.value /= symbol(name) ** count
-        return term
+                self.gammas[argument] += count
+                self.value /= symbol(name) ** count
 
-    def tidied(self) -> "_Term":
+    def to_expr(self) -> Expr:
         self._join_fractions()
         self._join_halves()
         for start, count in list(self.risings):
@@ -97,7 +77,12 @@ class _Term:
             pass
         while self._make_binomial():
             pass
-        return self
+        self.others[:0] = self._powers()
+        for (start, count), times in self.risings.items():
+            self.others.append((call("pochhammer", expanded(start), expanded(count)), times))
+        order = sorted(self.gammas, key=lambda x: (len(x.symbols()), str(expanded(x))))
+        self.gammas = Counter({x: self.gammas[x] for x in order})
+        return factored(self.value, *self._sides())
 
     def _trade(self, start: RationalFunction, scale: int, times: int) -> None:
         """Take out (start)_(scale n)^times."""
@@ -152,17 +137,11 @@ class _Term:
         place = constant_part(lowest)
         return sign < 0 or place > 0 or place.q != 1 or (place == 0 and not lowest.is_number())
 
-    def _absorb_gamma(self) -> bool:
-        for argument, times in self.gammas.items():
-            sign = 1 if times > 0 else -1
-            for step in (1, -1) if times else ():
-                value = reduced(self.value * finite_rising(argument, step) ** -sign)
-                if _size(value) < _size(self.value) and (step > 0 or self._may_stand(argument + step, sign)):
-                    self.value = value
-                    self.gammas[argument] -= sign
-                    self.gammas[argument + step] += sign
-                    return True
-        return False
+    def _gamma(self, argument: RationalFunction) -> Expr:
+        is_shifted = constant_part(argument) > 0 or argument.symbols() == {self.variable}
+        if is_shifted and argument.denominator.is_one() and all(map(str.isidentifier, argument.symbols())):
+            return call("factorial", expanded(argument - 1))
+        return call("gamma", expanded(argument))
 
     def _absorb_rising(self) -> bool:
         """Either end of a rising factorial may move by one, or both."""
@@ -172,7 +151,7 @@ class _Term:
                 value = reduced(
                     self.value * (finite_rising(start, low) / finite_rising(start + count, high)) ** sign
                 )
-                if _size(value) < _size(self.value):
+                if size(value) < size(self.value):
                     self.value = value
                     self.risings[start, count] -= sign
                     self.risings[start + low, count + high - low] += sign
@@ -193,8 +172,8 @@ class _Term:
                         options += self._binomials(top, *pair[::-1], gap, sign)
         if not options:
             return self._binomial_of_rising()
-        value, binomial, sign, used = min(options, key=lambda o: (_size(o[0]), len(str(o[1])), str(o[1])))
-        if _size(value) > _size(self.value) + 1:
+        value, binomial, sign, used = min(options, key=lambda o: (size(o[0]), len(str(o[1])), str(o[1])))
+        if size(value) > size(self.value) + 1:
             return False
         self.value = value
         self.others.append((binomial, sign))
@@ -237,45 +216,13 @@ class _Term:
             return True
         return False
 
-    def _powers(self) -> list[tuple[Expr, int]]:
+    def _powers(self) -> Iterator[tuple[Expr, int]]:
         """base^n, with a constant factor that is a power of the base taken in."""
-        n, found = Symbol(self.variable), []
         parts = [(self.base, 1)]
         if self.base.denominator != 1 and not radicals_in(self.base):
             parts = [(self.base.numer(), 1), (self.base.denom(), -1)]
             if max(self.base.numerator.coeffs()) < 0 and min(self.base.denominator.coeffs()) < 0:
                 parts = [(-base, sign) for base, sign in parts]
-        for base, sign in (part for part in parts if part[0] != 1):
-            offset = 0
-            for step in (1, -1):
-                while _weight(smaller := reduced(self.value / base ** (sign * step))) < _weight(self.value):
-                    self.value, offset = smaller, offset + step
-            found.append((power(expanded(base), n + offset), sign))
-        return found
-
-    def to_expr(self) -> Expr:
-        powers: Counter[Expr] = Counter()
-        for factor, count in [*self._powers(), *self.others]:
-            powers[factor] += count
-        for (start, length), count in self.risings.items():
-            powers[call("pochhammer", expanded(start), expanded(length))] += count
-        for argument, count in sorted(
-            self.gammas.items(), key=lambda item: (len(item[0].symbols()), str(expanded(item[0])))
-        ):
-            is_shifted = constant_part(argument) > 0 or argument.symbols() == {self.variable}
-            if (
-                is_shifted
-                and argument.denominator.is_one()
-                and all(name.isidentifier() for name in argument.symbols())
-            ):
-                powers[call("factorial", expanded(argument - 1))] += count
-            else:
-                powers[call("gamma", expanded(argument))] += count
-        above = tuple(factor**count for factor, count in powers.items() if count > 0)
-        below = tuple(factor**count for factor, count in powers.items() if count < 0)
-        return factored(self.value, above, below)
-
-
-def _weight(value: RationalFunction) -> tuple[int, int]:
-    content = fmpq(value.numerator.content(), value.denominator.content())
-    return _size(value) + len(value.numerator) + len(radicals_in(value)), int(abs(content.p * content.q))
+        for base, sign in parts:
+            if base != 1:
+                yield expanded(base) ** (Symbol(self.variable) + self._absorb_power(base**sign)), sign

@@ -70,6 +70,13 @@ def test_relations_reduce_to_zero(text):
     assert not ring_for(parse(text), ["n", "k"]).convert(parse(text))
 
 
+@pytest.mark.parametrize(
+    "text", ["2^(n+1)", "x^(a-1)*(n-1)!", "n!*(n+1)!", "sqrt(2)/2", "x*sqrt(x)", "1/sqrt(x)", "exp(x+1)"]
+)
+def test_what_the_normal_form_takes_out_of_a_power_or_a_factorial_goes_back(text):
+    assert str(to_grammar(ring_for(parse(text), ["n"], ["x"]).convert(parse(text)))) == text
+
+
 def test_square_roots_keep_their_branch():
     expr = parse("sqrt((x-1)^2) + sqrt((x-1)*(x-2)) + log((x-1)^2)")
     assert is_close(value(expr), value(to_grammar(ring_for(expr, (), ["x"]).convert(expr))))
