@@ -70,6 +70,7 @@ class Claim:
         return self.symbols & self.integers
 
     def rest_on(self, facts: Iterable[Fact]) -> None:
+        """Record that its proof needs these."""
         self.facts.update(dict.fromkeys(facts))
 
     def apart(self) -> Claim:
@@ -77,6 +78,7 @@ class Claim:
         return replace(self, facts={})
 
     def with_sides(self, change: Callable[[Expr], Expr]) -> Claim:
+        """With each side changed. The two claims share their facts."""
         return replace(self, left=change(self.left), right=change(self.right))
 
     def at(self, point: Mapping[str, Any]) -> Claim:

@@ -54,7 +54,11 @@ def linear_form(expr: Bound) -> RationalFunction | None:
 
 
 def integer_form(expr: Expr, integers: Collection[str]) -> Linear:
-    """As a linear form in these symbols with integer coefficients, if it is one."""
+    """As a linear form in these symbols with integer coefficients, if it is one.
+
+    >>> integer_form(Symbol("k") / 2, "k"), integer_form(2 * Symbol("k"), "k")
+    (None, 2*k)
+    """
     form = linear_form(expr)
     return (
         form if form is not None and form.denominator.is_one() and form.symbols() <= set(integers) else None
@@ -79,7 +83,11 @@ def _edges(term: Expr, index: str) -> Iterator[tuple[int, RationalFunction, Rati
 
 
 def least_value(form: RationalFunction, index: str, first: Linear, last: Linear) -> Linear:
-    """Of a linear form, for first <= index <= last. None if it has no lower bound there."""
+    """Of a linear form, for first <= index <= last. None if it has no lower bound there.
+
+    >>> least_value(rational("n - 2*k"), "k", None, rational("m"))
+    -2*m + n
+    """
     if not (rate := slope(form, index)):
         return form
     return None if (end := first if rate > 0 else last) is None else form.substitute({index: end})
