@@ -33,9 +33,7 @@ _COMPUTED_OVER_RATIONAL = 16  # At a computed point the engine needs many steps,
 _SHORT_BITS = 48  # A ball that holds a number of so few bits may stand for an exact value.
 _LEAST_BITS, _EAGER_BITS = 128, 2**15  # A call that may take long becomes a task, after a short trial.
 _MOST_LOST_BITS, _SEARCH_SECONDS = 2**16, 0.1  # For cancellation inside Arb.
-_BLIND_SECONDS = (
-    0.005  # For a ball that is not finite. The cause is mostly a pole, which no precision removes.
-)
+_BLIND_SECONDS = 0.005  # For a ball that is not finite: mostly a pole, which no precision removes.
 _NUMERICAL_FAILURES = (NoValue, ArithmeticError, ValueError)
 
 

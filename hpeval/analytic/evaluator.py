@@ -155,9 +155,7 @@ class Evaluator:
                 return arithmetic.add([self.enclose(term, precision) for term in terms], precision)
             case Mul(factors):
                 parts = [self.factors(factor, precision) for factor in factors]
-                return [task for part in parts for task in part[0]], [
-                    task for part in parts for task in part[1]
-                ]
+                return [x for above, _ in parts for x in above], [x for _, below in parts for x in below]
             case Pow(base, exponent):
                 return self._power(base, exponent, precision)
             case Series() | RatioProduct():

@@ -79,11 +79,8 @@ def ball_numeral(ball: Ball, form: Format, accept_boundary: bool = False) -> Num
     if ball.is_zero or (ball.magnitude < -form.bits and not form.significant):
         return _numeral(False, mpz(0), form, None)
     if not ball.sign:
-        return (
-            _numeral(False, mpz(0), form, None, _decimal_exponent(ball.magnitude))
-            if accept_boundary
-            else None
-        )
+        within = _decimal_exponent(ball.magnitude)
+        return _numeral(False, mpz(0), form, None, within) if accept_boundary else None
     require_printable(ball, form)
     is_negative, exponent = ball.sign < 0, None
     x = -ball if is_negative else ball
@@ -92,17 +89,12 @@ def ball_numeral(ball: Ball, form: Format, accept_boundary: bool = False) -> Num
     x, places = x.at_exponent(min(x.exp, 0)), form.digits - form.significant
     bits = -x.exp
     whole = (x.mid - x.rad) >> bits
-    if (
-        places
-        and x.rad
-        and whole == (x.mid + x.rad) >> bits
-        and bits - x.rad.bit_length() > form.bits + _GUARD_BITS
-    ):
+    is_narrow = x.rad and bits - x.rad.bit_length() > form.bits + _GUARD_BITS
+    if places and is_narrow and whole == (x.mid + x.rad) >> bits:
         fraction = fraction_digits(low_bits(x.mid, bits), x.rad, bits, places, form.base)
         if fraction is not None and (whole or x.magnitude > 8 - form.bits):
-            return Numeral(
-                is_negative, (integer_digits(whole, form.base), b".", fraction, _suffix(form, exponent))
-            )
+            pieces = integer_digits(whole, form.base), b".", fraction, _suffix(form, exponent)
+            return Numeral(is_negative, pieces)
     scale = base_power(form.base, places)
     mid, rad = multiply(x.mid, scale), x.rad * scale
     low, high = (mid - rad) >> bits, (mid + rad) >> bits

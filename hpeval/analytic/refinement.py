@@ -171,9 +171,8 @@ def refine(
                 started = elapsed()
                 precision, value, digits = _at_guard(evaluator, enclose, precision, form, guard)
     except NotWorthwhile:
-        results = tuple(
-            filter(None, (ball_numeral(part, form, accept_boundary=True) for part in _parts(value)))
-        )
+        found = (ball_numeral(part, form, accept_boundary=True) for part in _parts(value))
+        results = tuple(filter(None, found))
         if len(results) < len(_parts(value)):
             raise
         return Digits(value, results)
@@ -324,9 +323,8 @@ def _attempt(
             if guard is not None and (padding := _padding(value, form)):
                 for part in _parts(value):
                     require_printable(part, form)
-                result = [
-                    *evaluator.runner.run(conversion(task, form, guard, padding), known={task.key: value})
-                ]
+                padded = conversion(task, form, guard, padding)
+                result = [*evaluator.runner.run(padded, known={task.key: value})]
             # Zero has no significant digits, so it is the answer only when a longer search finds nothing else.
             if not (form.significant and guard == GUARD_BITS[-1] and _may_be_zero(value) and may_go_on()):
                 return precision, value, next(iter(result), None)

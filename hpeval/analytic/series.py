@@ -56,12 +56,9 @@ class Series(Expr):
         )
         first, divisor = Ball.of(sizes.a(self.start)), Ball.of(sizes.d(self.start))
         bits = min(precision, product.bits)
-        return (
-            Task(
-                _sum_numerator, product, first, divisor, from_arb(tail), precision, bits=bits, stage="series"
-            ),
-            Task(_denominator, product, divisor, bits=bits, stage="series"),
-        )
+        error = from_arb(tail)
+        numerator = Task(_sum_numerator, product, first, divisor, error, precision, bits=bits, stage="series")
+        return numerator, Task(_denominator, product, divisor, bits=bits, stage="series")
 
 
 @dataclass(frozen=True)

@@ -124,12 +124,10 @@ def _bound(expr: Expr) -> int:
 
 def _plain_bound(evaluator: Evaluator, expr: Expr, precision: int) -> Expr:
     """With a number for each floor or ceiling of a real constant."""
-    if not isinstance(expr, Call) or expr.name != "floor" or evaluator.exact(expr) is not None:
-        return (
-            expr
-            if isinstance(expr, Call)
-            else map_children(expr, lambda child: _plain_bound(evaluator, child, precision))
-        )
+    if not isinstance(expr, Call):
+        return map_children(expr, lambda child: _plain_bound(evaluator, child, precision))
+    if expr.name != "floor" or evaluator.exact(expr) is not None:
+        return expr
     value = evaluator.value(expr, precision)
     if not value.imag.is_zero:
         return expr
@@ -189,13 +187,10 @@ def _as_series(term: Expr, summand: Summand, start: int, stop: int | None, perio
             raise
         return add(*_by_residues(term, summand.index, start, stop, period, periodic.period))
     is_alone = len(ratios) == 1 and period == 1
-    return add(
-        *(
-            series
-            for atoms, fraction in summand.terms.items()
-            for series in _segments(summand.index, atoms, fraction, ratios[atoms], start, stop, is_alone)
-        )
-    )
+    series: list[Expr] = []
+    for atoms, fraction in summand.terms.items():
+        series += _segments(summand.index, atoms, fraction, ratios[atoms], start, stop, is_alone)
+    return add(*series)
 
 
 def _by_residues(
@@ -207,9 +202,8 @@ def _by_residues(
         summand = Summand(part, index)
         if any(k >= 0 for k in summand.poles):
             raise NotHypergeometric  # Their indices are no longer the user's.
-        yield _as_series(
-            part, summand, 0, None if stop is None else -((residue - stop) // step), period * step
-        )
+        count = None if stop is None else -((residue - stop) // step)
+        yield _as_series(part, summand, 0, count, period * step)
 
 
 def _segments(

@@ -73,12 +73,9 @@ def _approximated(evaluator: Evaluator, expanded: Expanded, near: Expr, precisio
                 raise Indeterminate("two roots of a polynomial cannot be told apart")
             is_real = all(c.imag.is_zero() for c in factor.coeffs())
             # The conjugate of a root is a root too, and so the same one if its ball meets no other.
-            boxes += (
-                acb(z.real)
-                if is_real and [y.overlaps(z.conjugate()) for y in found] == [y is z for y in found]
-                else z
-                for z in found
-            )
+            for z in found:
+                is_own_conjugate = is_real and all(y.overlaps(z.conjugate()) == (y is z) for y in found)
+                boxes.append(acb(z.real) if is_own_conjugate else z)
         first, *others = (boxes[place] for place in contenders(boxes, position))
         if others and precision >= PRECISIONS[2] and not first.overlaps(others[0]):
             raise tie(first, others[0], near)

@@ -76,16 +76,8 @@ def zeta(s: Task[Any], rough: Enclosure, precision: int) -> Task[Any]:
                 "zeta needs more terms here than its limit. Ask for fewer digits, or nearer to the real axis."
             )
         n = int(powers.upper().ceil().unique_fmpz())
-    return Task(
-        _zeta,
-        s,
-        n,
-        precision,
-        cost=8 * n * product_seconds(precision),
-        bits=n * precision / 16,
-        stage="series",
-        is_whole=True,
-    )
+    cost = 8 * n * product_seconds(precision)
+    return Task(_zeta, s, n, precision, cost=cost, bits=n * precision / 16, stage="series", is_whole=True)
 
 
 def _bernoulli(j: int) -> fmpq:

@@ -34,17 +34,8 @@ def hexadecimal_digits(position: int, length: int, runner: Runner) -> str:
         limbs = (4 * length + skipped.bit_length()) // _LIMB_BITS + spare_limbs
         bits = limbs * _LIMB_BITS
         parts = [
-            Task(
-                _head,
-                skipped,
-                start,
-                stop,
-                limbs,
-                cost=(stop - start) * _SECONDS_PER_TERM,
-                stage="BBP",
-                is_whole=True,
-            )
-            for start, stop in ranges
+            Task(_head, skipped, a, b, limbs, cost=(b - a) * _SECONDS_PER_TERM, stage="BBP", is_whole=True)
+            for a, b in ranges
         ]
         total = sum(runner.run(*parts)) + _tail(skipped, bits)
         # Each quotient is short by less than 1, the weights of one k add up to 8, and the rest is below 8.

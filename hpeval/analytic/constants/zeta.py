@@ -76,15 +76,8 @@ def _alternating_sum(s: int, n: int, precision: int) -> Task[Ball]:
     common = q * k**s
     steps = MatrixRecurrence([[p * k**s, (), ()], [common, common, ()], [q, q, -common]], common)
     product = matrix_product(steps, -n, 0, precision, [(0, 0), (1, 0), (2, 0)])
-    return Task(
-        _ratio,
-        product,
-        precision,
-        cost=2.5 * product_seconds(precision),
-        bits=precision,
-        stage="division",
-        is_whole=True,
-    )
+    cost = 2.5 * product_seconds(precision)
+    return Task(_ratio, product, precision, cost=cost, bits=precision, stage="division", is_whole=True)
 
 
 def _ratio(product: Product, precision: int) -> Ball:

@@ -28,7 +28,7 @@ from hpeval.splitting.arithmetic import Lazy
 from hpeval.splitting.recurrence import MatrixRecurrence
 from hpeval.splitting.tasks import Task, product_seconds, result_now
 from hpeval.splitting.tree import matrix_product
-from hpeval.syntax import PI, call
+from hpeval.syntax import PI, Expr, call
 
 MAX_EXP_ARGUMENT_BITS = 2**14
 MAX_ANGLE_BITS = 2**30
@@ -41,10 +41,7 @@ _HALVED_EXP_BITS = 64  # Larger arguments are reduced modulo log(2).
 _HALVED_ANGLE_BITS = 8  # Larger angles are reduced modulo 2 pi.
 _GUARD_BITS = 32
 _PRODUCTS_PER_LEVEL = 1.5
-_FEW_TERMS, _LONG_RATIO_BITS = (
-    2**12,
-    2**15,
-)  # As a recurrence, such a series would only fill the leaves' caches.
+_FEW_TERMS, _LONG_RATIO_BITS = 2**12, 2**15  # As a recurrence, such a series only fills the leaves' caches.
 
 Fraction = tuple[Ball, Ball]
 
@@ -61,12 +58,9 @@ def exp(evaluator: Evaluator, x: Lazy, magnitude: int, precision: int) -> Task[B
     if precision + magnitude <= ARB_BITS:
         return Task(by_arb, "exp", x, precision + magnitude, bits=precision)
     if magnitude > _HALVED_EXP_BITS:
-        division = _modulo(
-            x, evaluator.enclose(call("log", 2), precision + magnitude + 4), magnitude, precision
-        )
-        return Task(
-            _doubled, exp(evaluator, Task(_remainder, division), 1, precision), division, bits=precision
-        )
+        division = _modulo(evaluator, x, call("log", 2), magnitude, precision)
+        reduced = exp(evaluator, Task(_remainder, division), 1, precision)
+        return Task(_doubled, reduced, division, bits=precision)
     precision += magnitude + _EXP_REDUCTION_BITS + _GUARD_BITS
     halved = Task(_halved, x, magnitude, _EXP_REDUCTION_BITS, precision, bits=precision)
     chunks = _chunks(_exp_of_chunk, halved, _EXP_REDUCTION_BITS, precision)
@@ -83,7 +77,7 @@ def rotation(evaluator: Evaluator, x: Lazy, magnitude: int, precision: int) -> T
     if precision + magnitude <= ARB_BITS:
         return Task(_rotation_by_arb, x, precision + magnitude, bits=2 * precision)
     if magnitude > _HALVED_ANGLE_BITS:
-        division = _modulo(x, evaluator.enclose(2 * PI, precision + magnitude + 4), magnitude, precision)
+        division = _modulo(evaluator, x, 2 * PI, magnitude, precision)
         return rotation(evaluator, Task(_remainder, division), 3, precision)
     precision += 2 * (magnitude + _ROTATION_REDUCTION_BITS) + _GUARD_BITS
     halved = Task(_halved, x, magnitude, _ROTATION_REDUCTION_BITS, precision, bits=precision)
@@ -102,9 +96,10 @@ def _rotation_by_arb(x: Ball, precision: int) -> ComplexBall:
         return ComplexBall(from_arb(cosine), from_arb(sine)).rounded(precision)
 
 
-def _modulo(x: Lazy, period: Lazy, magnitude: int, precision: int) -> Task[tuple[int, Ball]]:
+def _modulo(evaluator: Evaluator, x: Lazy, period: Expr, magnitude: int, precision: int) -> Task[Any]:
     working = precision + magnitude + 4
-    return Task(_divided, x, period, magnitude, working, cost=4 * product_seconds(working), bits=working)
+    divisor = evaluator.enclose(period, working)
+    return Task(_divided, x, divisor, magnitude, working, cost=4 * product_seconds(working), bits=working)
 
 
 def _divided(x: Ball, period: Ball, magnitude: int, precision: int) -> tuple[int, Ball]:
@@ -218,10 +213,8 @@ def _taylor_sum_of_long(
         """P, Q and T of these terms."""
         if stop - start == 1:
             return x, Ball.of(sum(c * start**i for i, c in enumerate(divisor))), x
-        (p, q, t), (later_p, later_q, later_t) = (
-            split(start, middle := (start + stop) // 2),
-            split(middle, stop),
-        )
+        p, q, t = split(start, middle := (start + stop) // 2)
+        later_p, later_q, later_t = split(middle, stop)
         bits = [max(precision - _decay(gain, stride, k), 0) + _GUARD_BITS for k in (stop, start)]
         sums = [[(1, p, later_p)], [(1, q, later_q)], [(1, t, later_q), (1, p, later_t)]]
         return dots(sums, [bits[0], None, bits[1]])

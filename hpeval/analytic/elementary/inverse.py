@@ -35,9 +35,7 @@ from hpeval.syntax import ONE, PI, ZERO, Expr, Symbol, call
 Rough: TypeAlias = Callable[[Expr], Enclosure]
 
 _GUARD_BITS = 8
-_MOST_LOST_BITS = (
-    2**20
-)  # Near 1 the logarithm is small, and up to this many bits are added to make up for it.
+_MOST_LOST_BITS = 2**20  # Near 1 the logarithm is small, and up to so many bits are added for that.
 
 
 def log(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Result:

@@ -52,10 +52,8 @@ class Profile:
     def decay(self, n: int) -> float:
         """How far the terms from n on stay below the peak."""
         place = min(max(bisect_right(self.indices, n), 1), len(self.indices) - 1)
-        (left, right), (before, after) = (
-            self.indices[place - 1 : place + 1],
-            self.sizes[place - 1 : place + 1],
-        )
+        left, right = self.indices[place - 1 : place + 1]
+        before, after = self.sizes[place - 1 : place + 1]
         size = max(before + (after - before) * (n - left) / (right - left), *self.sizes[place:])
         return _TRUST * (self.peak - size)
 

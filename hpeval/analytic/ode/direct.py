@@ -164,10 +164,8 @@ class Summation:
             size = sum(self.window_norms(terms), arb(0))
             if not size.is_finite():
                 raise Indeterminate("a term of a series cannot be shown to be finite")
-            factor = (
-                self.majorant.amplification(max(self.index, self.majorant.start)) * self.majorant.cut_defect()
-            )
-            return log_size(size * factor) + accuracy
+            amplification = self.majorant.amplification(max(self.index, self.majorant.start))
+            return log_size(size * amplification * self.majorant.cut_defect()) + accuracy
 
     def run_until(self, stop: int, precision: int) -> None:
         """Go on in ball arithmetic."""

@@ -31,11 +31,8 @@ class Exponent:
         real = self.exact.real if isinstance(self.exact, Gaussian) else self.box.real
         if real > bound or real < bound:
             return 1 if real > bound else -1
-        if (
-            isinstance(self.exact, Algebraic)
-            and len(p := self.exact.polynomial) == 3
-            and p[1] ** 2 < 4 * p[0] * p[2]
-        ):
+        p = self.exact.polynomial if isinstance(self.exact, Algebraic) else ()
+        if len(p) == 3 and p[1] ** 2 < 4 * p[0] * p[2]:
             return 0 if fmpq(-p[1], 2 * p[2]) == bound else None
         return 0 if real == bound else None
 

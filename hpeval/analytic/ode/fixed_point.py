@@ -88,12 +88,8 @@ class _Moments:
     """For each e and each argument, the sum of n^e c[n] times its weight over a chunk."""
 
     def __init__(self, summation: Summation, terms: _Terms) -> None:
-        self.summation, chunk, logs, arguments = (
-            summation,
-            summation.chunk,
-            summation.logs,
-            summation.arguments,
-        )
+        self.summation = summation
+        chunk, logs, arguments = summation.chunk, summation.logs, summation.arguments
         parts = 2 - all(argument.numerator.imag.is_zero() for argument in arguments)
         lists, self.rising = zip(*(_weights(argument, chunk, parts) for argument in arguments))
         self.weights, self.parts = [weight for each in lists for weight in each], max(terms.parts, parts)
@@ -108,10 +104,8 @@ class _Moments:
 
     def add(self, rows: Sequence[mpz], unit: int, precision: int) -> None:
         summation, weights, size = self.summation, self.weights, self.summation.logs * self.summation.width
-        indices, constants = (
-            [mpz(summation.index + i) for i in self.offsets],
-            [_ONE] * self.sums.outputs + weights,
-        )
+        indices = [mpz(summation.index + i) for i in self.offsets]
+        constants = [_ONE] * self.sums.outputs + weights
         for _ in range(1, summation.rows):
             constants += (weights := list(map(mul, weights, indices)))
         self.sums.differences = tuple(constants)
@@ -167,9 +161,8 @@ class _FixedPoint:
             for entry, (row, j) in zip(entries, product(self.terms.real_rows(self.length), range(width))):
                 for part, value in enumerate((entry.real, entry.imag)[: self.terms.parts]):
                     mantissa, exponent = value.mid().man_exp()
-                    self.window[(row + part) * width + j] = _rounded(
-                        to_mpz(mantissa), int(exponent) - self.unit
-                    )
+                    shift = int(exponent) - self.unit
+                    self.window[(row + part) * width + j] = _rounded(to_mpz(mantissa), shift)
             moved = last - acb_mat(self.length, last.ncols(), self.last_terms())
             summation.drop([self.cut * norm for norm in summation.window_norms(moved)])
 
@@ -186,9 +179,8 @@ class _FixedPoint:
     def _rounding(self, first: int, count: int) -> arb:
         """Bounds the norm of a unit in each part of so many terms."""
         radius = self.summation.majorant.radius
-        return (
-            self.terms.parts * count * (radius**first + radius ** (first + count - 1)) * arb((1, self.unit))
-        )
+        ends = radius**first + radius ** (first + count - 1)
+        return self.terms.parts * count * ends * arb((1, self.unit))
 
     def excess(self) -> float:
         """About how many bits the last terms are above the goal."""

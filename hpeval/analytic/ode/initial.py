@@ -63,12 +63,8 @@ class InitialValueProblem:
     """`given` has the solution's derivatives at `point`, by their order."""
 
     def __init__(self, equation: LinearEquation, point: Expr, given: Mapping[int, Expr]) -> None:
-        self.unknown, self.variable, self.point, self.given = (
-            equation.unknown,
-            equation.variable,
-            point,
-            given,
-        )
+        self.unknown, self.variable = equation.unknown, equation.variable
+        self.point, self.given = point, given
         (*self.polynomials, multiplier), self.constants = as_polynomials(
             [*equation.coefficients, ONE], self.variable
         )
@@ -87,10 +83,8 @@ class InitialValueProblem:
         other = [c.to_expr() for c in differential_equation_of(self._forcing, self.variable).coefficients()]
         polynomials, constants = as_polynomials([*own, *other], self.variable)
         relation = polynomials[0].context().gen(I) ** 2 + 1
-        return Equation(
-            [p % relation for p in operator_product(polynomials[len(own) :], polynomials[: len(own)])],
-            constants,
-        )
+        product = operator_product(polynomials[len(own) :], polynomials[: len(own)])
+        return Equation([p % relation for p in product], constants)
 
     def continuation(self, evaluator: Evaluator, path: Sequence[Expr]) -> Continuation:
         return Continuation(self.equation, tuple(path))
@@ -228,7 +222,5 @@ class SeriesProblem(InitialValueProblem):
         return ZERO if n is None else self.taylor(n)
 
     def start(self, evaluator: Evaluator, continuation: Continuation, precision: int) -> list[Expr]:
-        return [
-            self.coefficient(evaluator, n)
-            for n in series_places(evaluator, continuation.equation, continuation.path[0])
-        ]
+        places = series_places(evaluator, continuation.equation, continuation.path[0])
+        return [self.coefficient(evaluator, n) for n in places]

@@ -23,10 +23,8 @@ def _loop(chart: Chart, base: Vertex, singularity: Singularity) -> tuple[Point, 
         Gaussian.near(centre + spoke * acb(0, 1) ** j, int(log_size(size)) - _BITS * 3 // 4) for j in range(4)
     ]
     everything = [each.key for each in chart.singularities]
-    way = [
-        vertex.point
-        for vertex in chart.cleared([base, Vertex(corners[0], corners[0].ball(), "")], everything)
-    ]
+    first = Vertex(corners[0], corners[0].ball(), "")
+    way = [vertex.point for vertex in chart.cleared([base, first], everything)]
     return (*way, *corners[1:], *reversed(way))
 
 

@@ -140,11 +140,8 @@ def eliminated(polynomial: Polynomial, relation: Polynomial) -> Polynomial:
     modulus = univariate(relation, T)
     modulus /= modulus.leading_coefficient()
     points = range(degrees[S] * modulus.degree() + 1)
-    values, total, falling = (
-        [modulus.resultant(univariate(polynomial.subs({"s": n}), T)) for n in points],
-        0 * s,
-        s**0,
-    )
+    values = [modulus.resultant(univariate(polynomial.subs({"s": n}), T)) for n in points]
+    total, falling = 0 * s, s**0
     for n in points:
         total, falling = total + values[0] * falling, falling * (s - n) / (n + 1)
         values = [b - a for a, b in pairwise(values)]

@@ -37,9 +37,8 @@ def differential_equation(source: Any, resolve: Resolve) -> LinearEquation:
     )
     if equation.kind != "D":
         raise InputError(f'{source} is a recurrence, not a differential operator such as "Dx^2 + x".')
-    if (
-        isinstance(source, str) and equation.variable in _PARAMETER_LETTERS
-    ):  # y' = a*y is not meant as an equation in a.
+    # y' = a*y is not meant as an equation in a.
+    if isinstance(source, str) and equation.variable in _PARAMETER_LETTERS:
         equation = read_equation(source, "D")
 
     def resolved(expr: Expr) -> Expr:
@@ -55,19 +54,13 @@ def _conditions(
     text: str, unknowns: list[str], variable: str, resolve: Resolve
 ) -> tuple[list[Condition], list[Expr]]:
     """The conditions, and their finite points; or 0, if they are at the two ends of the real line."""
-    conditions = [
-        replace(
-            condition,
-            samples=tuple(
-                replace(s, weight=resolve(s.weight), point=resolve(s.point)) for s in condition.samples
-            ),
-            value=resolve(condition.value),
-        )
-        for condition in read_conditions(text, unknowns, variable)
-    ]
-    points = [sample.point for each in conditions for sample in each.samples if not is_infinite(sample.point)]
-    ends = {sample.point for each in conditions for sample in each.samples}
-    if not points and ends == {INFINITY, -INFINITY}:
+    conditions = []
+    for each in read_conditions(text, unknowns, variable):
+        samples = (replace(s, weight=resolve(s.weight), point=resolve(s.point)) for s in each.samples)
+        conditions.append(replace(each, samples=tuple(samples), value=resolve(each.value)))
+    ends = [sample.point for each in conditions for sample in each.samples]
+    points = [point for point in ends if not is_infinite(point)]
+    if set(ends) == {INFINITY, -INFINITY}:
         return conditions, [ZERO]
     if not points:
         raise InputError(f'one condition must be at a finite point, as in "{unknowns[0]}(0)=1".')
@@ -103,10 +96,8 @@ def read_problem(
     if boundary := _read_boundary(equation, ini, resolve):
         return boundary
     initial = read_initial(ini, equation)
-    point, given = initial.point, initial.values
-    return InitialValueProblem(
-        equation, resolve(point), {order: resolve(value) for order, value in given.items()}
-    )
+    given = {order: resolve(value) for order, value in initial.values.items()}
+    return InitialValueProblem(equation, resolve(initial.point), given)
 
 
 def read_local_problem(source: Any, local: Any, point: Expr, resolve: Resolve = _as_written) -> LocalProblem:

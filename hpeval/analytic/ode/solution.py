@@ -166,11 +166,8 @@ class Continuation:
     ) -> Task[Any] | None:
         """By the formal solutions at infinity, if the Taylor series on the way would be very long."""
         *before, end = self.route(evaluator, precision).vertices
-        if (
-            not before
-            or end.is_singular
-            or self.equation.stiffness_bits(evaluator, end.position) < log2(_FAR * (precision + _FAR_BITS))
-        ):
+        least = log2(_FAR * (precision + _FAR_BITS))
+        if not before or end.is_singular or self.equation.stiffness_bits(evaluator, end.position) < least:
             return None
         from hpeval.analytic.ode.irregular.far import far_value
 
@@ -204,11 +201,8 @@ class Continuation:
         if not k:
             return self.value(evaluator, start, precision)
         last = self.path[-1]
-        if (
-            k >= self.equation.order
-            or is_infinite(last)
-            or self.route(evaluator, precision).vertices[-1].is_singular
-        ):
+        is_ordinary = not (is_infinite(last) or self.route(evaluator, precision).vertices[-1].is_singular)
+        if k >= self.equation.order or not is_ordinary:
             raise UnsupportedError(
                 f"a derivative at {last} must be at an ordinary point, and of lower order than the equation."
             )

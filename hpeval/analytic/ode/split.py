@@ -122,9 +122,9 @@ class ExactSeries:
         block: dict[tuple[int, int], fmpq_poly] = {}
         for column, (a, b) in enumerate(units):
             product = element * t**a * i**b % (i**2 + 1)
-            for powers, c in (
-                product % polynomial_at(generator.polynomial, t) if generator else product
-            ).terms():
+            if generator:
+                product %= polynomial_at(generator.polynomial, t)
+            for powers, c in product.terms():
                 cell = units.index(tuple(powers[T:])), column
                 block[cell] = block.get(cell, 0) + fmpq_poly([0] * powers[S] + [c])
         return block
@@ -140,9 +140,7 @@ class ExactSeries:
                 polynomial = polynomial.derivative(S) / (k + 1)
         scale = lcm(*(int(value.denom()) for value in cells.values()))
         integers = {cell: (value * scale).numer() for cell, value in cells.items()}
-        common = reduce(
-            fmpz_poly.gcd, integers.values()
-        )  # It divides Q_0, so it has no root among the steps.
+        common = reduce(fmpz_poly.gcd, integers.values())  # It divides Q_0, and so vanishes at no step.
         places = range((layout.length + layout.rows) * layout.block)
         matrix = [[integers.get((i, j), fmpz_poly()) // common for j in places] for i in places]
         return MatrixRecurrence(matrix, matrix[-1][-1] if self.has_plain_denominator else (1,))

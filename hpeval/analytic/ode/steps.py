@@ -153,14 +153,8 @@ class Stepper:
             layout.wanted(),
             sizes.decay if series.has_plain_denominator else None,
         )
-        work = (
-            expansion,
-            product,
-            layout,
-            sizes.terms,
-            precision,
-            (self._factors(expansion, *expansion.offsets),),
-        )
+        factors = (self._factors(expansion, *expansion.offsets),)
+        work = expansion, product, layout, sizes.terms, precision, factors
         cost = ceil(bits / precision) * layout.block * 4 * product_seconds(precision)
         return Task(sum_by_product, *work, cost=cost, bits=bits, stage="series", is_whole=True)
 

@@ -88,11 +88,7 @@ class Chart:
             raise Unclear(
                 InputError(f"{start.name} and {end.name} cannot be told apart. Leave one out of the path.")
             )
-        others = [
-            each
-            for each in self.singularities
-            if each.exact is None or each.exact not in (start.point, end.point)
-        ]
+        others = [each for each in self.singularities if each.exact not in (start.point, end.point)]
         places = [((each.position - start.position) / direction, each) for each in others]
         beside = [(place, each) for place, each in places if not (place.real < 0 or place.real > 1)]
         return sorted(beside, key=lambda pair: pair[0].real.mid())

@@ -49,9 +49,8 @@ def imaginary_sign(evaluator: Evaluator, z: Expr, precision: int) -> int:
 def quadrant(evaluator: Evaluator, z: Expr, precision: int) -> tuple[int, int] | None:
     """The signs of the real and the imaginary part, if both can be told."""
     try:
-        return imaginary_sign(evaluator, IMAGINARY_UNIT * z, precision), imaginary_sign(
-            evaluator, z, precision
-        )
+        across = imaginary_sign(evaluator, IMAGINARY_UNIT * z, precision)
+        return across, imaginary_sign(evaluator, z, precision)
     except Indeterminate:
         return None
 
@@ -79,10 +78,9 @@ def filled(text: str, **letters: Operand) -> Expr:
         if isinstance(expr, Call) and expr.name in VARIABLE_PLACES:
             return expr
         expr = map_children(expr, plain)
-        is_applied = isinstance(expr, Call | List)
-        return (
-            map_children(expr, lambda x: x if isinstance(x, List) else simplified(x)) if is_applied else expr
-        )
+        if not isinstance(expr, Call | List):
+            return expr
+        return map_children(expr, lambda x: x if isinstance(x, List) else simplified(x))
 
     return plain(substitute(formula(text), letters))
 

@@ -65,9 +65,8 @@ def large_0f1(evaluator: Evaluator, b: Expr, z: Expr, precision: int) -> Expr | 
 
 def _large(evaluator: Evaluator, name: str, n: Expr, z: Expr, precision: int) -> Expr | None:
     """The function by its asymptotic series, if z is large enough for that."""
-    if (series := _series(evaluator, n, z, precision)) is None or (
-        signs := quadrant(evaluator, z, precision)
-    ) is None:
+    series = _series(evaluator, n, z, precision)
+    if series is None or (signs := quadrant(evaluator, z, precision)) is None:
         return None
     side, is_left = signs[1] or 1, signs[0] < 0
     has_no_cut = name in ("besselj", "besseli") and evaluator.integer(n) is not None

@@ -78,10 +78,7 @@ def coulombg(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Ex
     order, eta, z = map(simplified, args)
     if z == ZERO:
         if order == ZERO:
-            return real(
-                filled(_IRREGULAR_AT_ZERO, eta=eta),
-                are_real(evaluator, [eta], precision),
-            )
+            return real(filled(_IRREGULAR_AT_ZERO, eta=eta), are_real(evaluator, [eta], precision))
         raise InputError(f"coulombg({order}, {eta}, 0) is infinite or undefined.")
     is_right = rough_value(evaluator, z, precision).real.sign > 0
     sign = 1 if is_right else imaginary_sign(evaluator, z, precision) or 1

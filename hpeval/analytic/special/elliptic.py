@@ -139,7 +139,7 @@ def _carlson(name: str, evaluator: Evaluator, args: Arguments, precision: int) -
     x, y, z = (
         sorted(args[:3], key=lambda argument: evaluator.exact(argument) != 0) if name != "elliprd" else args
     )
-    pole = {"elliprf": z, "elliprd": z, "elliprj": args[-1]}[name]
+    pole = args[-1] if name == "elliprj" else z
     if x == y == z == pole:
         return z ** fmpq(-1 if name == "elliprf" else -3, 2)
     roughs = [rough_value(evaluator, argument, precision) for argument in args]

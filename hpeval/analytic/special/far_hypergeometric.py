@@ -172,11 +172,8 @@ def _carried(
     eps = kappa * sum(map(abs, last.entries())) * sum(s.residual for s in solutions)
     if not eps < 1:
         return None
-    v = (
-        acb_mat([[entry(1 / x0) for entry in row] for row in rows])
-        .solve(acb_mat([[y / x0 ** max(k - p, 0)] for k, y in enumerate(initial)]), nonstop=True)
-        .entries()
-    )
+    scaled = acb_mat([[y / x0 ** max(k - p, 0)] for k, y in enumerate(initial)])
+    v = acb_mat([[entry(1 / x0) for entry in row] for row in rows]).solve(scaled, nonstop=True).entries()
     exponents = [(s.rate * (x - x0), s.power * ratio.log()) for s in solutions]
     growth = sum(max(part.real.upper() for part in parts) for parts in zip(*exponents)).exp()
     error = disc(sum(map(abs, v)) * eps.expm1() * growth * (ratio if 0 in counts else 1))
@@ -209,9 +206,7 @@ def far_value(
     for near in starts:
         halvings = magnitude // kappa - near
         start = simplified(z / as_expr(2) ** (kappa * halvings))
-        series_bits = working + kappa * 2 ** (
-            near + 2
-        )  # The terms at x0 may be exp(kappa |x0|) times the sum.
+        series_bits = working + kappa * 2 ** (near + 2)  # The terms may be exp(kappa |x0|) times the sum.
         initial = _derivatives(evaluator, upper, lower, start, series_bits)
         balls = [[evaluator.value(x, working) for x in row] for row in (upper, lower, [z])]
         with arb_precision(working):

@@ -33,17 +33,8 @@ def hurwitz(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Tas
     n = precision // 4 + 2 * size + 4
     inner = precision + size * n.bit_length()  # The first terms cancel if Re s is negative.
     s, a = (evaluator.enclose(argument, inner) for argument in args)
-    return Task(
-        _euler_maclaurin,
-        s,
-        a,
-        n,
-        inner,
-        cost=50 * n * product_seconds(inner),
-        bits=inner,
-        stage="series",
-        is_whole=True,
-    )
+    cost = 50 * n * product_seconds(inner)
+    return Task(_euler_maclaurin, s, a, n, inner, cost=cost, bits=inner, stage="series", is_whole=True)
 
 
 def _euler_maclaurin(order: Enclosure, shift: Enclosure, n: int, precision: int) -> Enclosure:

@@ -37,11 +37,8 @@ def last_nonzero(parameters: Sequence[Expr]) -> int | None:
 def hyper(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Result:
     if not (isinstance(args[0], List) and isinstance(args[1], List)):
         raise InputError("hyper takes two lists and a number, as in hyper([1, 1], [2], 1/2).")
-    upper, lower, z = (
-        list(map(simplified, args[0].items)),
-        list(map(simplified, args[1].items)),
-        simplified(args[2]),
-    )
+    upper, lower = ([simplified(item) for item in children(row)] for row in args[:2])
+    z = simplified(args[2])
     degree, pole = last_nonzero(upper), last_nonzero(lower)
 
     def require_no_end(parameters: Sequence[Expr]) -> None:

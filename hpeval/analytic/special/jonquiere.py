@@ -38,16 +38,8 @@ def near_unit_circle(evaluator: Evaluator, order: int, z: Expr, precision: int) 
         call("harmonic", order - 1) - call("log", -u),
     ]
     known = tuple(evaluator.enclose(weight, precision) for weight in weights)
-    cost = 4 * precision * product_seconds(precision)
-    return Task(
-        _zeta_series,
-        known,
-        evaluator.enclose(u, precision),
-        precision,
-        cost=cost,
-        bits=precision,
-        is_whole=True,
-    )
+    logarithm, cost = evaluator.enclose(u, precision), 4 * precision * product_seconds(precision)
+    return Task(_zeta_series, known, logarithm, precision, cost=cost, bits=precision, is_whole=True)
 
 
 @moved_from("hpeval.analytic.special.hurwitz")

@@ -15,7 +15,7 @@ from hpeval.bigint.ball import Enclosure
 from hpeval.errors import UnsupportedError
 from hpeval.splitting.recurrence import as_polynomial
 from hpeval.splitting.tasks import Task, product_seconds
-from hpeval.syntax import ONE, Expr, Operand, Symbol, call, mul
+from hpeval.syntax import Expr, Operand, Symbol, call, mul
 
 MAX_IRRATIONAL_TERMS = 10**7
 
@@ -40,10 +40,8 @@ def partial_sum(
     if are_rational(evaluator, [*upper, *lower, z]):
         if count <= _EXACT_TERMS:
             return evaluator.enclose(series(upper, lower, z, count - 1), precision)
-        p: Any
-        q: Any
-        p, q = (prod(fmpq_poly([evaluator.exact(a), 1]) for a in group) for group in (upper, [*lower, ONE]))
-        p *= fmpq_poly([evaluator.exact(z)])
+        p = prod((fmpq_poly([evaluator.exact(a), 1]) for a in upper), start=fmpq_poly([evaluator.exact(z)]))
+        q = prod((fmpq_poly([evaluator.exact(b), 1]) for b in lower), start=fmpq_poly([1, 1]))
         ratio = as_polynomial(p.numer() * q.denom()), as_polynomial(q.numer() * p.denom())
         return evaluator.enclose(Series((1,), (1,), *ratio, 0, count), precision)
     if count > MAX_IRRATIONAL_TERMS:
@@ -101,18 +99,13 @@ def _sum_in_arb(
         if stop - start == 1:
             ratio = top * prod(a + start * q for a, q in above)
             return ratio, acb(bottom * (start + 1) * prod(b + start * q for b, q in below)), ratio
-        (p, q, t), (later_p, later_q, later_t) = (
-            split(start, (start + stop) // 2),
-            split((start + stop) // 2, stop),
-        )
+        p, q, t = split(start, middle := (start + stop) // 2)
+        later_p, later_q, later_t = split(middle, stop)
         return p * later_p, q * later_q, t * later_q + p * later_t
 
     with arb_precision(precision):
-        above, below, (top, bottom) = (
-            list(map(as_quotient, upper)),
-            list(map(as_quotient, lower)),
-            as_quotient(z),
-        )
+        above, below = list(map(as_quotient, upper)), list(map(as_quotient, lower))
+        top, bottom = as_quotient(z)
         top, bottom = top * prod(q for _, q in below), bottom * prod(q for _, q in above)
         _, denominator, numerator = split(0, count - 1) if count > 1 else (0, acb(1), acb(0))
         return from_arb(1 + numerator / denominator)

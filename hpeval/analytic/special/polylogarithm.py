@@ -35,9 +35,8 @@ def polylog(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Res
         raise InputError(f"polylog({s}, 1) diverges. Its continuation in the order is zeta({s}).")
     if order is not None and -MAX_POLYLOG_ORDER <= order <= 1:
         return elementary_polylog(order, z)
-    if (at := evaluator.integer(z)) is not None and (
-        text := record_of(expr := call("polylog", s, z)).value(at)
-    ):
+    expr = call("polylog", s, z)
+    if (at := evaluator.integer(z)) is not None and (text := record_of(expr).value(at)):
         return instance(text, expr)
     if order is not None and (point := evaluator.exact(z)) is not None and 4 * abs(point) <= 3:
         return call("sum", z**k / k**s, k, 1, INFINITY)
@@ -63,9 +62,8 @@ def _in_general(evaluator: Evaluator, s: Expr, z: Expr, precision: int) -> Resul
     elif order <= MAX_POLYLOG_ORDER and not (cut and cut[0] < _PLAIN_TERMS_PER_ORDER * order):
         if order > _HIGHEST_QUICK_ORDER and is_near and precision < MAX_HURWITZ_BITS:
             return near_unit_circle(evaluator, order, z, precision)
-        return tabulated(
-            evaluator, polylogarithm(order), {}, path_beside_cut(evaluator, z, precision), precision
-        )
+        path = path_beside_cut(evaluator, z, precision)
+        return tabulated(evaluator, polylogarithm(order), {}, path, precision)
     if cut is None:
         raise UnsupportedError(
             f"polylog of an order above {MAX_POLYLOG_ORDER} is summed term by term, which needs |z| <= 1 and at "
@@ -73,15 +71,8 @@ def _in_general(evaluator: Evaluator, s: Expr, z: Expr, precision: int) -> Resul
         )
     inner = precision + 2 * cut[0].bit_length()
     values = evaluator.enclose(s, inner), evaluator.enclose(z, inner)
-    return Task(
-        _dirichlet_sum,
-        *values,
-        *cut,
-        inner,
-        cost=50 * cut[0] * product_seconds(inner),
-        bits=inner,
-        is_whole=True,
-    )
+    cost = 50 * cut[0] * product_seconds(inner)
+    return Task(_dirichlet_sum, *values, *cut, inner, cost=cost, bits=inner, is_whole=True)
 
 
 def _inverted(order: int, z: Expr) -> Expr:

@@ -104,9 +104,8 @@ def _continued(evaluator: Evaluator, expr: Call, equation: record.Equation, prec
     if t == ZERO:
         order, logarithms, value = equation.local[0]
         power = instance(f"{exponent} + {order}", expr)
-        if (logarithms or evaluator.exact(power) != 0) and rough_value(
-            evaluator, power, precision
-        ).real.sign <= 0:
+        is_constant = not logarithms and evaluator.exact(power) == 0
+        if not is_constant and rough_value(evaluator, power, precision).real.sign <= 0:
             raise InputError(f"{expr} is infinite or undefined.")
         return t**power * instance(value, expr)
     path: tuple[Expr, ...] = (ZERO, t)

@@ -277,12 +277,7 @@ class Dual:
         if not names <= ({A, S} if generator else {S}):
             return None
         rows = [
-            in_series_ring(
-                {
-                    (powers[1], powers[0]): fmpq(c, p.denominator.coeffs()[0])
-                    for powers, c in p.numerator.terms()
-                }
-            )
+            in_series_ring({(n, a): c for (a, n, *_), c in p.numerator.terms()}) / p.denominator.coeffs()[0]
             for p in polynomials
         ]
         layout = Layout(self.length, len(self.term.end.terms), max(map(len, self.head)), False, generator)

@@ -107,10 +107,8 @@ class Limits:
             task = self._continued(evaluator, carry, t, precision)
             with suppress(Indeterminate):
                 values = [to_acb(y) for (y,) in evaluator.force(task)]
-                if (
-                    max(log_size(y.rad()) for y in values)
-                    < max(0, *map(log_size, values)) - precision * 2 // 3
-                ):
+                error = max(log_size(y.rad()) for y in values)
+                if error < max(0, *map(log_size, values)) - precision * 2 // 3:
                     return task
             self._extra_loss = 2 * self._extra_loss or 0.5
         return self._continued(evaluator, carry, t, precision)
@@ -232,13 +230,10 @@ class Limits:
             self.require_reach(t, bits)
             precision = bits + BOUND_BITS + self.slack(depth_of(t))
             try:
-                derivatives = [
-                    to_acb(row[0])
-                    for row in evaluator.force(self.derivatives(evaluator, carry, t, precision))
-                ]
+                column = evaluator.force(self.derivatives(evaluator, carry, t, precision))
             except Indeterminate:
                 continue
-            rows = remainders.rows(t)
+            rows, derivatives = remainders.rows(t), [to_acb(y) for (y,) in column]
             with arb_precision(precision):
                 size = size_bound(bound.weights, derivatives)
                 for term in order:
