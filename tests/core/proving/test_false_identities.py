@@ -39,6 +39,7 @@ def gap(identity, point):
         ("exp(x)*product(2,j,n,7) = exp(x)*2^(8-n)", "x", {"n": 9, "x": 0}),
         ("legendre(m,x)*product(2,j,n,m+6) = legendre(m,x)*2^(m+7-n)", None, {"n": 9, "m": 0, "x": 2}),
         ("sum(binomial(a,k)*binomial(k,a)/2^k, k, 0, oo) = 2^(-a)", None, {"a": -1}),
+        ("harmonic(n)*(-1)^(a*n/2) = harmonic(n)*((-1)^a)^(n/2)", None, {"n": 1, "a": 2}),
         ("abs(x-5) = 5-x", None, {"x": 6}),
         ("atan(40*x+i) + atan(1/(40*x+i)) = pi/2", None, {"x": -1}),
     ],

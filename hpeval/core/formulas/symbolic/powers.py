@@ -121,20 +121,30 @@ def _simple_power(ring: Ring, base: RationalFunction, exponent: RationalFunction
     context, result = ring.context, ring.context.one
     if abs(floor_part(exponent)) > 100 * MAX_EXPANSION:
         raise UnsupportedError(f"the exponent {exponent.to_expr()} is too large. Write a letter for it.")
-    indices = context.integers & ring.active
     for part in summands(exponent):
-        rate = part.substitute(dict.fromkeys(indices & set(part.symbols()), 1))
-        if (
-            rate != part
-            and constant(rate) is None
-            and not (context.names(rate) | context.names(base)) & ring.active
-        ):
-            rate /= rate.factor()[0]
-            result *= context.power(
-                context.constant(context.to_expr(base) ** context.to_expr(rate)), part / rate
-            )
-            exponent -= part
+        if (rate := _rate(ring, base, part)) is not None:
+            unit = context.constant(context.to_expr(base) ** context.to_expr(rate))
+            result, exponent = result * context.power(unit, part / rate), exponent - part
     return result * context.power(base, exponent)
+
+
+def _rate(ring: Ring, base: RationalFunction, exponent: RationalFunction) -> RationalFunction | None:
+    """A constant a that is no number, such that base^exponent = (base^a)^m with integer variables in m.
+
+    That holds if m is an integer, or if a*log(base) is real.
+    """
+    context = ring.context
+    indices = context.integers & ring.active & exponent.symbols()
+    if not indices or not all(map(exponent.is_polynomial, indices)):
+        return None
+    rate = exponent.substitute(dict.fromkeys(indices, 1))
+    if rate.is_number() or (context.names(rate) | context.names(base)) & ring.active:
+        return None
+    rate /= rate.factor()[0]
+    if _is_positive(base) and bounds(context.to_expr(rate), {}):
+        return rate
+    count = exponent / rate
+    return rate / count.denom() if count.symbols() <= indices else None
 
 
 def _is_positive(value: RationalFunction) -> bool:

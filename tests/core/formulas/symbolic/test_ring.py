@@ -77,6 +77,23 @@ def test_what_the_normal_form_takes_out_of_a_power_or_a_factorial_goes_back(text
     assert str(to_grammar(ring_for(parse(text), ["n"], ["x"]).convert(parse(text)))) == text
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(-1)^(a*n/2)",
+        "x^(a*n/3)",
+        "x^(a/(n+1))",
+        "x^(1/(n-1))",
+        "x^((n+a)/b)",
+        "x^(a*n*(n+1)/2)",
+        "2^(a*n/2)",
+    ],
+)
+def test_a_power_is_split_only_where_its_branch_stays(text):
+    expr, point = parse(text), {"x": fmpq(-2, 7), "a": fmpq(3, 2)}
+    assert is_close(value(expr, **point), value(to_grammar(ring_for(expr, ["n"]).convert(expr)), **point))
+
+
 def test_square_roots_keep_their_branch():
     expr = parse("sqrt((x-1)^2) + sqrt((x-1)*(x-2)) + log((x-1)^2)")
     assert is_close(value(expr), value(to_grammar(ring_for(expr, (), ["x"]).convert(expr))))
