@@ -86,7 +86,7 @@ def least_value(form: RationalFunction, index: str, first: Linear, last: Linear)
     """Of a linear form, for first <= index <= last. None if it has no lower bound there.
 
     >>> least_value(rational("n - 2*k"), "k", None, rational("m"))
-    -2*m + n
+    n - 2*m
     """
     if not (rate := slope(form, index)):
         return form
