@@ -18,8 +18,8 @@ from hpeval.core.fields.field import RationalFunction
 from hpeval.core.fields.polynomials import symbol
 from hpeval.core.fields.radicals import reduced
 from hpeval.core.formulas.constants import exact
-from hpeval.core.formulas.functions.enclosures import enclose
 from hpeval.core.formulas.functions.values import DEFINITIONS
+from hpeval.enclosures import enclose
 from hpeval.errors import HpevalError
 from hpeval.functions.record import NoValue
 from hpeval.syntax import (

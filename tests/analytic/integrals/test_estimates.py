@@ -6,7 +6,7 @@ from math import inf
 import pytest
 from flint import acb, ctx, fmpq
 
-from hpeval.core.formulas.functions.enclosures import enclose
+from hpeval.enclosures import enclose
 from hpeval.functions import RECORDS
 from hpeval.syntax import Call, add, call, instance, map_children, substitute, walk
 

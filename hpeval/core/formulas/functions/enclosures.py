@@ -5,9 +5,8 @@ from contextlib import suppress
 from flint import acb, fmpq
 
 from hpeval.bigint.arb import arb_precision
-from hpeval.enclosures import arb_function as arb_function
-from hpeval.enclosures import enclose as enclose
-from hpeval.functions.record import NoValue as NoValue
+from hpeval.enclosures import enclose
+from hpeval.functions.record import NoValue
 from hpeval.syntax import Expr, free_variables, is_constant
 
 _SIGN_BITS = (192, 2048)

@@ -1,4 +1,4 @@
-"""Meijer's G and the regularized hypergeometric function, written in plain hypergeometric series.
+"""The terms of a hypergeometric series; and Meijer's G and the regularized series, written in plain ones.
 
 G is minus the sum of the residues of
 
@@ -9,11 +9,12 @@ diverges, a and b become 1 - b and 1 - a, and w becomes 1/w. A b that differs fr
 one hypergeometric series (Slater's theorem).
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from hpeval.core.fields.field import RationalFunction
 from hpeval.errors import InputError
-from hpeval.syntax import ONE, ZERO, Call, Expr, List, call, mul
+from hpeval.syntax import ONE, ZERO, Call, Expr, List, Operand, call, mul
 
 Row = tuple[Expr, ...]
 
@@ -21,6 +22,31 @@ Row = tuple[Expr, ...]
 def pole_order(expr: Expr) -> int | None:
     """n, if it is the number -n for a natural n."""
     return -n if (n := expr.as_integer()) is not None and n <= 0 else None
+
+
+def series_parts(expr: Call) -> tuple[Row, Row, Expr]:
+    """The upper parameters, the lower ones and the argument."""
+    match expr:
+        case Call("hyper", (List(upper), List(lower), z)):
+            return upper, lower, z
+        case Call("hyper"):
+            raise InputError("the parameters of hyper are two lists, as in hyper([a, b], [c], z).")
+    return expr.args[:-2], expr.args[-2:-1], expr.args[-1]
+
+
+def derivative_at_zero(expr: Call, order: Operand) -> Expr:
+    upper, lower, _ = series_parts(expr)
+    above, below = ([call("pochhammer", a, order) for a in row] for row in (upper, lower))
+    return mul(*above, *(1 / factor for factor in below))
+
+
+def series_term(expr: Call, j: Operand) -> Expr:
+    return derivative_at_zero(expr, j) * expr.args[-1] ** j / call("factorial", j)
+
+
+def last_index(upper: Iterable[RationalFunction]) -> int | None:
+    """That of the last term, if an upper parameter is 0 or a negative integer."""
+    return min((-n for a in upper if (n := a.as_integer()) is not None and n <= 0), default=None)
 
 
 def regularized(upper: Sequence[Expr], lower: Sequence[Expr], z: Expr) -> Expr:

@@ -67,12 +67,9 @@ def known_value(expr: Call) -> Expr | None:
             return elementary_polylog(1 - bounded_offset(1 - int(order.p)), z)
         case Call("harmonic", (Number(z),)) if z.q in (2, 3, 4, 6):
             whole = bounded_offset(int(z.floor()))
-            steps = (
-                (1 / (z - j) for j in range(whole))
-                if whole >= 0
-                else (-1 / (z + j) for j in range(1, 1 - whole))
-            )
-            return add(formula(_HARMONIC_NUMBERS[str(z - whole)]), *steps)
+            sign, start = 1 if whole > 0 else -1, z - whole
+            steps = (sign / (start + j + 1) for j in range(min(whole, 0), max(whole, 0)))
+            return add(formula(_HARMONIC_NUMBERS[str(start)]), *steps)
         case Call(_, (*_, Number(z))) if z in record.infinite_at:
             raise Undefined(f"{expr} is undefined.")
         case Call("hermite", (Number(degree), z)) if z == ZERO and (degree < 0 or degree.q != 1):

@@ -11,8 +11,8 @@ from flint import acb, fmpq
 from hpeval.core.errors import Unknown
 from hpeval.core.fields.field import RationalFunction, common_field, rational
 from hpeval.core.fields.polynomials import canonical, product, symbol
-from hpeval.core.formulas.functions.enclosures import enclose
 from hpeval.core.formulas.regions.intervals import bounds, to_fmpq
+from hpeval.enclosures import enclose
 from hpeval.functions.record import NoValue
 from hpeval.syntax import (
     Add,
@@ -54,6 +54,11 @@ def formula_of(value: RationalFunction) -> Expr:
 def variables(value: RationalFunction) -> frozenset[str]:
     """Its symbols and atoms, without the constants."""
     return frozenset(name for name in value.symbols() if not is_constant(meaning(name)))
+
+
+def is_rational_in(value: RationalFunction, name: str) -> bool:
+    """Whether none of its atoms depends on this symbol."""
+    return all(name not in free_symbols(meaning(other)) for other in value.symbols() - {name})
 
 
 def ball(expr: Expr, point: Mapping[str, fmpq | acb]) -> acb:

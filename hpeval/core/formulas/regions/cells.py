@@ -12,7 +12,7 @@ from functools import lru_cache
 from itertools import combinations, pairwise
 from math import prod
 
-from flint import acb_poly, arb, fmpq, fmpz_mpoly
+from flint import acb_poly, arb, fmpq, fmpq_mpoly
 
 from hpeval.bigint.arb import arb_precision
 from hpeval.core.errors import Unknown
@@ -33,17 +33,11 @@ def usual_value(place: int) -> fmpq:
     return fmpq(place % 8 + 1, _DENOMINATORS[place % 8] + 30 * (place // 8))
 
 
-def _at(polynomial: fmpz_mpoly, places: list[fmpq]) -> fmpq:
-    return sum(
-        (c * prod(x ** int(k) for x, k in zip(places, powers)) for powers, c in polynomial.terms()), fmpq(0)
-    )
-
-
 def sign_at(value: RationalFunction, point: Point) -> int:
     """At a point with a value for each variable."""
     if value.symbols() <= point.keys():
         places = [point.get(name, fmpq(0)) for name in value.field.names]
-        number = prod(_at(part, places) for part in (value.numerator, value.denominator))
+        number = prod(fmpq_mpoly(part)(*places) for part in (value.numerator, value.denominator))
         return int(number > 0) - int(number < 0)
     top = (value.numer() * value.denom()).substitute(point)
     if top.is_number():

@@ -9,7 +9,8 @@ from math import inf
 from flint import acb, arb, fmpq
 
 from hpeval.bigint.arb import arb_precision
-from hpeval.core.formulas.functions.enclosures import enclose, enclosure
+from hpeval.core.formulas.functions.enclosures import enclosure
+from hpeval.enclosures import enclose
 from hpeval.functions.record import NoValue
 from hpeval.syntax import Add, Call, Expr, Mul, Number, Pow, Symbol, call, is_constant, record_of
 

@@ -20,7 +20,7 @@ from hpeval.core.formulas.regions.atoms import (
     Point,
     ball,
     formula_of,
-    meaning,
+    is_rational_in,
     parts,
     primes_of,
     without_roots,
@@ -28,7 +28,7 @@ from hpeval.core.formulas.regions.atoms import (
 from hpeval.core.formulas.regions.cells import sign_at
 from hpeval.core.formulas.regions.description import Region, describe
 from hpeval.core.formulas.regions.inequalities import all_signs, linked, signs_of
-from hpeval.core.formulas.regions.intervals import Box, bounds
+from hpeval.core.formulas.regions.intervals import bounds
 from hpeval.core.formulas.regions.segments import Segment, precisely, real_where
 from hpeval.core.formulas.regions.singular_set import SingularSet, is_avoided
 from hpeval.core.formulas.regions.singularities import Singularity, singularities
@@ -112,7 +112,7 @@ def regular_inside(
                 continue
         if not is_avoided(singularity, box):
             raise Unknown(f"the zeros of {brief(singularity.argument)} could not be found.")
-    is_plain = {s: _is_plain(s, t, box) for s in places}
+    is_plain = {s: _is_plain(s, t) for s in places}
     arguments = {s: _abstracted(s.argument, t) for s in places}
     values = [p for polynomials in places.values() for p in polynomials]
     borders = [p for s, polynomials in places.items() for p in span.borders(polynomials, not is_plain[s])]
@@ -147,11 +147,10 @@ def regular_inside(
     return Region([*provisos, *region.conditions], region.has_others)
 
 
-def _is_plain(singularity: Singularity, name: str, box: Box) -> bool:
+def _is_plain(singularity: Singularity, name: str) -> bool:
     """Whether it is met at every root of its polynomials, as it is by a real rational function."""
     real, imaginary = parts(singularity.argument)
-    atoms = (meaning(x) for x in real.symbols() if x != name)
-    return not imaginary and all(name not in free_symbols(atom) for atom in atoms)
+    return not imaginary and is_rational_in(real, name)
 
 
 def throughout(
@@ -160,13 +159,8 @@ def throughout(
     """Where it holds for all real values of the variable strictly between the ends; None if nowhere."""
     span, signs = Segment(name, first, last), signs_of(condition)
     values = [sign.value for sign in signs]
-    atoms = (meaning(x) for value in values for x in value.symbols() if x != name)
-    if (
-        not signs
-        or real_where(first) != []
-        or real_where(last) != []
-        or any(name in free_symbols(atom) for atom in atoms)
-    ):
+    is_real = real_where(first) == real_where(last) == []
+    if not signs or not is_real or not all(is_rational_in(value, name) for value in values):
         raise Unknown(f"it is not known where {condition} holds for all {name}.")
     polynomials = primes_of(values)
     ends = [end for end in span.ends if end is not None]

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 
 from hpeval.core.formulas.assumptions import Assumption, Fact
 from hpeval.core.formulas.conditions import Condition
-from hpeval.core.formulas.regions.atoms import meaning
+from hpeval.core.formulas.regions.atoms import is_rational_in
 from hpeval.core.formulas.regions.inequalities import inequality, signs_of
-from hpeval.syntax import Symbol, as_expr, free_symbols
+from hpeval.syntax import Symbol, as_expr
 
 
 def at_every_step(conditions: Iterable[Condition], n: str, start: int) -> Iterator[Fact]:
@@ -16,8 +16,7 @@ def at_every_step(conditions: Iterable[Condition], n: str, start: int) -> Iterat
     """
     for condition in conditions:
         for value, relation in signs_of(condition) if {n} < condition.symbols else ():
-            rate, atoms = value.derivative(n), (meaning(name) for name in value.symbols() - {n})
-            if not rate.is_number() or any(n in free_symbols(atom) for atom in atoms):
+            if not (rate := value.derivative(n)).is_number() or not is_rational_in(value, n):
                 sentence = "{} " + condition.relation + " {} for all {} from {} on"
                 yield Assumption(sentence, condition.left, condition.right, Symbol(n), as_expr(start))
             elif relation == "!=":

@@ -17,9 +17,14 @@ from hpeval.core.fields.indices import constant, steps
 from hpeval.core.fields.linear import Row, dot, solve
 from hpeval.core.formulas.functions.enclosures import real_sign
 from hpeval.core.formulas.functions.equations import hypergeometric_operator
+from hpeval.core.formulas.functions.hypergeometric import (
+    derivative_at_zero,
+    last_index,
+    series_parts,
+    series_term,
+)
 from hpeval.core.formulas.symbolic.printing import as_formula
 from hpeval.core.formulas.symbolic.term import FORMAL, Term
-from hpeval.errors import InputError
 from hpeval.syntax import ONE, ZERO, Call, Expr, List, add, call, mul, substitute
 
 if TYPE_CHECKING:
@@ -34,16 +39,6 @@ Parameters = tuple[Row, Row]
 _MOST_ORIGINS = 12
 
 
-def parts(expr: Call) -> tuple[tuple[Expr, ...], tuple[Expr, ...], Expr]:
-    """The upper parameters, the lower ones and the argument."""
-    match expr:
-        case Call("hyper", (List(upper), List(lower), z)):
-            return upper, lower, z
-        case Call("hyper"):
-            raise InputError("the parameters of hyper are two lists, as in hyper([a, b], [c], z).")
-    return expr.args[:-2], expr.args[-2:-1], expr.args[-1]
-
-
 def _series(upper: Sequence[Expr], lower: Sequence[Expr], z: Expr) -> Call:
     name = _NAMED.get((len(upper), len(lower)))
     return call(name, *upper, *lower, z) if name else call("hyper", List(tuple(upper)), List(tuple(lower)), z)
@@ -51,13 +46,13 @@ def _series(upper: Sequence[Expr], lower: Sequence[Expr], z: Expr) -> Call:
 
 def excess(expr: Call) -> Expr | None:
     """The s such that a series with the radius 1 is singular at 1 as (1 - z)^s is; None for any other series."""
-    upper, lower, _ = parts(expr)
+    upper, lower, _ = series_parts(expr)
     return add(*lower) - add(*upper) if len(upper) == len(lower) + 1 else None
 
 
 def near_one(expr: Call, s: Expr) -> Expr:
     """Its leading term there and the size of the rest, for the excess s. The n-th term is asymptotic to c/n^(s + 1)."""
-    upper, lower, z = parts(expr)
+    upper, lower, z = series_parts(expr)
     if (sign := real_sign(s)) == 1:
         return _series(upper, lower, ONE) + call("small", 1 - z) + call("small", (1 - z) ** s)
     if sign != -1:
@@ -66,42 +61,27 @@ def near_one(expr: Call, s: Expr) -> Expr:
     return c * call("gamma", -s) * (1 - z) ** s + call("small", 1) + call("small", (1 - z) ** (s + 1))
 
 
-def coefficient(expr: Call, order: int) -> Expr:
-    """The derivative of this order at 0."""
-    upper, lower, _ = parts(expr)
-    return mul(
-        *(call("pochhammer", a, order) for a in upper), *(1 / call("pochhammer", b, order) for b in lower)
-    )
-
-
-def partial_sum(expr: Call, count: int) -> Expr:
-    return add(*(coefficient(expr, j) * expr.args[-1] ** j / call("factorial", j) for j, _ in steps(count)))
-
-
 def _raised(ring: Ring, expr: Call, order: int) -> Call:
     upper, lower = ([ring.context.to_expr(value + order) for value in row] for row in _parameters(ring, expr))
     return _series(upper, lower, expr.args[-1])
 
 
 def derivative(expr: Call) -> Expr:
-    upper, lower, z = parts(expr)
-    return coefficient(expr, 1) * _series([a + 1 for a in upper], [b + 1 for b in lower], z)
+    upper, lower, z = series_parts(expr)
+    return derivative_at_zero(expr, 1) * _series([a + 1 for a in upper], [b + 1 for b in lower], z)
 
 
 def _parameters(ring: Ring, expr: Call) -> Parameters:
-    upper, lower = ([ring.rational(item, "a parameter") for item in row] for row in parts(expr)[:2])
+    upper, lower = ([ring.rational(item, "a parameter") for item in row] for row in series_parts(expr)[:2])
     return upper, lower
 
 
 def convert(ring: Ring, expr: Call) -> Term:
     upper = _parameters(ring, expr)[0]
     expr = _raised(ring, Call(expr.name, (*expr.args[:-1], as_formula(ring.convert(expr.args[-1])))), 0)
-    ends = [
-        -int(value.p) for value in map(constant, upper) if value is not None and value.q == 1 and value <= 0
-    ]
-    if ends or expr.args[-1] == ZERO:
-        return ring.convert(partial_sum(expr, min(ends, default=0) + 1))
-    order = max(len(upper), len(parts(expr)[1]) + 1)
+    if (last := last_index(upper)) is not None or expr.args[-1] == ZERO:
+        return ring.convert(add(*(series_term(expr, j) for j, _ in steps((last or 0) + 1))))
+    order = max(len(upper), len(series_parts(expr)[1]) + 1)
     if any(expr == _raised(ring, origin, j) for origin in ring.origins for j in range(order)):
         return ring.context.call(expr)
     for origin in ring.origins:
@@ -125,7 +105,7 @@ def _from_origin(ring: Ring, expr: Call, origin: Call) -> Term | None:
     z = ring.field.gen(FORMAL)
     try:
         if set(distances) == {len(basis)}:  # The derivative of the last of the basis.
-            scale = ring.rational(coefficient(origin, len(basis)), "a parameter")
+            scale = ring.rational(derivative_at_zero(origin, len(basis)), "a parameter")
             vector: Row | None = [entry / scale for entry in _stepped(z, *there, [])[-1]]
         else:
             vector = _through_ancestor(z, here, there, distances) or _through_descendant(
@@ -133,7 +113,7 @@ def _from_origin(ring: Ring, expr: Call, origin: Call) -> Term | None:
             )
         if vector is None:
             return None
-        factors = (ring.context.to_expr(c) * coefficient(origin, j) for j, c in enumerate(vector))
+        factors = (ring.context.to_expr(c) * derivative_at_zero(origin, j) for j, c in enumerate(vector))
         scalars = [ring.convert(substitute(factor, {FORMAL: expr.args[-1]})) for factor in factors]
     except (ZeroDivisionError, Undefined):
         return None

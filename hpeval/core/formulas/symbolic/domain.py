@@ -21,7 +21,7 @@ from hpeval.core.fields.indices import constant, floor_part, is_integer_valued, 
 from hpeval.core.formulas.assumptions import OTHER_REGIONS, Assumption, Fact, conditions_in, poles_cancel
 from hpeval.core.formulas.conditions import Condition, compared
 from hpeval.core.formulas.functions.cuts import is_whole
-from hpeval.core.formulas.regions.atoms import meaning, parts, primes_of, variables
+from hpeval.core.formulas.regions.atoms import is_rational_in, parts, primes_of, variables
 from hpeval.core.formulas.regions.cells import PRECISIONS, real_roots
 from hpeval.core.formulas.regions.given import given
 from hpeval.core.formulas.regions.inequalities import (
@@ -37,7 +37,7 @@ from hpeval.core.formulas.regions.ranges import throughout
 from hpeval.core.formulas.regions.segments import real_where
 from hpeval.core.formulas.symbolic.term import Context
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import Call, Expr, Number, Pow, Symbol, free_symbols, mul
+from hpeval.syntax import Call, Expr, Number, Pow, Symbol, mul
 
 Bound = RationalFunction | None
 
@@ -121,9 +121,8 @@ class Domain:
         """For inequalities that are linear in the index of a sum."""
         k = self.index
         for value, relation in signs_of(condition):
-            atoms = (meaning(name) for name in value.symbols() - {k})
             is_linear_in_index = value.is_polynomial(k) and value.degree(k) == 1
-            if relation == "!=" or not is_linear_in_index or any(k in free_symbols(atom) for atom in atoms):
+            if relation == "!=" or not is_linear_in_index or not is_rational_in(value, k):
                 raise Unknown(f"it is not known where {condition} holds.")
             for end, side in ((self.first, -1), (self.last, 1)):
                 if end is None:

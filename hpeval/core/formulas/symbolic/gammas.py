@@ -46,14 +46,28 @@ def gamma(ring: Ring, argument: RationalFunction, exponent: int) -> Term:
 
 
 def harmonic(ring: Ring, expr: Call) -> Term:
-    argument = ring.rational(expr.args[0], "the argument of harmonic")
-    _require_natural(ring, argument, expr)
-    shift = ring.context.offset("harmonic", argument, floor_part(argument), is_rational_step=True)
-    base = argument - shift
-    result = ring.context.call(call("harmonic", ring.context.to_expr(base))) if base else ring.context.zero
-    for step, sign in steps(shift):
-        result += ring.context.scalar(sign / (base + step + 1))
-    return result
+    base, rest = _harmonic_steps(ring, expr, ring.rational(expr.args[0], "the argument of harmonic"), 1)
+    return rest + ring.context.call(call("harmonic", ring.context.to_expr(base))) if base else rest
+
+
+def hurwitz(ring: Ring, expr: Call, s: int) -> Term:
+    """zeta(s, x + 1) for an integer s > 1 is zeta(s) less the harmonic number of x of the order s."""
+    base, rest = _harmonic_steps(
+        ring, expr, ring.rational(expr.args[1] - 1, "the second argument of zeta"), s
+    )
+    if not base:
+        return ring.convert(call("zeta", s)) - rest
+    if 2 * base == 1:
+        return ring.convert((2**s - 1) * call("zeta", s) - 2**s) - rest
+    return ring.context.call(call("zeta", s, ring.context.to_expr(base + 1))) - rest
+
+
+def _harmonic_steps(ring: Ring, expr: Call, x: RationalFunction, order: int) -> tuple[RationalFunction, Term]:
+    """The b that x is reduced to, and the sum of 1/t^order for t = b + 1, b + 2, ..., x."""
+    _require_natural(ring, x, expr)
+    shift = ring.context.offset(expr.name, x, floor_part(x), is_rational_step=order == 1)
+    base = x - shift
+    return base, ring.context.scalar(sum(sign / (base + j + 1) ** order for j, sign in steps(shift)))
 
 
 def q_symbol(ring: Ring, expr: Call, exponent: int) -> Term:

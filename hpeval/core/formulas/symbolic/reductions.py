@@ -1,11 +1,11 @@
-"""The normal forms of the functions that reduce to others at special arguments, and of Hurwitz's zeta function."""
+"""The normal forms of the functions that reduce to others at special arguments."""
 
 from __future__ import annotations
 
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from hpeval.core.fields.indices import floor_part, steps
+from hpeval.core.formulas.symbolic.gammas import hurwitz
 from hpeval.core.formulas.symbolic.printing import as_formula
 from hpeval.core.formulas.symbolic.term import Term
 from hpeval.functions.rational import NotExact
@@ -39,8 +39,8 @@ def convert(ring: Ring, expr: Call) -> Term | None:
     if (equal := _equal_formula(expr)) is not None:
         return ring.convert(equal)
     match expr:
-        case Call("zeta", (Number(s), a)) if s.q == 1 and s > 1:
-            return _hurwitz(ring, expr, int(s), a)
+        case Call("zeta", (Number(s), _)) if s.q == 1 and s > 1:
+            return hurwitz(ring, expr, int(s))
     return None
 
 
@@ -61,24 +61,3 @@ def _equal_formula(expr: Call) -> Expr | None:
         case Call("zeta", (s, a)) if a == ONE / 2:
             return (2**s - 1) * call("zeta", s)
     return other if (other := by_amplitude(expr)) != expr else reduced(expr)
-
-
-def _hurwitz(ring: Ring, expr: Call, s: int, point: Expr) -> Term:
-    """By zeta(s, a + 1) = zeta(s, a) - a^-s, as for harmonic numbers, to the point b + 1 with b a fractional part."""
-    last = ring.rational(point - 1, "the second argument of zeta")
-    if ring.domain.is_integer(last):
-        if ring.domain.sign(last) < 0:
-            raise ring.undefined(expr)
-        ring.domain.require(last)
-    shift = ring.context.offset("hurwitz", last, floor_part(last))
-    base = last - shift
-    member = call("zeta", s, ring.context.to_expr(base + 1))
-    if not base:
-        result = ring.convert(call("zeta", s))
-    elif 2 * base == 1:
-        result = ring.convert((2**s - 1) * call("zeta", s) - 2**s)
-    else:
-        result = ring.context.call(member)
-    for step, sign in steps(shift):
-        result -= ring.context.scalar(sign / (base + step + 1) ** s)
-    return result

@@ -5,7 +5,6 @@ Symbols that are not variables are generic: no sum that has one is an integer.
 
 from collections.abc import Mapping, Sequence
 from functools import reduce
-from math import prod
 from operator import mul
 from typing import Any
 
@@ -17,6 +16,7 @@ from hpeval.core.fields.indices import bounded_offset, constant
 from hpeval.core.fields.multivariate import MAX_POWER_BITS
 from hpeval.core.fields.polynomials import canonical, factors, symbol, symbol_for
 from hpeval.core.fields.radicals import prime_factors
+from hpeval.core.formulas.functions.hypergeometric import last_index, series_parts, series_term
 from hpeval.core.formulas.functions.members import MEMBERS
 from hpeval.core.formulas.functions.values import DEFINITIONS, known_value, sine_and_cosine
 from hpeval.core.formulas.reading import GAMMAS, BaseReader
@@ -28,7 +28,6 @@ from hpeval.functions.rational import binomial, factorial
 from hpeval.syntax import (
     IMAGINARY_UNIT,
     INFINITY,
-    ONE,
     PI,
     Call,
     Expr,
@@ -116,21 +115,11 @@ class Reader(BaseReader[Value]):
                 return self._repeated(name, term, index, self._argument(first), self._argument(last))
             case Call("abs", (argument,)) if self.region.is_linear(form := self._argument(argument)):
                 return _as_value(-form if self.region.is_negative(form) else form)
-            case Call("hyper", (List(upper), List(lower), z)):
-                return self._series(expr, upper, lower, z)
-            case Call("hyp1f1" | "hyp2f1", (*above, below, z)):
-                return self._series(expr, above, [below], z)
+            case Call("hyper" | "hyp1f1" | "hyp2f1"):
+                if (end := last_index(map(self._argument, series_parts(expr)[0]))) is not None:
+                    term = series_term(expr, Symbol(_TERM))
+                    return self._repeated("sum", term, _TERM, rational(0), rational(bounded_offset(end)))
         return self._special(expr)
-
-    def _series(self, expr: Expr, upper: Sequence[Expr], lower: Sequence[Expr], z: Expr) -> Value:
-        """A hypergeometric series is added up if an upper parameter is 0 or a negative integer."""
-        ends = [-n for a in upper if (n := self._argument(a).as_integer()) is not None and n <= 0]
-        if not ends:
-            return self._special(expr)
-        j = Symbol(_TERM)
-        term = prod((call("pochhammer", a, j) for a in upper), start=z**j / call("factorial", j))
-        term /= prod((call("pochhammer", b, j) for b in lower), start=ONE)
-        return self._repeated("sum", term, _TERM, rational(0), rational(bounded_offset(min(ends))))
 
     def _argument(self, expr: Expr) -> RationalFunction:
         return _as_function(self.convert(expr))

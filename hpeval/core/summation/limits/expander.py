@@ -13,6 +13,7 @@ from hpeval.core.formulas.assumptions import OTHER_REGIONS, LimitInside
 from hpeval.core.formulas.conditions import compared
 from hpeval.core.formulas.functions.cuts import cuts_of, is_whole
 from hpeval.core.formulas.functions.enclosures import real_sign
+from hpeval.core.formulas.functions.hypergeometric import derivative_at_zero
 from hpeval.core.formulas.regions.atoms import formula_of, parts
 from hpeval.core.formulas.regions.inequalities import nonzero
 from hpeval.core.formulas.regions.intervals import bounds, is_nonzero
@@ -378,7 +379,7 @@ class Expander:
                 raise NoExpansion
         if name in contiguity.NAMES and not point:
             return self._taylor(
-                small, lambda j: self.ring.convert(contiguity.coefficient(expr, j) / call("factorial", j))
+                small, lambda j: self.ring.convert(derivative_at_zero(expr, j) / call("factorial", j))
             )
         if not record.derivative and name not in contiguity.NAMES:
             raise NoExpansion

@@ -12,9 +12,9 @@ from flint import acb, arb, fmpq
 
 from hpeval.bigint.arb import arb_precision
 from hpeval.core.formulas.assumptions import Fact, conditions_in
-from hpeval.core.formulas.functions.enclosures import enclose
 from hpeval.core.formulas.regions.given import given, naturals
 from hpeval.core.formulas.regions.inequalities import all_hold, witness
+from hpeval.enclosures import enclose
 from hpeval.functions.record import NoValue, integer_in
 from hpeval.syntax import BINDERS, INFINITY, Call, Expr, add, call, free_variables
 
