@@ -34,6 +34,7 @@ from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.scalars.decisions import real_sign
 from hpeval.analytic.scalars.forms import HALF_TURN
 from hpeval.core.errors import Undefined, Unknown, brief
+from hpeval.core.formulas.functions.hypergeometric import pole_order
 from hpeval.errors import HpevalError, InputError, UnsupportedError
 from hpeval.syntax import (
     PI,
@@ -42,7 +43,6 @@ from hpeval.syntax import (
     Call,
     Expr,
     Mul,
-    Number,
     Pow,
     Symbol,
     bound_parts,
@@ -89,9 +89,7 @@ class Setting:
 
 def _may_be_polynomial(expr: Call) -> bool:
     record, indices = record_of(expr), (node for index in expr.args[:-1] for node in walk(index))
-    is_terminating = any(
-        isinstance(node, Number) and node.value <= 0 and node.value.q == 1 for node in indices
-    )
+    is_terminating = any(pole_order(node) is not None for node in indices)
     return bool(record.start or record.as_polynomial) or is_terminating
 
 

@@ -22,7 +22,6 @@ from hpeval.syntax import (
     free_symbols,
     is_constant,
     substitute,
-    walk,
 )
 from hpeval.syntax.binders import is_infinite
 
@@ -89,8 +88,8 @@ def _bound_singularities(expr: Call, integers: frozenset[str], is_inner: bool) -
 
 def is_entire(expr: Expr, name: str, integers: Collection[str]) -> bool:
     """True is a proof that it has no finite singular point in this variable."""
-    for node in walk(expr):
-        if isinstance(node, Call) and node.name in BINDERS and name in free_symbols(node):
+    for node in calls_in(expr, *BINDERS):
+        if name in free_symbols(node):
             term, index, *ends = node.args
             if any(map(is_infinite, ends)) or (
                 node.name == "integral" and not is_entire(term, str(index), integers)

@@ -33,6 +33,7 @@ from hpeval.syntax import (
     Symbol,
     as_expr,
     call,
+    calls_in,
     free_symbols,
     has_call,
     mul,
@@ -83,8 +84,8 @@ def _is_radical(node: Expr) -> bool:
 def _own_functions(expr: Call, variable: str) -> Iterator[Expr]:
     """The term's functions of the index, at the variable and at twice it."""
     n = Symbol(variable)
-    for node in walk(expr.args[0]):
-        if isinstance(node, Call) and (node.name == "harmonic" or record_of(node).recurrence):
+    for node in calls_in(expr.args[0]):
+        if node.name == "harmonic" or record_of(node).recurrence:
             yield from (call(node.name, place, *node.args[1:]) for place in (n, 2 * n))
 
 
