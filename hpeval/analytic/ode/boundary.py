@@ -24,7 +24,7 @@ from hpeval.analytic.ode.errors import NoLimit, UndecidedLimit
 from hpeval.analytic.ode.expansion import Matrix, as_acb_mat
 from hpeval.analytic.ode.exponents import IrregularPoint, series_places
 from hpeval.analytic.ode.initial import InitialValueProblem, SeriesProblem, is_met
-from hpeval.analytic.ode.irregular.rays import is_infinite
+from hpeval.analytic.ode.irregular.rays import is_infinite, split_infinity
 from hpeval.analytic.ode.polynomials import as_expression
 from hpeval.analytic.ode.solution import DECISION_BITS, Continuation
 from hpeval.analytic.ode.vertices import BlockedPath
@@ -45,10 +45,16 @@ def _units(size: int) -> list[list[Expr]]:
     return [[ONE if i == j else ZERO for j in range(size)] for i in range(size)]
 
 
+def _towards(point: Expr, end: Expr) -> Expr:
+    """A point of the first segment from this one to an infinite end."""
+    corner, direction = split_infinity(end)
+    return simplified(point + direction if corner in (None, point) else (point + corner) / 2)
+
+
 class EquationSolutions:
     """The weights are the derivatives that the equation leaves free. The point is a singular one, if there is one."""
 
-    def __init__(self, equation: LinearEquation, points: Sequence[Expr]) -> None:
+    def __init__(self, equation: LinearEquation, points: Sequence[Expr], ends: Sequence[Expr] = ()) -> None:
         self.equation, self.unknown = equation, equation.unknown
         self._own = own = InitialValueProblem(equation, points[0], {}).own
         singular = [
@@ -57,11 +63,12 @@ class EquationSolutions:
         self.point = (singular or points)[0]
         ordinary = [point for point in points if point not in singular]
         between = [simplified((self.point + point) / 2) for point in singular if point != self.point]
-        self._ordinary = (ordinary or between)[:1] if singular else []
+        beyond = (_towards(self.point, end) for end in ends)
+        self._ordinary = (ordinary or between or list(beyond))[:1] if singular else []
         self._orders = self._free = list(range(own.order))
 
     def moved(self) -> EquationSolutions | None:
-        """If these are at a singular point, the power series at an ordinary one, or else between two singular ones."""
+        """If these are at a singular point, the power series at an ordinary one, or else on the way to another end."""
         return EquationSolutions(self.equation, self._ordinary) if self._ordinary else None
 
     def size(self, evaluator: Evaluator) -> int:

@@ -84,7 +84,8 @@ def _read_boundary(equation: LinearEquation, ini: Any, resolve: Resolve) -> Boun
     conditions, points = _conditions(
         joined_values(equation.ini, ini), [equation.unknown], equation.variable, resolve
     )
-    return BoundaryProblem(EquationSolutions(equation, points), conditions)
+    ends = [sample.point for each in conditions for sample in each.samples if is_infinite(sample.point)]
+    return BoundaryProblem(EquationSolutions(equation, points, ends), conditions)
 
 
 def read_problem(

@@ -68,6 +68,10 @@ def cross(a, b):
         ),
         ("x^3*y''' + 4*x^2*y'' = 2*y", "y(0)=0, y(1)=1", "1/2", lambda: HALF ** arb(2).sqrt()),
         ("2*x^2*y''' + 7*x*y'' + 2*y' = 0", "y(0)=3, y(1)=1", "1/2", lambda: 3 - 2 * HALF.sqrt()),
+        ("x*y'' = y", "y(0)=1, y(oo)=0", "4", lambda: 4 * arb(4).bessel_k(1)),
+        ("x*y'' = -y", "y(0)=1, y(-oo)=0", "-4", lambda: 4 * arb(4).bessel_k(1)),
+        ("2*x*y'' + (1 + 2*x)*y' = 0", "y(0)=0, y(oo)=1", "1/4", lambda: HALF.erf()),
+        ("x^3*y'' = (1 - 2*x)*x*y'", "y(0)=0, y(oo)=1", "1/2", lambda: arb(-2).exp()),
         ("x^4*y'' = y", "y(0)=0, y(1)=1", "1/2", lambda: arb(-1).exp() / 2),
         (
             "x^2*y'' + x*y' + (x^2-2)*y = 0",
