@@ -251,7 +251,10 @@ def _limits(
         return None
     zeros = [ZERO] * len(problems)
     if not end.divergent:
-        return _Values(plain if end.constant else zeros)
+        if not end.constant:
+            return _Values(zeros)
+        # The term 1 + ... may come from a right side, or lie outside the family. The limit then restricts nothing.
+        return _Values(plain, is_counted=any(_is_nonzero(evaluator, value) for value in plain[:-1]))
     places = series_places(evaluator, equation, path[0])
     starts = [tuple(each.coefficient(evaluator, n) for n in places) for each in problems]
     if len(starts) <= len(end.divergent) or (pivots := end.pivots(evaluator, starts[:-1])) is None:
@@ -265,6 +268,14 @@ def _limits(
 
     *divergence, limits = ([part(place, start) for start in starts] for place in range(len(pivots) + 1))
     return _Values(limits if end.constant else zeros, divergence)
+
+
+def _is_nonzero(evaluator: Evaluator, value: Expr) -> bool:
+    """Whether a short enclosure proves it."""
+    try:
+        return not evaluator.value(value, _PRECISIONS[0]).contains_zero
+    except Indeterminate:
+        return False
 
 
 def _miscounted(size: int, count: int, found: Mapping[Sample, _Values]) -> HpevalError:
