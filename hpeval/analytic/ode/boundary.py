@@ -285,6 +285,12 @@ def _miscounted(size: int, count: int, found: Mapping[Sample, _Values]) -> Hpeva
             f"{needed}, and it cannot be told how many those at {doubtful.point} amount to. "
             "Give them at an ordinary point."
         )
+    limited = [sample.point for sample, each in found.items() if each.divergence]
+    if count > size and (shared := next((end for end in limited if limited.count(end) > 1), None)):
+        return UnsupportedError(
+            f"{needed}, and it cannot be told how far the limit of one unknown at {shared} follows from that of "
+            "another. Leave out a limit that does."
+        )
     remedy = "Add what is missing to --ini." if count < size else "Leave out the others."
     ends = ((sample, len(each.divergence)) for sample, each in found.items())
     if limits := " and ".join(f"{k} for {end.name} to have a limit at {end.point}" for end, k in ends if k):

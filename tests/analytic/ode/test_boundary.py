@@ -163,6 +163,8 @@ def test_random_rates_at_infinity(cli, truncated, seed):
         ("y'' + y' = 0", "y(0)=0, y'(0)=1, y(oo)=2", 2, "3 of those given restrict"),
         ("y'' - y = exp(2*x)", "y(0)=0, y(oo)=0", 3, "cannot be told what"),
         ("y'' = (x^2-1)*y", "y(-oo)=0, y(oo)=0", 3, "many solutions"),
+        ("y'' = 5*y - 4*z, z'' = 5*z - 4*y", "y(0)=2, z(0)=0, y(oo)=0, z(oo)=0", 3, "follows from"),
+        ("y'' = y, z'' = 4*z", "y(0)=2, y(oo)=0, z(oo)=0", 2, "Add what is missing"),
         (TURN, "y(0)=0", 2, "takes 2 conditions"),
         (TURN, "0, 1", 2, "by name"),
         (TURN, "y(0)=0, z(0)=x", 2, "no condition"),
