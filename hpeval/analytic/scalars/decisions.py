@@ -11,8 +11,8 @@ from typing import Any
 
 from flint import acb, ctx, fmpq, fmpq_poly
 
-from hpeval.analytic.algebraic.numbers import ORIGIN
-from hpeval.analytic.algebraic.recognition import as_point
+from hpeval.analytic.algebraic.numbers import ORIGIN, Algebraic, Gaussian
+from hpeval.analytic.algebraic.recognition import as_point, root_near
 from hpeval.analytic.scalars.forms import (
     DECISION_BITS,
     HALF_TURN,
@@ -31,7 +31,9 @@ from hpeval.bigint.arb import arb_precision
 from hpeval.core.errors import Undefined, Unknown, brief
 from hpeval.core.fields.radicals import prime_factors
 from hpeval.errors import HpevalError
-from hpeval.syntax import IMAGINARY_UNIT, has_call, substitute
+from hpeval.syntax import IMAGINARY_UNIT, Symbol, call, has_call, polynomial_tree, substitute
+
+_NEAR_BITS = 32
 
 
 def _balls(value: Scalar) -> Iterator[acb]:
@@ -221,7 +223,7 @@ def _conjugate_power(atom: Atom, exponent: fmpq) -> Scalar:
         return Scalar.power_of(atom, exponent)
     if atom.kind == "root" and _is_on_unit_circle(atom):
         mirrored = Scalar.power_of(atom, -1)
-    elif atom.kind == "root" and (root := algebraic_root(substitute(atom.expr, {"i": -IMAGINARY_UNIT}))):
+    elif atom.kind == "root" and (root := _conjugate_root(atom)):
         mirrored = root
     elif atom.kind == "base":
         mirrored = conjugate(atom.inner)
@@ -232,6 +234,19 @@ def _conjugate_power(atom: Atom, exponent: fmpq) -> Scalar:
     if exponent.q != 1 and not is_off_cut(mirrored):
         raise Unknown(f"{brief(atom.expr)} may lie on the cut of a root.")
     return principal_power(mirrored, Scalar.of(exponent))
+
+
+def _conjugate_root(atom: Atom) -> Scalar | None:
+    """With -i for i, which may give another root, as it does for rootof(x^3 - 2, sqrt(-1)); or else by its digits."""
+    root, x = as_point(atom.expr), Symbol("x")
+    assert isinstance(root, Algebraic)
+    wanted = root_near(fmpq_poly(list(root.polynomial)), lambda: root.ball().conjugate())
+    near = Gaussian.near(atom.enclosure(DECISION_BITS[0]).conjugate(exact=True), -_NEAR_BITS)
+    formulas = (
+        substitute(atom.expr, {"i": -IMAGINARY_UNIT}),
+        call("rootof", polynomial_tree(root.polynomial, x), x, near.expr),
+    )
+    return next((algebraic_root(formula) for formula in formulas if as_point(formula) == wanted), None)
 
 
 def _is_on_unit_circle(root: Atom) -> bool:

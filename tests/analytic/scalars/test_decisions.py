@@ -51,3 +51,19 @@ def test_a_sum_takes_a_ratio_of_modulus_one():
         expected = complex(mp.polylog(0.5, mp.expj(1)) / mp.expj(1) - 1)
     value = hpeval.compute("sum(exp(i)^k/sqrt(k+1),k,1,oo)", 20, threads=1)
     assert complex(str(value).replace("*i", "j").replace(" ", "")) == pytest.approx(expected, rel=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("root", "turns"),
+    [
+        ("rootof(x^3-2, sqrt(-1))", 2 / 3),
+        ("rootof(x^3-2, (-1)^(-2/3))", -2 / 3),
+        ("rootof(x^3-2*sqrt(-1), 1+i)", 1 / 6),
+        ("rootof(x^3-2*i, 1+i)", 1 / 6),
+    ],
+)
+def test_the_conjugate_of_a_root_does_not_depend_on_how_it_is_written(root, turns):
+    expected = mp.cbrt(2) * mp.expjpi(turns)
+    for name, part in (("im", expected.imag), ("abs", abs(expected))):
+        value = hpeval.compute(f"limit({name}({root} + 1/n), n, oo)", 20, threads=1)
+        assert complex(value) == pytest.approx(complex(part))
