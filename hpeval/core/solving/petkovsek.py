@@ -27,7 +27,7 @@ from hpeval.core.fields.polynomials import (
     valuation,
 )
 from hpeval.core.fields.quotients import Roots
-from hpeval.core.fields.radicals import radicals_in, reduced, roots, split
+from hpeval.core.fields.radicals import moduli_of, radicals_in, rationalised, reduced, roots, split
 from hpeval.core.operators.operator import Operator
 from hpeval.core.solving.indicial import EXPONENT, indicial_at_infinity, standard_form
 from hpeval.core.solving.newton import sides
@@ -120,7 +120,7 @@ def find_solutions(operator: Operator) -> Solutions:
             elif radicals:
                 found.obstacles.append(prime.substitute({BASE: symbol("z")}))
             else:
-                found.conjugates += _with_modulus(operator, prime, degree, classes)
+                _with_modulus(operator, prime, degree, classes, found)
     # The roots of an obstacle bring conjugate solutions, unless roots in the coefficients split it.
     if operator.order() - found.dimension() < (1 if radicals else 2):
         found.obstacles.clear()
@@ -222,29 +222,29 @@ def _with_base(
 
 
 def _with_modulus(
-    operator: Operator, modulus: RationalFunction, degree: int, classes: list[list[Primes]]
-) -> Iterator[Hypergeometric]:
+    operator: Operator, modulus: RationalFunction, degree: int, classes: list[list[Primes]], found: Solutions
+) -> None:
     """For a base that is a root of the modulus, which square roots cannot express."""
-    for primes, _ in _types(classes, operator.variable, degree):
-        if not radicals_in(ratio := _ratio(primes)):
-            for value in _factors(twisted(operator, ratio), modulus):
-                yield Hypergeometric(symbol(BASE), primes, value, modulus)
-
-
-def _factors(operator: Operator, modulus: RationalFunction) -> Iterator[RationalFunction]:
-    """A basis over the field of z of the rational R with operator(z^n R) = 0."""
     n, z = operator.variable, symbol(BASE)
+    at_infinity = twisted(operator, z * symbol(n) ** degree).coefficients()
+    indicial = indicial_at_infinity(recurrence(n, [remainder(c, modulus, BASE) for c in at_infinity]))[0]
+    norm = Roots({BASE: modulus}).powers(indicial)[1][0]  # It vanishes where a conjugate does.
+    for primes, exponent in _types(classes, n, degree):
+        if degrees := reduced(norm.shift(EXPONENT, exponent)).integer_roots(EXPONENT):
+            for value in _factors(twisted(operator, ratio := _ratio(primes)), modulus, degrees[-1]):
+                if radicals_in(ratio) and modulus.degree(BASE) % 2 == 0:  # They may split the modulus.
+                    found.obstacles.append(modulus.substitute({BASE: symbol("z")}))
+                else:
+                    found.conjugates.append(Hypergeometric(z, primes, value, modulus))
 
-    def over(denominator: RationalFunction) -> Operator:
-        cleared = primitive((operator / denominator).coefficients())
-        return recurrence(n, [remainder(c * z**j, modulus, BASE) for j, c in enumerate(cleared)])
 
-    if not indicial_at_infinity(over(rational(1)))[0].integer_roots(EXPONENT):
-        return
-    denominator = shift_denominator(primitive(operator.coefficients()), operator.algebra.generator)
-    reduced = over(denominator)
-    indicial, growth = indicial_at_infinity(reduced)
-    bound = bounded_degree(max([-growth - 1, *indicial.integer_roots(EXPONENT)]))
-    monomials = [symbol(n) ** j for j in range(bound + 1)]
-    for vector in Roots({BASE: modulus}).nullspace(coefficient_rows(map(reduced, monomials), n), bound + 1):
+def _factors(operator: Operator, modulus: RationalFunction, degree: int) -> Iterator[RationalFunction]:
+    """A basis over the field of z of the rational R up to this degree with operator(z^n R) = 0."""
+    n, coefficients = operator.variable, primitive(map(reduced, operator.coefficients()))
+    denominator = shift_denominator(list(map(rationalised, coefficients)), operator.algebra.generator)
+    divided = recurrence(n, coefficients) / denominator
+    cleared = twisted(recurrence(n, primitive(divided.coefficients())), symbol(BASE))
+    monomials = [symbol(n) ** j for j in range(bounded_degree(degree + denominator.degree(n)) + 1)]
+    ring = Roots(moduli_of(coefficients) | {BASE: modulus})
+    for vector in ring.nullspace(coefficient_rows(map(cleared, monomials), n), len(monomials)):
         yield dot(vector, monomials) / denominator
