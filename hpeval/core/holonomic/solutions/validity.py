@@ -4,7 +4,7 @@ Functions are independent if their determinant of Wronski or Casorati is not the
 content vanishes, or all the coefficients of its primitive part do.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from math import inf
@@ -24,7 +24,7 @@ from hpeval.core.formulas.regions.singularities import branchings
 from hpeval.core.formulas.symbols import check_nonzero, is_decisive
 from hpeval.core.formulas.terms import Reader, Region, expanded, to_formula
 from hpeval.core.operators.operator import Operator
-from hpeval.core.solving.petkovsek import BASE, find_solutions
+from hpeval.core.solving.petkovsek import BASE, Hypergeometric, find_solutions
 from hpeval.core.solving.polynomial import without_constant
 from hpeval.errors import InputError
 from hpeval.syntax import (
@@ -99,17 +99,18 @@ def hypergeometric_independence(operator: Operator) -> list[Condition]:
     def shifted(ratio: RationalFunction, value: RationalFunction) -> RationalFunction:
         return reduced(ratio * value.shift(n))
 
+    def casoratian(terms: Iterable[Hypergeometric]) -> RationalFunction:
+        ratios = ((term.factor, term.ratio(n) * term.factor / term.factor.shift(n)) for term in terms)
+        return _determinant([(without_constant(u, n), partial(shifted, ratio)) for u, ratio in ratios])
+
     found = find_solutions(operator)
-    rows = [
-        (
-            without_constant(term.factor, n),
-            partial(shifted, term.ratio(n) * term.factor / term.factor.shift(n)),
-        )
-        for term in found.terms
-    ]
     moduli = list(dict.fromkeys(term.modulus for term in found.conjugates if term.modulus))
     apart = separation(moduli, [term.base for term in found.terms], BASE)
-    return not_zero_function(reduced(apart * _determinant(rows)), n)
+    for modulus in moduli:
+        apart *= resultant(
+            modulus, casoratian(term for term in found.conjugates if term.modulus == modulus), BASE
+        )
+    return not_zero_function(reduced(apart * casoratian(found.terms)), n)
 
 
 def separation(

@@ -2,6 +2,7 @@
 
 import pytest
 
+from hpeval.core import OreAlgebra
 from hpeval.core.holonomic.solutions.basis import solve_equation
 from hpeval.core.holonomic.solutions.initial_value import solve_initial_value
 from hpeval.errors import UnsupportedError
@@ -45,6 +46,14 @@ def test_conditions_of_a_basis(equation, conditions):
 def test_conditions_under_which_no_solution_is_missing(equation, kind, conditions):
     found = solve_equation(equation, kind, 3 if kind == "series" else None).to_json()
     assert (sorted(found["conditions"]), found["generic"]) == (conditions, [])
+
+
+def test_two_solutions_with_one_cubic_base_must_differ():
+    """They are 5^(n/3) gamma(n + a) and 5^(n/3) gamma(n + b)."""
+    operator = (
+        OreAlgebra("Sn", parameters="a b")("Sn - n - a").lclm("Sn - n - b").symmetric_product("Sn^3 - 5")
+    )
+    assert solve_equation(str(operator)).to_json()["conditions"] == ["a - b != 0"]
 
 
 def test_conditions_that_exclude_integers_are_spelt_out():
