@@ -12,7 +12,7 @@ from typing import Any
 
 from hpeval.core.fields.field import rational
 from hpeval.core.fields.linear import dot
-from hpeval.core.formulas.constants import Constant, constant_expr, exact, plain
+from hpeval.core.formulas.constants import Constant, constant_expr, exact, integer_zeros, plain
 from hpeval.core.formulas.regions.intervals import bounds
 from hpeval.core.formulas.terms import factored
 from hpeval.core.holonomic.dfinite import DFinite
@@ -73,9 +73,7 @@ def _sequence(equation: LinearEquation, initial: InitialValues) -> Result:
     result = solve_recurrence(equation.variable, equation.coefficients, equation.rhs, term, rule.start, first)
     if result.remarks == (NONE_FOUND,):
         with suppress(UnsupportedError):
-            other = _by_summation(equation, rule.start, term(rule.start)) or _by_closure(
-                equation, initial, term
-            )
+            other = _by_summation(equation, rule) or _by_closure(equation, initial, term)
             if other.closed_form is not None:
                 start = max(rule.start, other.valid_from or 0, result.valid_from or 0)
                 result = replace(result, closed_form=other.closed_form, valid_from=start, remarks=())
@@ -85,18 +83,26 @@ def _sequence(equation: LinearEquation, initial: InitialValues) -> Result:
     return for_generic_parameters(result, add(equation.rhs, *equation.coefficients, *initial.values.values()))
 
 
-def _by_summation(equation: LinearEquation, first: int, value: Constant) -> Result | None:
-    """For u(n+1) - u(n) = f(n), which may have a closed form in the functions of f."""
+def _by_summation(equation: LinearEquation, rule: Recurrence) -> Result | None:
+    """For u(n+1) - u(n) = f(n), which may have a closed form in the functions of f.
+
+    The sum starts at the last term that a zero or a pole of the equation leaves free.
+    """
     n, coefficients = Symbol(equation.variable), equation.operator().coefficients()
-    if len(coefficients) != 2 or coefficients[0] + coefficients[1] or first < 0:
+    if len(coefficients) != 2 or coefficients[0] + (scale := coefficients[1]):
         return None
-    step = equation.rhs / coefficients[1].to_expr()
+    free = [j + 1 for j in integer_zeros(scale.numer() * scale.denom(), n.name)]
+    free += (j for j in rule.given if j > rule.start and rule.right(j - 1) is None)
+    if (first := max([rule.start, *free])) < 0:
+        return None
+    check_index(first)
+    value, step = factored(rational(rule.value(first))), equation.rhs / scale.to_expr()
     index = fresh_index(free_symbols(step) | {n.name})
     result = summation(substitute(step, {n.name: Symbol(index)}), index, first, n - 1, n.name)
-    return (
-        None
-        if result.closed_form is None
-        else replace(result, closed_form=result.closed_form + factored(rational(value)))
+    if result.closed_form is None:
+        return None
+    return replace(
+        result, closed_form=result.closed_form + value, valid_from=max(first, result.valid_from or 0)
     )
 
 

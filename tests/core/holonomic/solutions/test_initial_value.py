@@ -45,6 +45,26 @@ def test_an_equation_is_not_used_before_its_stated_start(oracle, right, step, gi
     assert all(oracle.holds(result, terms.__getitem__, n) for n in range(result.valid_from, 20))
 
 
+@pytest.mark.parametrize(
+    ("equation", "step"),
+    [
+        ("u(n+1)/(n-2) - u(n)/(n-2) = harmonic(n)", lambda k: (k - 2) * sympy.harmonic(k)),
+        ("(n-2)*u(n+1) - (n-2)*u(n) = (n-2)*harmonic(n)", sympy.harmonic),
+        ("u(n+1) - u(n) = harmonic(n)*(n^2-4)/(n-2)", lambda k: (k + 2) * sympy.harmonic(k)),
+    ],
+)
+def test_a_sum_starts_again_at_a_term_that_the_equation_leaves_free(equation, step):
+    result = solve_initial_value(equation, "u(0)=0, u(3)=50")
+    assert result.valid_from == 3
+    formula = sympy.sympify(str(result.closed_form))
+    assert all(formula.subs("n", n) == 50 + sum(map(step, range(3, n))) for n in range(3, 8))
+
+
+def test_a_free_term_of_a_sum_must_be_given():
+    with pytest.raises(InputError, match=r"u\(10\) is missing"):
+        solve_initial_value("u(n+1)/(n-9) - u(n)/(n-9) = harmonic(n)", "u(0)=0")
+
+
 def test_derangements_have_no_closed_form():
     result = solve_initial_value("a(n) = n*a(n-1) + (-1)^n", "a(0)=1")
     assert result.closed_form is None and "There is no closed form" in result.to_text()
