@@ -3,6 +3,7 @@
 Each algorithm takes the parameters for indeterminates. Its steps stay right at the values where
 - no indicial polynomial vanishes, or gains a root that is the degree of a polynomial or the order of a pole;
 - no root of the leading coefficient of a recurrence comes to lie a natural number of steps from one of the trailing;
+- no two poles of the right side of a differential equation meet, where that raises the order of a solution's pole;
 - the linear system for the coefficients keeps its rank.
 These conditions suffice, and need not be necessary. Where they cannot be written, the functions raise `Unknown`.
 """
@@ -23,6 +24,7 @@ from hpeval.core.fields.polynomials import (
     leading,
     primitive,
     symbol,
+    valuation,
 )
 from hpeval.core.fields.radicals import radicals_in, reduced, roots
 from hpeval.core.formulas.conditions import Condition, compared
@@ -64,10 +66,17 @@ def rational_conditions(operator: Operator, side: RationalFunction) -> Iterator[
     poles = (side * coefficients[-1] / typed[-1]).denom()
     yield from not_zero_function(typed[-1], x)
     if operator.kind == "D":
+        lowered = list[
+            RationalFunction
+        ]()  # Poles of the right side where a solution's pole has a lower order.
         for prime, _ in factors(coefficients[-1] * poles, x):
-            indicial = indicial_at(coefficients, generator, prime)[0]
+            indicial, growth = indicial_at(coefficients, generator, prime)
             yield from not_zero_function(leading(prime, x), x)
             yield from _no_new_roots(_norm(indicial.numer(), prime, x), -1)
+            if growth < 0 < valuation(poles, prime):
+                lowered.append(prime)
+        for first, second in combinations(lowered, 2):  # If they meet, the order is lowered only once.
+            yield from not_zero_function(resultant(first, second, x), x)
     else:
         yield from not_zero_function(next(filter(None, typed)), x)
         trailing, trailing_poles, head, head_poles = pole_ends(coefficients, generator, poles)

@@ -34,6 +34,8 @@ def test_conditions_of_a_basis(equation, conditions):
         ("y'' - x*y' + a*y = 0", "polynomial", ["abs(floor(a)) != a"]),
         ("x*y' = (m+2)*y", "rational", ["floor(m) != m"]),
         ("(n+a)*u(n+1) = (n+b)*u(n)", "rational", ["floor(a-b) != a - b"]),
+        ("y' = 1/(x*(x-a))", "rational", ["a != 0"]),  # There -1/x is a solution.
+        ("y'' = 1/((x-1)^2*(x-a))", "rational", ["a - 1 != 0"]),
         ("x*y'' + c*y' + y = 0", "series", ["floor(c) != c"]),
         ("x^2*y'' + x*y' = (x^2+v^2)*y", "series", ["floor(v) != v"]),
         ("x^2*y'' + x*y' = v^2*y", "series", ["v != 0"]),
