@@ -178,6 +178,8 @@ class ClosedForms:
                 )
             elif (inner := multiplier_for(self._rest, rate, u)) is not None:
                 parts.append(self._lifted({(rate, word): inner}))
+            elif modulus := next((each.modulus for each in self._rates if each.modulus), None):
+                raise _unwritten(modulus)  # Integrals over the factors with these roots may give one.
             else:
                 return None, []
         writer = Writer(self._x, self._singular * common_denominator(side.values()), point)

@@ -143,6 +143,14 @@ def test_a_part_of_the_solutions():
     assert solve_equation("y'' = x*y", "dalembertian").basis == ()
 
 
+@pytest.mark.parametrize("text", ["y''' = 3*y + 1/x", "y''' = y' + y + exp(x^2)"])
+def test_integrals_with_a_cubic_root_are_not_overlooked(text):
+    """The operator has three exponential solutions, so variation of the constants gives a d'Alembertian one."""
+    with pytest.raises(UnsupportedError, match="roots of z\\^3"):
+        solve_equation(text, "dalembertian")
+    assert solve_equation(text).kind == "series"
+
+
 def test_series_are_the_default_without_a_closed_form_or_with_a_length():
     assert solve_equation("y'' = x*y").kind == solve_equation("y'' = y", terms=4).kind == "series"
     assert len(solve_equation("x^2*y'' + y' + y = 0").basis) == 2
