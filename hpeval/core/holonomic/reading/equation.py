@@ -40,6 +40,7 @@ _GENERATOR = re.compile(r"[DTSF][a-z]")
 _EXAMPLES = {"D": "y'' + x*y = 0", "S": "u(n+2) = u(n+1) + u(n)"}
 _TITLES = {"D": "differential equation", "S": "recurrence"}
 _PARAMETER_LETTERS = "abcdjklmnpq"
+_CANCELLED = "the unknown cancels out of the equation. Check its signs."
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,8 @@ class LinearEquation:
     def operator(self) -> Operator:
         """The left side. Constants such as sqrt(2) become parameters that are named by their text."""
         values = [rational_in(coefficient, self.variable) for coefficient in self.coefficients]
+        if not any(values):
+            raise InputError(_CANCELLED)
         return operator_from(self.kind + self.variable, values)
 
 
@@ -271,7 +274,7 @@ def _gathered(parts: dict[Expr, Expr], orders: dict[Expr, int]) -> tuple[Expr, .
     while coefficients and _is_zero(coefficients[-1]):
         coefficients.pop()
     if not coefficients:
-        raise InputError("the unknown cancels out of the equation. Check its signs.")
+        raise InputError(_CANCELLED)
     return tuple(coefficients)
 
 

@@ -118,3 +118,11 @@ def test_cosines_in_the_characteristic_polynomial(equation, ini, expected):
 def test_blank_values_are_not_taken_for_zeros(text, index):
     with pytest.raises(InputError, match=rf"u\({index}\) is missing"):
         solve_initial_value(text, " ")
+
+
+@pytest.mark.parametrize(
+    ("text", "ini"), [("(sqrt(4)-2)*y' = x", "y(0)=1"), ("(sqrt(2)^2-2)*u(n+1) = n", "u(0)=1")]
+)
+def test_coefficients_whose_values_are_all_zero(text, ini):
+    with pytest.raises(InputError, match="cancels out"):
+        solve_initial_value(text, ini)
