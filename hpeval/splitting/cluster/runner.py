@@ -43,7 +43,7 @@ class ClusterRunner(Runner):
     ) -> None:
         super().__init__(observer)
         self.client, self.shape, self.is_local = client, shape, False
-        self._spaces: list[ClusterSpace] = []  # Copies of this runner share the one that is open.
+        self._spaces: list[ClusterSpace] = []  # Copies of this runner share them. Only the last may be open.
         self._lock = Lock()
 
     def capacity(self) -> tuple[int, float]:
@@ -52,8 +52,8 @@ class ClusterRunner(Runner):
 
     def close(self) -> None:
         with self._lock:
-            while self._spaces:
-                self._spaces.pop().close()
+            if self._spaces and not self._spaces[-1].is_closed:
+                self._spaces[-1].close()
 
     def run(self, *roots: Task, known: Mapping[str, Any] | None = None) -> tuple[Any, ...]:
         results = self._attempted(roots, known or {})
@@ -71,7 +71,7 @@ class ClusterRunner(Runner):
 
     def _attempted(self, roots: Sequence[Task], known: Mapping[str, Any]) -> tuple[Any, ...]:
         for _ in range(MOST_ATTEMPTS):
-            spaces = list(self._spaces)
+            place = sum(space.is_closed for space in self._spaces)  # Of the space that this attempt uses.
             try:
                 return super().run(*roots, known={k: v for k, v in known.items() if not _is_lost(v)})
             except (CancelledError, OSError):
@@ -79,8 +79,9 @@ class ClusterRunner(Runner):
             except BlocksLost:
                 if active_space():  # This graph belongs to a task whose own blocks are lost too.
                     raise
-                if not any(space.is_closed for space in spaces):
-                    self.close()
+                with self._lock:  # Another job of a batch may have opened the next space already.
+                    for space in self._spaces[place : place + 1]:
+                        space.close()
             except KilledWorker as error:
                 raise ResourceError(
                     f"workers kept dying on the task {error.task}, most likely for want of memory.\n"
@@ -100,8 +101,9 @@ class ClusterRunner(Runner):
     def _open_space(self, layout: Layout) -> ClusterSpace:
         client = self.client()
         with self._lock:
-            self._spaces[:] = self._spaces or [ClusterSpace(client, layout.limits, layout.store_bytes)]
-            (space,) = self._spaces
+            if all(space.is_closed for space in self._spaces):
+                self._spaces.append(ClusterSpace(client, layout.limits, layout.store_bytes))
+            space = self._spaces[-1]
         if not active_space():
             space.limits, space.store_bytes = layout.limits, layout.store_bytes
         return space

@@ -21,6 +21,8 @@ from hpeval.bigint.blocks.text import BlockedText
 from hpeval.splitting.cluster import client_blocks, connection, worker_blocks
 from hpeval.splitting.cluster.client_blocks import ClusterSpace
 from hpeval.splitting.cluster.renewal import renewable
+from hpeval.splitting.cluster.runner import ClusterRunner
+from hpeval.splitting.tasks import Task
 
 DIGITS = 100_000
 
@@ -265,3 +267,24 @@ def test_a_worker_killed_in_the_middle_of_a_product_is_survived(client, truncate
     faults = during_a_product(lambda: os.kill(pid, signal.SIGKILL))
     assert str(hpeval.compute("pi", DIGITS, client=client)) == truncated(arb.pi, DIGITS)
     assert not faults
+
+
+def test_runs_that_share_a_lost_space_do_not_close_the_next(client, monkeypatch):
+    """As the jobs of a batch do. The second hears of the loss only when the first has started again."""
+    runner, spaces = ClusterRunner(lambda: client), []
+
+    def follow(run):
+        spaces.append(run.space)
+        if len(spaces) == 1:
+            runner.run(root)
+        if len(spaces) == 2 or run.space.is_closed:
+            raise BlocksLost
+        return {root.key: 3}
+
+    monkeypatch.setattr("hpeval.splitting.cluster.run.Run.follow", follow)
+    root = Task(abs, -3, bits=10**4)
+    assert runner.run(root) == (3,)
+    lost, _, second, last = spaces
+    assert lost.is_closed and last is second and not second.is_closed
+    runner.close()
+    assert second.is_closed
