@@ -27,7 +27,7 @@ from hpeval.splitting.cluster.channels import Channels, has_sockets
 from hpeval.splitting.cluster.connection import ask, may_reach_workers
 from hpeval.splitting.cluster.watch import Watch
 from hpeval.splitting.cluster.worker import run_job
-from hpeval.splitting.cluster.worker_blocks import DROP, READ, Lease, fetch, in_messages, request
+from hpeval.splitting.cluster.worker_blocks import DROP, READ, Lease, drop_space, fetch, in_messages, request
 
 T = TypeVar("T")
 
@@ -156,7 +156,7 @@ class ClusterSpace(Space):
     async def _drop_all(self) -> None:
         """On every worker, since a job that was given up may have left blocks that nobody has heard of."""
         with suppress(Exception):
-            await self.client.run(_drop_space, self.name, on_error="ignore")
+            await self.client.run(drop_space, self.name, on_error="ignore")
 
     @property
     def _route(self) -> tuple[Any, Any]:
@@ -174,8 +174,3 @@ class ClusterSpace(Space):
 
 def _put(space: Space, data: bytes) -> Block:
     return space.put(memoryview(data))
-
-
-def _drop_space(name: str, dask_worker: Any) -> None:
-    if drop := dask_worker.handlers.get(DROP):
-        drop(space=name)

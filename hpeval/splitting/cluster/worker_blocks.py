@@ -33,6 +33,7 @@ _MOST_CLOSED = 1000
 _LEASE_SECONDS = 5  # How often a worker asks whether the clients whose blocks it holds are still there.
 
 _lock = Lock()
+_closed: deque[str] = deque(maxlen=_MOST_CLOSED)  # Spaces, whose late jobs must leave nothing.
 _keys = count(secrets.randbits(62))  # So that a worker that starts again on the same port repeats none.
 
 
@@ -51,7 +52,6 @@ class _Holder:
     def __init__(self, worker: Worker, store_bytes: int) -> None:
         self.worker, self.store = worker, Store(store_bytes, worker.local_directory)
         self.clients: set[str] = set()
-        self.closed: deque[str] = deque(maxlen=_MOST_CLOSED)  # Spaces, whose late jobs must leave nothing.
         self.channels: dict[tuple[str, str], Channels] = {}  # By client and space.
         worker.handlers |= {OPEN: self.open, READ: self.read, DROP: self.drop}
         asyncio.run_coroutine_threadsafe(self.watch_clients(), worker.loop.asyncio_loop)
@@ -66,11 +66,8 @@ class _Holder:
             return None
         return [to_serialize(self.store.view(tuple(key), start, size)) for key, start, size in ranges]
 
-    def drop(self, keys: Sequence[Any] = (), space: str = "") -> None:
-        for key in keys:
-            self.store.drop(tuple(key))
-        self.closed.extend([space] * bool(space))
-        self.drop_all(lambda key: key[1] == space)
+    def drop(self, keys: Sequence[Any]) -> None:
+        self.store.drop_all(set(map(tuple, keys)).__contains__)
 
     def drop_all(self, is_chosen: Callable[[Any], bool]) -> None:
         self.store.drop_all(is_chosen)
@@ -91,6 +88,13 @@ class _Holder:
                     self.drop_all(lambda key, gone=gone: key[0] in gone)  # type: ignore[misc]
 
 
+def drop_space(name: str, dask_worker: Worker) -> None:
+    """A worker that has had no blocks notes the name too, since its first job may still be on its way."""
+    _closed.append(name)
+    if holder := dask_worker.extensions.get("hpeval"):
+        holder.drop_all(lambda key: key[1] == name)
+
+
 def _connected_clients(dask_scheduler: Any) -> list[str]:
     return list(dask_scheduler.clients)
 
@@ -106,17 +110,17 @@ class WorkerSpace(Space):
                 self.worker.extensions["hpeval"] = _Holder(self.worker, lease.store_bytes)
         holder = self.worker.extensions["hpeval"]
         holder.clients.add(lease.client)
-        self.store, self.closed = holder.store, holder.closed
+        self.store = holder.store
         self.store.room, self.loop = lease.store_bytes, self.worker.loop.asyncio_loop
         self.channels = holder.channels.setdefault(lease[:2], Channels(self.worker.rpc, self.loop))
-        if lease.space in self.closed:
+        if lease.space in _closed:
             holder.channels.pop(lease[:2], None)
             raise BlocksLost
 
     def put(self, data: memoryview, is_given: bool = False) -> Block:
         block = Block(self.worker.address, (self.lease.client, self.lease.space, next(_keys)), len(data))
         self.store.put(block.key, data, is_given)
-        if self.lease.space in self.closed:
+        if self.lease.space in _closed:
             self.store.drop(block.key)
             raise BlocksLost
         self.made.append(block)

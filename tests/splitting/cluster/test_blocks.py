@@ -1,6 +1,7 @@
 """Tiny blocks on real workers, and the faults that they meet there."""
 
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -18,10 +19,12 @@ from hpeval.bigint import ahead, long_radix, newton
 from hpeval.bigint.blocks.bits import Bits, Run
 from hpeval.bigint.blocks.space import Block, BlocksLost, Limits, active_space, is_blocked
 from hpeval.bigint.blocks.text import BlockedText
+from hpeval.splitting.build import build
 from hpeval.splitting.cluster import client_blocks, connection, worker_blocks
 from hpeval.splitting.cluster.client_blocks import ClusterSpace
 from hpeval.splitting.cluster.renewal import renewable
 from hpeval.splitting.cluster.runner import ClusterRunner
+from hpeval.splitting.cluster.worker import run_job
 from hpeval.splitting.tasks import Task
 
 DIGITS = 100_000
@@ -288,3 +291,17 @@ def test_runs_that_share_a_lost_space_do_not_close_the_next(client, monkeypatch)
     assert lost.is_closed and last is second and not second.is_closed
     runner.close()
     assert second.is_closed
+
+
+def test_a_late_job_leaves_nothing_on_a_worker_that_has_had_no_blocks(client):
+    def as_new(dask_worker):
+        dask_worker.extensions.pop("hpeval", None)
+        dask_worker.handlers.pop(worker_blocks.DROP, None)
+
+    client.run(as_new)
+    space = ClusterSpace(client, Limits(*[2**20] * 4, 2), 2**20)
+    space.close()
+    job = pickle.dumps((client_blocks._put, (b"late",)))
+    with pytest.raises(BlocksLost):
+        client.submit(run_job, build(), space.lease(), job).result()
+    assert blocks_held(client) == 0
