@@ -72,6 +72,8 @@ class _Expansion:
         self.side, *self._coefficients = primitive([rational(rhs), *operator.coefficients()])
         if self.step == 1:
             self.growth = indicial_at(self._coefficients, generator, symbol(self.variable))[1]
+            degree = max(c.degree(self.variable) for c in self._coefficients)
+            terms = min(terms, degree - self.growth + 1)  # The later polynomials are zero.
         else:
             self.growth = indicial_at_infinity(operator_from(generator, self._coefficients))[1]
         self.polynomials = [self._polynomial(self.growth + self.step * j) for j in range(terms)]
