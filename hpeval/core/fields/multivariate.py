@@ -11,6 +11,9 @@ MAX_DEGREE = 10_000
 MAX_TERMS = 2_000_000
 MAX_POWER_BITS = 2**24
 
+_MANY_ROOTS = 10
+_FAR = (1009, 2003)  # Past the roots that factorials give.
+
 
 def bounded_power(polynomial: fmpz_mpoly | fmpq_mpoly, exponent: int) -> Any:
     """The size is estimated first, since FLINT aborts when memory runs out."""
@@ -30,6 +33,29 @@ def bounded_power(polynomial: fmpz_mpoly | fmpq_mpoly, exponent: int) -> Any:
 
 
 def factorisation(polynomial: fmpz_mpoly) -> tuple[fmpq, list[tuple[fmpz_mpoly, int]]]:
+    """In two variables, FLINT puts a small integer for one, and tries subsets of the factors of that image.
+
+    That takes exponential time for x(x + 1)...(x + d) - y(y + 1)...(y + d). So such a polynomial is shifted first.
+    """
+    context = polynomial.context()
+    degrees = {name: degree for name, degree in zip(context.names(), polynomial.degrees()) if degree > 0}
+    images = (polynomial.subs({name: j}) for name in degrees for j in (0, 1, -1))
+    if len(degrees) != 2 or min(degrees.values()) < _MANY_ROOTS or not any(map(_has_many_roots, images)):
+        return _factors(polynomial)
+    steps = dict(zip(degrees, _FAR))
+    there, back = (
+        [x + sign * steps.get(name, 0) for name, x in zip(context.names(), context.gens())]
+        for sign in (1, -1)
+    )
+    content, factors = _factors(polynomial.compose(*there))
+    return content, [(factor.compose(*back), count) for factor, count in factors]
+
+
+def _has_many_roots(polynomial: fmpz_mpoly) -> bool:
+    return sum(factor.total_degree() == 1 for factor, _ in _factors(polynomial)[1]) >= _MANY_ROOTS
+
+
+def _factors(polynomial: fmpz_mpoly) -> tuple[fmpq, list[tuple[fmpz_mpoly, int]]]:
     """Over Q where need be: python-flint 0.9 overflows as it sorts factors over Z with large coefficients."""
     try:
         content, factors = polynomial.factor()

@@ -1,4 +1,5 @@
 import random
+from math import prod
 
 import pytest
 import sympy
@@ -81,3 +82,13 @@ def test_factors_with_long_coefficients():
     content, factors = value.factor()
     assert str(content) == "-6/35"
     assert dict(factors) == dict(zip(parts, (1, 1, 1, 1, -2)))
+
+
+@pytest.mark.parametrize("start", [0, 1, -7])
+def test_a_difference_of_long_rising_products_is_factored(start):
+    """P(x) - P(y) has the factor x - y, and one more since P is symmetric. FLINT alone takes hours."""
+    x, y = Field(["x", "y"]).gen("x"), Field(["x", "y"]).gen("y")
+    value = -3 * (prod(x + start + j for j in range(24)) - prod(y + start + j for j in range(24)))
+    content, factors = value.factor()
+    assert content * prod(factor**count for factor, count in factors) == value and content == -3
+    assert {x - y, x + y + 2 * start + 23} < {factor for factor, _ in factors}
