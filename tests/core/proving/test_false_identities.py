@@ -40,6 +40,8 @@ def gap(identity, point):
         ("legendre(m,x)*product(2,j,n,m+6) = legendre(m,x)*2^(m+7-n)", None, {"n": 9, "m": 0, "x": 2}),
         ("sum(binomial(a,k)*binomial(k,a)/2^k, k, 0, oo) = 2^(-a)", None, {"a": -1}),
         ("harmonic(n)*(-1)^(a*n/2) = harmonic(n)*((-1)^a)^(n/2)", None, {"n": 1, "a": 2}),
+        ("sum(k*x,k,n/2,n/2+1) = (n+1)*x", "x", {"n": 1, "x": 1}),
+        ("binomial(n,7)*sum(k,k,n/2,n/2+1)^2 = binomial(n,7)*(n+1)^2", None, {"n": 7}),
         ("abs(x-5) = 5-x", None, {"x": 6}),
         ("atan(40*x+i) + atan(1/(40*x+i)) = pi/2", None, {"x": -1}),
     ],

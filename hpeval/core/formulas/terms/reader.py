@@ -11,8 +11,8 @@ from typing import Any
 from flint import fmpq
 
 from hpeval.core.errors import NotHypergeometric, Undefined
-from hpeval.core.fields.field import RationalFunction, rational
-from hpeval.core.fields.indices import bounded_offset, constant
+from hpeval.core.fields.field import RationalFunction, rational, symbols_of
+from hpeval.core.fields.indices import bounded_offset, constant, is_integer_valued
 from hpeval.core.fields.multivariate import MAX_POWER_BITS
 from hpeval.core.fields.polynomials import canonical, factors, symbol, symbol_for
 from hpeval.core.fields.radicals import prime_factors
@@ -36,8 +36,10 @@ from hpeval.syntax import (
     Pow,
     Symbol,
     call,
+    calls_in,
     formula,
     free_symbols,
+    free_variables,
     has_call,
     substitute,
     walk,
@@ -60,6 +62,14 @@ def _as_value(value: Value) -> Value:
 
 def _as_function(value: Value) -> RationalFunction:
     return value.as_rational() if isinstance(value, Form) else rational(value)
+
+
+def _is_whole(bound: RationalFunction) -> bool:
+    """The letters in a bound are integers, and so are its floors."""
+    expr = bound.to_expr()
+    return is_integer_valued(
+        bound, free_variables(expr) | symbols_of(map(symbol_for, calls_in(expr, "floor")))
+    )
 
 
 def value_at(expr: Expr, point: Mapping[str, Any] | None = None) -> Form:
@@ -191,9 +201,10 @@ class Reader(BaseReader[Value]):
     def _repeated(
         self, name: str, term: Expr, index: str, first: RationalFunction, last: RationalFunction
     ) -> Value:
+        """The index runs over the integers between the bounds."""
         if first.is_number() and last.is_number():
             first, last = rational(first.as_number().ceil()), rational(last.as_number().floor())
-        if (count := (last - first + 1).as_integer()) is None:
+        if (count := (last - first + 1).as_integer()) is None or not _is_whole(first):
             if self.region.is_integer(first) and self.region.is_integer(last):
                 running = self._running_sum if name == "sum" else self._running_product
                 return running(term, index, first, last - first + 1)

@@ -109,3 +109,13 @@ def test_a_terminating_series_is_added_up():
     delannoy = [value_at(parse("hyper([-n,-n],[1],2)"), {"n": n}).as_rational() for n in range(4)]
     assert delannoy == [1, 3, 13, 63]
     assert not value_at(parse("hyp1f1(-2,b,x) - (1 - 2*x/b + x^2/(b*(b+1)))"))
+
+
+@pytest.mark.parametrize("first", ["n/2", "n + 1/2", "n + pi", "n + sqrt(2)"])
+def test_an_index_does_not_start_between_the_integers(first):
+    with pytest.raises(NotHypergeometric):
+        Reader(Region.beyond("n")).form(parse(f"sum(k, k, {first}, {first} + 1)"))
+
+
+def test_an_index_may_start_at_a_floor():
+    assert not value_at(parse("sum(k, k, floor(m/2), floor(m/2) + 1) - 2*floor(m/2) - 1"))
