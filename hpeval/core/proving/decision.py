@@ -14,7 +14,7 @@ from math import ceil
 
 from flint import fmpq
 
-from hpeval.core.errors import NotHypergeometric, Undefined
+from hpeval.core.errors import NotHypergeometric, Undefined, Unknown
 from hpeval.core.fields.polynomials import leading, symbol
 from hpeval.core.formulas.assumptions import Remark, conditions_in
 from hpeval.core.formulas.conditions import INTEGER, Condition, compared
@@ -121,26 +121,41 @@ def _rewritten(claim: Claim, rewrite: Rewrite, variable: str | None, first: int)
 
 
 def _decide(claim: Claim, variable: str | None, first: int) -> Proof:
-    integers = claim.counters
-    if variable in integers or (integers and variable is None):
-        return _by_induction(claim, counter_of(claim, variable), first)
+    if not claim.counters:
+        return _without_induction(claim, variable)
+    n = counter_of(claim, variable)
+    if variable not in (None, n):
+        own = replace(claim.apart(), assumed=(*claim.assumed, *_integer_ranges(claim, n, first)))
+        with suppress(UnsupportedError), assuming(own.assumed):
+            if not (proof := _without_induction(own, variable)).holds:
+                return allowed(own, proof)
+            claim.rest_on(own.facts)
+            return replace(proof, valid_from=first) if first > 0 else proof
+    return _by_induction(claim, n, first)
+
+
+def _integer_ranges(claim: Claim, n: str, first: int) -> Iterator[Condition]:
+    """The values of the integers that a counterexample may have. One that the user declares may be negative."""
+    for name in sorted(claim.counters):
+        yield Condition(Symbol(name), INTEGER)
+        if (least := first * (name == n)) or name not in given_integers():
+            yield compared(Symbol(name), ">=", least)
+
+
+def _without_induction(claim: Claim, variable: str | None) -> Proof:
+    """A proof covers the natural values of the integers."""
     with suppress(NotHypergeometric):
         if not (difference := claim.exact(claim.difference)):
             if _continuity(claim, None):
-                return _by_induction(claim, counter_of(claim, None), first)
+                raise Unknown("the sides agree for generic values, but may jump at the integers.")
             return Proof(True, (("The difference of the two sides reduces to 0 by exact arithmetic.",),))
         if is_decisive(difference):
             return refute_rational(claim, difference.as_rational())
-        if not integers and (proof := by_gamma_relations(claim, difference.as_rational(), decide)):
+        if not claim.counters and (proof := by_gamma_relations(claim, difference.as_rational(), decide)):
             return proof
     if not claim.symbols:
         return decide_constant(claim)
-    try:
-        return decide_on_cells(claim, variable or min(claim.symbols, key=preference), decide)
-    except UnsupportedError:
-        if not integers:
-            raise
-    return _by_induction(claim, counter_of(claim, None), first)
+    return decide_on_cells(claim, variable or min(claim.symbols, key=preference), decide)
 
 
 def _instances(claim: Claim, n: str, indices: range) -> Iterator[tuple[int, Proof | None]]:

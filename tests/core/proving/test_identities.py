@@ -123,3 +123,17 @@ def test_a_limit_that_rests_on_a_boundary_term_lists_it():
 
 def test_a_point_at_which_the_sides_agree_is_no_counterexample():
     assert prove("integral(exp(t^3), t, 0, x) = x").to_json()["counterexample"] == "x = epsilon"
+
+
+@pytest.mark.parametrize(
+    ("identity", "first"),
+    [
+        ("x*binomial(2,n) = 0", 3),
+        ("x*binomial(-n-1,-n-1) = 0", 0),
+        ("sqrt(x^2+n)*cos(pi*n)^2*sin(2*x) = sqrt(x^2+n)*2*sin(x)*cos(x)", 0),
+    ],
+)
+def test_a_counterexample_in_a_real_variable_keeps_to_the_range_of_the_integers(identity, first):
+    """Each is false only at fractions, or before the first index."""
+    proof = prove(identity, "x", first)
+    assert proof.holds and (proof.valid_from or 0) == first
