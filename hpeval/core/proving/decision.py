@@ -63,13 +63,14 @@ from hpeval.syntax import (
 _FIRST_LOOK = 6  # Indices tried before a proof is looked for.
 
 Rewrite = Callable[[Claim], tuple[Claim, list[Step]]]
+Method = Callable[[Claim, str | None, int], Proof]
 
 
 def decide(claim: Claim, variable: str | None = None, first: int = 0) -> Proof:
     n = counter_of(claim, variable) if claim.counters else None
 
     def plain(part: Claim, start: int) -> Proof:
-        return _in_some_form(part, variable if variable in part.symbols else None, start)
+        return _for_form(claim, part, _in_some_form, variable, start)
 
     if kinked := next(filter(has_kinks, walk(claim.difference)), None):
         return decide_in_pieces(claim, kinked, lambda part: decide(part, variable, first))
@@ -82,6 +83,17 @@ def decide(claim: Claim, variable: str | None = None, first: int = 0) -> Proof:
     return decide_by_classes(claim, n, first, plain, whole_bounds=True)
 
 
+def _for_form(claim: Claim, form: Claim, method: Method, variable: str | None, first: int) -> Proof:
+    """The verdict on another form of the claim, which may have lost the integer that starts at `first`."""
+    is_lost = claim.counters and counter_of(claim, variable) not in form.symbols
+    proof = method(form, variable if variable in form.symbols else None, 0 if is_lost else first)
+    if not is_lost or not proof.holds:
+        return proof
+    if proof.valid_from:
+        form.rest_on([compared(Symbol(counter_of(form, variable)), ">=", proof.valid_from)])
+    return replace(proof, valid_from=first)
+
+
 def _in_some_form(claim: Claim, variable: str | None, first: int) -> Proof:
     """As it stands; or else with exponentials for its sines, or with closed forms for its sums and integrals."""
     with_closed_forms = partial(with_all_sums_closed, variable=variable, first=first)
@@ -89,7 +101,7 @@ def _in_some_form(claim: Claim, variable: str | None, first: int) -> Proof:
         with suppress(UnsupportedError, Undefined):
             own, steps = with_closed_forms(claim.apart())
             if steps and not own.facts:
-                proof = _decide(replace(own, facts=claim.facts), variable, first)
+                proof = _for_form(claim, replace(own, facts=claim.facts), _decide, variable, first)
                 return replace(proof, steps=(*steps, *proof.steps))
     if has_real_exponent(claim, variable) and (
         found := _rewritten(claim, with_closed_forms, variable, first)
@@ -110,7 +122,7 @@ def _rewritten(claim: Claim, rewrite: Rewrite, variable: str | None, first: int)
         own, steps = rewrite(claim.apart())
         if own.difference != claim.difference:
             is_exact = all(fact in own.assumed or isinstance(fact, Remark) for fact in own.facts)
-            if (proof := _decide(own, variable, first)).holds:
+            if (proof := _for_form(claim, own, _decide, variable, first)).holds:
                 claim.rest_on(own.facts)
             elif is_exact:
                 proof = allowed(own, proof)

@@ -111,3 +111,10 @@ def test_a_pole_of_gamma_below_the_bar_gives_no_counterexample():
 def test_abs_of_a_real_formula(identity, assume):
     proof = prove(identity, assume=assume)
     assert proof.holds and proof.to_json()["conditions"] == [assume] * bool(assume)
+
+
+def test_the_first_index_does_not_pass_to_another_integer():
+    """The floor is 1 in both residue classes, so that only m is left."""
+    proof = prove("binomial(0,m)*floor(n/2 - floor(n/2) + 1) = 0", first=6)
+    point = {name: int(str(number)) for name, number in proof.counterexample}
+    assert not proof.holds and point["m"] == 0 and point["n"] >= 6
