@@ -46,7 +46,7 @@ def decide_by_classes(
         facts = (fact for fact in part.facts if fact != Condition(x, INTEGER))
         claim.rest_on(_in_whole(fact, name, (x - residue) / modulus) for fact in facts)
         steps += [("With ", place, f" in place of {name}:"), *(("  ", *step) for step in proof.steps)]
-        start = least if proof.valid_from is None else proof.valid_from
+        start = max(least, 0) if proof.valid_from is None else proof.valid_from
         starts.append(modulus * (start - 1) + residue + 1 if name == n else start)
     if refutations:
         return min(refutations, key=lambda proof: _size(dict(proof.counterexample).get(n or name)))

@@ -118,3 +118,9 @@ def test_the_first_index_does_not_pass_to_another_integer():
     proof = prove("binomial(0,m)*floor(n/2 - floor(n/2) + 1) = 0", first=6)
     point = {name: int(str(number)) for name, number in proof.counterexample}
     assert not proof.holds and point["m"] == 0 and point["n"] >= 6
+
+
+def test_a_proof_in_a_real_variable_does_not_claim_negative_indices_of_a_residue_class():
+    identity = "x*floor(n/2)*binomial(n,n) = x*floor(n/2)"
+    assert gap(identity, {"n": Fraction(-1), "x": Fraction(1)}) > 1e-3
+    assert prove(identity, "x", -4).valid_from == 0
