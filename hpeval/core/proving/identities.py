@@ -91,7 +91,7 @@ def _with_roots_for_abs(expr: Expr, integers: frozenset[str], box: Box) -> Expr:
 
 
 def _concluded(claim: Claim, variable: str | None, first: int) -> Proof:
-    """With its conditions. That n is an integer from `valid_from` on is listed only if more is assumed of it."""
+    """With its conditions. That n is an integer from `first` on is listed only if more is assumed of it."""
     if not (proof := decide(claim, variable, first)).holds:
         return allowed(claim, proof)
     if refutation := _at_excluded_integers(claim, first):
@@ -104,9 +104,9 @@ def _concluded(claim: Claim, variable: str | None, first: int) -> Proof:
     for name in sorted(claim.counters):
         start = compared(Symbol(name), ">=", (proof.valid_from or 0) if name == counter else 0)
         is_plain = name == counter == "n" and not any(name in c.symbols for c in claim.assumed)
-        (implicit if is_plain else conditions).extend(
-            [Condition(Symbol(name), INTEGER), *[start] * (name not in signed)]
-        )
+        (implicit if is_plain else conditions).append(Condition(Symbol(name), INTEGER))
+        if name not in signed:
+            (implicit if is_plain and proof.valid_from == first else conditions).append(start)
     facts = confined([*claim.facts, *reciprocals_defined(claim.difference)], claim.symbols)
     conditions += conditions_in(facts)
     conditions += jumps_excluded(claim.difference, claim.integers, [*claim.assumed, *conditions])

@@ -137,3 +137,15 @@ def test_a_counterexample_in_a_real_variable_keeps_to_the_range_of_the_integers(
     """Each is false only at fractions, or before the first index."""
     proof = prove(identity, "x", first)
     assert proof.holds and (proof.valid_from or 0) == first
+
+
+@pytest.mark.parametrize(
+    ("identity", "first", "line"),
+    [
+        ("sum(1, k, 1, n)/n = 1", 0, "True for n >= 1."),
+        ("sum(1, k, 1, n)/n = 1", 1, "True."),
+        ("(n+1)! = (n+1)*n!", -3, "True for n >= 0."),
+    ],
+)
+def test_the_first_line_says_if_a_proof_starts_later_than_asked(identity, first, line):
+    assert prove(identity, first=first).to_text().splitlines()[0] == line
