@@ -28,8 +28,9 @@ from hpeval.analytic.scalars.series import (
     binomial,
     digamma_coefficient,
     hurwitz_coefficient,
+    require_hurwitz_order,
 )
-from hpeval.core.errors import Undefined, Unknown
+from hpeval.core.errors import Unknown
 from hpeval.syntax import Symbol, call
 
 _MOST_SHIFTS = 64  # Of gamma's argument, one at a time.
@@ -147,9 +148,7 @@ def _zeta(x: Expansion) -> Expansion:
 
 def hurwitz(s: Scalar, x: Expansion) -> Expansion:
     """zeta(s, x): by the formula of Euler and Maclaurin if x grows, and else by Taylor's."""
-    if is_zero(s - 1):
-        raise Undefined("zeta(s, a) has a pole at s = 1.")
-
+    require_hurwitz_order(s)
     if grows(x):
         return x ** (UNITY - s) * (x**-1).series(partial(hurwitz_coefficient, s))
     point, small = x.finite_limit("zeta")

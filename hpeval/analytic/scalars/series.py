@@ -8,7 +8,9 @@ from math import factorial, prod
 
 from flint import fmpq
 
+from hpeval.analytic.scalars.decisions import is_zero
 from hpeval.analytic.scalars.forms import Scalar
+from hpeval.core.errors import Undefined
 
 
 def binomial(s: Scalar, k: int) -> Scalar:
@@ -24,6 +26,12 @@ def stirling_coefficient(k: int) -> fmpq:
 def digamma_coefficient(k: int) -> fmpq:
     """That of x^-k in digamma(x) - log(x), at infinity."""
     return fmpq.bernoulli(k) * fmpq((-1) ** (k + 1), k) if k else fmpq(0)
+
+
+def require_hurwitz_order(s: Scalar) -> None:
+    """Refuse the pole of zeta(s, a) in s."""
+    if is_zero(s - 1):
+        raise Undefined("zeta(s, a) has a pole at s = 1.")
 
 
 def hurwitz_coefficient(s: Scalar, k: int) -> Scalar:

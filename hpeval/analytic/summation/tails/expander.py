@@ -8,9 +8,10 @@ from operator import add, mul
 from flint import acb
 
 from hpeval.analytic.exact import exact_value
-from hpeval.analytic.scalars.decisions import is_zero, principal_power
+from hpeval.analytic.scalars.decisions import is_zero, principal_power, real_sign
 from hpeval.analytic.scalars.forms import HALF, IMAGINARY, NOUGHT, UNITY, Scalar, named_ball
 from hpeval.analytic.scalars.formulas import is_structural, structural
+from hpeval.analytic.scalars.series import require_hurwitz_order
 from hpeval.analytic.summation.tails.elementary import ELEMENTARY, exp, log, power
 from hpeval.analytic.summation.tails.expansions import Expansion, NoExpansion
 from hpeval.analytic.summation.tails.models import Window
@@ -132,6 +133,16 @@ class Reader:
                 return named_ball(call(name, a.expr, q.expr, count), prod(f.ball for f in values) * acb(1))
             case "tan" if is_zero(self._call("cos", args)):
                 raise Undefined("tan has a pole there.")
+            case "zeta" if len(args) == 2:
+                s, a = args
+                require_hurwitz_order(s)
+                if a.integer is not None and a.integer <= 0 and real_sign(s) >= 0 and not is_zero(s):
+                    raise Undefined(f"zeta({s}, {a}) has a term that divides by zero.")
+            case "binomial" | "pochhammer" if not args[1].ball.contains_integer():
+                # Then no pole of gamma in the divisor can cancel one in the dividend.
+                top = args[0] + (1 if name == "binomial" else args[1])
+                if top.integer is not None and top.integer <= 0:
+                    raise Undefined(f"{name}({args[0]}, {args[1]}) is infinite.")
         written = call(name, *(argument.expr for argument in args))
         if (exact := exact_value(written)) is not None:
             return Scalar.of(exact)

@@ -17,6 +17,7 @@ from hpeval.analytic.scalars.forms import EULER, EXACT_PI, HALF, NOUGHT, Scalar,
 from hpeval.analytic.scalars.series import (
     digamma_coefficient,
     hurwitz_coefficient,
+    require_hurwitz_order,
     stirling_coefficient,
 )
 from hpeval.analytic.special.q_functions import MAX_Q_TERMS
@@ -138,6 +139,7 @@ def hurwitz(s: Scalar, x: Expansion) -> Expansion:
     It is x^(1-s) times 1/(s - 1) + 1/(2x) + the sum of B(j) (s)_(j-1)/(j! x^j) over 2 <= j <= 2n. Since the Bernoulli
     polynomial has |B(2n, t)|/(2n)! <= 4/6^(2n), the rest of that is at most 4 |(s)_2n|/((6x)^(2n) (Re s + 2n - 1)).
     """
+    require_hurwitz_order(s)
     if not (x.is_real and _grows(x)):
         raise NoExpansion("the second argument of zeta or psi in it is not real and growing")
     least_real_part(x)

@@ -268,6 +268,10 @@ def test_what_diverges_is_refused(text):
         ("sum(log(k)/k^2, k, 0, oo)", 0),
         ("sum(1/(k^2*log(k)), k, 1, oo)", 1),
         ("sum(1/(k^2*sin(pi*k/5)), k, 1, oo)", 5),
+        ("sum(zeta(2,k-3)*log(k)/k^2, k, 3, oo)", 3),
+        ("sum(zeta(i,k-3)*log(k)/k^3, k, 1, oo)", 1),
+        ("sum(binomial(k-3,pi)*log(k)/k^9, k, 1, oo)", 1),
+        ("sum(pochhammer(1/2,k-7/2)*log(k)/k!/k, k, 2, oo)", 2),
         ("product(1/(1-8/2^k), k, 1, oo)", 3),
         ("product((1-2/2^k)/(1-pi^5/pi^k), k, 1, oo)", 5),
     ],
@@ -275,6 +279,12 @@ def test_what_diverges_is_refused(text):
 def test_a_pole_is_found_exactly(text, k):
     with pytest.raises(hpeval.InputError, match=f"undefined at k = {k}:"):
         hpeval.compute(text, 20)
+
+
+@pytest.mark.parametrize("bounds", ["1, oo", "100, oo", "1, 300"])
+def test_the_pole_of_zeta_in_its_order_is_named(bounds):
+    with pytest.raises(hpeval.InputError, match="pole at s = 1"):
+        hpeval.compute(f"sum(zeta(1,k)/k^2, k, {bounds})", 20)
 
 
 @pytest.mark.parametrize(
