@@ -76,10 +76,12 @@ class PowerSeries:
             parts = [shifted(part, X, 1) - part for part in parts]
         return Equation(coefficients, self.constants)
 
-    def _start(self, evaluator: Evaluator) -> list[Expr]:
+    def _start(self, evaluator: Evaluator, z: Expr) -> list[Expr]:
         try:
             elements = local_basis(evaluator, self.equation, ORIGIN).elements
         except IrregularPoint:
+            if evaluator.value(z, DECISION_BITS).contains_zero:
+                raise UndecidedSum.because("the base of a power in it cannot be told from zero") from None
             first, *others = (polynomial.degrees()[X] for polynomial in self.recurrence)
             # Then u(n) is far smaller than the terms after it, in every solution.
             if first > max(others) and any(
@@ -96,7 +98,9 @@ class PowerSeries:
     def value(
         self, evaluator: Evaluator, z: Expr, precision: int, is_on_unit_circle: bool = False
     ) -> Task[Any]:
-        start = self._start(evaluator)
+        if z == ZERO:
+            return evaluator.enclose(self.values[0], precision)
+        start = self._start(evaluator, z)
         convergence = Convergence(evaluator, self.equation, start, z, is_on_unit_circle)
         self.equation.remembered(("converges", z), convergence.prove)
         is_real = self.equation.is_real(evaluator) and are_real(evaluator, [z, *self.values], precision)

@@ -55,6 +55,13 @@ def test_divergent_sums_are_refused_although_some_have_an_abel_sum(term):
         hpeval.compute(f"sum({term}, k, 1, oo)")
 
 
+def test_factorials_times_powers_of_a_hidden_zero_do_not_diverge():
+    text = "sum(k!*fibonacci(k+1)*({})^k, k, 0, oo)".format
+    assert str(hpeval.compute(text("sqrt(8)-2*sqrt(2)"), 5)) == "1.00000"
+    with pytest.raises(hpeval.UnsupportedError):
+        hpeval.compute(text("sin(1)^2+cos(1)^2-1"), 5)
+
+
 def test_a_sum_whose_convergence_is_not_proven_is_not_computed():
     with pytest.raises(hpeval.UnsupportedError, match="cannot prove"):
         hpeval.compute("sum(besselj(k, 1), k, 0, oo)")
