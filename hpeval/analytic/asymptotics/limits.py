@@ -46,7 +46,14 @@ def limit_of(setting: Setting, term: Expr) -> Scalar:
 
 def _by_residues(setting: Setting, term: Expr, period: int) -> Scalar:
     n = Symbol(setting.variable)
-    first, *others = (_limit(setting, on_class(term, n.name, period, j)) for j in range(period))
+
+    def on_residue(j: int) -> Scalar:
+        try:
+            return _limit(setting, on_class(term, n.name, period, j))
+        except NoLimit as failure:
+            raise NoLimit(f"{failure.reason} where {n} is {j} modulo {period}") from None
+
+    first, *others = map(on_residue, range(period))
     if any(is_apart(first - other) for other in others) or not all(
         is_zero(first - other) for other in others
     ):

@@ -175,6 +175,7 @@ def test_random_limits_against_a_far_term(seed):
         ("cos(log(n))", "oscillates"),
         ("n*(1+(-1)^n)", "oscillates"),
         ("(1+(-1)^n/n)^n", "modulo 2"),
+        ("exp(n*(-1)^n)", "tends to oo where n is 0 modulo 2"),
         ("(-1)^(n*(n+1)/2)", "oscillates"),
         ("legendre(n,1/3)*sqrt(n)", "oscillates"),
         ("1/(n*(1+(-1)^n))", "zero"),
