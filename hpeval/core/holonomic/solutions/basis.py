@@ -180,7 +180,8 @@ def _completeness(operator: Operator, rhs: Expr, found: Basis) -> Iterator[Condi
     if found.kind == "series":
         return completeness.series_conditions(operator, rhs != ZERO)
     if found.kind in ("polynomial", "rational"):
-        form = Reader(Region.beyond(x)).form(rhs)
+        # Beside a particular solution, only one of the homogeneous equation can be missing.
+        form = Reader(Region.beyond(x)).form(rhs if found.particular is None else ZERO)
         is_transcendental = bool(form.terms.keys() - {Kernel()})
         if is_transcendental and (free_variables(rhs) - {x} or related_constants(_constants(rhs), x)):
             raise Unknown("the right side may be rational at special values.")

@@ -50,6 +50,13 @@ def test_conditions_under_which_no_solution_is_missing(equation, kind, condition
     assert (sorted(found["conditions"]), found["generic"]) == (conditions, [])
 
 
+def test_a_particular_solution_does_not_hide_one_of_the_homogeneous_equation():
+    """That has the solutions (x + 2)^2 at a = 1, (x + 1/2)^2 at a = 1/2, and (x + 2/3)(x + 4/3) at a = 2/3."""
+    found = solve_equation("(x+a)*(x+2*a)*y' - 2*(x+1)*y = x^2 + a*x + 1", "polynomial")
+    assert found.basis == () and found.particular is not None
+    assert sorted(map(str, found.conditions)) == ["2*a - 1 != 0", "3*a - 2 != 0", "a - 1 != 0"]
+
+
 def test_two_solutions_with_one_cubic_base_must_differ():
     """They are 5^(n/3) gamma(n + a) and 5^(n/3) gamma(n + b)."""
     operator = (
