@@ -221,4 +221,7 @@ def guess(terms: Sequence[Any], algebra: OreAlgebra | str = "Sn", first: int = 0
         raise UnsupportedError(
             f"no equation fits these {len(values)} terms with some to spare. Give more terms."
         )
-    return algebra.with_symbols_of(relation.polynomials)(relation.polynomials)
+    operator = algebra.with_symbols_of(relation.polynomials)(relation.polynomials)
+    if generator.kind == "D" and first < 0:  # It was found for the series without its pole.
+        return (operator * algebra.field.gen(generator.variable) ** -first).normalize()
+    return operator

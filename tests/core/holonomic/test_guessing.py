@@ -62,3 +62,7 @@ def test_nothing_is_guessed_without_evidence(terms):
 )
 def test_a_power_of_a_short_relation_is_no_algebraic_equation(terms):
     assert conjecture(read_terms(terms)[0]).algebraic is None
+
+
+def test_a_generating_function_that_starts_with_a_pole():
+    assert guess([3**k for k in range(10)], "Dx", first=-2)("1/(x^2*(1 - 3*x))") == 0
