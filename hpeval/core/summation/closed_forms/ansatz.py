@@ -63,6 +63,7 @@ def closed_form_of(
     n, start = result.variable, result.valid_from or 0
     with suppress(HpevalError):
         if ring.context.q is not None:
+            start = result.initial_values[-1][0]  # It lies past the zeros of the leading coefficient.
             closed = _q_product(ring, n, exact, weights, start) if len(weights) == 2 and not rhs else None
             return None if closed is None else (closed, start)
         solved = solve_recurrence(n, result.coefficients, result.rhs, value, start, first=start)

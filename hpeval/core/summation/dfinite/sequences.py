@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from hpeval.core.fields.field import RationalFunction
+from hpeval.core.fields.polynomials import product
 from hpeval.core.formulas.assumptions import Fact, assumptions_in, conditions_in
 from hpeval.core.formulas.conditions import compared, listed
 from hpeval.core.formulas.regions.inequalities import is_impossible
@@ -51,7 +52,8 @@ def finished(
     start = _lowered(values, result.coefficients, result.rhs, start, 0)
     result = replace(result, valid_from=start)
     if order:
-        last = max([start + order - 1, *(root + order for root in weights[-1].integer_roots(variable))])
+        zeros = product(ring.domain.shared_zeros(weights[-1], ""))  # It has n - 3 for q^n - q^3.
+        last = max([start + order - 1, *(root + order for root in zeros.integer_roots(variable))])
         initial = [(j, values.exact(j) or values.at(expr, j)) for j in range(start, last + 1)]
         result = replace(result, initial_values=tuple(initial), remarks=(NONE_FOUND,))
         found = closed_form_of(ring, expr, result, values.exact, weights, rhs)
