@@ -14,6 +14,7 @@ from hpeval.core.fields.indices import is_linear, slopes
 from hpeval.core.formulas.assumptions import Assumption, Fact, conditions_in
 from hpeval.core.formulas.conditions import INTEGER, Condition, compared
 from hpeval.core.formulas.constants import exact
+from hpeval.core.formulas.functions import cuts
 from hpeval.core.formulas.layout import expanded, factored
 from hpeval.core.formulas.regions.given import given as assumed
 from hpeval.core.formulas.regions.jumps import jumps_excluded
@@ -39,10 +40,14 @@ from hpeval.syntax import (
     Add,
     Call,
     Expr,
+    Mul,
+    Pow,
     Symbol,
     call,
     calls_in,
+    children,
     free_symbols,
+    free_variables,
     map_children,
     substitute,
 )
@@ -105,6 +110,8 @@ def _moved_sum(given: Sum, narrow: Sum, variable: str, naturals: set[str]) -> Re
         given = narrow = Sum(substitute(given.term, {k.name: -k}), k.name, -narrow.last, None)
     if (low := narrow.first) is None:
         raise NotHypergeometric("the range has no end.")
+    if not _is_whole(low, variable):
+        raise NotHypergeometric("the range may not start at an integer.")
     moved, own, meaning, is_same_step = _from_zero(narrow, low, variable)
     try:
         inner = HypergeometricSum(moved, own).result()
@@ -149,13 +156,28 @@ def _from_zero(given: Sum, low: Expr, variable: str) -> tuple[Sum, str, Expr, bo
     term = substitute(given.term, {k: Symbol(k) + low})
     if length is None or is_plain(length, variable):
         return Sum(term, k, ZERO, length), variable, Symbol(variable), True
-    form = linear_form(length) or rational(0)
-    units = [name for name, rate in slopes(form).items() if rate == 1]
-    if not form.denominator.is_one() or (not units and free_symbols(term) & free_symbols(length)):
+    if not _is_whole(length, variable):
+        if linear_form(length) and CONSTANTS.isdisjoint(free_symbols(length)):
+            raise NotHypergeometric("the length of the range depends on residue classes.")
+        length = call("floor", length)
+    units = [name for name, rate in slopes(linear_form(length) or rational(0)).items() if rate == 1]
+    if not units and free_symbols(term) & free_symbols(length):
         raise NotHypergeometric("the length of the range is not a variable plus a constant.")
     chosen = variable if variable in units else next(iter(units), "")
     term = substitute(term, {chosen: Symbol(chosen) + Symbol(_LENGTH) - length})
     return Sum(term, k, ZERO, Symbol(_LENGTH)), _LENGTH, length, chosen == variable
+
+
+def _is_whole(bound: Expr, variable: str) -> bool:
+    """True is a proof that it is an integer wherever its symbols are, and the variable is at least 0."""
+    match bound:
+        case _ if cuts.is_whole(bound, free_variables(bound)):
+            return True
+        case Pow(base, exponent):
+            return _is_whole(base, variable) and cuts.is_natural(exponent, [variable])
+        case Add() | Mul() | Call("abs" | "binomial" | "factorial" | "fibonacci"):
+            return all(_is_whole(child, variable) for child in children(bound))
+    return False
 
 
 def _check(series: Series, closed: Expr, names: list[str], margin: Expr) -> None:

@@ -1,0 +1,34 @@
+"""Bounds that are not linear forms with integer coefficients. The range has the integers between them."""
+
+from fractions import Fraction
+
+import pytest
+
+from hpeval.core.summation import summation
+from hpeval.errors import UnsupportedError
+from hpeval.syntax import parse
+from tests.core.formulas.regions.oracle import meets, value
+
+
+@pytest.mark.parametrize("last", ["n+pi", "pi*n", "sqrt(n)", "log(n+1)", "24/(n+1)", "2^m", "n^2/50", "m/n"])
+def test_an_upper_bound_is_rounded_down(last):
+    result = summation("k+1", "k", 0, last, "n")
+    for point in ({"n": Fraction(n), "m": Fraction(m)} for n in (5, 7, 11) for m in (-2, 3)):
+        if all(meets(condition, point) for condition in result.conditions):
+            assert value(result.closed_form, point) == value(parse(f"sum(k+1,k,0,{last})"), point)
+
+
+@pytest.mark.parametrize("last", ["2^n", "n!", "binomial(n,2)", "n*(n+1)/2", "n*m"])
+def test_a_whole_bound_needs_no_floor(last):
+    closed, point = summation("k", "k", 0, last).closed_form, {"n": Fraction(5), "m": Fraction(3)}
+    assert "floor" not in str(closed)
+    assert value(closed, point) == value(parse(f"sum(k,k,0,{last})"), point)
+
+
+@pytest.mark.parametrize(
+    ("term", "first", "last"),
+    [("k", "pi", "n"), ("1/k!", "m/2", "m/2+n"), ("1/k!", "1/m", "1/m+n"), ("1/(k+n)^2", "-oo", "sqrt(2)")],
+)
+def test_the_index_does_not_step_from_a_bound_that_may_be_no_integer(term, first, last):
+    with pytest.raises(UnsupportedError):
+        summation(term, "k", first, last)
