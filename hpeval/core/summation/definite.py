@@ -35,12 +35,13 @@ from hpeval.syntax import (
     free_variables,
     has_call,
     map_children,
+    symbol_names,
     to_expr,
     to_term,
     walk,
 )
 from hpeval.syntax.binders import is_closed, is_elementary
-from hpeval.syntax.indices import with_plain_index, with_plain_indices
+from hpeval.syntax.indices import fresh_index, with_plain_index, with_plain_indices
 
 
 def summation(
@@ -223,11 +224,13 @@ def _constant(given: Sum, variable: str) -> Result:
         and isinstance(last, Number)
         and last.value - first.value > MAX_CHECKED_INDEX
     ):
-        start, point = first.value.ceil(), {variable: last.value.floor() - first.value.ceil()}
-        general = summation(given.term, given.index, start, Symbol(variable) + start, variable)
-        if general.closed_form is not None and point[variable] >= (general.valid_from or 0):
-            result = Result.of_value(variable, value_at(general.closed_form, point).to_expr())
-            return result.resting_on(fact.at(point) for fact in general.facts)
+        start, n = first.value.ceil(), fresh_index(symbol_names(given.to_expr()), "n")
+        point = {n: last.value.floor() - start}
+        with suppress(Undefined, UnsupportedError):  # A pole may lie past the last index.
+            general = summation(given.term, given.index, start, Symbol(n) + start, n)
+            if general.closed_form is not None and point[n] >= (general.valid_from or 0):
+                result = Result.of_value(variable, value_at(general.closed_form, point).to_expr())
+                return result.resting_on(fact.at(point) for fact in general.facts)
     value, facts = series_value(given)
     result = Result.of_value(variable, value).resting_on(facts)
     return result if is_closed(value) else replace(result, remarks=(NONE_FOUND,))

@@ -32,3 +32,15 @@ def test_a_whole_bound_needs_no_floor(last):
 def test_the_index_does_not_step_from_a_bound_that_may_be_no_integer(term, first, last):
     with pytest.raises(UnsupportedError):
         summation(term, "k", first, last)
+
+
+@pytest.mark.parametrize(
+    ("term", "index", "true"),
+    [
+        ("n", "n", 1300 * 1301 // 2),
+        ("1/((k-1500)*(k-1501))", "k", sum(Fraction(1, (k - 1500) * (k - 1501)) for k in range(1301))),
+        ("binomial(1300,k)/2^1300", "k", 1),
+    ],
+)
+def test_a_long_sum_needs_no_formula_for_every_length(term, index, true):
+    assert Fraction(str(summation(term, index, 0, 1300).closed_form)) == true
