@@ -221,6 +221,5 @@ class HypergeometricSum:
 
     def _at_infinity(self, form: Form, primitive: Form, sign: int) -> Form:
         infinity = Infinity(self.index, sign, self._domain)
-        for term in form:
-            infinity.require_convergence(*term)
+        infinity.require_convergence(form)
         return sum((infinity.limit(*term) for term in primitive), Form())

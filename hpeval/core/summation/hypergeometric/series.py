@@ -66,6 +66,7 @@ class Series:
         """A start, at least `least`, from which the term is one form; and the sum over sign*k >= start."""
         k, region = self.index, Region.beyond(self.index)
         form = Reader(region, {**point, k: sign * symbol(k)}, self.natural).form(self.term)
+        Infinity(k, 1, self.domain).require_convergence(form)
         start = max(region.horizon(k), least)
         return start, sum((self._tail(kernel, value, start) for kernel, value in form), Form())
 
@@ -75,8 +76,6 @@ class Series:
 
     def _tail(self, kernel: Kernel, value: RationalFunction, start: int) -> Form:
         k = self.index
-        infinity = Infinity(k, 1, self.domain)
-        infinity.require_convergence(kernel, value)
         if kernel not in self._tails:
             self._tails[kernel] = list(classical_tails(kernel, value, k)) if self.reduces else []
         tails = self._tails[kernel]
@@ -88,7 +87,7 @@ class Series:
         certificate, (*weights, own) = solutions[-1]
         common = max([start, *(tail[1] for tail in tails)])
         total = -Form([(kernel, certificate)]).substitute({k: common})
-        total += infinity.limit(kernel, certificate) if certificate else 0
+        total += Infinity(k, 1, self.domain).limit(kernel, certificate) if certificate else 0
         for weight, (other, first, known) in zip(weights, tails):
             total -= (known - self._stretch(kernel, other, first, common)) * weight
         return total / own + self._stretch(kernel, value, start, common)

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
-from hpeval.core.errors import Divergent
+from hpeval.core.errors import Divergent, NotHypergeometric
 from hpeval.core.fields.field import Field, RationalFunction, rational
 from hpeval.core.fields.indices import constant
 from hpeval.core.fields.polynomials import coefficient, factors, leading, product, symbol
@@ -119,19 +119,26 @@ class Infinity:
             if free_variables(top):
                 self.domain.assume(nonzero(top))
 
-    def require_convergence(self, kernel: Kernel, value: RationalFunction) -> None:
-        self._keep_degrees(kernel, value)
-        degree, base, exponent = self._growth(kernel, value)
+    def require_convergence(self, form: Form) -> None:
+        """Terms with the same d and z may cancel for large k, as binomial(2*k, k)^2/16^k and 1/(pi*k) do."""
+        for term in form:
+            self._keep_degrees(*term)
+        growths = [growth for term in form if not self._converges(*(growth := self._growth(*term)))]
+        for degree, base, exponent in growths:
+            gaps = (exponent - e for d, z, e in growths if (d, z) == (degree, base))
+            if sum(gap.as_integer() is not None for gap in gaps) == 1:
+                raise Divergent("the sum diverges. Give it finite bounds.")
+        if growths:
+            raise NotHypergeometric("the sums of its terms diverge, but those may cancel.")
+
+    def _converges(self, degree: int, base: RationalFunction, exponent: RationalFunction) -> bool:
         if degree:
-            converges = degree < 0
-        elif (size := reduced((base * base.substitute({"i": -symbol("i")})) ** 2)).is_number() and size != 1:
-            converges = size.as_number() < 1
-        elif size == 1 or self._has_modulus_one(base):
-            converges = is_positive(self.domain, -coefficient(exponent, "i", 0) - int(base == 1))
-        else:
-            converges = decays(self.domain, call("log", base.to_expr()), split_sign(factored(base))[1])
-        if not converges:
-            raise Divergent("the sum diverges. Give it finite bounds.")
+            return degree < 0
+        if (size := reduced((base * base.substitute({"i": -symbol("i")})) ** 2)).is_number() and size != 1:
+            return bool(size.as_number() < 1)
+        if size == 1 or self._has_modulus_one(base):
+            return is_positive(self.domain, -coefficient(exponent, "i", 0) - int(base == 1))
+        return decays(self.domain, call("log", base.to_expr()), split_sign(factored(base))[1])
 
     def limit(self, kernel: Kernel, value: RationalFunction) -> Form:
         """Of a term whose differences have a convergent sum."""

@@ -2,6 +2,7 @@ import pytest
 
 from hpeval.core.errors import Divergent
 from hpeval.core.summation import definite_sum, summation
+from hpeval.errors import UnsupportedError
 
 METHODS = pytest.mark.parametrize("method", [summation, definite_sum])
 
@@ -27,3 +28,17 @@ def test_both_methods_state_where_a_sum_converges(method, term, conditions):
 def test_a_sum_that_converges_for_large_n_starts_there(method):
     """The terms fall as k^-n."""
     assert method("k!/(k+n)!", "k", 0, "oo", "n").valid_from == 2
+
+
+def test_terms_that_cancel_for_large_k_are_not_said_to_diverge():
+    """binomial(2*k, k)^2/16^k is asymptotic to 1/(pi*k)."""
+    result = summation("binomial(2*k,k)^2/16^k - 1/(pi*(k+n+1))", "k", 0, "oo")
+    assert not result.assumptions and not result.conditions
+    with pytest.raises(UnsupportedError, match="no closed form was found"):
+        summation("binomial(2*k,k)^2/16^k - 1/(pi*(k+1))", "k", 0, "oo")
+
+
+@pytest.mark.parametrize("other", ["1/(3*(k+1))", "1/(pi*(k+1)) + (-1)^k"])
+def test_terms_that_do_not_cancel_diverge(other):
+    with pytest.raises(Divergent):
+        summation(f"binomial(2*k,k)^2/16^k - ({other})", "k", 0, "oo")
