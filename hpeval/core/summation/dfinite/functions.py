@@ -13,9 +13,10 @@ from flint import fmpq
 
 from hpeval.core.errors import Unknown
 from hpeval.core.fields.field import RationalFunction
-from hpeval.core.fields.indices import slope
+from hpeval.core.fields.indices import constant_part, is_linear, slope
 from hpeval.core.formulas.assumptions import OTHER_REGIONS, Fact, conditions_in
 from hpeval.core.formulas.conditions import Condition
+from hpeval.core.formulas.functions.cuts import is_whole
 from hpeval.core.formulas.functions.zeros import factors_of
 from hpeval.core.formulas.regions.cells import usual_value
 from hpeval.core.formulas.regions.given import assuming, given
@@ -29,7 +30,8 @@ from hpeval.core.summation.dfinite.checks import confirm, equation_holds, exact_
 from hpeval.core.summation.dfinite.nesting import NestingRing
 from hpeval.core.summation.dfinite.origins import derivatives_needed
 from hpeval.core.summation.dfinite.setting import ring_for
-from hpeval.core.summation.limits.ends import End
+from hpeval.core.summation.limits.ends import DEPTHS, End
+from hpeval.core.summation.limits.expander import Expander, NoExpansion
 from hpeval.core.summation.limits.numeric import vanishes
 from hpeval.core.summation.result import Result
 from hpeval.errors import HpevalError
@@ -177,15 +179,24 @@ def _head(ring: NestingRing, expr: Call, x: str, count: int) -> Expr | None:
                 and x in free_symbols(base)
                 and not ring.substitute(ring.convert(base), {x: ZERO})
             ):
-                if isinstance(factor, Pow) and is_infinite(first):
+                if is_infinite(first) and (isinstance(factor, Pow) or not is_whole(exponent, [str(index)])):
                     return None
-                order += inner.rational(exponent, "an exponent")
+                order += inner.rational(exponent, "an exponent") * _order_at_zero(ring, base, x)
             case _:
                 others.append(factor**sign)
-    if slope(order, str(index)) < 1 or not inner.domain.is_integer(order) or order.symbols() != {str(index)}:
+    if order.symbols() != {str(index)} or not is_linear(order) or (rate := slope(order, str(index))) <= 0:
         return None
     inner.convert(substitute(mul(*others), {x: 0}))
-    reach = count + int(abs(order.substitute({str(index): 0}).as_number()).ceil())
+    reach = int(((count + abs(constant_part(order))) / rate).ceil())
     return call(
         "sum", body, index, -reach if is_infinite(first) else first, reach if is_infinite(last) else last
     )
+
+
+def _order_at_zero(ring: NestingRing, expr: Expr, x: str) -> fmpq:
+    """The e for which it behaves as x^e: 1/2 for sqrt(x)."""
+    with suppress(NoExpansion):
+        series = Expander(ring, x, DEPTHS[1]).expand(expr).parts
+        if series and all(s.exponent.is_number() and not (s.growth or s.phase) for s in series):
+            return min(scale.exponent.as_number() for scale in series)
+    raise Unknown(f"the order of {expr} at {x} = 0 is not known.")

@@ -382,3 +382,15 @@ def test_an_exponent_with_moving_poles_is_refused():
 def test_a_formula_for_generic_values_that_fails_at_integers_is_refused(term, first, last):
     with pytest.raises(HpevalError):
         definite_sum(term, "k", first, last)
+
+
+@pytest.mark.parametrize(
+    ("term", "first", "values"),
+    [
+        ("(x^(1/3))^k/k!", 6, [0, 0, Fraction(2, factorial(6))]),
+        ("sqrt(x)^k/k!^2", 6, [0, 0, 0, Fraction(6, factorial(6) ** 2)]),
+    ],
+)
+def test_the_values_at_zero_count_the_order_of_a_root(term, first, values):
+    found = summed(term, f"k={first}..oo", "x").initial_values
+    assert [Fraction(str(value)) for _, value in found] == values
