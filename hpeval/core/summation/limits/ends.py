@@ -11,7 +11,7 @@ By it, the integral of the derivative of a certificate is the certificate withou
 from contextlib import suppress
 from dataclasses import dataclass
 
-from flint import fmpq
+from flint import acb, fmpq
 
 from hpeval.core.errors import DivergentEnd, Undefined, brief
 from hpeval.core.fields.field import RationalFunction
@@ -86,8 +86,8 @@ class End:
         own = [f for f in facts if isinstance(f, LimitInside) and f.formulas[0] == Symbol(self.index)]
         return [fact for fact in facts if not (self.is_regular and fact in own)]
 
-    def _expander(self, depth: int, is_coarse: bool = False) -> Expander:
-        return Expander(self.ring, self.index, depth, is_coarse, is_infinite(self.point))
+    def _expander(self, depth: int, is_coarse: bool = False, has_exponentials: bool = False) -> Expander:
+        return Expander(self.ring, self.index, depth, is_coarse, is_infinite(self.point), has_exponentials)
 
     def expand(self, term: Term | Expr, expander: Expander) -> Expansion:
         h = Symbol(self.index)
@@ -199,9 +199,7 @@ class End:
         points = [point for z, cut in cuts for point in cut.points if at_point(z) == point]
         if not points or any(map(record.expansion, points)):
             return bool(points)
-        value = substitute(node, there)
-        sample = {name: usual_value(j) for j, name in enumerate(sorted(free_variables(value)))}
-        return enclosure(substitute(value, sample)) is None
+        return _sample(substitute(node, there)) is None
 
     def _decays_coarsely(self, term: Term) -> bool:
         """Whether an exponential factor decays, whatever the signs in the arguments of bounded functions are."""
@@ -224,24 +222,33 @@ class End:
     def check_convergence(self, term: Term, kind: str, typed: Expr | None = None) -> None:
         """Refuse a sum or integral that diverges here, and record where it converges.
 
-        The `typed` form of the term is tried last. It may have one wave where the normal form has several.
+        The `typed` form of the term may have one wave where the normal form has several. Waves that are too large
+        unless they cancel are last written as exponentials, whose coefficients are known.
         """
-        if self._decays_coarsely(term) or self._converges(as_formula(term), kind):
+        if self._decays_coarsely(term):
             return
+        verdicts = [self._converges(formula := as_formula(term), kind)]
         with suppress(UnsupportedError):
-            if typed is not None and self._converges(typed, kind):
-                return
-        self.ring.domain.assume(Convergence(f"the {kind} converges {self}"))
+            if typed is not None and True not in verdicts:
+                verdicts.append(self._converges(typed, kind))
+        if True in verdicts:
+            return
+        if False not in verdicts:
+            self.ring.domain.assume(Convergence(f"the {kind} converges {self}"))
+        elif not self._converges(formula, kind, has_exponentials=True):
+            raise UnsupportedError(
+                f"the {kind} could not be shown to converge or to diverge {self}. Try other bounds."
+            )
 
-    def _converges(self, expr: Expr, kind: str) -> bool:
+    def _converges(self, expr: Expr, kind: str, has_exponentials: bool = False) -> bool | None:
         """With h the distance to the end, or its inverse, the term times |dt/dlog(h)| must tend to 0.
 
-        False if that is not known.
+        Divergence is an error. False if it has parts that are too large unless they cancel; None if nothing is known.
         """
-        weight = Scale(self.ring.field(-1 if is_infinite(self.point) else 1))
+        weight, verdict = Scale(self.ring.field(-1 if is_infinite(self.point) else 1)), None
         for depth in DEPTHS[:3]:
             try:
-                series = self.expand(expr, self._expander(depth))
+                series = self.expand(expr, self._expander(depth, has_exponentials=has_exponentials))
             except NoExpansion:
                 break
             left = {}
@@ -252,18 +259,31 @@ class End:
                     left[scale] = coefficient
             if not left:
                 return True
-            if any(left.values()) or (depth > 1 and self._waves_remain(expr, series)):
-                raise DivergentEnd(kind, self.index, self.point)
-        return False
+            known = [scale for scale, c in left.items() if c is not None and not _may_be_zero(c)]
+            errors = [scale for scale, c in left.items() if c is None]
+            has_waves = depth > 1 and self._has_only_waves(expr, series)
+            sure = [scale for scale in known if not any(_may_cancel(error, scale) for error in errors)]
+            for scale in errors if has_waves and self._is_sharp(expr) else sure:
+                # In a sum, the gain of a phase such as k^2 is not known. It may be enough for terms that tend to 0.
+                if not (self.is_discrete and (scale.phase or scale.growth) and self._vanishes(scale)):
+                    raise DivergentEnd(kind, self.index, self.point)
+            verdict = False if known or has_waves else None
+        return verdict
 
-    def _waves_remain(self, expr: Expr, series: Expansion) -> bool:
-        """Whether it has only waves, whose unknown coefficients are not all 0.
-
-        Those of a sum of several waves may cancel. The size of a hypergeometric function is only an upper bound.
-        """
-        is_sum = any(isinstance(z, Add) and Call in map(type, walk(z)) for z, _ in factors_of(expr))
-        is_product = len(series.parts) == 2 or not (is_sum or self.is_discrete)
+    def _has_only_waves(self, expr: Expr, series: Expansion) -> bool:
+        """Whether it is one wave, or a product of waves. A hypergeometric function may be far below its bound."""
+        is_product = len(series.parts) == 2 or not (_has_sum_of_calls(expr) or self.is_discrete)
         return is_product and all(s.phase for s in series.parts) and not has_call(expr, *contiguity.NAMES)
+
+    def _is_sharp(self, expr: Expr) -> bool:
+        """Whether its waves reach their bounds.
+
+        The terms of a sum may cancel. For a function of a large index, or an inner sum, the size is only a bound.
+        """
+        calls = (node for node in calls_in(expr) if self.index in free_symbols(node))
+        return not _has_sum_of_calls(expr) and not any(
+            node.name in BINDERS or self.index in free_symbols(*node.args[:-1]) for node in calls
+        )
 
     def is_uniform(self, term: Term, name: str) -> bool:
         """Whether derivatives in the name may be taken inside, as far as this end is concerned.
@@ -340,6 +360,32 @@ class End:
                 if any(c and (order or 0) < 0 for c, order in zip(scales.values(), orders)):
                     break
         return False
+
+
+def _sample(expr: Expr) -> acb | None:
+    """An enclosure at some values of its symbols."""
+    values = {name: usual_value(j) for j, name in enumerate(sorted(free_variables(expr)))}
+    return enclosure(substitute(expr, values))
+
+
+def _may_be_zero(term: Term) -> bool:
+    """Whether it seems 0 by a relation that the normal form does not know, as cos(2) - 2*cos(1)^2 + 1 is."""
+    return term.rational() is None and (value := _sample(as_formula(term))) is not None and value.contains(0)
+
+
+def _may_cancel(error: Scale, scale: Scale) -> bool:
+    """Whether an error that grows or oscillates in another way may hold a term of this scale.
+
+    A wave may hold exp(i*t), and the bound exp(sqrt(k)) on chebyshevt(k, x)^2 holds its mean value 1/2.
+    """
+    quotient = error.times(scale._replace(growth=frozenset((size, -c) for size, c in scale.growth)))
+    if (rate := _real_growth(quotient)) is None:
+        return bool(quotient.growth and error.phase)
+    return bool(error.growth) and real_sign(as_formula(rate[1])) != -1
+
+
+def _has_sum_of_calls(expr: Expr) -> bool:
+    return any(isinstance(z, Add) and has_call(z) for z, _ in factors_of(expr))
 
 
 def _real_growth(scale: Scale) -> tuple[fmpq, Term] | None:

@@ -48,6 +48,8 @@ from hpeval.syntax import (
 )
 from hpeval.syntax.binders import is_elementary, is_infinite
 
+_WAVES = {"sin": "(exp(i*z) - exp(-i*z))/(2*i)", "cos": "(exp(i*z) + exp(-i*z))/2"}
+
 
 class NoExpansion(Exception):
     """The behaviour of a function is not known, or not to this depth."""
@@ -78,14 +80,21 @@ class Expander:
     """Expands in the variable `name`, to `depth` terms of each series. Coefficients are terms of `ring`.
 
     If it `is_coarse`, a function that has one bound on the whole real axis is replaced by that. `is_far` says
-    that the variable stands for the inverse of one that tends to infinity.
+    that the variable stands for the inverse of one that tends to infinity. If it `has_exponentials`, those stand for
+    sines, cosines and powers of -1, which otherwise are waves with unknown coefficients.
     """
 
     def __init__(
-        self, ring: Ring, name: str, depth: int, is_coarse: bool = False, is_far: bool = False
+        self,
+        ring: Ring,
+        name: str,
+        depth: int,
+        is_coarse: bool = False,
+        is_far: bool = False,
+        has_exponentials: bool = False,
     ) -> None:
         self.ring, self.name, self.depth, self.is_coarse = ring, name, depth, is_coarse
-        self.is_far = is_far
+        self.is_far, self.has_exponentials = is_far, has_exponentials
         self.unit = Scale(ring.field(0))
         self._known: dict[Expr, Expansion] = {}
 
@@ -216,7 +225,9 @@ class Expander:
         ring = self.ring
         if self.name in free_symbols(exponent):
             if real_sign(base) == -1:
-                return self.expand(call("wave", PI * exponent) * (-base) ** exponent)
+                angle = PI * exponent
+                sign = call("exp", IMAGINARY_UNIT * angle) if self.has_exponentials else call("wave", angle)
+                return self.expand(sign * (-base) ** exponent)
             return self.expand(call("exp", exponent * call("log", base)))
         if (
             isinstance(base, Call)
@@ -359,8 +370,9 @@ class Expander:
         if any(self.name in free_symbols(index) for index in indices):
             return self._at_large_index(expr)
         if large := self._split(self.expand(argument))[0]:
-            is_wave = expr.name in ("sin", "cos")
-            return self.expand(call("wave", argument)) if is_wave else self._at_infinity(expr, large)
+            if expr.name not in _WAVES:
+                return self._at_infinity(expr, large)
+            return self._template(_WAVES[expr.name] if self.has_exponentials else "wave(z)", expr)
         _, point, small = self._split(self.expand(argument))
         name, record = expr.name, record_of(expr)
         if name == "ei" and not point and not all(_is_real(c) for c in small.parts.values() if c):

@@ -7,6 +7,7 @@ from mpmath import mp
 
 from hpeval.core.errors import Divergent
 from hpeval.core.summation import definite_integral, summation
+from hpeval.errors import UnsupportedError
 from hpeval.syntax import Call, Symbol, map_children
 from tests.core.formulas.regions.oracle import meets, value
 
@@ -80,3 +81,48 @@ def test_a_closed_form_with_the_roots_of_a_quartic():
 
     closed = with_roots_named(summation("fibonacci(k)*binomial(n,2*k)", "k", 0, "n").closed_form)
     assert abs(value(closed, point) - sum(mp.fib(k) * mp.binomial(9, 2 * k) for k in range(5))) < 1e-8
+
+
+@pytest.mark.parametrize(
+    ("find", "term", "first"),
+    [
+        (summation, "(-1)^k*legendre(k,1/2)", 0),  # 1/sqrt(3), by the generating function.
+        (summation, "(-1)^(k*(k+1)/2)/k", 1),  # The signs have the period 4 and the mean 0.
+        (summation, "sin(sqrt(k))/k", 1),
+        (summation, "(chebyshevt(k,1/3)^2 - 1/2)/k", 1),  # It is cos(2*k*acos(1/3))/(2*k).
+        (definite_integral, "t*(si(t) - pi/2 + cos(t)/t)", 1),  # It is -sin(t)/t + O(1/t^2).
+        (definite_integral, "sqrt(t)*besselj(0,t) - sqrt(2/pi)*cos(t-pi/4)", 1),
+    ],
+)
+def test_waves_below_their_bounds_are_not_said_to_diverge(find, term, first):
+    with pytest.raises(UnsupportedError):
+        find(term, "k" if find is summation else "t", first, "oo")
+
+
+@pytest.mark.parametrize(
+    ("find", "term"),
+    [
+        (summation, "sin(k+1)*n"),
+        (summation, "(-1)^k*(harmonic(k)+n)"),
+        (definite_integral, "sin(k) + n*cos(k)"),
+        (definite_integral, "sin(n*k+1)*(1+log(k))"),
+    ],
+)
+def test_a_sum_of_waves_that_do_not_cancel_diverges(find, term):
+    with pytest.raises(Divergent):
+        find(term, "k", 1, "oo")
+
+
+def test_a_wave_times_a_small_difference_converges():
+    """The difference is 1/(5*t^5) + O(1/t^7)."""
+    result = definite_integral("sin(x*t)*t^4*(atan(1/t) - 1/t + 1/(3*t^3))", "t", 1, "oo", "x")
+    assert not any("converges" in sentence for sentence in result.assumptions)
+
+
+def test_a_coefficient_that_is_zero_by_a_relation_proves_no_divergence():
+    result = definite_integral("(cos(2*t+2) - 2*cos(1)^2 + 1)*exp(-x*t)/t", "t", 0, "oo", "x")
+
+    def true(x):  # Frullani's integral.
+        return mp.re(mp.exp(2j) * mp.log(x / (x - 2j)))
+
+    assert residual(result, true, {"x": Fraction(2, 3)}) < 1e-9
