@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, reduce
-from math import lcm
+from math import lcm, prod
 from typing import Any
 
 from flint import acb, acb_mat, acb_poly, fmpq
@@ -26,7 +26,7 @@ from hpeval.analytic.ode.polynomials import (
     operator_product,
 )
 from hpeval.analytic.ode.series import Operator
-from hpeval.bigint.arb import arb_precision, from_arb, log_size, to_acb
+from hpeval.bigint.arb import arb_precision, disc, from_arb, log_size, majorant, to_acb
 from hpeval.bigint.ball import Indeterminate
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import Expr, Symbol
@@ -38,7 +38,7 @@ _MOST_REMEMBERED = 256
 
 @dataclass(frozen=True, eq=False)
 class Singularity:
-    """A root of the leading coefficient. One that depends on the constants is only approximated."""
+    """A root of the leading coefficient. One that depends on the constants is only enclosed."""
 
     position: acb
     exact: Exact | None
@@ -146,7 +146,7 @@ class Equation:
             for place, (factor, candidates) in enumerate(self.leading_factors):
                 polynomial = enclosed(factor, X, constants)
                 if not candidates:
-                    found += (Singularity(root, None, place) for root in _approximate_roots(polynomial))
+                    found += (Singularity(root, None, place) for root in _enclosed_roots(polynomial))
                 found += (
                     Singularity(c.ball(), c, place) for c in candidates if polynomial(c.ball()).contains(0)
                 )
@@ -180,11 +180,19 @@ def shared_equation(coefficients: tuple[Expr, ...]) -> Equation:
     return Equation.of(coefficients)
 
 
-def _approximate_roots(polynomial: acb_poly) -> list[acb]:
-    """They only guide the path: each step proves for itself that its disk holds no singular point."""
+def _enclosed_roots(polynomial: acb_poly) -> list[acb]:
+    """Balls that together hold all n roots of p, taken monic. Their centres z_j are the roots of a polynomial q near p.
+
+    Since p/q = 1 + the sum of w_j/(x - z_j), with w_j = p(z_j)/q'(z_j), each root is within n |w_j| of some z_j. Where
+    the z_j all but coincide, it is better that each root r is within |q(r) - p(r)|^(1/n) of one.
+    """
     *lower, leading = polynomial.coeffs()
     if leading.contains(0):
         raise Indeterminate("the equation's leading coefficient cannot be told from zero")
-    size = len(lower)
-    rows = [[int(j == k + 1) for j in range(size)] for k in range(size - 1)]
-    return [root.mid() for root in acb_mat([*rows, [-c / leading for c in lower]]).eig(algorithm="approx")]
+    n, p = len(lower), acb_poly([*(c / leading for c in lower), 1])
+    rows = [[int(j == k + 1) for j in range(n)] for k in range(n - 1)]
+    centres = [z.mid() for z in acb_mat([*rows, [-c for c in p.coeffs()[:n]]]).eig(algorithm="approx")]
+    radii = [n * abs(p(z) / prod(z - other for other in centres if other is not z)) for z in centres]
+    common = majorant((acb_poly.from_roots(centres) - p).coeffs())(p.root_bound()).upper().root(n)
+    is_apart = all(radius < common for radius in radii)
+    return [z + disc(radius if is_apart else common) for z, radius in zip(centres, radii)]

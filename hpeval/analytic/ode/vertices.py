@@ -17,6 +17,8 @@ from hpeval.analytic.ode.equation import Singularity
 from hpeval.bigint.arb import log_size
 from hpeval.errors import HpevalError, InputError, UnsupportedError
 
+_RADII_APART = 64
+
 
 class Unclear(Exception):
     def __init__(self, error: HpevalError, obstacle: Singularity | None = None) -> None:
@@ -65,7 +67,8 @@ class Chart:
         return min((abs(position - each.position).mid() for each in others), default=None)
 
     def _are_close(self, distance: arb, *positions: acb) -> bool:
-        return not distance > self.resolution * sum(abs(position) for position in positions)
+        """Also if the distance is known too roughly, since the steps are placed by midpoints."""
+        return not distance > self.resolution * sum(map(abs, positions)) + _RADII_APART * distance.rad()
 
     def vertex(self, point: Point, position: acb, name: str) -> Vertex:
         is_singular = False

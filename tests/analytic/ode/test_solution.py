@@ -116,3 +116,19 @@ def test_a_limit_is_given_only_if_it_is_proven_to_exist(solved):
     with pytest.raises(UnsupportedError, match="--finite-part"):
         solved(*bessel, 1100)
     assert agrees(solved(*bessel, finite_part=True), lambda: 1, 200)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("digits", [31, 45, 50])
+def test_the_side_of_a_singular_point_is_proven(cli, truncated, sign, digits):
+    """The solution is sqrt(1 - x/p). The imaginary part of p is about sign/10^digits/2, and cancels as written."""
+    point = f"(1 + {sign}*i*(10^{digits}*(exp(10^-{digits}) - 1) - 1))"
+    result = cli("ode", f"2*(x - {point})*y' = y", "--ini", "y(0)=1", "--at", 3, "--digits", 20)
+    assert result.stdout.endswith(f" {'+-'[sign < 0]} {truncated(lambda: arb(2).sqrt(), 20)}*i\n")
+
+
+def test_a_hidden_multiple_singular_point_is_passed_at_a_distance(cli, truncated):
+    """The leading coefficient is (x + 1)^3."""
+    equation = "((x + 1)^3 + log(4) - 2*log(2))*y' = (x + 1)^2*y/2"
+    result = cli("ode", equation, "--ini", "y(0)=1", "--at", 1, "--digits", 20)
+    assert result.stdout == truncated(lambda: arb(2).sqrt(), 20) + "\n"
