@@ -5,6 +5,7 @@ loses shows in the final ball, and `refinement` then asks again for more; nothin
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
@@ -106,6 +107,17 @@ class Evaluator:
 
     def value(self, expr: Expr, precision: int) -> Any:
         return self.force(self.enclose(expr, precision))
+
+    def defined_value(self, expr: Expr, precision: int) -> Any:
+        """The same, at a higher precision if this one cannot tell a divisor from zero or a point from a cut.
+
+        That is for choices at a fixed precision, which `refinement` does not raise.
+        """
+        while precision < _SHORT_BITS:
+            with suppress(Indeterminate):
+                return self.value(expr, precision)
+            precision *= 4
+        return self.value(expr, precision)
 
     def rewritten(self, expr: Call, precision: int) -> Expr | None:
         """The equal expression by which the engine evaluates a call at this precision, if there is one."""

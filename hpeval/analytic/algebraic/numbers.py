@@ -169,7 +169,7 @@ def as_ball(value: Numeric) -> acb:
 def numeric(evaluator: Evaluator, point: Point, precision: int) -> Numeric:
     if isinstance(point, Algebraic):
         return point.enclosure(precision)
-    return point if isinstance(point, Gaussian) else evaluator.value(point, precision)
+    return point if isinstance(point, Gaussian) else evaluator.defined_value(point, precision)
 
 
 def ball_of(evaluator: Evaluator, point: Point, precision: int) -> acb:

@@ -101,7 +101,7 @@ class Equation:
         return Equation(total, self.constants)
 
     def constant_balls(self, evaluator: Evaluator, precision: int) -> list[acb]:
-        values = [evaluator.value(constant, precision) for constant in self.constants]
+        values = [evaluator.defined_value(constant, precision) for constant in self.constants]
         with arb_precision(precision):
             return [to_acb(value) for value in values]
 

@@ -211,7 +211,7 @@ class Continuation:
 
     def stays_real(self, evaluator: Evaluator, start: Sequence[Expr], precision: int) -> bool:
         is_real = self.route(evaluator, precision).is_real and self.equation.is_real(evaluator)
-        return is_real and all(isinstance(evaluator.value(value, 64), Ball) for value in start)
+        return is_real and all(isinstance(evaluator.defined_value(value, 64), Ball) for value in start)
 
     def approach(self, evaluator: Evaluator) -> "Approach | None":
         """None unless the path ends at infinity or at an irregular singular point."""

@@ -132,3 +132,20 @@ def test_a_hidden_multiple_singular_point_is_passed_at_a_distance(cli, truncated
     equation = "((x + 1)^3 + log(4) - 2*log(2))*y' = (x + 1)^2*y/2"
     result = cli("ode", equation, "--ini", "y(0)=1", "--at", 1, "--digits", 20)
     assert result.stdout == truncated(lambda: arb(2).sqrt(), 20) + "\n"
+
+
+NEARLY_ONE = "(10^-100/(exp(10^-100) - 1))"
+
+
+@pytest.mark.parametrize(
+    ("equation", "ini", "at"),
+    [
+        ("y' = -y", f"y(0)={NEARLY_ONE}", "1"),
+        ("y' = -y", "y(0)=1", NEARLY_ONE),
+        (f"y' = -sqrt({NEARLY_ONE})*y", "y(0)=1", "1"),
+        ("(Dx - 1)*(Dx - 1 - 10^-30)*(Dx + 1)", "y(0)=1, y(oo)=0", "1"),
+    ],
+)
+def test_a_divisor_may_take_more_digits_than_a_first_look_has(cli, truncated, equation, ini, at):
+    result = cli("ode", equation, "--ini", ini, "--at", at, "--digits", 20)
+    assert result.stdout == truncated(lambda: arb(-1).exp(), 20) + "\n"
