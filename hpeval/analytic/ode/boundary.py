@@ -231,6 +231,11 @@ class BoundaryProblem:
                 f"a solution may have a term in {error.term}, and so no limit at {error.point}. It cannot be told "
                 "what the condition there asks of the others. Give it at an ordinary point."
             ) from None
+        except InputError:
+            if other is None:
+                raise
+            self.solutions = other
+            return self._weights(evaluator)
         matrix = List(tuple(List(tuple(row)) for row in rows))
         return [Call("linear_solution", (matrix, as_expr(j), as_expr(loss))) for j in range(size)]
 

@@ -152,6 +152,8 @@ def test_random_rates_at_infinity(cli, truncated, seed):
         ("y'' = 0", "y'(0)=1, y'(1)=1", 2, "do not single out"),
         ("y'' = y", "y(0)=0, y(1)=1, y(2)=3", 2, "takes 2 conditions"),
         ("x*y'' + y' + x*y = 0", "y'(0)=1, y(1)=1", 2, "no solution meets"),
+        ("2*x*y'' + y' = 0", "y(0) - y(1) = 1", 2, "Add what is missing"),
+        ("2*x^2*y'' - x*y' + y = 0", "y(0)=0, y(1) - y'(1) = 1", 2, "Add what is missing"),
         ("y'' = x*y", "y(0)=1, y(oo)=1", 2, "no solution meets"),
         ("y''' = y", "y(0)=1, y(oo)=0", 2, "amount to 2, with 1 for y to have a limit at oo. Add"),
         ("y''' = -y", "y(0)=1, y'(0)=2, y(oo)=0", 2, "amount to 4, with 2 for y"),
