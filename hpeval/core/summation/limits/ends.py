@@ -39,6 +39,7 @@ from hpeval.syntax import (
     BINDERS,
     INFINITY,
     ONE,
+    PI,
     Add,
     Call,
     Expr,
@@ -222,8 +223,8 @@ class End:
     def check_convergence(self, term: Term, kind: str, typed: Expr | None = None) -> None:
         """Refuse a sum or integral that diverges here, and record where it converges.
 
-        The `typed` form of the term may have one wave where the normal form has several. Waves that are too large
-        unless they cancel are last written as exponentials, whose coefficients are known.
+        The `typed` form of the term may have one wave where the normal form has several. Last, waves are written as
+        exponentials, whose coefficients are known. In a sum, those of angles that differ by 2*pi*k could cancel.
         """
         if self._decays_coarsely(term):
             return
@@ -233,12 +234,19 @@ class End:
                 verdicts.append(self._converges(typed, kind))
         if True in verdicts:
             return
-        if False not in verdicts:
-            self.ring.domain.assume(Convergence(f"the {kind} converges {self}"))
-        elif not self._converges(formula, kind, has_exponentials=True):
+        has_distinct_waves = has_call(formula, "sin", "cos") and not (
+            self.is_discrete and PI in walk(formula)
+        )
+        with suppress(UnsupportedError):
+            if (has_distinct_waves or False in verdicts) and self._converges(
+                formula, kind, has_exponentials=True
+            ):
+                return
+        if False in verdicts:
             raise UnsupportedError(
                 f"the {kind} could not be shown to converge or to diverge {self}. Try other bounds."
             )
+        self.ring.domain.assume(Convergence(f"the {kind} converges {self}"))
 
     def _converges(self, expr: Expr, kind: str, has_exponentials: bool = False) -> bool | None:
         """With h the distance to the end, or its inverse, the term times |dt/dlog(h)| must tend to 0.
@@ -261,7 +269,7 @@ class End:
                 return True
             known = [scale for scale, c in left.items() if c is not None and not _may_be_zero(c)]
             errors = [scale for scale, c in left.items() if c is None]
-            has_waves = depth > 1 and self._has_only_waves(expr, series)
+            has_waves = depth > 1 and not has_exponentials and self._has_only_waves(expr, series)
             sure = [scale for scale in known if not any(_may_cancel(error, scale) for error in errors)]
             for scale in errors if has_waves and self._is_sharp(expr) else sure:
                 # In a sum, the gain of a phase such as k^2 is not known. It may be enough for terms that tend to 0.

@@ -104,6 +104,10 @@ def test_waves_below_their_bounds_are_not_said_to_diverge(find, term, first):
     [
         (summation, "sin(k+1)*n"),
         (summation, "(-1)^k*(harmonic(k)+n)"),
+        (summation, "(-1)^k*sin(k)*n"),
+        (definite_integral, "n*sin(k)^2"),
+        (definite_integral, "n*cos(k)^2/k"),
+        (definite_integral, "sin(k) + n*sin(2*k)"),
         (definite_integral, "sin(k) + n*cos(k)"),
         (definite_integral, "sin(n*k+1)*(1+log(k))"),
     ],
