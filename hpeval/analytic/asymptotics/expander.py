@@ -116,7 +116,7 @@ class Expander:
             case Mul(factors):
                 return prod(map(self.expand, factors), start=self.ring.constant(1))
             case Pow(base, exponent) if self._is_constant(exponent):
-                return self.expand(base) ** self.constants.typed(exponent)
+                return self._constant_power(base, exponent)
         try:
             if isinstance(expr, Pow):
                 return self._power(self.expand(expr.base), self.expand(expr.exponent))
@@ -155,6 +155,16 @@ class Expander:
 
     def of_solution(self, solution: Solution) -> Expansion:
         return self._repeated.reduction.expansion(solution)
+
+    def _constant_power(self, base: Expr, exponent: Expr) -> Expansion:
+        """The reciprocal of gamma is 0 at its poles, as that of (5 - n)! is. Its recurrence shows that."""
+        try:
+            return self.expand(base) ** self.constants.typed(exponent)
+        except Undefined:
+            if has_call(base, "gamma", "factorial") and (exponent.as_integer() or 0) < 0:
+                with suppress(HpevalError):
+                    return self._repeated.by_recurrence(base**exponent)
+            raise
 
     def _power(self, base: Expansion, exponent: Expansion) -> Expansion:
         if base.size is None:

@@ -196,6 +196,13 @@ def test_what_is_unknown_is_neither_a_limit_nor_a_divergence(term):
         limit(term)
 
 
+@pytest.mark.parametrize("term", ["rgamma(-n)", "1/(5-n)!", "2^n/(n!*(5-n)!)", "1/gamma(3-2*n)^2"])
+def test_the_reciprocal_of_gamma_is_zero_at_its_poles(term):
+    assert limit(f"2+{term}") == 2
+    with pytest.raises(InputError):
+        limit(f"1/({term})")
+
+
 def test_a_tiny_coefficient_is_not_taken_for_zero():
     with pytest.raises(InputError, match="tends to oo"):
         limit("n*(exp(10^-100)-1)")
