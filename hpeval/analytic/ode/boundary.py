@@ -65,25 +65,41 @@ class EquationSolutions:
         between = [simplified((self.point + point) / 2) for point in singular if point != self.point]
         beyond = (_towards(self.point, end) for end in ends)
         self._ordinary = (ordinary or between or list(beyond))[:1] if singular else []
-        self._orders = self._free = list(range(own.order))
+        self._orders: list[int] = []
+        self._family: list[list[Expr]] = []  # The derivatives of those orders, for each y_j and then for p.
 
     def moved(self) -> EquationSolutions | None:
         """If these are at a singular point, the power series at an ordinary one, or else on the way to another end."""
         return EquationSolutions(self.equation, self._ordinary) if self._ordinary else None
 
     def size(self, evaluator: Evaluator) -> int:
-        """A solution that goes on with a logarithm is no power series."""
-        self._orders = self._free = [
-            n for n in series_places(evaluator, self._own, self.point) if n is not None
-        ]
-        members = [self.member(self.unknown, unit, False) for unit in _units(len(self._orders))]
-        self._free = [
-            n for n, each in zip(self._orders, members) if each.is_series(evaluator, max(self._orders))
-        ]
-        return len(self._free)
+        """A solution that goes on with a logarithm is no power series. Each place where one begins takes a weight."""
+        self._orders = [n for n in series_places(evaluator, self._own, self.point) if n is not None]
+        self._family = [*_units(len(self._orders)), [ZERO] * len(self._orders)]
+        for n in self._orders:
+            values = [
+                each.obstruction(evaluator, n) for each in _members(self, self.unknown, len(self._family) - 1)
+            ]
+            condition = f"the equation at {self.point}"
+            if places := [
+                j for j, value in enumerate(values[:-1]) if not is_met(evaluator, value, condition)
+            ]:
+                pivot, divisor = self._family.pop(places[-1]), values.pop(places[-1])
+                self._family = [
+                    [
+                        simplified(a - value / divisor * b) if ZERO not in (value, b) else a
+                        for a, b in zip(row, pivot)
+                    ]
+                    for row, value in zip(self._family, values)
+                ]
+        return len(self._family) - 1
 
     def member(self, name: str, weights: Sequence[Expr], is_forced: bool = True) -> InitialValueProblem:
-        given = dict.fromkeys(self._orders, ZERO) | dict(zip(self._free, weights))
+        vector = [*weights, ONE if is_forced else ZERO]
+        given = {
+            n: add(*(c * weight for c, weight in zip(column, vector) if ZERO not in (c, weight)))
+            for n, column in zip(self._orders, zip(*self._family))
+        }
         return InitialValueProblem(
             self.equation if is_forced else replace(self.equation, rhs=ZERO), self.point, given
         )
@@ -118,6 +134,12 @@ class SystemSolutions:
 
 # The power series at `point`, by their weights. A `member` is one unknown; unless it `is_forced`, with no right side.
 Solutions = EquationSolutions | SystemSolutions
+
+
+def _members(solutions: Solutions, name: str, size: int) -> list[InitialValueProblem]:
+    """The y_j, and then p."""
+    members = [*((unit, False) for unit in _units(size)), ([ZERO] * size, True)]
+    return [solutions.member(name, *member) for member in members]
 
 
 def _dot(row: Sequence[RationalFunction], vector: Sequence[Expr]) -> Expr:
@@ -167,8 +189,7 @@ class BoundaryProblem:
 
     def _values(self, evaluator: Evaluator, sample: Sample, size: int) -> _Values:
         """Those of the y_j and p, for a sample whose weight is left out."""
-        members = [*((unit, False) for unit in _units(size)), ([ZERO] * size, True)]
-        problems = [self.solutions.member(sample.name, *member) for member in members]
+        problems = _members(self.solutions, sample.name, size)
         scale, path = factorial(sample.order), (self.solutions.point, sample.point)
         if not is_infinite(sample.point) and (path[0] == path[1] or simplified(path[1] - path[0]) == ZERO):
             return _Values([scale * each.coefficient(evaluator, sample.order) for each in problems])

@@ -98,13 +98,10 @@ class InitialValueProblem:
         self.coefficient(evaluator, max(self.given, default=0))  # This checks the given values.
         return [self.coefficient(evaluator, n) for n in places]
 
-    def is_series(self, evaluator: Evaluator, last: int) -> bool:
-        """Whether the Taylor coefficients up to this one exist."""
-        try:
-            self.coefficient(evaluator, last)
-        except InputError:
-            return False
-        return True
+    def obstruction(self, evaluator: Evaluator, n: int) -> Expr:
+        """Where the equation leaves c[n] free, what must be zero if no logarithm is to begin there."""
+        self.coefficient(evaluator, n - 1 if n else None)
+        return _value(self._balance(n)[2])
 
     def coefficient(self, evaluator: Evaluator, n: int | None) -> Expr:
         """The n-th Taylor coefficient; 0 for None."""
@@ -138,8 +135,8 @@ class InitialValueProblem:
         """The Taylor coefficient of f."""
         return {} if self.is_homogeneous else _form(constant_expr(self._source(power)))
 
-    def _next(self, evaluator: Evaluator, n: int) -> Form:
-        """Compare the lowest power in which c[n] can occur: weight * c[n] = rest."""
+    def _balance(self, n: int) -> tuple[int, Expr, Form]:
+        """The lowest power in which c[n] can occur, and there the two sides of weight * c[n] = rest."""
         power = n + min(j - k for k, j, _ in self._local)
         weights: dict[int, list[Expr]] = {}
         for k, j, b in self._local:
@@ -149,10 +146,16 @@ class InitialValueProblem:
         rest = _combined(
             [(ONE, self._right(power)), *((-add(*w), self._taylor[m]) for m, w in weights.items())]
         )
+        return power, weight, rest
+
+    def _next(self, evaluator: Evaluator, n: int) -> Form:
+        power, weight, rest = self._balance(n)
         given = _combined([(ONE / factorial(n), _form(self.given[n]))]) if n in self.given else None
-        if (n == 0 and any(map(self._right, range(power)))) or (weight == ZERO and _value(rest) != ZERO):
+        if n == 0 and any(map(self._right, range(power))):
             raise self._no_series()
         if weight == ZERO:
+            if not is_met(evaluator, _value(rest), f"the equation at {self.point}"):
+                raise self._no_series()
             if given is None:
                 raise InputError(
                     f'the initial value {self._name(n)} is missing. Add it to --ini, as in "{self._name(n)}=0".'
