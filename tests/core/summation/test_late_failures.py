@@ -1,11 +1,14 @@
 """Sums whose small values hide what happens where the top of a binomial is negative. The values are mpmath's."""
 
+from contextlib import suppress
 from fractions import Fraction
 
 import pytest
 from mpmath import binomial, fib, harmonic, mp
 
+from hpeval import PRecursive
 from hpeval.core.formulas.terms import value_at
+from hpeval.core.proving import prove
 from hpeval.core.summation import summation
 from hpeval.core.summation.dfinite.checks import holds_at_integers
 from hpeval.core.summation.result import Result
@@ -68,3 +71,24 @@ def test_a_series_that_ends_only_for_large_n_keeps_its_radius(term):
     for x, converges in ((Fraction(2), False), (Fraction(1, 2), True)):
         point = {"n": Fraction(0), "x": x, "y": Fraction(1, 2)}
         assert all(meets(condition, point) for condition in result.conditions) == converges
+
+
+@pytest.mark.parametrize(
+    ("text", "true"),
+    [
+        ("sum(binomial(3,k)+1/k,k,1,n)", lambda n: sum(binomial(3, k) + mp.one / k for k in range(1, n + 1))),
+        ("product(k+binomial(3,k),k,1,n)", lambda n: mp.fprod(k + binomial(3, k) for k in range(1, n + 1))),
+    ],
+)
+def test_a_term_that_is_rational_only_for_large_k(text, true):
+    terms = PRecursive.from_expression(text)
+    assert [float(terms[n]) for n in range(1, 9)] == pytest.approx([float(true(n)) for n in range(1, 9)])
+
+
+def test_a_late_factor_of_a_product_is_not_dropped():
+    with suppress(UnsupportedError):
+        assert not prove("product(1+binomial(0,k-40),k,1,n)*harmonic(n) = harmonic(n)").holds
+
+
+def test_harmonic_sums_over_one_range_do_not_share_their_conditions():
+    assert prove("sum(1/(k-1),k,2,n+1) + sum(1/k,k,1,n) = 2*harmonic(n)").holds

@@ -11,6 +11,7 @@ from collections.abc import Iterable
 
 from hpeval.core import progress
 from hpeval.core.errors import Divergent
+from hpeval.core.fields.field import RationalFunction
 from hpeval.core.fields.indices import MAX_EXPANSION, floor_part, steps
 from hpeval.core.formulas.assumptions import DerivativeInside
 from hpeval.core.formulas.symbolic.domain import Domain
@@ -21,7 +22,7 @@ from hpeval.core.formulas.symbolic.term import Term
 from hpeval.core.summation.dfinite.known_integrals import known_integral
 from hpeval.core.summation.dfinite.ranges import IntegralRange, Range, SumRange
 from hpeval.core.summation.dfinite.substitutions import is_composite, named_as, substituted
-from hpeval.core.summation.support import natural_bounds
+from hpeval.core.summation.support import Linear, least_value, natural_bounds
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import INFINITY, Call, Number, Symbol, call, free_symbols, substitute
 from hpeval.syntax.binders import is_infinite
@@ -89,12 +90,16 @@ class NestingRing(Ring):
         ends = [None if value is None else value - floor_part(value) for value in values]
         key = expr.args[1:] if expr.name == "integral" else (expr.name, *ends)
         if key not in self._ranges:
-            interval = (expr.args[2], expr.args[3]) if expr.name == "integral" else None
-            domain = Domain(self.context, self.domain, index, *ends, interval=interval)
-            domain.poles = {} if expr.name == "sum" else None
-            inner = NestingRing(domain, self.active | {index}, self.indices, self.depth + 1, self.generic)
+            inner = self._inner(expr, *ends)
             self._ranges[key] = (IntegralRange if expr.name == "integral" else SumRange)(self, inner, index)
         return self._ranges[key]
+
+    def _inner(self, expr: Call, first: Linear, last: Linear) -> NestingRing:
+        """A new ring for the term of a sum, product or integral."""
+        index, interval = str(expr.args[1]), (expr.args[2], expr.args[3]) if expr.name == "integral" else None
+        domain = Domain(self.context, self.domain, index, first, last, interval=interval)
+        domain.poles = {} if expr.name == "sum" else None
+        return NestingRing(domain, self.active | {index}, self.indices, self.depth + 1, self.generic)
 
     def bound_form(self, call: Call) -> Term:
         if (
@@ -137,13 +142,25 @@ class NestingRing(Ring):
         known = sum((self.context.call(atom) * w for atom, w in zip(span.atoms, weights)), self.context.zero)
         return (relation.boundary - known) * integer_power(self, self.context.scalar(last), -1)
 
+    def _rational_term(self, expr: Call) -> RationalFunction | None:
+        """The term, if it is a rational function on all of a finite range. k + binomial(3, k) is k only from 4 on."""
+        body, index, first, last = expr.args
+        if is_infinite(first) or is_infinite(last) or not self.range_of(expr).inner.convert(body).rational():
+            return None
+        ends = self.field(first), self.field(last)
+        inner = self._inner(expr, *ends)  # The ring of the range also has the conditions of other terms.
+        value = inner.convert(body).rational()
+        least = [least_value(form, str(index), *ends) for form in inner.domain.conditions]
+        if inner.domain.poles or any(form is None or self.domain.sign(form) <= 0 for form in least):
+            return None
+        for form in filter(None, least):
+            self.domain.require(form)
+        return value
+
     def _harmonic(self, span: Range, expr: Call) -> Term | None:
         """The finite sum of c/(k + a), for an integer a that keeps k + a positive."""
-        body, _, first, last = expr.args
-        value = span.inner.convert(body).rational()
-        if span.inner.domain.poles:
-            return None
-        if not value or is_infinite(first) or is_infinite(last) or not (1 / value).is_polynomial(span.index):
+        value, (first, last) = self._rational_term(expr), expr.args[2:]
+        if not value or not (1 / value).is_polynomial(span.index):
             return None
         low, *high = (1 / value).coefficients(span.index)
         if len(high) != 1 or not self.domain.is_integer(offset := low / high[0]):
@@ -164,7 +181,7 @@ class NestingRing(Ring):
             return self.opaque(expr)
         name, count = str(index), last - first + 1
         self.domain.require(self.field(count), is_length=True)
-        value = self.range_of(expr).inner.convert(body).rational()
+        value = self._rational_term(expr)
         content, parts = value.factor() if value else (0, [])
         if value and all(
             self.context.q_powers.get(name) not in f.symbols() and f.degree(name) < 2 for f, _ in parts
