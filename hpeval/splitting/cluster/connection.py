@@ -11,6 +11,7 @@ from concurrent.futures import CancelledError, wait
 from contextlib import contextmanager, suppress
 from typing import Any
 
+import dask
 from distributed import Client
 from distributed.comm import resolve_address
 
@@ -136,7 +137,8 @@ def workers_of(client: Client) -> dict[str, dict[str, Any]]:
 
 async def may_reach_workers(client: Client) -> bool:
     """Not if the client forbids it, nor through a tunnel, where the workers' addresses would name other machines."""
-    if client.direct_to_workers is False:
+    setting = dask.config.get("distributed.client.direct-to-workers", None)  # Dask 2025.4 does not read it.
+    if client.direct_to_workers is False or setting is False:
         return False
     own = (await client.scheduler.identity(n_workers=0))["address"]
     return bool(own == await asyncio.to_thread(resolve_address, client.scheduler.address))

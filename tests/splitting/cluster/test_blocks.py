@@ -89,7 +89,7 @@ def test_other_graphs_through_the_scheduler(cli, client, truncated, monkeypatch,
     assert result.stdout == truncated(oracle, 30_000) + "\n"
 
 
-@pytest.mark.parametrize("obstacle", [None, "forbidden", "tunnel", "firewall", "another worker"])
+@pytest.mark.parametrize("obstacle", [None, "forbidden", "setting", "tunnel", "firewall", "another worker"])
 def test_blocks_are_read_directly_only_from_a_worker_that_answers(client, monkeypatch, obstacle):
     async def blocked(pool, scheduler, home, name, **arguments):
         if scheduler is None and obstacle == "firewall":
@@ -104,8 +104,12 @@ def test_blocks_are_read_directly_only_from_a_worker_that_answers(client, monkey
     allowed, data = False if obstacle == "forbidden" else None, os.urandom(1000)
     with Client(client.scheduler.address, set_as_default=False, direct_to_workers=allowed) as other:
         space = ClusterSpace(other, Limits(*[2**20] * 4, 2), 2**20)
-        block = space.put(memoryview(data))
-        other.sync(space._try_directly, block)
+        # The client has not read this setting, as none does in the lowest declared Dask.
+        with dask.config.set(
+            {"distributed.client.direct-to-workers": False} if obstacle == "setting" else {}
+        ):
+            block = space.put(memoryview(data))
+            other.sync(space._try_directly, block)
         assert space.is_direct == (obstacle is None)
         with space.reading([(block, 0, 1000)]) as read:
             read(buffer := memoryview(bytearray(1000)))
