@@ -33,7 +33,7 @@ T = TypeVar("T")
 
 _PRIORITY = 100  # Over whole tasks, since a job that waits holds up its round.
 _READS_AHEAD = 4
-_DIRECT_SECONDS = 5  # In which a worker must answer, or it counts as out of reach.
+_ANSWER_SECONDS = 5  # In which a worker must answer, or it counts as out of reach.
 
 
 class ClusterSpace(Space):
@@ -67,7 +67,7 @@ class ClusterSpace(Space):
         with suppress(Exception):
             if await may_reach_workers(self.client):
                 asking = request(self.client.rpc, None, block.home, READ, ranges=[(block.key, 0, 1)])
-                if await asyncio.wait_for(asking, _DIRECT_SECONDS):
+                if await asyncio.wait_for(asking, _ANSWER_SECONDS):
                     self._reached.add(block.home)
 
     @property
@@ -154,9 +154,12 @@ class ClusterSpace(Space):
         )
 
     async def _drop_all(self) -> None:
-        """On every worker, since a job that was given up may have left blocks that nobody has heard of."""
+        """On every worker, since a job that was given up may have left blocks that nobody has heard of.
+
+        A worker that is slow to answer still gets the request, and one that has died must not hold up the next attempt.
+        """
         with suppress(Exception):
-            await self.client.run(drop_space, self.name, on_error="ignore")
+            await asyncio.wait_for(self.client.run(drop_space, self.name, on_error="ignore"), _ANSWER_SECONDS)
 
     @property
     def _route(self) -> tuple[Any, Any]:

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 
 import dask
@@ -308,4 +309,19 @@ def test_a_late_job_leaves_nothing_on_a_worker_that_has_had_no_blocks(client):
     job = pickle.dumps((client_blocks._put, (b"late",)))
     with pytest.raises(BlocksLost):
         client.submit(run_job, build(), space.lease(), job).result()
+    assert blocks_held(client) == 0
+
+
+def test_closing_a_space_does_not_wait_for_a_silent_worker(client, monkeypatch):
+    """Nor for one that has just died, which the scheduler goes on calling for half a minute."""
+    monkeypatch.setattr(client_blocks, "_ANSWER_SECONDS", 0.5)
+    space = ClusterSpace(client, Limits(*[2**20] * 4, 2), 2**20)
+    block = space.put(memoryview(b"held"))
+    silent = next(pid for home, pid in client.run(os.getpid).items() if home != block.home)
+    with ThreadPoolExecutor(1) as thread:
+        os.kill(silent, signal.SIGSTOP)
+        try:
+            thread.submit(space.close).result(20)
+        finally:
+            os.kill(silent, signal.SIGCONT)
     assert blocks_held(client) == 0
