@@ -15,7 +15,6 @@ from hpeval.core.fields.field import RationalFunction, rational, symbols_of
 from hpeval.core.fields.polynomials import common_denominator, leading, remainder, symbol, trace_modulo
 from hpeval.core.fields.radicals import radical_nullspace, radicals_in, reduced
 from hpeval.core.formulas.conditions import Condition
-from hpeval.core.formulas.regions.atoms import parts
 from hpeval.core.formulas.regions.given import given
 from hpeval.core.formulas.regions.intervals import bounds
 from hpeval.core.formulas.regions.ranges import reach
@@ -27,7 +26,7 @@ from hpeval.core.holonomic.formulas import differential_equation_of
 from hpeval.core.holonomic.solutions import iterated
 from hpeval.core.holonomic.solutions.iterated import Sum, Term
 from hpeval.core.holonomic.solutions.iterated_formulas import Writer, ordinary_point, orientation
-from hpeval.core.holonomic.solutions.validity import not_zero_function, parameters_of, separation
+from hpeval.core.holonomic.solutions.validity import is_linear, not_zero_function, parameters_of, separation
 from hpeval.core.operators.algebra import operator_from
 from hpeval.core.operators.division import with_reduced_roots
 from hpeval.core.operators.operator import Operator
@@ -38,7 +37,6 @@ from hpeval.core.solving.formal_fields import S
 from hpeval.core.solving.indicial import EXPONENT, indicial_of
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import (
-    CONSTANTS,
     IMAGINARY_UNIT,
     PI,
     ZERO,
@@ -294,13 +292,10 @@ def before_branch_points(formula: Expr, x: str, start: Expr) -> list[Condition] 
     formula = _without_rootof(formula)
     with suppress(Unknown):
         singular = singular_set([formula], (), [x], (), {}, {})
+        if not bounds(start, {}):  # On the straight line from it, z/z(start) meets no cut if z is linear.
+            return [] if all(is_linear(found.argument, x) for found in branchings(formula, ())) else None
         if not singular.polynomials:
             return []
-        if not bounds(start, {}):  # On the straight line from it, z/z(start) meets no cut if z is linear.
-            rates = (
-                part.derivative(x) for found in branchings(formula, ()) for part in parts(found.argument)
-            )
-            return None if any(rate.symbols() - CONSTANTS for rate in rates) else []
         if region := reach(singular, x, start, (), given()):
             return region.conditions
     return None

@@ -165,7 +165,9 @@ class Writer:
             found.others.append(expanded(part))
         for prime, top in numerators.items():
             slope, zeros = prime.derivative(x), roots(prime, x) if prime.degree(x) == 2 else None
-            if zeros and "i" not in zeros[0].symbols():
+            # From a start that is not real, only the logarithm of a linear factor is sure to keep its branch.
+            is_split = "i" in self._start.symbols() and top.degree(x) == 1
+            if zeros and (is_split or "i" not in zeros[0].symbols()):
                 for zero in zeros:
                     found.logarithms[self._base(symbol(x) - zero)] = reduced(
                         (top / slope).substitute({x: zero})

@@ -17,7 +17,7 @@ from hpeval.core.fields.polynomials import common_denominator, primitive, produc
 from hpeval.core.fields.radicals import radicals_in, reduced
 from hpeval.core.formulas.conditions import INTEGER, Condition, compared
 from hpeval.core.formulas.functions.conventions import INTEGER_LETTERS
-from hpeval.core.formulas.regions.atoms import formula_of, parts, resultant
+from hpeval.core.formulas.regions.atoms import formula_of, is_rational_in, parts, resultant
 from hpeval.core.formulas.regions.inequalities import is_impossible
 from hpeval.core.formulas.regions.intervals import Interval
 from hpeval.core.formulas.regions.singularities import branchings
@@ -28,7 +28,6 @@ from hpeval.core.solving.petkovsek import BASE, Hypergeometric, find_solutions
 from hpeval.core.solving.polynomial import without_constant
 from hpeval.errors import InputError
 from hpeval.syntax import (
-    CONSTANTS,
     ZERO,
     Call,
     Expr,
@@ -183,6 +182,16 @@ def _first_agreement(difference: Expr, n: str, crossings: list[fmpq]) -> int:
     return start
 
 
+def is_linear(z: Expr, x: str) -> bool:
+    """Whether it is a x + b for real x, with a and b free of x.
+
+    >>> from hpeval.syntax import parse
+    >>> is_linear(parse("i*x + sqrt(2)"), "x"), is_linear(parse("exp(i*x)"), "x")
+    (True, False)
+    """
+    return all(is_rational_in(part, x) and x not in part.derivative(x).symbols() for part in parts(z))
+
+
 def keeping_branch(rhs: Expr, x: str, start: Expr) -> list[Condition] | None:
     """Where the right side, continued on a straight line from a start that is not real, has its principal value.
 
@@ -192,7 +201,7 @@ def keeping_branch(rhs: Expr, x: str, start: Expr) -> list[Condition] | None:
     for branching in branchings(rhs, ()):
         z = branching.argument
         for segment in branching.cut.segments if x in free_symbols(z) else ():
-            if any(part.derivative(x).symbols() - CONSTANTS for part in parts(z)):
+            if not is_linear(z, x):
                 return None
             ways = _ways_past(segment, z, substitute(z, {x: start}))
             possible = [way for way in ways if not is_impossible(way)]

@@ -1,6 +1,8 @@
 """A basis says where it is one. The expected conditions are worked out by hand."""
 
+import mpmath
 import pytest
+import sympy
 
 from hpeval.core import OreAlgebra
 from hpeval.core.holonomic.solutions.basis import solve_equation
@@ -99,3 +101,21 @@ def test_a_complex_start_keeps_the_branch_of_the_right_side(side, start, conditi
     result = solve_initial_value(f"y' = {side}", f"y({start}) = 0")
     assert result.closed_form is not None
     assert list(map(str, result.conditions)) == conditions
+
+
+@pytest.mark.parametrize("rate", ["x/(x^2+1)", "(x+1)/(x^2+3)", "i/(x^2+1)", "1/(2*x+2*i)"])
+@pytest.mark.parametrize("start", ["3*i", "i/3", "1+4*i"])
+def test_a_complex_start_is_continued_along_the_straight_line(rate, start):
+    """From above i, sqrt(x^2 + 1) comes to the two halves of the real axis with opposite signs."""
+    result = solve_initial_value(f"y' = {rate}*y", f"y({start}) = 1")
+    assert not result.conditions
+    slope, first, formula = (sympy.sympify(str(t), {"i": sympy.I}) for t in (rate, start, result.closed_form))
+    for end in (-5, 3):
+        path = [complex(first + (end - first) * k / 12) for k in range(13)]
+        expected = mpmath.exp(mpmath.quad(sympy.lambdify("x", slope, "mpmath"), path))
+        assert abs(complex(formula.subs("x", end)) - expected) < 1e-9
+
+
+@pytest.mark.parametrize(("text", "start"), [("y' = x^3*y/(x^4+1)", "3*i"), ("y' = log(exp(i*x))", "i")])
+def test_no_branch_is_claimed_for_an_argument_that_moves_on_a_curve(text, start):
+    assert solve_initial_value(text, f"y({start}) = 1").closed_form is None
