@@ -207,7 +207,7 @@ class NestingRing(Ring):
         return result
 
     def leibniz(self, expr: Call, name: str) -> tuple[Call, Term]:
-        """The derivative of a normalised sum or integral: that of its term, and what moving bounds add."""
+        """The derivative of a normalised sum or integral: that of its term, and what its ends add."""
         body, index, first, last = expr.args
         span, moving = self.range_of(expr), self.context.zero
         term = span.inner.convert(body)
@@ -221,7 +221,10 @@ class NestingRing(Ring):
         ):
             sentence = f"derivatives in {{}} may be taken inside the {expr.name} over {{}}"
             self.domain.assume(DerivativeInside(sentence, Symbol(name), index))
-        return call(expr.name, as_formula(span.inner.derivative(term, name)), index, first, last), moving
+        inside = call(expr.name, as_formula(span.inner.derivative(term, name)), index, first, last)
+        return inside, moving + span.missed_at_ends(expr, inside, name) if isinstance(
+            span, SumRange
+        ) else moving
 
     def bound_derivative(self, call: Call, name: str) -> Term:
         if call.name == "product":

@@ -258,6 +258,21 @@ class SumRange(Range):
             Crossings(self.outer, self.inner, left, certificate, *cuts).settle()
         return total
 
+    def missed_at_ends(self, call: Call, inside: Call, name: str) -> Term:
+        """The derivative of a sum, less the sum `inside` of that of its normal form, which may fail near the ends."""
+        total = zero = self.outer.context.zero
+        for side, end in zip((1, -1), call.args[2:]):
+            if is_infinite(end):
+                continue
+            bound = self.outer.rational(end, "a bound")
+            cut = self._cut(side, [bound], zero, list(self.inner.domain.conditions))[0]
+            for place in (bound + side * step for step in range(floor_part(side * (cut - bound)))):
+                true = self.outer.derivative(self._term_at(call.args[0], place), name)
+                total += (missed := true - self._term_at(inside.args[0], place))
+                if missed and not is_infinite(other := call.args[2 + (side > 0)]):
+                    self.outer.domain.require(side * (self.outer.rational(other, "a bound") - cut) + 1)
+        return total
+
     def _term_at(self, term: Expr, place: RationalFunction) -> Term:
         return self.outer.convert(substitute(term, {self.index: place.to_expr()}))
 

@@ -394,3 +394,17 @@ def test_a_formula_for_generic_values_that_fails_at_integers_is_refused(term, fi
 def test_the_values_at_zero_count_the_order_of_a_root(term, first, values):
     found = summed(term, f"k={first}..oo", "x").initial_values
     assert [Fraction(str(value)) for _, value in found] == values
+
+
+@pytest.mark.parametrize(
+    ("term", "function"),
+    [
+        ("x^k/k! + binomial(0,k-40)*x^k", "exp(x) + x^40"),
+        ("x^k/k!*(1 + binomial(1,k-12))", "exp(x) + x^12/factorial(12) + x^13/factorial(13)"),
+        ("x^k*(harmonic(k) + binomial(1,k-12))", "-log(1-x)/(1-x) + x^12 + x^13"),
+    ],
+)
+def test_a_derivative_keeps_the_terms_that_differ_from_the_later_ones(term, function):
+    result = summed(term, "k=0..oo", "x")
+    left = sum(read(c) * read(function).diff(X, j) for j, c in enumerate(result.coefficients))
+    assert sympy.simplify(left - read(result.rhs)) == 0
