@@ -9,7 +9,7 @@ from mpmath import binomial, fib, harmonic, mp
 from hpeval import PRecursive
 from hpeval.core.formulas.terms import value_at
 from hpeval.core.proving import prove
-from hpeval.core.summation import summation
+from hpeval.core.summation import definite_integral, summation
 from hpeval.core.summation.dfinite.checks import holds_at_integers
 from hpeval.core.summation.result import Result
 from hpeval.errors import UnsupportedError
@@ -92,3 +92,10 @@ def test_a_late_factor_of_a_product_is_not_dropped():
 
 def test_harmonic_sums_over_one_range_do_not_share_their_conditions():
     assert prove("sum(1/(k-1),k,2,n+1) + sum(1/k,k,1,n) = 2*harmonic(n)").holds
+
+
+def test_a_known_integral_keeps_the_conditions_of_its_integrand():
+    result = definite_integral("t + binomial(3,m)*t", "t", 0, 1, "n", "integer(m)")
+    allowed = [m for m in range(9) if all(meets(c, {"m": Fraction(m)}) for c in result.conditions)]
+    assert allowed
+    assert all(float(str(2 * value_at(result.closed_form, {"m": m}))) == 1 + binomial(3, m) for m in allowed)

@@ -124,6 +124,7 @@ class Range(ABC):
 class IntegralRange(Range):
     def check(self, call: Call) -> None:
         term = self.inner.convert(call.args[0])
+        self._pass_conditions_out()
         is_known = check_inside(self.outer, self.inner, call)
         for end in self.ends(call):
             if not (is_known and self.is_analytic_at(call.args[0], end.point)):
@@ -176,9 +177,12 @@ class IntegralRange(Range):
 
     def _boundary(self, calls: Sequence[Call], weights: list[RationalFunction], certificate: Term) -> Term:
         first, last = self.ends(calls[0])
+        self._pass_conditions_out()
+        return last.limit(certificate, in_the_mean=True) - first.limit(certificate, in_the_mean=True)
+
+    def _pass_conditions_out(self) -> None:
         for form in self.inner.domain.conditions:
             self.outer.domain.require(form)
-        return last.limit(certificate, in_the_mean=True) - first.limit(certificate, in_the_mean=True)
 
 
 class SumRange(Range):
