@@ -5,7 +5,7 @@ values, which are identities in fewer symbols. A constant is zero if it reduces 
 rational function of independent symbols or if a ball around it says so.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -34,6 +34,7 @@ from hpeval.core.formulas.rounding import has_fractional_bound, is_rounded
 from hpeval.core.formulas.symbols import is_decisive
 from hpeval.core.proving.cells import decide_on_cells
 from hpeval.core.proving.claim import Claim, counter_of
+from hpeval.core.proving.degeneracy import possible_zeros
 from hpeval.core.proving.gammas import by_gamma_relations
 from hpeval.core.proving.kinks import decide_in_pieces
 from hpeval.core.proving.points import allowed, decide_constant, refute_rational, refuted
@@ -170,7 +171,7 @@ def _without_induction(claim: Claim, variable: str | None) -> Proof:
     return decide_on_cells(claim, variable or min(claim.symbols, key=preference), decide)
 
 
-def _instances(claim: Claim, n: str, indices: range) -> Iterator[tuple[int, Proof | None]]:
+def _instances(claim: Claim, n: str, indices: Iterable[int]) -> Iterator[tuple[int, Proof | None]]:
     """None where a side is undefined."""
     for j in indices:
         try:
@@ -233,16 +234,14 @@ def _by_induction(claim: Claim, n: str, first: int) -> Proof:
     stop, start = max(found.stop, first + found.stop - found.start), first
     for j, proof in _instances(claim, n, range(first, min(stop, MAX_CHECKED_INDEX))):
         if proof is None and j >= found.start:
-            raise InputError(f"a side is undefined at {n} = {j}. Start later, with --from.")
+            raise _undefined(n, j)
         if proof is not None and not proof.holds:
             return proof
         start = j + 1 if proof is None else start
-    if stop > MAX_CHECKED_INDEX:
-        raise UnsupportedError(
-            f"the proof needs the values up to {n} = {stop - 1:,}, past the limit of {MAX_CHECKED_INDEX:,}."
-        )
-    if refutation := _past_singularities(claim, n, found, range(start, stop)):
-        return refutation
+    _check_reach(n, stop)
+    for passing in (_past_singularities, _past_relations):
+        if refutation := passing(claim, n, found, range(start, stop)):
+            return refutation
     needs = _continuity(closed, n, found.general)
     if is_impossible([*naturals(claim.counters), *needs]):
         raise UnsupportedError(
@@ -299,7 +298,7 @@ def _past_singularities(claim: Claim, n: str, found: Induction, checked: range) 
     if not order or not others:
         return None
     has_jumps = any(integer_jumps(piece, others | {n}, claim.symbols - {n}) for piece in found.general)
-    if not has_jumps and not any(claim.exact(claim.at({n: j}).difference) for j in checked):
+    if not has_jumps and _agree_exactly(claim, n, checked):
         return None
     for prime, _ in found.divisor.factor()[1] if found.divisor else ():
         if (
@@ -320,6 +319,40 @@ def _past_singularities(claim: Claim, n: str, found: Induction, checked: range) 
             f"the induction does not get past {prime} = 0. Put numbers in place of {', '.join(sorted(others))}."
         )
     return None
+
+
+def _past_relations(claim: Claim, n: str, found: Induction, checked: range) -> Proof | None:
+    """The values that the recurrence leaves open where a relation among its symbols makes its divisor vanish."""
+    order, factors = found.stop - found.start, found.divisor.factor()[1] if found.divisor else []
+    primes = [prime for prime, _ in factors if not is_decisive(prime)]
+    if not order or not primes or _agree_exactly(claim, n, checked):
+        return None
+    places = sorted({j + order for prime in primes for j in possible_zeros(claim, prime, n)})
+    for j, proof in _instances(claim, n, (j for j in places if checked.stop <= j < MAX_CHECKED_INDEX)):
+        if proof is None:
+            raise _undefined(n, j)
+        if not proof.holds:
+            return proof
+    _check_reach(n, max(places, default=0) + 1)
+    return None
+
+
+def _agree_exactly(claim: Claim, n: str, indices: range) -> bool:
+    """Whether the sides do so with all other symbols taken for independent ones."""
+    with suppress(NotHypergeometric, Undefined):
+        return not any(claim.exact(claim.at({n: j}).difference) for j in indices)
+    return False
+
+
+def _undefined(n: str, index: int) -> InputError:
+    return InputError(f"a side is undefined at {n} = {index}. Start later, with --from.")
+
+
+def _check_reach(n: str, stop: int) -> None:
+    if stop > MAX_CHECKED_INDEX:
+        raise UnsupportedError(
+            f"the proof needs the values up to {n} = {stop - 1:,}, past the limit of {MAX_CHECKED_INDEX:,}."
+        )
 
 
 def _needs_integers(result: Result) -> bool:

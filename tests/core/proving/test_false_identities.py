@@ -124,3 +124,22 @@ def test_a_proof_in_a_real_variable_does_not_claim_negative_indices_of_a_residue
     identity = "x*floor(n/2)*binomial(n,n) = x*floor(n/2)"
     assert gap(identity, {"n": Fraction(-1), "x": Fraction(1)}) > 1e-3
     assert prove(identity, "x", -4).valid_from == 0
+
+
+@pytest.mark.parametrize(
+    ("identity", "assume"),
+    [
+        ("binomial(n, 8 + 4*atan(1/2) + 4*atan(1/3) - pi) = 0", None),
+        ("binomial(n, 8 + log(x*y) - log(x) - log(y)) = 0", "x > 0, y > 0"),
+        ("1/gamma(n - 7 + sqrt(x^2) + x) = 0", "x < 0"),
+    ],
+)
+def test_an_induction_stops_where_a_relation_makes_its_leading_coefficient_vanish(identity, assume):
+    """The left side is 0 for n < 8, and 1 at n = 8."""
+    proof = prove(identity, assume=assume)
+    assert not proof.holds and str(dict(proof.counterexample)["n"]) == "8"
+
+
+@pytest.mark.parametrize("start", ["log(2)", "sqrt(x)", "tan(x)"])
+def test_an_induction_passes_a_leading_coefficient_that_no_relation_makes_vanish(start):
+    assert prove(f"(sin(x)^2 + cos(x)^2)/pochhammer({start},n) = 1/pochhammer({start},n)").holds
