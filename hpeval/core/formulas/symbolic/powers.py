@@ -118,12 +118,15 @@ def _power_of_zero(ring: Ring, exponent: RationalFunction) -> Term:
 
 def _simple_power(ring: Ring, base: RationalFunction, exponent: RationalFunction) -> Term:
     """In base^(k*a), with k an integer variable, the constant base^a must be in the field to be shifted."""
-    context, result = ring.context, ring.context.one
+    context, domain, result = ring.context, ring.domain, ring.context.one
     if abs(floor_part(exponent)) > 100 * MAX_EXPANSION:
         raise UnsupportedError(f"the exponent {exponent.to_expr()} is too large. Write a letter for it.")
     for part in summands(exponent):
         if (rate := _rate(ring, base, part)) is not None:
             unit = context.constant(context.to_expr(base) ** context.to_expr(rate))
+            # Only in a finite sum: the methods that an infinite one falls back on find more closed forms.
+            if domain.first is not None and domain.last is not None:
+                context.add_unit(unit, base, rate)
             result, exponent = result * context.power(unit, part / rate), exponent - part
     return result * context.power(base, exponent)
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from hpeval.core.fields.field import Field, RationalFunction
-from hpeval.core.fields.indices import floor_part, is_integer_valued, slope
+from hpeval.core.fields.indices import floor_part, is_integer_valued, slope, summands
 from hpeval.core.fields.vectors import accumulate
 from hpeval.errors import UnsupportedError
 from hpeval.syntax import (
@@ -78,6 +78,8 @@ class Context:
         self.field, self.integers, self.q, self.q_powers = field, frozenset(integers), q, q_powers
         self.is_meromorphic = is_meromorphic
         self.constants: dict[Expr, str] = {}
+        # For a constant base^rate of the field: the atom of its base, and the rate.
+        self._units: dict[RationalFunction, tuple[Atom, RationalFunction]] = {}
         self._anchors: dict[tuple[str, RationalFunction], list[int]] = {}
         self._atoms: dict[tuple[Expr, bool], Atom] = {}
         self.zero, self.one = Term(self, {}), self.scalar(1)
@@ -117,6 +119,10 @@ class Context:
             self.constants[expr] = SPARE_CONSTANTS[len(self.constants)]
         return self.field.gen(self.constants[expr])
 
+    def add_unit(self, unit: RationalFunction, base: RationalFunction, rate: RationalFunction) -> None:
+        """Record that a constant u is base^rate. Beside u^k, base^rate is then the coefficient u, as a shift needs."""
+        self._units[unit] = self._atom(self.to_expr(base), base, None), rate
+
     def to_expr(self, value: RationalFunction) -> Expr:
         meanings = {name: expr for expr, name in self.constants.items()}
         if self.q is not None:
@@ -143,7 +149,20 @@ class Context:
                     factor = whole * factor
             if exponent:
                 exponents[atom] = exponent
+        if self._units:
+            factor = self._take_units(exponents) * factor
         return factor, tuple(sorted(exponents.items(), key=lambda pair: pair[0].serial))
+
+    def _take_units(self, exponents: dict[Atom, Any]) -> RationalFunction:
+        """Take the integer powers of each unit out of the power of its base, and return their product."""
+        factor = self.field(1)
+        for unit, (atom, rate) in self._units.items():
+            if atom in exponents and any(other.base == unit for other in exponents):
+                times = sum(floor_part(part / rate) for part in summands(exponents[atom]))
+                factor *= unit**times
+                if rest := exponents.pop(atom) - times * rate:
+                    exponents[atom] = rest
+        return factor
 
     def _atom(self, expr: Expr, base: RationalFunction | None, argument: RationalFunction | None) -> Atom:
         key = expr, base is None

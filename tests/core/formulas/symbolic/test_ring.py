@@ -4,6 +4,7 @@ from flint import acb, fmpq
 from hpeval.bigint.arb import arb_precision
 from hpeval.core.errors import Undefined
 from hpeval.core.formulas.symbolic.printing import as_formula, to_grammar
+from hpeval.core.summation import summation
 from hpeval.core.summation.dfinite.setting import ring_for
 from hpeval.core.summation.limits.numeric import approximate
 from hpeval.errors import UnsupportedError
@@ -114,3 +115,16 @@ def test_a_pochhammer_symbol_of_negative_length_has_poles(start):
             ring.convert(expr)
     else:
         assert ring.convert(expr) == ring.convert(parse(f"1/{(start - 1) * (start - 2)}"))
+
+
+@pytest.mark.parametrize(
+    "term", ["2^(a*k)*fibonacci(k)", "cosh(a*k)", "exp(-a*(k+1))*sin(k)", "(-x)^(a*k/2)*chebyshevt(k,b)"]
+)
+def test_a_finite_sum_may_have_a_parameter_in_an_exponent(term):
+    direct = sum(value(parse(term), k=k) for k in range(POINT["n"] + 1))
+    assert is_close(value(summation(term, "k", 0, "n").closed_form), direct)
+
+
+def test_such_a_series_still_telescopes():
+    term = "exp(-pi*(k+1))*harmonic(k+1) - exp(-pi*k)*harmonic(k)"
+    assert is_close(value(summation(term, "k", 1, "oo").closed_form), value(parse("-exp(-pi)")))
