@@ -31,6 +31,7 @@ from hpeval.syntax import (
     Number,
     Symbol,
     call,
+    calls_in,
     free_symbols,
     free_variables,
     has_call,
@@ -199,7 +200,12 @@ def _rounded(given: Sum, variable: str, is_sequence: bool) -> Result | None:
 
     if given.first is not None and given.last is None:
         with suppress(NeedsClasses):
-            return grouped_series(given, variable, summed)
+            found = grouped_series(given, variable, summed)
+            if found.differential and variable in free_symbols(*calls_in(given.term, "floor")):
+                raise UnsupportedError(
+                    f"a floor depends on the real variable {variable}. Put a number in its place."
+                )
+            return found
     return rounded_sum(given, variable) if is_sequence else None
 
 

@@ -129,3 +129,13 @@ def test_refusals(term, last):
 def test_identities(identity, counterexample):
     proof = prove(identity)
     assert (proof.holds, proof.to_json()["counterexample"]) == (counterexample is None, counterexample)
+
+
+def test_the_floor_of_a_real_variable_is_not_that_variable():
+    point = {"x": Fraction(-5, 2)}
+    assert mp.almosteq(
+        value(summation("floor(x)*x^k/k!", "k", 0, "oo").closed_form, point), -3 * mp.exp(-2.5)
+    )
+    assert value(summation("floor(x)*((k+1)^x-(k+2)^x)", "k", 0, "oo").closed_form, point) == -3
+    with pytest.raises(UnsupportedError, match="real variable"):
+        summation("floor(x+k)/2^k", "k", 0, "oo")
