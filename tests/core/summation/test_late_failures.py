@@ -99,3 +99,9 @@ def test_a_known_integral_keeps_the_conditions_of_its_integrand():
     allowed = [m for m in range(9) if all(meets(c, {"m": Fraction(m)}) for c in result.conditions)]
     assert allowed
     assert all(float(str(2 * value_at(result.closed_form, {"m": m}))) == 1 + binomial(3, m) for m in allowed)
+
+
+def test_an_inner_sum_is_not_expanded_by_the_form_of_its_later_terms():
+    """The integrand falls as 1/t^2, so it must not be said to diverge."""
+    with pytest.raises(UnsupportedError):
+        definite_integral("diff(sum((1+binomial(0,j-12))*harmonic(j)*(t/(t+1))^j,j,0,n),t,1)", "t", 0, "oo")

@@ -24,6 +24,7 @@ from hpeval.core.formulas.symbolic.printing import as_formula
 from hpeval.core.formulas.symbolic.ring import Ring
 from hpeval.core.formulas.symbolic.term import FORMAL, Term
 from hpeval.core.summation.limits.expansion import Expansion, Scale, Unbounded, leading
+from hpeval.core.summation.support import least_value
 from hpeval.errors import HpevalError, UnsupportedError
 from hpeval.syntax import (
     IMAGINARY_UNIT,
@@ -162,6 +163,12 @@ class Expander:
         ).expand(term)
         if any(s.growth or s.phase or str(index) in s.exponent.symbols() for s in inner.parts):
             raise NoExpansion
+        for form in domain.conditions:  # The term may have another form at some indices.
+            if (least := least_value(form, k, domain.first, domain.last)) is None or ring.domain.sign(
+                least
+            ) <= 0:
+                raise NoExpansion
+            ring.domain.require(least)
         if not is_elementary(expr):
             self.ring.domain.assume(limit_inside(self.name, expr))
         if self.depth == 1:
