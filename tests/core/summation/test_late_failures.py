@@ -105,3 +105,12 @@ def test_an_inner_sum_is_not_expanded_by_the_form_of_its_later_terms():
     """The integrand falls as 1/t^2, so it must not be said to diverge."""
     with pytest.raises(UnsupportedError):
         definite_integral("diff(sum((1+binomial(0,j-12))*harmonic(j)*(t/(t+1))^j,j,0,n),t,1)", "t", 0, "oo")
+
+
+@pytest.mark.parametrize(("term", "first", "last"), [("harmonic(k)", 0, "n-m"), ("harmonic(n-k)", "m", "n")])
+def test_a_formula_need_not_be_defined_where_its_conditions_fail(term, first, last):
+    result, point = summation(term, "k", first, last), {"n": 7, "m": 3}
+    assert all(meets(c, {name: Fraction(j) for name, j in point.items()}) for c in result.conditions)
+    assert float(Fraction(str(value_at(result.closed_form, point)))) == pytest.approx(
+        sum(map(harmonic, range(5)))
+    )
