@@ -20,7 +20,7 @@ from hpeval.core.fields.polynomials import (
     symbol,
     valuation,
 )
-from hpeval.core.fields.radicals import related_symbols
+from hpeval.core.fields.radicals import looks_zero, related_symbols
 from hpeval.core.operators.morphisms import rewritten
 from hpeval.core.operators.operator import Operator
 from hpeval.core.solving.factoring.curvature import possible_orders
@@ -73,6 +73,10 @@ def plain_form(operator: Operator) -> Operator:
     if operator.kind not in ("D", "T", "S", "F"):
         raise UnsupportedError(
             f"operators in {operator.algebra.generator.name} cannot be factored. Use a derivative or a shift."
+        )
+    if looks_zero(top := operator.leading_coefficient().numer()):
+        raise UnsupportedError(
+            f"cannot decide whether {brief(top)} is zero. Write these constants in one form."
         )
     return rewritten(operator, ("D" if operator.kind in "DT" else "S") + operator.variable).normalize()
 

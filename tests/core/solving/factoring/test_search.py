@@ -3,6 +3,7 @@ from math import prod
 
 import pytest
 
+import hpeval
 from hpeval.core import OreAlgebra, scalar_equation
 from hpeval.core.solving.factoring import search
 from hpeval.errors import InputError, UnsupportedError
@@ -215,3 +216,12 @@ def test_named_constants_are_no_parameters(text):
 def test_a_power_of_a_recurrence_gives_its_root(text):
     root = OreAlgebra("Sn")(text)
     assert (root**6).factor() == [root] * 6
+
+
+@pytest.mark.parametrize(
+    "text", ["(sin(2)^2 + cos(2)^2 - 1)*Dx + 1", "(cosh(a)^2 - sinh(a)^2 - 1)*u(n+2) + u(n+1) = 0"]
+)
+def test_an_operator_whose_order_is_in_doubt_is_not_called_irreducible(text):
+    with pytest.raises(UnsupportedError, match="cannot decide"):
+        hpeval.factor(text)
+    assert hpeval.factor(text.replace("- 1)", "+ x)")).factors
