@@ -2,7 +2,7 @@
 
 import re
 
-from hpeval.core.fields.field import rational
+from hpeval.core.fields.field import NotRational, rational
 from hpeval.core.fields.polynomials import symbol
 from hpeval.core.holonomic.reading.pasted import split_definition
 from hpeval.core.operators.algebra import OreAlgebra
@@ -31,7 +31,13 @@ def read_q_recurrence(text: str) -> tuple[Operator, Expr] | None:
     lowest = min(orders.values())
 
     marked = replace_parts(expr, {node: Symbol(f"_u{order - lowest}") for node, order in orders.items()})
-    whole = rational(marked).substitute({x: symbol(x) / symbol("q") ** lowest})
+    try:
+        whole = rational(marked).substitute({x: symbol(x) / symbol("q") ** lowest})
+    except NotRational:
+        raise NotRational(
+            f"a q-recurrence must be linear in {equation.unknown}, and rational in {x}, q and its other letters. "
+            "Write a letter for each other constant."
+        ) from None
     marks = [f"_u{j}" for j in range(max(orders.values()) - lowest + 1)]
     coefficients = [whole.derivative(mark) for mark in marks]
     if any(c.symbols().intersection(marks) for c in coefficients):

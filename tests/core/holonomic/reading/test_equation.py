@@ -4,6 +4,7 @@ import pytest
 
 from hpeval.core.holonomic.reading.equation import read_equation
 from hpeval.core.holonomic.reading.initial import read_initial
+from hpeval.core.holonomic.reading.q_recurrence import read_q_recurrence
 from hpeval.errors import InputError, UnsupportedError
 
 
@@ -68,3 +69,9 @@ def test_spellings_of_initial_values(ini):
 def test_bad_initial_values(ini, message):
     with pytest.raises(InputError, match=message):
         read_initial(ini, read_equation("y'' = y"))
+
+
+@pytest.mark.parametrize("text", ["f(q*x) = sqrt(2)*f(x)", "f(q*x) = f(x) + 2^x", "f(q*x) = exp(f(x))"])
+def test_a_q_recurrence_that_is_not_rational_is_refused_in_its_own_letters(text):
+    with pytest.raises(InputError, match="linear in f, and rational in x"):
+        read_q_recurrence(text)
