@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from hpeval.core.fields.field import RationalFunction, rational
-from hpeval.core.fields.linear import dot, identity, nullspace, solve
+from hpeval.core.fields.linear import dot, gauss_jordan, identity, nullspace
 from hpeval.core.fields.polynomials import common_denominator
-from hpeval.core.fields.radicals import radicals_in, reduced
+from hpeval.core.fields.radicals import reduced
 from hpeval.core.formulas.constants import exact, is_zero, plain
 from hpeval.core.holonomic.reading.equation import LinearEquation, linear_parts, rational_in
 from hpeval.core.holonomic.reading.pasted import clauses, is_value, tidied
@@ -172,17 +172,8 @@ class SystemSeries:
 
 def _solved(left: Rows, right: Rows) -> Rows | None:
     """X with left X = right; None if `left` is singular."""
-    if nullspace(left):
-        return None
-    if radicals_in(*(entry for row in left for entry in row)):
-        # `nullspace` took them for parameters. If they make the determinant zero, the inverse divides by zero.
-        try:
-            for unit in identity(len(left)):
-                for entry in solve(left, unit) or ():
-                    reduced(entry)
-        except ZeroDivisionError:
-            return None
-    return [list(row) for row in zip(*(solve(left, column) or () for column in zip(*right)))]
+    found = gauss_jordan(([*first, *second] for first, second in zip(left, right)), reduced)
+    return None if found is None else found[1]
 
 
 def is_system(text: object) -> bool:
@@ -270,7 +261,7 @@ def _system(
             f'the system cannot be solved for the highest derivatives of its unknowns. Write it as in "{_EXAMPLE}".'
         )
     units = identity(len(state) + len(rows))
-    derivatives = dict(zip(state, units)) | {top: list(map(reduced, row)) for top, row in zip(tops, solved)}
+    derivatives = dict(zip(state, units)) | dict(zip(tops, solved))
     full = [derivatives[name, k + 1] for name, k in state]
     matrix, weights = [row[: len(state)] for row in full], [row[len(state) :] for row in full]
     return LinearSystem(variable, tuple(state), matrix, weights, forcing, ini)
