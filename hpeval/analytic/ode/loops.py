@@ -1,6 +1,9 @@
 """Loops round the singular points, for monodromy."""
 
-from flint import acb
+from collections.abc import Sequence
+from itertools import permutations
+
+from flint import acb, arb, ctx
 
 from hpeval.analytic.algebraic.numbers import Gaussian, Point, ball_of
 from hpeval.analytic.algebraic.recognition import as_point
@@ -11,7 +14,15 @@ from hpeval.analytic.ode.vertices import Chart, Unclear, Vertex
 from hpeval.bigint.arb import arb_precision, log_size
 from hpeval.syntax import Expr
 
-_BITS = 512
+_BITS, _MOST_BITS = 512, 4096
+
+
+def _nearly_line_up(base: acb, singularities: Sequence[Singularity]) -> bool:
+    """Whether one point is off the line from the base to another, by too little for the usual precision."""
+    with arb_precision(_MOST_BITS):
+        offsets, tiny = [each.position - base for each in singularities], arb(2) ** (-_BITS // 3)
+        pairs = permutations(offsets, 2)
+        return any(0 < abs((a / b.sgn()).imag) < tiny * (abs(a) + abs(base)) for a, b in pairs)
 
 
 def _loop(chart: Chart, base: Vertex, singularity: Singularity) -> tuple[Point, ...]:
@@ -20,7 +31,8 @@ def _loop(chart: Chart, base: Vertex, singularity: Singularity) -> tuple[Point, 
     size = min((distance for distance in distances if distance is not None), default=acb(1).real) / 3
     spoke = size if is_base else size * (base.position - centre).sgn()
     corners = [
-        Gaussian.near(centre + spoke * acb(0, 1) ** j, int(log_size(size)) - _BITS * 3 // 4) for j in range(4)
+        Gaussian.near(centre + spoke * acb(0, 1) ** j, int(log_size(size)) - ctx.prec * 3 // 4)
+        for j in range(4)
     ]
     everything = [each.key for each in chart.singularities]
     first = Vertex(corners[0], corners[0].ball(), "")
@@ -36,10 +48,10 @@ def loops(
     On the way out it turns left to pass any other singular point that is in line, and comes back the same way.
     Round an apparent singular point every solution returns to itself, so that path stays at the base.
     """
-    point, singularities = as_point(base), equation.singularities(evaluator, _BITS)
-    position = ball_of(evaluator, point, _BITS)
+    point, singularities = as_point(base), equation.singularities(evaluator, _MOST_BITS)
+    position = ball_of(evaluator, point, _MOST_BITS)
     apparent = {each for each in singularities if is_apparent(evaluator, equation, each)}
-    with arb_precision(_BITS):
+    with arb_precision(_MOST_BITS if _nearly_line_up(position, singularities) else _BITS):
         chart = Chart(singularities)
         try:
             vertex = chart.vertex(point, position, str(base))

@@ -226,6 +226,16 @@ def test_monodromy_is_exactly_trivial_at_an_apparent_point():
     assert [matrix[0, 0].contains(acb(-1)) for point, matrix in loops if point.is_zero()] == [True]
 
 
+@pytest.mark.parametrize(
+    ("height", "sign"), [("0", 1), ("10^-100", -1), ("-10^-100", 1), ("exp(10^-200) - 1", -1)]
+)
+def test_a_loop_passes_a_point_that_is_nearly_in_line_on_its_true_side(height, sign):
+    """y' = 2/((2 - x) sqrt(1 - x/p)), and the root at 2 is i after passing below p, and -i after passing above."""
+    p = f"(1 + i*({height}))"
+    loops = hpeval.monodromy(f"2*(x - 2)*(x - {p})*y'' + (3*x - 2 - 2*{p})*y' = 0", base=0, digits=10)
+    assert abs(loops[1][1][0, 1] - sign * 4 * arb.pi()) < 1e-8
+
+
 def test_an_apparent_point_of_high_degree_is_crossed(truncated):
     """The solutions are 1 and exp(x) p(x), so the singular points are the roots of p + p'."""
     choice = random.Random(1)
