@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import reduce
+from itertools import product
 from math import inf
 
 from flint import fmpq
@@ -24,7 +25,6 @@ from hpeval.core.formulas.symbolic.printing import as_formula
 from hpeval.core.formulas.symbolic.ring import Ring
 from hpeval.core.formulas.symbolic.term import FORMAL, Term
 from hpeval.core.summation.limits.expansion import Expansion, Scale, Unbounded, leading
-from hpeval.core.summation.support import least_value
 from hpeval.errors import HpevalError, UnsupportedError
 from hpeval.syntax import (
     IMAGINARY_UNIT,
@@ -163,12 +163,11 @@ class Expander:
         ).expand(term)
         if any(s.growth or s.phase or str(index) in s.exponent.symbols() for s in inner.parts):
             raise NoExpansion
-        for form in domain.conditions:  # The term may have another form at some indices.
-            if (least := least_value(form, k, domain.first, domain.last)) is None or ring.domain.sign(
-                least
-            ) <= 0:
+        places = [{k: end} for end in (domain.first, domain.last) if end is not None] or [{}]
+        for form, place in product(domain.conditions, places):  # Where one fails, the term has another form.
+            if domain.sign(form) <= 0 or ring.domain.sign(value := form.substitute(place)) <= 0:
                 raise NoExpansion
-            ring.domain.require(least)
+            ring.domain.require(value)
         if not is_elementary(expr):
             self.ring.domain.assume(limit_inside(self.name, expr))
         if self.depth == 1:
