@@ -34,6 +34,11 @@ def test_true_identities(identity):
     assert proof.holds and not proof.assumptions
 
 
+def test_conditions_that_cannot_be_met_do_not_prove_a_divergence():
+    with pytest.raises(InputError, match="may diverge"):
+        prove("2^(n+1) = 2*2^n", assume="n < -1")
+
+
 @pytest.mark.parametrize(
     ("identity", "counterexample"),
     [

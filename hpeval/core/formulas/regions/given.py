@@ -63,8 +63,8 @@ def settled(
     if found and witness([*found, *implicit]) is None:
         if is_impossible([*found, *implicit]):
             raise Divergent(
-                f"the result would need {listed(found)}, which no values meet: the sum or integral diverges or is "
-                "singular. Check the bounds" + (" and --assume." if assumed else ".")
+                f"the result would need {listed(found)}, which no values meet. The sum or integral may diverge or "
+                "be singular. Check the bounds" + (" and --assume." if assumed else ".")
             )
         raise Unknown(f"the result would need {listed(found)}, and no values that meet this were found.")
     return tuple(found)
