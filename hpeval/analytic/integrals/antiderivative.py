@@ -48,6 +48,7 @@ _BITS = 256
 _CLOSE = arb(2) ** -64
 _MOST_ORIGINS = 12
 _HIGH_ORDER = 9
+_STIFF_BITS = 10  # A path is slow if |T|^degree has more bits than this at its end, as for erf(T - 50).
 
 
 class _InexactEnd(Exception):
@@ -84,9 +85,11 @@ class Leg:
 
     def is_slow(self, evaluator: Evaluator) -> bool:
         """Whether a quadrature is quicker at few digits."""
-        if self.has_several_degrees(evaluator) and not self._steep_tail(evaluator, _BITS):
-            return True
         terms = self.continuation.end_terms(evaluator) if is_infinite(self.end) else []
+        if self.has_several_degrees(evaluator):
+            tail, end = self._steep_tail(evaluator, _BITS), terms[0].end
+            if not tail or tail.bits * end.rank > _STIFF_BITS * end.ramification:
+                return True
         return len(terms) >= _HIGH_ORDER and not any(term.oscillates for term in terms)
 
     def _cut_short(self, evaluator: Evaluator, precision: int) -> Task[Any] | None:

@@ -269,6 +269,12 @@ def test_few_digits_go_by_quadrature_where_the_equation_is_large(check, row):
     check(*row)
 
 
+@pytest.mark.with_arb
+def test_few_digits_go_by_quadrature_where_the_equation_is_stiff(check, monkeypatch):
+    monkeypatch.delattr("hpeval.analytic.integrals.antiderivative.Leg.task")
+    check("erf(t - 50)*exp(-t)", 0, "oo", "erf(-50) + exp(-49.75)*erfc(-49.5)", 1e-23)
+
+
 def test_many_digits(truncated):
     value = hpeval.compute("integral(t/sinh(t), t, 0, oo)", 3000)
     assert str(value) == truncated(lambda: arb.pi() ** 2 / 4, 3000)
