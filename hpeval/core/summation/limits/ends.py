@@ -267,7 +267,8 @@ class End:
                     left[scale] = coefficient
             if not left:
                 return True
-            known = [scale for scale, c in left.items() if c is not None and not _may_be_zero(c)]
+            is_zero = {scale: self._seems_zero(c) for scale, c in left.items() if c is not None}
+            known = [scale for scale in is_zero if is_zero[scale] is False]
             errors = [scale for scale, c in left.items() if c is None]
             has_waves = depth > 1 and not has_exponentials and self._has_only_waves(expr, series)
             sure = [scale for scale in known if not any(_may_cancel(error, scale) for error in errors)]
@@ -275,8 +276,19 @@ class End:
                 # In a sum, the gain of a phase such as k^2 is not known. It may be enough for terms that tend to 0.
                 if not (self.is_discrete and (scale.phase or scale.growth) and self._vanishes(scale)):
                     raise DivergentEnd(kind, self.index, self.point)
-            verdict = False if known or has_waves else None
+            verdict = None if all(is_zero.values()) and not has_waves else False
         return verdict
+
+    def _seems_zero(self, coefficient: Term) -> bool | None:
+        """It may be 0 by a relation that the normal form does not know, as cos(2) - 2*cos(1)^2 + 1 is.
+
+        None if it has a series or an integral whose value could not be computed.
+        """
+        if coefficient.rational() is not None:
+            return False
+        if not is_elementary(formula := as_formula(coefficient)):
+            return vanishes(formula.terms, self.ring.context.integers, ONE, self.ring.domain.facts())
+        return (value := _sample(formula)) is not None and value.contains(0)
 
     def _has_only_waves(self, expr: Expr, series: Expansion) -> bool:
         """Whether it is one wave, or a product of waves. A hypergeometric function may be far below its bound."""
@@ -374,11 +386,6 @@ def _sample(expr: Expr) -> acb | None:
     """An enclosure at some values of its symbols."""
     values = {name: usual_value(j) for j, name in enumerate(sorted(free_variables(expr)))}
     return enclosure(substitute(expr, values))
-
-
-def _may_be_zero(term: Term) -> bool:
-    """Whether it seems 0 by a relation that the normal form does not know, as cos(2) - 2*cos(1)^2 + 1 is."""
-    return term.rational() is None and (value := _sample(as_formula(term))) is not None and value.contains(0)
 
 
 def _may_cancel(error: Scale, scale: Scale) -> bool:

@@ -42,3 +42,17 @@ def test_terms_that_cancel_for_large_k_are_not_said_to_diverge():
 def test_terms_that_do_not_cancel_diverge(other):
     with pytest.raises(Divergent):
         summation(f"binomial(2*k,k)^2/16^k - ({other})", "k", 0, "oo")
+
+
+@pytest.mark.parametrize(
+    "term", ["e - sum(1/j!,j,0,k)", "exp(x) - sum(x^j/j!,j,0,k)", "sum(1/j^3,j,1,k) - zeta(3)"]
+)
+def test_the_tails_of_a_series_are_not_said_to_diverge(term):
+    """They fall as 1/k! and as 1/k^2."""
+    with pytest.raises(UnsupportedError):
+        summation(term, "k", 1, "oo")
+
+
+def test_partial_sums_less_another_number_than_their_limit_diverge():
+    with pytest.raises(Divergent):
+        summation("3 - sum(1/j!,j,0,k)", "k", 1, "oo")
