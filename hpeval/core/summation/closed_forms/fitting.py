@@ -17,7 +17,7 @@ from hpeval.core.fields.polynomials import product, symbol
 from hpeval.core.fields.radicals import radical_nullspace
 from hpeval.core.formulas.conditions import Condition, compared
 from hpeval.core.formulas.functions.zeros import divisors
-from hpeval.core.formulas.symbols import is_decisive
+from hpeval.core.formulas.symbols import is_certainly_nonzero, is_decisive
 from hpeval.core.formulas.terms import Form, Reader, Region, factored, to_formula, value_at
 from hpeval.core.formulas.terms.form import term_ratio
 from hpeval.core.operators.operator import Operator
@@ -194,6 +194,7 @@ def _none(known: Known, is_sure: bool) -> _Fit:
     n = known.operator.variable
     values = [*known.operator.coefficients(), *(term_ratio(*term, n) for term in known.rhs)]
     is_sure = is_sure and is_decisive(product(map(symbol, symbols_of(values))))
+    is_sure = is_sure and all(is_certainly_nonzero(value) for _, value in known.rhs)
     return _Fit(remarks=(NO_CLOSED_FORM if is_sure else NONE_FOUND,))
 
 

@@ -25,7 +25,7 @@ from hpeval.core.formulas.regions.atoms import modulus, parts
 from hpeval.core.formulas.regions.inequalities import nonzero, positive
 from hpeval.core.formulas.symbolic.domain import Domain
 from hpeval.core.formulas.symbolic.term import Context
-from hpeval.core.formulas.symbols import gamma_constant
+from hpeval.core.formulas.symbols import gamma_constant, is_certainly_nonzero
 from hpeval.core.formulas.terms import Form, Kernel, factored
 from hpeval.core.formulas.terms.form import term_ratio
 from hpeval.errors import UnsupportedError
@@ -78,6 +78,10 @@ def _exponent_of_e(expr: Expr) -> Expr | None:
     return None
 
 
+def _is_nonzero(value: RationalFunction) -> bool:
+    return bool(value) and is_certainly_nonzero(value)
+
+
 def domain_of(*variables: str) -> Domain:
     """All large integer values of the variables."""
     return Domain(Context(Field(variables), variables, None, {}))
@@ -120,15 +124,20 @@ class Infinity:
                 self.domain.assume(nonzero(top))
 
     def require_convergence(self, form: Form) -> None:
-        """Terms with the same d and z may cancel for large k, as binomial(2*k, k)^2/16^k and 1/(pi*k) do."""
+        """Terms with the same d and z may cancel for large k, as binomial(2*k, k)^2/16^k and 1/(pi*k) do.
+
+        So may constants, by a relation that the form does not know.
+        """
         for term in form:
             self._keep_degrees(*term)
-        growths = [growth for term in form if not self._converges(*(growth := self._growth(*term)))]
-        for degree, base, exponent in growths:
-            gaps = (exponent - e for d, z, e in growths if (d, z) == (degree, base))
-            if sum(gap.as_integer() is not None for gap in gaps) == 1:
+        large = [(term[1], growth) for term in form if not self._converges(*(growth := self._growth(*term)))]
+        for value, (degree, base, exponent) in large:
+            gaps = (exponent - e for _, (d, z, e) in large if d == degree and not _is_nonzero(z - base))
+            if sum(gap.as_integer() is not None for gap in gaps) == 1 and _is_nonzero(
+                leading(value, self.index)
+            ):
                 raise Divergent("the sum diverges. Give it finite bounds.")
-        if growths:
+        if large:
             raise NotHypergeometric("the sums of its terms diverge, but those may cancel.")
 
     def _converges(self, degree: int, base: RationalFunction, exponent: RationalFunction) -> bool:

@@ -2,6 +2,7 @@ import pytest
 
 from hpeval.core.errors import Divergent
 from hpeval.core.summation import definite_sum, summation
+from hpeval.core.summation.closed_forms.fitting import NO_CLOSED_FORM, NONE_FOUND
 from hpeval.errors import UnsupportedError
 
 METHODS = pytest.mark.parametrize("method", [summation, definite_sum])
@@ -56,3 +57,14 @@ def test_the_tails_of_a_series_are_not_said_to_diverge(term):
 def test_partial_sums_less_another_number_than_their_limit_diverge():
     with pytest.raises(Divergent):
         summation("3 - sum(1/j!,j,0,k)", "k", 1, "oo")
+
+
+@pytest.mark.parametrize("zero", ["(sin(1)^2 + cos(1)^2 - 1)*k", "exp(log(2)*k) - 2^k"])
+def test_constants_that_cancel_prove_no_divergence(zero):
+    assert str(summation(f"{zero} + 1/2^k", "k", 0, "oo").closed_form) == "2"
+
+
+def test_constants_that_cancel_prove_no_lack_of_a_closed_form():
+    """The first sum is n."""
+    assert summation("(atan(1/2) + atan(1/3) - pi/4)/k! + 1", "k", 1, "n").remarks == (NONE_FOUND,)
+    assert summation("(atan(1/2) - pi/4)/k! + 1", "k", 1, "n").remarks == (NO_CLOSED_FORM,)
