@@ -133,9 +133,8 @@ class Infinity:
         large = [(term[1], growth) for term in form if not self._converges(*(growth := self._growth(*term)))]
         for value, (degree, base, exponent) in large:
             gaps = (exponent - e for _, (d, z, e) in large if d == degree and not _is_nonzero(z - base))
-            if sum(gap.as_integer() is not None for gap in gaps) == 1 and _is_nonzero(
-                leading(value, self.index)
-            ):
+            is_alone = sum(gap.as_integer() is not None for gap in gaps) == 1
+            if is_alone and _is_nonzero(leading(value, self.index)):
                 raise Divergent("the sum diverges. Give it finite bounds.")
         if large:
             raise NotHypergeometric("the sums of its terms diverge, but those may cancel.")

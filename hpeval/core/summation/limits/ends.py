@@ -234,13 +234,10 @@ class End:
                 verdicts.append(self._converges(typed, kind))
         if True in verdicts:
             return
-        has_distinct_waves = has_call(formula, "sin", "cos") and not (
-            self.is_discrete and PI in walk(formula)
-        )
+        may_coincide = self.is_discrete and PI in walk(formula)
+        has_waves = False in verdicts or (has_call(formula, "sin", "cos") and not may_coincide)
         with suppress(UnsupportedError):
-            if (has_distinct_waves or False in verdicts) and self._converges(
-                formula, kind, has_exponentials=True
-            ):
+            if has_waves and self._converges(formula, kind, has_exponentials=True):
                 return
         if False in verdicts:
             raise UnsupportedError(
