@@ -126,6 +126,9 @@ class Repeated:
         start = self.constants.evaluator.integer(first) if self._is_constant(first) else None
         if start is not None and Range(self.constants, index, start).has_zero(term):
             return self.ring.constant(0)
+        is_far = start is None and self.expand(first).tends_to_infinity()
+        if is_far and self.expand(substitute(term, {index: self.n})).size is None:
+            return self.ring.constant(0)
         factor = as_rational(substitute(term, {index: self.n + 1}), self.n.name)
         if not factor or last == INFINITY:
             return self._sum(call("log", term), index, first, last).exp()

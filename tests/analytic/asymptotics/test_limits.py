@@ -203,6 +203,11 @@ def test_the_reciprocal_of_gamma_is_zero_at_its_poles(term):
         limit(f"1/({term})")
 
 
+@pytest.mark.parametrize("factor", ["binomial(3,k)", "sin(pi*k)"])
+def test_a_product_of_zeros_far_out_is_zero(factor):
+    assert limit(f"2+product({factor},k,n,2*n)") == 2
+
+
 def test_a_tiny_coefficient_is_not_taken_for_zero():
     with pytest.raises(InputError, match="tends to oo"):
         limit("n*(exp(10^-100)-1)")
