@@ -6,20 +6,7 @@ from math import prod
 from flint import acb, arb
 
 from hpeval.functions.record import Function, NoValue
-from hpeval.syntax import (
-    INFINITY,
-    VARIABLE_PLACES,
-    Add,
-    Call,
-    Expr,
-    List,
-    Mul,
-    Number,
-    Pow,
-    Symbol,
-    instance,
-    record_of,
-)
+from hpeval.syntax import INFINITY, VARIABLE_PLACES, Add, Call, Expr, List, Mul, Number, Pow, Symbol, instance
 
 # The value of a call that has no enclosure here, such as a sum, at the values of its symbols.
 Fallback = Callable[[Call, Mapping[str, acb]], acb]
@@ -95,8 +82,8 @@ def _combined(
                 return fallback(expr, values)
         case List(items):
             return [enclose(item, values, fallback) for item in items]
-        case Call(_, args) if function := arb_function(record_of(expr)):
+        case Call(_, args) if function := arb_function(expr.record):
             return function(*map(value, args))
-        case Call() if text := record_of(expr).definition:
+        case Call() if text := expr.record.definition:
             return value(instance(text, expr))
     raise NoValue

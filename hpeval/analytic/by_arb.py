@@ -22,7 +22,7 @@ from hpeval.functions import RECORDS
 from hpeval.functions.record import NoValue
 from hpeval.splitting import arithmetic
 from hpeval.splitting.tasks import Task, product_seconds
-from hpeval.syntax import INFINITY, Call, Expr, List, Number, Symbol, calls_in, children, record_of, walk
+from hpeval.syntax import INFINITY, Call, Expr, List, Number, Symbol
 from hpeval.syntax.binders import is_infinite
 
 METHOD_VARIABLE = "HPEVAL_METHOD"
@@ -46,12 +46,12 @@ def chosen_method() -> str:
 
 def _crossover(expr: Call, method: str) -> float:
     """The precision up to which Arb serves. A record's number is for rational arguments."""
-    limit = record_of(expr).arb_bits
+    limit = expr.record.arb_bits
     if method == "arb":
         return inf
     if callable(limit):
         return limit(*expr.args)
-    is_rational = all(isinstance(node, Number | List) for node in walk(List(expr.args)))
+    is_rational = all(isinstance(node, Number | List) for node in List(expr.args).walk())
     return limit * (1 if is_rational else _COMPUTED_OVER_RATIONAL)
 
 
@@ -87,7 +87,7 @@ def _accurate(compute: Callable[[int], acb], bits: int) -> tuple[acb, int] | Non
 
 def whole_formula(expr: Expr, bits: int, method: str) -> tuple[Enclosure, frozenset[str]] | None:
     """A formula in functions and classical constants, with no task at all; and the names of its functions."""
-    calls = list(calls_in(expr))
+    calls = list(expr.calls())
 
     def is_for_arb(node: Expr) -> bool:
         match node:
@@ -96,14 +96,14 @@ def whole_formula(expr: Expr, bits: int, method: str) -> tuple[Enclosure, frozen
             case Symbol(name):
                 return name in ARB_CONSTANTS and node != INFINITY
             case List():
-                return any(node in call.args and "[" in record_of(call).signature for call in calls)
+                return any(node in call.args and "[" in call.record.signature for call in calls)
         return True
 
     def compute(precision: int) -> acb:
         with arb_precision(precision):
             return enclose(expr, {})
 
-    if not calls or bits > _EAGER_BITS or not all(map(is_for_arb, walk(expr))):
+    if not calls or bits > _EAGER_BITS or not all(map(is_for_arb, expr.walk())):
         return None
     if not (found := _accurate(compute, bits)) or _may_be_exact(found[0]):
         return None
@@ -112,7 +112,7 @@ def whole_formula(expr: Expr, bits: int, method: str) -> tuple[Enclosure, frozen
 
 def preferred_call(evaluator: Any, expr: Call, precision: int) -> Task[Any] | None:
     """The task for one call, if Arb is the better way to it."""
-    record = record_of(expr)
+    record = expr.record
     is_formula = record.exact and record.definition  # A root or a factorial: the engine has exact rules.
     if (expr.name, len(expr.args)) not in RECORDS or is_formula or not arb_function(record):
         return None
@@ -143,8 +143,8 @@ def in_arb(evaluator: Any, expr: Call, precision: int) -> Task[Any]:
 
 def _arguments(expr: Call, enclosed: Callable[[Expr], Any]) -> tuple[Any, ...]:
     def each(argument: Expr) -> Any:
-        is_list = isinstance(argument, List) and "[" in record_of(expr).signature
-        return tuple(map(each, children(argument))) if is_list else enclosed(argument)
+        is_list = isinstance(argument, List) and "[" in expr.record.signature
+        return tuple(map(each, argument.children)) if is_list else enclosed(argument)
 
     return tuple(map(each, expr.args))
 

@@ -1,6 +1,6 @@
 """Replace series by their exact values. It takes the algebra, so it is tried only where enclosures fall short."""
 
-from hpeval.syntax import INFINITY, VARIABLE_PLACES, Call, Expr, has_call, map_children
+from hpeval.syntax import INFINITY, VARIABLE_PLACES, Call, Expr
 
 
 def telescoped(expr: Call) -> Expr | None:
@@ -12,7 +12,7 @@ def telescoped(expr: Call) -> Expr | None:
 
 def with_closed_forms(expr: Expr) -> Expr:
     """The expression with its telescoping sums closed, and its terminating series written as finite sums."""
-    if not has_call(expr):
+    if not expr.has_call():
         return expr
     from hpeval.analytic.special.polynomials import with_polynomials_expanded
 
@@ -29,4 +29,4 @@ def _closed(expr: Expr) -> Expr:
             return simplified(expr)
         case Call(name) if name in VARIABLE_PLACES:
             return expr
-    return map_children(expr, _closed)
+    return expr.map_children(_closed)

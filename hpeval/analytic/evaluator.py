@@ -32,7 +32,6 @@ from hpeval.syntax import (
     Pow,
     Symbol,
     as_expr,
-    bound_parts,
     call,
     power,
 )
@@ -173,7 +172,7 @@ class Evaluator:
             case Series() | RatioProduct():
                 numerator, denominator = expr.quotient(precision)
                 return [numerator], [denominator]
-            case Call(name, args) if binding := bound_parts(expr):
+            case Call(name, args) if binding := expr.bound_parts:
                 if binding[1] in CONSTANTS:
                     return with_plain_indices(expr)  # Identities for the term bring in i, e and pi.
                 handlers = import_module(f"hpeval.analytic.{_BINDER_MODULES[name]}").HANDLERS

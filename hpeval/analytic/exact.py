@@ -8,7 +8,7 @@ from flint import fmpq
 from hpeval.errors import InputError
 from hpeval.functions.rational import MAX_EXACT_BITS as MAX_EXACT_BITS
 from hpeval.functions.rational import GammaPole, NotExact, integer, limit, power
-from hpeval.syntax import Add, Call, Expr, Mul, Number, Pow, Symbol, formula, has_call, record_of
+from hpeval.syntax import Add, Call, Expr, Mul, Number, Pow, Symbol, formula
 
 _MOST_TERMS = 100_000  # In all the sums and products of one expression.
 _MOST_WORK = 2**29  # The total length of their partial results.
@@ -53,9 +53,9 @@ class _Evaluation:
                 return self.power(base, exponent, indices)
             case Call("sum" | "product" as name, (term, Symbol(index), first, last)):
                 return self.repeated(name, term, index, self.index_range(first, last, indices), indices)
-            case Call(_, args) if exact := record_of(expr).exact:
+            case Call(_, args) if exact := expr.record.exact:
                 return exact(*(self.value(argument, indices) for argument in args))
-            case Call(_, (argument,)) if (record := record_of(expr)).values or record.equation:
+            case Call(_, (argument,)) if (record := expr.record).values or record.equation:
                 text = record.value(integer(self.value(argument, indices)))
                 if text and isinstance(number := formula(text), Number):
                     return number.value
@@ -119,8 +119,8 @@ def _is_monomial(expr: Expr) -> bool:
         case Pow(base, _):
             return _is_monomial(base)
         case Call("factorial" | "gamma", (argument,)):
-            return not has_call(argument, "factorial", "gamma")
-    return not has_call(expr, "factorial", "gamma")
+            return not argument.has_call("factorial", "gamma")
+    return not expr.has_call("factorial", "gamma")
 
 
 def undefined_term(index: str, k: int, reason: str) -> InputError:

@@ -11,7 +11,7 @@ from hpeval.analytic.exact import natural
 from hpeval.functions import RECORDS
 from hpeval.functions.record import DEFINITION
 from hpeval.splitting.tasks import Task
-from hpeval.syntax import INFINITY, Call, Expr, List, instance, record_of, walk
+from hpeval.syntax import INFINITY, Call, Expr, List, instance
 
 Result = Task[Any] | Expr  # The task that encloses a value, or an equal expression.
 Handler = Callable[[Any, tuple[Expr, ...], int], Result]  # Of an evaluator, the arguments and a precision.
@@ -38,7 +38,7 @@ _ENDS = {INFINITY: inf, -INFINITY: -inf}
 
 def by_formula(expr: Call) -> Expr | None:
     """The call in terms of other functions: by the first of its record's cases that applies, or its definition."""
-    record, text = record_of(expr), DEFINITION
+    record, text = expr.record, DEFINITION
     for conditions, case in record.cases.items():
         if all(natural(instance(part, expr)) is not None for part in conditions.split(", ")):
             text = case
@@ -54,7 +54,7 @@ def find_handler(name: str) -> Handler:
 def _evaluated(name: str, evaluator: Any, args: tuple[Expr, ...], precision: int) -> Result:
     result = _by_first_method(evaluator, Call(name, args), precision)
     if isinstance(result, Expr) and (name, len(args)) in RECORDS:
-        _require_defined(evaluator, args, set(walk(result)), precision)
+        _require_defined(evaluator, args, set(result.walk()), precision)
     return result
 
 
@@ -68,7 +68,7 @@ def _require_defined(evaluator: Any, args: tuple[Expr, ...], kept: set[Expr], pr
 
 
 def _by_first_method(evaluator: Any, expr: Call, precision: int) -> Result:
-    name, args, record = expr.name, expr.args, record_of(expr)
+    name, args, record = expr.name, expr.args, expr.record
     is_limit = args and args[-1] in _ENDS and not any(argument in _ENDS for argument in args[:-1])
     if is_limit and (limit := record.value(_ENDS[args[-1]])):
         return instance(limit, expr)

@@ -11,7 +11,7 @@ from flint import fmpq, fmpq_poly
 
 from hpeval.analytic.exact import MAX_EXACT_BITS, as_integer, exact_value
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import Add, Call, Expr, Mul, Pow, Symbol, free_symbols
+from hpeval.syntax import Add, Call, Expr, Mul, Pow, Symbol
 
 MAX_DEGREE = 2000
 
@@ -90,7 +90,7 @@ class Summand:
         self.terms = self._read(expr)
 
     def _read(self, expr: Expr) -> Terms:
-        is_constant = self.index not in free_symbols(expr)
+        is_constant = self.index not in expr.free_symbols
         if is_constant and (value := exact_value(expr)) is not None:
             return {frozenset(): (_UNIT * value, _UNIT)}
         match expr:
@@ -105,7 +105,7 @@ class Summand:
                 for factor in factors[1:]:
                     result = _multiplied(result, self._read(factor))
                 return result
-            case Pow(base, exponent) if self.index not in free_symbols(exponent):
+            case Pow(base, exponent) if self.index not in exponent.free_symbols:
                 return self._power(self._read(base), as_integer(exact_value(exponent)))
         return {frozenset({(expr, 1)}): (_UNIT, _UNIT)}
 
@@ -134,7 +134,7 @@ class Summand:
         """The ratio of the product of these atoms, for k >= start."""
         result = Ratio()
         for atom, count in atoms:
-            if self.index in free_symbols(atom):
+            if self.index in atom.free_symbols:
                 result = result.times(self._atom_ratio(atom, start), count)
         return result
 
@@ -150,7 +150,7 @@ class Summand:
 
     def _atom_ratio(self, atom: Expr, start: int) -> Ratio:
         match atom:
-            case Pow(base, exponent) if self.index not in free_symbols(base):
+            case Pow(base, exponent) if self.index not in base.free_symbols:
                 return _geometric_ratio(base, self._line(exponent))
             case Call("factorial" | "gamma" as name, (argument,)):
                 return _gamma_ratio(self._line(argument) + int(name == "factorial"))
@@ -161,7 +161,7 @@ class Summand:
                 n, m = self._line(top), self._line(bottom)
                 return _gamma_ratio(n + 1).times(_gamma_ratio(m + 1), -1).times(_gamma_ratio(n - m + 1), -1)
             case Call("product", (factor, Symbol(index), first, last)):
-                if self.index not in free_symbols(factor) - {index}:
+                if self.index not in factor.free_symbols - {index}:
                     return _product_ratio(Summand(factor, index), self._line(first), self._line(last), start)
         raise NotHypergeometric
 

@@ -26,22 +26,7 @@ from hpeval.analytic.tail import in_range
 from hpeval.bigint.ball import Indeterminate
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.splitting.recurrence import Polynomial, as_polynomial
-from hpeval.syntax import (
-    INFINITY,
-    ONE,
-    ZERO,
-    Call,
-    Expr,
-    Symbol,
-    add,
-    as_expr,
-    call,
-    children,
-    map_children,
-    mul,
-    power,
-    substitute,
-)
+from hpeval.syntax import INFINITY, ONE, ZERO, Call, Expr, Symbol, add, as_expr, call, mul, power
 
 MAX_SEPARATE_TERMS = 20_000
 MAX_NESTED_TERMS = 10**7
@@ -107,7 +92,7 @@ def _is_long(count: int, precision: int | None) -> bool:
 def _from_minus_infinity(name: str, term: Expr, index: Symbol, last: Expr) -> Iterator[Expr]:
     """The parts that go up to infinity. Each must converge by itself."""
     end = ZERO if last == INFINITY else last
-    yield call(name, substitute(term, {index.name: -index}), index, -end, INFINITY)
+    yield call(name, term.substitute({index.name: -index}), index, -end, INFINITY)
     if last == INFINITY:
         yield call(name, term, index, 1, INFINITY)
 
@@ -125,7 +110,7 @@ def _bound(expr: Expr) -> int:
 def _plain_bound(evaluator: Evaluator, expr: Expr, precision: int) -> Expr:
     """With a number for each floor or ceiling of a real constant."""
     if not isinstance(expr, Call):
-        return map_children(expr, lambda child: _plain_bound(evaluator, child, precision))
+        return expr.map_children(lambda child: _plain_bound(evaluator, child, precision))
     if expr.name != "floor" or evaluator.exact(expr) is not None:
         return expr
     value = evaluator.value(expr, precision)
@@ -146,7 +131,7 @@ def _terms(term: Expr, index: str, start: int, stop: int) -> Iterator[Expr]:
         raise UnsupportedError(
             f"the terms of these nested sums are computed one by one, and the limit is {MAX_NESTED_TERMS:,} in all."
         )
-    return (substitute(term, {index: k}) for k in range(start, stop))
+    return (term.substitute({index: k}) for k in range(start, stop))
 
 
 def _count_separate(term: Expr, index: str, start: int, stop: int) -> int:
@@ -159,9 +144,9 @@ def _count_separate(term: Expr, index: str, start: int, stop: int) -> int:
                 if low is None or high is None or high < low or _is_hypergeometric(part, letter, low):
                     return 1
                 return _count_separate(part, letter, low, high + 1)
-        return max(map(inner, children(expr)), default=1)
+        return max(map(inner, expr.children), default=1)
 
-    return (stop - start) * inner(substitute(term, {index: (start + stop - 1) // 2}))
+    return (stop - start) * inner(term.substitute({index: (start + stop - 1) // 2}))
 
 
 def _is_hypergeometric(term: Expr, index: str, start: int) -> bool:
@@ -198,7 +183,7 @@ def _by_residues(
 ) -> Iterator[Expr]:
     """The sum over each residue class modulo `step`."""
     for residue in range(start, start + step if stop is None else min(start + step, stop)):
-        part = substitute(term, {index: step * Symbol(index) + residue})
+        part = term.substitute({index: step * Symbol(index) + residue})
         summand = Summand(part, index)
         if any(k >= 0 for k in summand.poles):
             raise NotHypergeometric  # Their indices are no longer the user's.
@@ -230,7 +215,7 @@ def _segments(
 def _value_at(index: str, atoms: Atoms, k: int) -> Expr:
     factors = []
     for atom, count in sorted(atoms, key=str):
-        atom = substitute(atom, {index: k})
+        atom = atom.substitute({index: k})
         try:
             factor = power(atom, count) if count else atom / atom
             factors.append(ZERO if exact_value(factor) == 0 else factor)

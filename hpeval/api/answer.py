@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from hpeval.api.display import displayed, rows_of
 from hpeval.errors import HpevalError
-from hpeval.syntax import Expr, Symbol, parse, substitute, to_latex
+from hpeval.syntax import Expr, Symbol, parse, to_latex
 from hpeval.syntax.to_sympy import to_sympy
 
 _FORMULA_KEYS = frozenset(
@@ -22,7 +22,7 @@ def _parsed(text: str) -> Expr:
     """A decimal number is an approximation, so it stays as it is written, as the name of a symbol."""
     names = {number: f"decimal__{j}" for j, number in enumerate(_DECIMAL.findall(text))}
     expr = parse(_DECIMAL.sub(lambda number: names[number[0]], text))
-    return substitute(expr, {name: Symbol(number) for number, name in names.items()})
+    return expr.substitute({name: Symbol(number) for number, name in names.items()})
 
 
 class Formula(str):

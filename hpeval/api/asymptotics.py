@@ -37,21 +37,7 @@ from hpeval.core.holonomic.precursive import PRecursive
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.registry.lookup import built_in_definition
 from hpeval.splitting.runner import Placement, Runner
-from hpeval.syntax import (
-    ONE,
-    PI,
-    Expr,
-    Number,
-    Pow,
-    Symbol,
-    add,
-    free_variables,
-    is_equation,
-    parse_count,
-    substitute,
-    to_expr,
-    to_latex,
-)
+from hpeval.syntax import ONE, PI, Expr, Number, Pow, Symbol, add, is_equation, parse_count, to_expr, to_latex
 from hpeval.syntax.from_sympy import symbols_in
 
 MAX_TERMS = 60
@@ -246,7 +232,7 @@ class _Subject:
         return _Subject(
             Setting(evaluator, n, trusts_digits),
             lambda each: each.expand(expr),
-            lambda k: substitute(expr, {n: k}),
+            lambda k: expr.substitute({n: k}),
             0,
         )
 
@@ -258,7 +244,7 @@ class _Subject:
 
 
 def _index_of(expr: Expr) -> str:
-    first, *others = sorted(free_variables(expr)) or ["n"]
+    first, *others = sorted(expr.free_variables) or ["n"]
     if others:
         raise InputError(
             f"the sequence depends on {first}, {', '.join(others)}. Give a number for each but the index."

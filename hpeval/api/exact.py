@@ -20,10 +20,7 @@ from hpeval.syntax import (
     ZERO,
     Expr,
     Symbol,
-    calls_in,
     free_symbols,
-    free_variables,
-    has_call,
     parse,
     parse_count,
     parse_name,
@@ -98,7 +95,7 @@ def summation(
 
 
 def _is_more_than_a_sum(expr: Expr) -> bool:
-    return has_call(expr, "sum") and split_binder(expr, "sum") is None
+    return expr.has_call("sum") and split_binder(expr, "sum") is None
 
 
 @library_call()
@@ -124,7 +121,7 @@ def integrate(
 
     term, name, first, last, symbols = _range("integral", integrand, index, lower, upper, _names_in(assume))
     term, name = to_term(term, name)
-    others = free_variables(term) - {name} | free_variables(first or ZERO, last or ZERO)
+    others = term.free_variables - {name} | ((first or ZERO) + (last or ZERO)).free_variables
     variable = parse_name(_likeliest(others, name) if variable is None else variable, "--in")
     with searching(progress):
         try:
@@ -276,7 +273,7 @@ def prove(
     if condition and start == 0 and (stated := without_range(condition))[1] == (variable or "n"):
         start = min(stated[2] or 0, 0)  # For n >= -3 claims more than the default does.
     sides = map(parse, split_sides(text) if symbols else ())
-    sums = (node for side in sides for node in calls_in(side, "sum", "product"))
+    sums = (node for side in sides for node in side.calls("sum", "product"))
     indices = free_symbols(*(bound for node in sums for bound in node.args[2:]))
     with searching(progress):
         proof = prove(text, variable, start, _enclose, _assumed(assume, symbols, "n", *indices))

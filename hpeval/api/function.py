@@ -12,7 +12,7 @@ from hpeval.api.problem import Problem
 from hpeval.api.value import Value
 from hpeval.errors import HpevalError, InputError
 from hpeval.registry.lookup import Registry
-from hpeval.syntax import Expr, Symbol, parse_count, parse_name, substitute, to_expr
+from hpeval.syntax import Expr, Symbol, parse_count, parse_name, to_expr
 from hpeval.syntax.values import as_text
 
 
@@ -61,7 +61,7 @@ class Function:
     def _at(self, point: tuple[Any, ...], options: dict[str, Any]) -> Value:
         values = list(map(to_expr, point))
         try:
-            expr = substitute(self.formula, dict(zip(self.variables, values)))
+            expr = self.formula.substitute(dict(zip(self.variables, values)))
             return evaluate(Problem.of_expression(self.registry.resolve(expr)), **options)
         except HpevalError as error:
             place = ", ".join(f"{name} = {str(value)[:40]}" for name, value in zip(self.variables, values))
@@ -87,5 +87,5 @@ def function(formula: object, *variables: object, digits: int | str = 50, **opti
         raise InputError('name each variable once, as in function("erf(x)", "x").')
     form = Format(parse_count(digits, "digits"), options.get("base", 10), options.get("significant", False))
     expr, registry = to_expr(as_text(formula, names)), Registry()
-    registry.resolve(substitute(expr, dict.fromkeys(names, Symbol("i"))))  # Any other name is an error now.
+    registry.resolve(expr.substitute(dict.fromkeys(names, Symbol("i"))))  # Any other name is an error now.
     return Function(expr, names, {**options, "digits": form.digits}, registry)

@@ -23,7 +23,7 @@ from hpeval.errors import InputError
 from hpeval.registry.lookup import Registry, built_in_definition, built_in_recipe, is_file_name
 from hpeval.registry.recipes import Recipe
 from hpeval.splitting.runner import Runner
-from hpeval.syntax import Call, Expr, bound_parts, map_children, to_expr
+from hpeval.syntax import Call, Expr, to_expr
 from hpeval.syntax.lines import with_imaginary_unit
 from hpeval.syntax.values import is_sympy
 
@@ -122,4 +122,4 @@ def _with_limits(evaluator: Evaluator, expr: Expr) -> Expr:
     """The expression with the formula for each limit and continued fraction that has one."""
     if isinstance(expr, Call) and expr.name in ("limit", "contfrac"):
         return evaluator.rewritten(expr, _ARB_GUARD_BITS) or expr
-    return expr if bound_parts(expr) else map_children(expr, partial(_with_limits, evaluator))
+    return expr if expr.bound_parts else expr.map_children(partial(_with_limits, evaluator))

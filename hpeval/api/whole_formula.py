@@ -12,7 +12,7 @@ from hpeval.core.summation import solve_recurrence, summation
 from hpeval.core.summation.dfinite.equations import equation_of
 from hpeval.core.summation.result import Result, concluded
 from hpeval.errors import HpevalError
-from hpeval.syntax import ZERO, Expr, symbol_names
+from hpeval.syntax import ZERO, Expr
 from hpeval.syntax.indices import fresh_index, with_plain_indices
 
 
@@ -24,7 +24,7 @@ def summed_whole(expr: Expr, variable: str | None, assume: Any) -> Result:
     (n+1)!
     """
     expr = with_plain_indices(expr)
-    index = fresh_index({variable or "n", *symbol_names(expr)})
+    index = fresh_index({variable or "n", *expr.symbol_names})
     result = summation(expr, index, 0, 0, variable, assume)
     if result.closed_form is None and len(result.coefficients) == 1:
         with suppress(HpevalError):

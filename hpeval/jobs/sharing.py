@@ -16,7 +16,7 @@ from hpeval.api.problem import Problem
 from hpeval.bigint.ball import Enclosure
 from hpeval.jobs.batch_file import Job
 from hpeval.splitting.tasks import Task
-from hpeval.syntax import Call, Expr, Symbol, walk
+from hpeval.syntax import Call, Expr, Symbol
 
 _LEAST_SHARED_BITS = 2**13
 # A part has more to spare than those that may be built on it: a call, a constant made of others, a basic one.
@@ -28,7 +28,7 @@ class SharedParts:
         self._uses: Counter[Expr] = Counter()
         self._precisions: Counter[Expr] = Counter()
         for job in jobs:
-            for part in set(walk(job.problem.expr)) if job.problem.expr else ():
+            for part in set(job.problem.expr.walk()) if job.problem.expr else ():
                 self._uses[part] += 1
                 self._precisions[part] = max(self._precisions[part], first_precision(job.form))
         self._is_alone = len(jobs) < 2
@@ -73,7 +73,7 @@ class _SharingEvaluator(Evaluator):
 def _spare_bits(expr: Expr, evaluator: Evaluator) -> int:
     if (definition := evaluator.definitions(expr)) is None:
         return _SPARE_BITS[0]
-    names = (part for part in walk(definition) if isinstance(part, Symbol))
+    names = (part for part in definition.walk() if isinstance(part, Symbol))
     return _SPARE_BITS[1 if any(map(evaluator.definitions, names)) else 2]
 
 

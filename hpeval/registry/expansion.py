@@ -5,18 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import (
-    Call,
-    Derivative,
-    Equation,
-    Expr,
-    Text,
-    children,
-    free_symbols,
-    parse_equations,
-    substitute,
-    walk,
-)
+from hpeval.syntax import Call, Derivative, Equation, Expr, Text, parse_equations
 
 MAX_EXPANDED_NODES = 200_000
 MAX_EXPANDED_DEPTH = 200
@@ -48,14 +37,14 @@ class _Expansion:
             case Call(kind, (Text(equation), Text(ini), at)) if kind in EQUATION_KINDS:
                 texts = self.in_text(equation, path, is_equation=True), self.in_text(ini, path)
                 expr = Call(kind, (*map(Text, texts), at))
-        names = sorted(free_symbols(expr) - variables)
+        names = sorted(expr.free_symbols - variables)
         for name in names:
             if name in path:
                 raise InputError(f"{name} is defined in terms of itself: {' -> '.join((*path, name))}.")
             if name not in self.expanded and (inner := self.meaning(name)) is not None:
                 self.expanded[name] = self.written_out(inner, (*path, name))
         if values := {name: self.expanded[name] for name in names if name in self.expanded}:
-            expr = substitute(expr, values)
+            expr = expr.substitute(values)
         _require_moderate_size(expr)
         return expr
 
@@ -70,7 +59,7 @@ class _Expansion:
 
         def side(expr: Expr) -> Expr:
             expr = self.written_out(expr, path, variables)
-            if any(isinstance(node, Text) for node in walk(expr)):
+            if any(isinstance(node, Text) for node in expr.walk()):
                 raise UnsupportedError(f"{text} uses another ode or recurrence entry. Only `at` may do so.")
             return expr
 
@@ -83,9 +72,9 @@ class _Expansion:
 def _variables(equation: Equation, path: tuple[str, ...]) -> frozenset[str]:
     """The names that an equation has for its own: its unknown, and its variable, whether shown or implied."""
     whole = equation.left + equation.right
-    symbols = free_symbols(whole)
-    calls = (node for node in walk(whole) if isinstance(node, Call | Derivative))
-    shown = {name for node in calls if node.name == equation.unknown for name in free_symbols(node)}
+    symbols = whole.free_symbols
+    calls = (node for node in whole.walk() if isinstance(node, Call | Derivative))
+    shown = {name for node in calls if node.name == equation.unknown for name in node.free_symbols}
     shown |= {name[1] for name in symbols if re.fullmatch("[DTSF][a-z]", name)}
     implied = [name for name in "xtz" if name in symbols][:1]
     return frozenset({*(shown or implied), *path, equation.unknown or ""})
@@ -94,7 +83,7 @@ def _variables(equation: Equation, path: tuple[str, ...]) -> frozenset[str]:
 def _require_moderate_size(expr: Expr) -> None:
     level, count = [expr], 0
     for _ in range(MAX_EXPANDED_DEPTH):
-        level = [child for node in level for child in children(node)]
+        level = [child for node in level for child in node.children]
         count += len(level)
         if not level or count > MAX_EXPANDED_NODES:
             break

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 from hpeval.errors import HpevalError, InputError, UnsupportedError, suggestion
 from hpeval.registry.expansion import expand
 from hpeval.registry.recipes import Recipe, read_recipe
-from hpeval.syntax import Expr, Symbol, Text, free_symbols, to_expr, walk
+from hpeval.syntax import Expr, Symbol, Text, to_expr
 from hpeval.syntax.vocabulary import CALLABLE_NAMES, METHODS
 
 FOLDERS_VARIABLE = "HPEVAL_RECIPES"
@@ -108,7 +108,7 @@ class Registry:
             return recipe.expand(recipe.value) if recipe else None
 
         expr = expand(within.expand(expr) if within else expr, meaning)
-        for name in sorted(free_symbols(expr) - {"i", "oo"} - METHODS):
+        for name in sorted(expr.free_symbols - {"i", "oo"} - METHODS):
             if name not in _built_in_files():
                 raise self.unknown(name)
         return expr
@@ -126,7 +126,7 @@ def spelt_out(given: T) -> T:
         if (name := match[0]) not in registry.own:
             return name
         expr = registry.resolve(Symbol(name))
-        if free_symbols(expr) & METHODS or any(isinstance(node, Text) for node in walk(expr)):
+        if expr.free_symbols & METHODS or any(isinstance(node, Text) for node in expr.walk()):
             raise UnsupportedError(f"{name} has no formula for exact algebra. Write a letter in its place.")
         return f"({expr})"
 

@@ -1,6 +1,8 @@
 """The one grammar: text to expression trees and back. Text is parsed, never run."""
 
-from hpeval.syntax.formulas import formula, instance, record_of
+from operator import attrgetter
+
+from hpeval.syntax.formulas import formula, instance
 from hpeval.syntax.latex import to_latex
 from hpeval.syntax.parser import (
     is_equation,
@@ -11,17 +13,9 @@ from hpeval.syntax.parser import (
     parse_range,
     split_sides,
 )
-from hpeval.syntax.parts import (
-    calls_in,
-    free_variables,
-    has_call,
-    is_constant,
-    replace_parts,
-    symbol_names,
-    without_factors,
-)
 from hpeval.syntax.tree import (
     BINDERS,
+    CONSTANTS,
     IMAGINARY_UNIT,
     INFINITY,
     MINUS_ONE,
@@ -43,16 +37,15 @@ from hpeval.syntax.tree import (
     Text,
     add,
     as_expr,
-    bound_parts,
     call,
-    children,
     free_symbols,
-    map_children,
     mul,
     polynomial_tree,
     power,
-    substitute,
-    walk,
 )
 from hpeval.syntax.values import parse_count, parse_name, to_expr, to_term
-from hpeval.syntax.vocabulary import CONSTANTS, FUNCTIONS
+from hpeval.syntax.vocabulary import FUNCTIONS
+
+# For programs that import these as functions.
+walk, substitute, map_children = Expr.walk, Expr.substitute, Expr.map_children
+children, bound_parts, record_of = attrgetter("children"), attrgetter("bound_parts"), attrgetter("record")

@@ -8,7 +8,7 @@ from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 from hpeval.syntax.to_sympy import is_natural, to_sympy
-from hpeval.syntax.tree import Call, Expr, Symbol, call, map_children
+from hpeval.syntax.tree import Call, Expr, Symbol, call
 
 
 def with_backward_ranges(
@@ -19,7 +19,7 @@ def with_backward_ranges(
         case Call("sum" | "product" | "integral" as name, (term, Symbol(letter) as index, first, last)):
             first, last = (with_backward_ranges(end, symbols, signed, outer) for end in (first, last))
         case _:
-            return map_children(expr, lambda child: with_backward_ranges(child, symbols, signed, outer))
+            return expr.map_children(lambda child: with_backward_ranges(child, symbols, signed, outer))
     k, a, b = (to_sympy(part, symbols) for part in (Symbol(letter), first, last))
     is_forward = is_natural(b - a + int(name != "integral"), outer, signed)
 

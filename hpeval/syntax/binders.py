@@ -1,8 +1,7 @@
 """What a formula still has to sum or integrate."""
 
 from hpeval.errors import InputError
-from hpeval.syntax.parts import calls_in, has_call
-from hpeval.syntax.tree import BINDERS, INFINITY, Call, Expr, Symbol, free_symbols, mul
+from hpeval.syntax.tree import BINDERS, INFINITY, Call, Expr, Symbol, mul
 
 
 def is_infinite(bound: Expr) -> bool:
@@ -16,12 +15,12 @@ def finite_bounds(first: Expr | None, last: Expr | None) -> tuple[Expr | None, E
 
 def is_closed(expr: Expr) -> bool:
     """Whether it counts as a closed form, which may have a product."""
-    return not has_call(expr, "sum", "integral")
+    return not expr.has_call("sum", "integral")
 
 
 def is_elementary(expr: Expr) -> bool:
     """Whether it has no integral and no infinite sum or product."""
-    binders = calls_in(expr, *BINDERS)
+    binders = expr.calls(*BINDERS)
     return not any(node.name == "integral" or any(map(is_infinite, node.args[2:])) for node in binders)
 
 
@@ -37,7 +36,7 @@ def split_binder(expr: Expr, name: str) -> tuple[Expr, str, Expr, Expr] | None:
         match factor:
             case Call(found, (term, Symbol(index), first, last)) if found == name:
                 outside = mul(*factors[:place], *factors[place + 1 :])
-                if index not in free_symbols(outside):
+                if index not in outside.free_symbols:
                     return mul(outside, term), index, first, last
     return None
 
@@ -46,7 +45,7 @@ def term_and_range(expr: Expr, name: str) -> tuple[Expr, str, Expr, Expr]:
     """As `split_binder`, with an error for any other formula."""
     if parts := split_binder(expr, name):
         return parts
-    if has_call(expr, name):
+    if expr.has_call(name):
         raise InputError(f"{expr} is more than a multiple of one {name}. Give each {name} by itself.")
     raise InputError(
         f"the range is missing. Add, for example, --over {'k=0..n' if name == 'sum' else 't=0..1'}."

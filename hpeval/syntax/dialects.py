@@ -10,8 +10,8 @@ from itertools import pairwise
 from hpeval.syntax.cursor import CLOSING
 from hpeval.syntax.products import bracketed
 from hpeval.syntax.tokens import Token, error_at, respelt
-from hpeval.syntax.tree import ZERO, Add, Call, Expr, Number, Pow, children, free_symbols, walk
-from hpeval.syntax.vocabulary import CONSTANT_SPELLINGS, CONSTANTS
+from hpeval.syntax.tree import CONSTANTS, ZERO, Add, Call, Expr, Number, Pow
+from hpeval.syntax.vocabulary import CONSTANT_SPELLINGS
 
 SUBSTITUTION = ".subs"  # As a call: .subs(expression, variable, value).
 
@@ -86,7 +86,7 @@ def other_meaning(spelling: str, args: Sequence[Expr], square_brackets: bool, te
 
 def _may_be_negative(expr: Expr) -> bool:
     """Whether it is a constant that is 0 or has a minus sign."""
-    is_constant = free_symbols(expr) <= CONSTANTS | CONSTANT_SPELLINGS.keys()
+    is_constant = expr.free_symbols <= CONSTANTS | CONSTANT_SPELLINGS.keys()
     return is_constant and (expr == ZERO or "-" in str(expr))
 
 
@@ -104,13 +104,13 @@ def may_be_fraction(expr: Expr) -> bool:
             return True
         case Call(name, _) if name not in _KEEP_INTEGERS:
             return name != "floor"
-    return any(map(may_be_fraction, children(expr)))
+    return any(map(may_be_fraction, expr.children))
 
 
 def _is_irrational(expr: Expr) -> bool:
     """Whether it is a constant that is not written as a Gaussian rational."""
-    names = {str(CONSTANT_SPELLINGS.get(name, name)) for name in free_symbols(expr)}
-    has_function = any(isinstance(node, Call | Pow) for node in walk(expr))
+    names = {str(CONSTANT_SPELLINGS.get(name, name)) for name in expr.free_symbols}
+    has_function = any(isinstance(node, Call | Pow) for node in expr.walk())
     return names <= CONSTANTS - {"i", "e"} and bool(names or has_function)
 
 

@@ -20,6 +20,7 @@ from hpeval.syntax.real_limits import oscillating_part
 from hpeval.syntax.to_sympy import SYMPY_CONSTANTS, SYMPY_NAMES, is_natural
 from hpeval.syntax.tokens import tokenize
 from hpeval.syntax.tree import (
+    CONSTANTS,
     INFINITY,
     Call,
     Derivative,
@@ -30,10 +31,9 @@ from hpeval.syntax.tree import (
     add,
     call,
     mul,
-    substitute,
 )
 from hpeval.syntax.unknowns import split_products
-from hpeval.syntax.vocabulary import CONSTANT_SPELLINGS, CONSTANTS, function_name, is_reserved
+from hpeval.syntax.vocabulary import CONSTANT_SPELLINGS, function_name, is_reserved
 
 _NAMES = {(theirs, count): ours for (ours, count), theirs in SYMPY_NAMES.items()} | {
     ("factorial2", 1): "fac2",
@@ -226,7 +226,7 @@ def _tree(node: Any) -> Expr:
             return _tree(args[0])
         case sympy.Max() | sympy.Min():
             pair = formula(_FORMULAS[kind, 2])
-            return reduce(lambda a, b: substitute(pair, {"a": a, "b": b}), map(_tree, args))
+            return reduce(lambda a, b: pair.substitute({"a": a, "b": b}), map(_tree, args))
         case sympy.Pow():
             if node.base.is_Add:
                 _require_commuting([node.base, node.base])
@@ -257,7 +257,7 @@ def _tree(node: Any) -> Expr:
         if name := _NAMES.get((kind, len(args))):
             return Call(name, tuple(map(_tree, args)))
         if text := _FORMULAS.get((kind, len(args))):
-            return substitute(formula(text), dict(zip("abcd", map(_tree, args))))
+            return formula(text).substitute(dict(zip("abcd", map(_tree, args))))
     raise UnsupportedError(f"the grammar has nothing for SymPy's {kind}. Rewrite it in other functions.")
 
 
@@ -329,7 +329,7 @@ def _limit(term: Any, x: Any, point: Any, side: Any) -> Expr:
                 f"limits are taken along the integers, and between them {type(part).__name__} may oscillate here. "
                 f'For the limit of a sequence, use Symbol("{x.name}", integer=True).'
             )
-    return call("limit", substitute(_tree(term), {_name(x): _tree(approach)}), _tree(x), INFINITY)
+    return call("limit", _tree(term).substitute({_name(x): _tree(approach)}), _tree(x), INFINITY)
 
 
 def _root(node: Any) -> Expr:

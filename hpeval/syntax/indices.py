@@ -3,20 +3,7 @@
 from collections.abc import Collection, Iterable
 from itertools import chain, count
 
-from hpeval.syntax.parts import symbol_names
-from hpeval.syntax.tree import (
-    Call,
-    Expr,
-    List,
-    Symbol,
-    bound_parts,
-    children,
-    free_symbols,
-    map_children,
-    substitute,
-    walk,
-)
-from hpeval.syntax.vocabulary import CONSTANTS
+from hpeval.syntax.tree import CONSTANTS, Call, Expr, List, Symbol
 
 
 def fresh_index(taken: Collection[str], letters: Iterable[str] = "") -> str:
@@ -28,20 +15,20 @@ def with_plain_index(term: Expr, index: str, taken: Collection[str] = ()) -> tup
     """The same term in another letter, if its index hides a constant. The algebra would take i^2 for -1."""
     if index not in CONSTANTS:
         return term, index
-    fresh = fresh_index({*taken, *symbol_names(term)})
-    return substitute(term, {index: Symbol(fresh)}), fresh
+    fresh = fresh_index({*taken, *term.symbol_names})
+    return term.substitute({index: Symbol(fresh)}), fresh
 
 
 def with_plain_indices(expr: Expr) -> Expr:
     """With no sum, product or integral whose index hides a constant."""
-    if not any(_hides_constant(node) for node in walk(expr)):
+    if not any(_hides_constant(node) for node in expr.walk()):
         return expr
-    match expr := map_children(expr, with_plain_indices):
-        case Call(name) if parts := bound_parts(expr):
-            terms, index = with_plain_index(List(parts[0]), parts[1], free_symbols(expr))
-            return Call(name, (*children(terms), Symbol(index), *parts[2]))
+    match expr := expr.map_children(with_plain_indices):
+        case Call(name) if parts := expr.bound_parts:
+            terms, index = with_plain_index(List(parts[0]), parts[1], expr.free_symbols)
+            return Call(name, (*terms.children, Symbol(index), *parts[2]))
     return expr
 
 
 def _hides_constant(node: Expr) -> bool:
-    return (parts := bound_parts(node)) is not None and parts[1] in CONSTANTS
+    return (parts := node.bound_parts) is not None and parts[1] in CONSTANTS

@@ -21,13 +21,13 @@ from hpeval.syntax import reductions, vocabulary
 from hpeval.syntax.cursor import CLOSING, DECIMAL_COMMA
 from hpeval.syntax.dialects import SUBSTITUTION, may_be_fraction, other_meaning, translated
 from hpeval.syntax.lines import has_notes, without_name, without_notes, without_range
-from hpeval.syntax.parts import free_variables, has_call
 from hpeval.syntax.products import bracketed, lacks_parentheses, misread_call, misread_name
 from hpeval.syntax.prose import prose_at
 from hpeval.syntax.ranges import PARI_BINDERS, Range, RangeParser, has_pasted_range, prefix_at
 from hpeval.syntax.tokens import Token, error_at, tokenize
 from hpeval.syntax.tree import (
     BINDERS,
+    CONSTANTS,
     INFINITY,
     ONE,
     VARIABLE_PLACES,
@@ -41,12 +41,9 @@ from hpeval.syntax.tree import (
     add,
     as_expr,
     call,
-    children,
     free_symbols,
     mul,
     power,
-    substitute,
-    walk,
 )
 from hpeval.syntax.unknowns import find_unknowns, split_products, with_leibniz
 
@@ -56,7 +53,7 @@ MAX_DERIVATIVE_ORDER = 1000
 _FREE_NODES = 20_000
 _REPEATING = re.compile(r"[0-9]*\.[0-9]*\([0-9]+\)")
 _FULL_STOP = re.compile(r"[0-9]+\.\s")
-_NUMERIC_BASES = vocabulary.CONSTANTS - {"i"} | vocabulary.CONSTANT_SPELLINGS.keys()
+_NUMERIC_BASES = CONSTANTS - {"i"} | vocabulary.CONSTANT_SPELLINGS.keys()
 _SPECIAL_POINTS = {as_expr(0): 0, INFINITY: inf, -INFINITY: -inf}
 
 
@@ -73,7 +70,7 @@ def parse(text: str, functions: Iterable[str] = (), names: Container[str] = ()) 
     parser = _Parser(text, translated(text, tokenize(formula), functions, names), functions, names)
     parser.is_pasted |= formula != stated or has_notes(text)
     expr = parser.whole(parser.expression)
-    if letter and not (parser.is_pasted and letter in free_symbols(expr)):
+    if letter and not (parser.is_pasted and letter in expr.free_symbols):
         raise InputError(f"the formula has a condition on {letter}, which has no meaning here. Leave it out.")
     return expr
 
@@ -107,7 +104,7 @@ def parse_equation(text: str, is_pasted: bool = False) -> Equation:
 
 
 def _only_variable(polynomial: Expr) -> Symbol:
-    names = free_variables(polynomial)
+    names = polynomial.free_variables
     if len(names) != 1:
         raise InputError(f"{polynomial} must have one variable. Or name it, as in rootof(x^2-a, x, 1.4).")
     return Symbol(*names)
@@ -115,7 +112,7 @@ def _only_variable(polynomial: Expr) -> Symbol:
 
 def _require_own_variable(equation: Equation, parser: "_Parser") -> None:
     """In a(i+1) = I*a(i), the variable would take the place of the constant."""
-    nodes = walk(equation.left + equation.right) if parser.spellings else ()
+    nodes = (equation.left + equation.right).walk() if parser.spellings else ()
     calls = [node for node in nodes if isinstance(node, Call | Derivative) and node.name == equation.unknown]
     variables = free_symbols(*calls) & {token.text for token in parser.tokens}
     for spelling, constant in parser.spellings.items():
@@ -203,7 +200,7 @@ class _Parser(RangeParser):
     def expression(self) -> Expr:
         """A sum, with constants in their plain spellings. Substitution keeps I apart from an index i."""
         self.check_indices(expr := self.sum())
-        return substitute(expr, self.spellings) if self.spellings else expr
+        return expr.substitute(self.spellings) if self.spellings else expr
 
     def sum(self) -> Expr:
         terms = [self.product()]
@@ -264,7 +261,7 @@ class _Parser(RangeParser):
         expr = self.postfix()
         if self.accept("^"):
             exponent = self.enclosed("}") if self.accept("{") else self.signed()
-            if self.tokens[self.index - 1].kind == "number" and free_symbols(expr) <= _NUMERIC_BASES:
+            if self.tokens[self.index - 1].kind == "number" and expr.free_symbols <= _NUMERIC_BASES:
                 self.check_end("exponent")
             expr = power(expr, exponent)
         self.depth = depth
@@ -325,8 +322,8 @@ class _Parser(RangeParser):
 
     def substituted(self, token: Token) -> Expr:
         match self.arguments():
-            case [expr, Symbol(name), value] if name in free_symbols(expr) and not has_call(expr, "diff"):
-                return substitute(expr, {name: value})
+            case [expr, Symbol(name), value] if name in expr.free_symbols and not expr.has_call("diff"):
+                return expr.substitute({name: value})
         raise self.error(
             "subs takes a variable of the formula and its value, as in y(x).diff(x).subs(x, 0).", token
         )
@@ -389,7 +386,7 @@ class _Parser(RangeParser):
         is_reserved = vocabulary.is_reserved(name)
         # So is Re(1 + x), beside a symbol Re.
         is_symbol = not is_reserved and sum(map(str.isalpha, name)) <= 2 and name in self.bare_names
-        if function and opens and not (is_symbol or (is_spaced and function in vocabulary.CONSTANTS)):
+        if function and opens and not (is_symbol or (is_spaced and function in CONSTANTS)):
             return self.function(token, function)
         if name in self.names:
             return Symbol(name)
@@ -451,12 +448,12 @@ class _Parser(RangeParser):
             raise self.error(f"{name} takes {wanted}, not {len(args)}. Write {signatures}.{hint}", token)
         expr = self.written_out(Call(name, tuple(args)), forms[len(args)])
         place = 1 if name == "diff" else VARIABLE_PLACES.get(name)
-        if place is not None and not isinstance(children(expr)[place], Symbol):
+        if place is not None and not isinstance(expr.children[place], Symbol):
             ordinal = "second" if place == 1 else "third"
             raise self.error(f"the {ordinal} argument of {name} must be a variable's name.", token)
         # cot and the reductions repeat their arguments, so that each level of nesting multiplies the tree.
         is_repeated = name == "cot" or (not isinstance(expr, Call) and not forms[len(args)].abbreviates)
-        if is_repeated and any(islice(walk(expr), max(4 * len(self.tokens), _FREE_NODES), None)):
+        if is_repeated and any(islice(expr.walk(), max(4 * len(self.tokens), _FREE_NODES), None)):
             advice = " Use 1/tan." if name == "cot" else ""
             raise UnsupportedError(f"{name} is nested past the limit of what can be written out.{advice}")
         return self.differentiated(expr, token) if name == "diff" else expr
@@ -475,16 +472,16 @@ class _Parser(RangeParser):
             case Call("harmonic", (Number(n), s)) if n < 0 or n.q != 1:
                 return call("harmonic", n) if s == ONE else call("zeta", s) - call("zeta", s, n + 1)
         if record.abbreviates:
-            point = _SPECIAL_POINTS.get(substitute(expr.args[-1], self.spellings)) if record.values else None
+            point = _SPECIAL_POINTS.get(expr.args[-1].substitute(self.spellings)) if record.values else None
             text = record.abbreviates if point is None else record.values.get(point, record.abbreviates)
-            return substitute(parse(text, vocabulary.INTERNAL), dict(zip(record.parameters, expr.args)))
+            return parse(text, vocabulary.INTERNAL).substitute(dict(zip(record.parameters, expr.args)))
         match expr:
             case Call("sum" | "product", (term, Symbol(index), first, last)) if (
                 first.as_integer() is not None
             ):
                 return call(expr.name, reductions.at_integers(term, index), Symbol(index), first, last)
         formula = reductions.reduced(expr)
-        if formula and free_variables(expr) - self.spellings.keys():
+        if formula and expr.free_variables - self.spellings.keys():
             return formula
         return reductions.by_amplitude(expr)
 

@@ -8,7 +8,8 @@ import re
 
 from hpeval.errors import suggestion
 from hpeval.syntax.tokens import Token
-from hpeval.syntax.vocabulary import CALLABLE_NAMES, CONSTANT_SPELLINGS, CONSTANTS
+from hpeval.syntax.tree import CONSTANTS
+from hpeval.syntax.vocabulary import CALLABLE_NAMES, CONSTANT_SPELLINGS
 
 # Short names of functions that hpeval does not have, or spells otherwise.
 _SHORT_FUNCTION = re.compile(r"[Ll]i[0-9]*|[AB]i|l[bdg]|tg|[sct]h|[Ee]1|[JYIK][01]|j[01]")

@@ -7,7 +7,8 @@ import re
 from collections.abc import Container
 
 from hpeval.syntax.tokens import Token
-from hpeval.syntax.vocabulary import CONSTANT_SPELLINGS, CONSTANTS, function_name
+from hpeval.syntax.tree import CONSTANTS
+from hpeval.syntax.vocabulary import CONSTANT_SPELLINGS, function_name
 
 _WORDS = frozenset(
     """also and conjecture conjectured empirical even for formula from hence if is let mod odd otherwise recurrence

@@ -15,10 +15,9 @@ from typing import NamedTuple
 
 from hpeval.syntax.binders import is_infinite
 from hpeval.syntax.cursor import CLOSING, Cursor
-from hpeval.syntax.parts import has_call
 from hpeval.syntax.tokens import Token
-from hpeval.syntax.tree import BINDERS, INFINITY, ONE, Add, Expr, Mul, Symbol, add, call, free_symbols, walk
-from hpeval.syntax.vocabulary import CONSTANT_SPELLINGS, CONSTANTS, function_name
+from hpeval.syntax.tree import BINDERS, CONSTANTS, INFINITY, ONE, Add, Expr, Mul, Symbol, add, call
+from hpeval.syntax.vocabulary import CONSTANT_SPELLINGS, function_name
 
 _FORMS = "a range is written k=a..b, k>=a or a<=k<=b. hpeval takes no other condition on an index."
 
@@ -67,7 +66,7 @@ def _end(name: str, limit: Expr, sign: str) -> Expr:
     if name == "integral" or is_infinite(limit):
         return limit
     rounded = call("floor", limit) if sign in (">", "<=") else -call("floor", -limit)
-    return (limit if all(map(_keeps_integers, walk(limit))) else rounded) + {">": 1, "<": -1}.get(sign, 0)
+    return (limit if all(map(_keeps_integers, limit.walk())) else rounded) + {">": 1, "<": -1}.get(sign, 0)
 
 
 def _keeps_integers(node: Expr) -> bool:
@@ -100,12 +99,12 @@ class RangeParser(Cursor, ABC):
         for each in reversed(ranges):
             term = self.bound(name, term, each, token)
         for each in ranges:
-            if str(each.variable) not in free_symbols(each.first + each.last):
+            if str(each.variable) not in (each.first + each.last).free_symbols:
                 self.indices[str(each.variable)] = token
         return term
 
     def check_indices(self, expr: Expr) -> None:
-        for index in sorted(self.indices.keys() & free_symbols(expr)) if self.indices else ():
+        for index in sorted(self.indices.keys() & expr.free_symbols) if self.indices else ():
             raise self.error(
                 f"{index} is an index here, but also stands outside its range. Put the term in parentheses, check "
                 "the order of the ranges, or use another letter.",
@@ -136,7 +135,7 @@ class RangeParser(Cursor, ABC):
         else:
             term = self.checked_term(name, indices, is_linear)
         for factor in term.factors[1:] if not is_linear else ():
-            if has_call(factor, *BINDERS) and indices.isdisjoint(free_symbols(factor)):
+            if factor.has_call(*BINDERS) and indices.isdisjoint(factor.free_symbols):
                 raise self.error(f"{factor} may be inside this {name} or after it. Add parentheses.", token)
         return self.nested(name, term, ranges, token)
 

@@ -9,7 +9,6 @@ from math import comb
 from flint import fmpq, fmpq_poly
 
 from hpeval.errors import UnsupportedError
-from hpeval.syntax.parts import free_variables
 from hpeval.syntax.tree import (
     ONE,
     PI,
@@ -22,12 +21,8 @@ from hpeval.syntax.tree import (
     Symbol,
     add,
     as_expr,
-    bound_parts,
     call,
-    free_symbols,
-    map_children,
     polynomial_tree,
-    substitute,
 )
 
 MAX_REDUCED_ORDER = 32
@@ -68,10 +63,8 @@ def reduced(expr: Call) -> Expr | None:
 
 def _require_no_pole_of_sum(expr: Call) -> None:
     """beta(a, -a) is 0 by its gamma values, but not where a is an integer."""
-    total, names = add(*expr.args), sorted(free_variables(expr))
-    values = {
-        substitute(total, {name: as_expr(j * 7**k) for k, name in enumerate(names)}) for j in (101, 257)
-    }
+    total, names = add(*expr.args), sorted(expr.free_variables)
+    values = {total.substitute({name: as_expr(j * 7**k) for k, name in enumerate(names)}) for j in (101, 257)}
     match [*values]:
         case [Number(value)] if names and value.q == 1 and value <= 0:
             raise UnsupportedError(
@@ -82,7 +75,7 @@ def _require_no_pole_of_sum(expr: Call) -> None:
 def _carlson(expr: Call) -> Expr | None:
     """Complete and elementary cases. Otherwise a variable goes last by symmetry, where the derivatives are known."""
     count = {"elliprc": 0, "elliprd": 2}.get(expr.name, 3)
-    ordered = sorted(expr.args[:count], key=lambda x: (bool(free_variables(x)), x != ZERO))
+    ordered = sorted(expr.args[:count], key=lambda x: (bool(x.free_variables), x != ZERO))
     args = (*ordered, *expr.args[count:])
     match expr.name, args:
         case _ if len(set(args)) == 1 and isinstance(args[0], Number) and args[0].value > 0:
@@ -146,6 +139,6 @@ def double_factorial(argument: Expr) -> Expr | None:
 def at_integers(term: Expr, index: str) -> Expr:
     """The term of a sum or product, with the double factorials in its index as hypergeometric terms."""
     match term:
-        case Call("fac2", (argument,)) if free_symbols(argument) == {index}:
+        case Call("fac2", (argument,)) if argument.free_symbols == {index}:
             return double_factorial(argument) or term
-    return term if bound_parts(term) else map_children(term, lambda part: at_integers(part, index))
+    return term if term.bound_parts else term.map_children(lambda part: at_integers(part, index))

@@ -9,19 +9,7 @@ from typing import Any
 
 from hpeval.errors import UnsupportedError
 from hpeval.functions import RECORDS
-from hpeval.syntax.tree import (
-    Add,
-    Call,
-    Derivative,
-    Expr,
-    List,
-    Mul,
-    Number,
-    Pow,
-    Symbol,
-    bound_parts,
-    children,
-)
+from hpeval.syntax.tree import Add, Call, Derivative, Expr, List, Mul, Number, Pow, Symbol
 
 SYMPY_CONSTANTS = dict(
     pi="pi", e="E", i="I", oo="oo", catalan="Catalan", euler="EulerGamma", golden="GoldenRatio"
@@ -55,7 +43,7 @@ def to_sympy(expr: Expr, symbols: Mapping[str, Any], outer: Sequence[Any] = ()) 
     """
     import sympy
 
-    if bound := bound_parts(expr):
+    if bound := expr.bound_parts:
         terms, name, others = bound
         assert isinstance(expr, Call)
         index = sympy.Symbol(name, integer=True) if expr.name == "limit" else sympy.Symbol(name)
@@ -70,7 +58,7 @@ def to_sympy(expr: Expr, symbols: Mapping[str, Any], outer: Sequence[Any] = ()) 
             )
             ends = [first, last if is_natural(last - first + 1, outer) else sympy.Max(last, first - 1)]
         return _formulas()[expr.name](*inner, index, *ends)
-    parts = [to_sympy(child, symbols, outer) for child in children(expr)]
+    parts = [to_sympy(child, symbols, outer) for child in expr.children]
     match expr:
         case Number(value):
             return sympy.Rational(int(value.p), int(value.q))

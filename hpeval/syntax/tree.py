@@ -14,7 +14,26 @@ from typing import Any, ClassVar, TypeAlias
 
 from flint import fmpq, fmpz
 
+from hpeval.functions import RECORDS, Function
+
 Operand: TypeAlias = "Expr | int | fmpz | fmpq"
+
+CONSTANTS = frozenset(
+    {
+        "pi",
+        "e",
+        "i",
+        "oo",
+        "catalan",
+        "euler",
+        "golden",
+        "gauss",
+        "lemniscate",
+        "varpi",
+        "glaisher",
+        "khinchin",
+    }
+)
 
 # Calls of the form name(term, index, first, last), whose index is bound in the term.
 BINDERS = frozenset({"sum", "product", "integral"})
@@ -24,11 +43,20 @@ VARIABLE_PLACES = {**dict.fromkeys(BINDERS, 1), "limit": 1, "rootof": 1, "contfr
 # A power of numbers is folded only if it has about this many bits at most.
 _FOLDED_BITS = 4096
 _NOUGHT, _UNIT = fmpq(0), fmpq(1)
+_UNKNOWN = Function("unknown(z)")
 _set = object.__setattr__
 
 
 class Expr:
-    """A node of an expression tree. `str` prints text that parses back."""
+    """A node of an expression tree. `str` prints text that parses back.
+
+    >>> from hpeval.syntax import parse
+    >>> expr = parse("sin(pi*x) + sum(exp(k), k, 0, n)")
+    >>> sorted(expr.free_symbols), sorted(expr.free_variables), list(expr.calls("sin", "exp"))
+    (['n', 'pi', 'x'], ['n', 'x'], [sin(pi*x), exp(k)])
+    >>> expr.substitute({"n": 3, "k": 0})
+    sin(pi*x) + sum(exp(k),k,0,3)
+    """
 
     __slots__ = ()
 
@@ -45,6 +73,112 @@ class Expr:
     def as_integer(self) -> int | None:
         """Its value, if it is written as an integer."""
         return int(self.value.p) if isinstance(self, Number) and self.value.q == 1 else None
+
+    @property
+    def children(self) -> tuple[Expr, ...]:
+        match self:
+            case Add(parts) | Mul(parts) | List(parts) | Call(_, parts):
+                return parts
+            case Pow(base, exponent):
+                return base, exponent
+            case Derivative(_, _, Expr() as at):
+                return (at,)
+        return ()
+
+    @property
+    def record(self) -> Function:
+        """That of the function which is called. For any other node, a record that states nothing."""
+        return RECORDS.get((self.name, len(self.args)), _UNKNOWN) if isinstance(self, Call) else _UNKNOWN
+
+    @property
+    def bound_parts(self) -> tuple[tuple[Expr, ...], str, tuple[Expr, ...]] | None:
+        """For a call that binds a variable: the arguments in which it is bound, its name, and the other arguments."""
+        if not isinstance(self, Call) or (place := VARIABLE_PLACES.get(self.name)) is None:
+            return None
+        match self.args[place:]:
+            case (Symbol(variable), *others) if others:
+                return self.args[:place], variable, tuple(others)
+        return None
+
+    @property
+    def free_symbols(self) -> frozenset[str]:
+        """The names that no sum, integral or the like binds. Constants such as pi are among them."""
+        return frozenset()
+
+    @property
+    def free_variables(self) -> frozenset[str]:
+        return self.free_symbols - CONSTANTS
+
+    @property
+    def is_constant(self) -> bool:
+        return self.free_symbols <= CONSTANTS
+
+    @property
+    def symbol_names(self) -> set[str]:
+        """Of all symbols, free or bound."""
+        return {node.name for node in self.walk() if isinstance(node, Symbol)}
+
+    def walk(self) -> Iterator[Expr]:
+        """Every node, parents first."""
+        stack = [self]
+        while stack:
+            yield (node := stack.pop())
+            stack.extend(reversed(node.children))
+
+    def calls(self, *names: str) -> Iterator[Call]:
+        """The calls of these functions, or of any if none is named. Outer calls come first."""
+        return (node for node in self.walk() if isinstance(node, Call) and (not names or node.name in names))
+
+    def has_call(self, *names: str) -> bool:
+        return any(self.calls(*names))
+
+    def map_children(self, change: Callable[[Expr], Expr]) -> Expr:
+        """The same node over changed children."""
+        parts = tuple(map(change, self.children))
+        match self:
+            case Add():
+                return add(*parts)
+            case Mul():
+                return mul(*parts)
+            case Pow():
+                return power(*parts)
+            case List():
+                return List(parts)
+            case Call(name):
+                return Call(name, parts)
+            case Derivative(name, order):
+                return Derivative(name, order, *parts)
+        return self
+
+    def substitute(self, values: Mapping[str, Operand]) -> Expr:
+        """Replace free symbols, all at once. An index that would capture a new symbol is renamed."""
+        match self:
+            case Symbol(name) if name in values:
+                return as_expr(values[name])
+            case Call(name) if parts := self.bound_parts:
+                terms, index, others = parts
+                free = free_symbols(*terms) - {index}
+                inner = {key: as_expr(value) for key, value in values.items() if key in free}
+                taken = free | free_symbols(*inner.values())
+                renamed = index
+                while renamed in taken:
+                    renamed += "1"
+                terms = tuple(term.substitute({**inner, index: Symbol(renamed)}) for term in terms)
+                return Call(name, (*terms, Symbol(renamed), *(other.substitute(values) for other in others)))
+        return self.map_children(lambda child: child.substitute(values))
+
+    def replace_parts(self, new: Mapping[Expr, Expr]) -> Expr:
+        """With the outermost parts that are keys replaced. Unlike `substitute`, it takes no care of bound indices."""
+        return new[self] if self in new else self.map_children(lambda child: child.replace_parts(new))
+
+    def without_factors(self, *factors: Expr) -> Expr | None:
+        """The rest of the product, if each of these is written as a factor of it."""
+        rest = list(self.factors)
+        for factor in factors:
+            if factor not in rest:
+                return None
+            rest.remove(factor)
+        return mul(*rest)
 
     def __add__(self, other: Operand) -> Expr:
         return add(self, other)
@@ -98,9 +232,12 @@ class Expr:
 
 
 class _Node(Expr):
-    """Like a frozen dataclass with the fields `__match_args__`, but quicker to define, and hashed only once."""
+    """Like a frozen dataclass with the fields `__match_args__`, but quicker to define.
 
-    __slots__ = ("_hash",)
+    Its hash and its free symbols are found only once.
+    """
+
+    __slots__ = ("_free", "_hash")
     __match_args__: ClassVar[tuple[str, ...]] = ()
     _contents: ClassVar[operator.attrgetter[Any]]
     _hash: int
@@ -108,6 +245,20 @@ class _Node(Expr):
 
     def __init_subclass__(cls) -> None:
         cls._contents = operator.attrgetter(*cls.__match_args__)
+
+    @property
+    def free_symbols(self) -> frozenset[str]:
+        if (names := getattr(self, "_free", None)) is not None:
+            return names
+        if isinstance(self, Symbol):
+            names = frozenset({self.name})
+        elif parts := self.bound_parts:
+            terms, index, others = parts
+            names = (free_symbols(*terms) - {index}) | free_symbols(*others)
+        else:
+            names = free_symbols(*self.children)
+        _set(self, "_free", names)
+        return names
 
     def __eq__(self, other: object) -> bool:
         if type(other) is not type(self):
@@ -319,82 +470,6 @@ def polynomial_tree(coefficients: Iterable[Operand], x: Expr) -> Expr:
     return add(*(c * x**j if j else c for j, c in enumerate(map(as_expr, coefficients)) if c != ZERO))
 
 
-def children(expr: Expr) -> tuple[Expr, ...]:
-    match expr:
-        case Add(parts) | Mul(parts) | List(parts) | Call(_, parts):
-            return parts
-        case Pow(base, exponent):
-            return base, exponent
-        case Derivative(_, _, Expr() as at):
-            return (at,)
-    return ()
-
-
-def map_children(expr: Expr, change: Callable[[Expr], Expr]) -> Expr:
-    """The same node over changed children."""
-    parts = tuple(map(change, children(expr)))
-    match expr:
-        case Add():
-            return add(*parts)
-        case Mul():
-            return mul(*parts)
-        case Pow():
-            return power(*parts)
-        case List():
-            return List(parts)
-        case Call(name):
-            return Call(name, parts)
-        case Derivative(name, order):
-            return Derivative(name, order, *parts)
-    return expr
-
-
-def walk(expr: Expr) -> Iterator[Expr]:
-    """Every node, parents first."""
-    stack = [expr]
-    while stack:
-        yield (node := stack.pop())
-        stack.extend(reversed(children(node)))
-
-
-def bound_parts(expr: Expr) -> tuple[tuple[Expr, ...], str, tuple[Expr, ...]] | None:
-    """For a call that binds a variable: the arguments in which it is bound, its name, and the other arguments."""
-    if not isinstance(expr, Call) or (place := VARIABLE_PLACES.get(expr.name)) is None:
-        return None
-    match expr.args[place:]:
-        case (Symbol(variable), *others) if others:
-            return expr.args[:place], variable, tuple(others)
-    return None
-
-
 def free_symbols(*exprs: Expr) -> frozenset[str]:
-    """The names in any of them that no sum, integral or the like binds. Constants such as pi are among them."""
-    names, stack = set[str](), list(exprs)
-    while stack:
-        if isinstance(node := stack.pop(), Symbol):
-            names.add(node.name)
-        elif parts := bound_parts(node):
-            terms, index, others = parts
-            names |= free_symbols(*terms) - {index}
-            stack += others
-        else:
-            stack += children(node)
-    return frozenset(names)
-
-
-def substitute(expr: Expr, values: Mapping[str, Operand]) -> Expr:
-    """Replace free symbols, all at once. An index that would capture a new symbol is renamed."""
-    match expr:
-        case Symbol(name) if name in values:
-            return as_expr(values[name])
-        case Call(name) if parts := bound_parts(expr):
-            terms, index, others = parts
-            free = free_symbols(*terms) - {index}
-            inner = {key: as_expr(value) for key, value in values.items() if key in free}
-            taken = free | free_symbols(*inner.values())
-            renamed = index
-            while renamed in taken:
-                renamed += "1"
-            terms = tuple(substitute(term, {**inner, index: Symbol(renamed)}) for term in terms)
-            return Call(name, (*terms, Symbol(renamed), *(substitute(other, values) for other in others)))
-    return map_children(expr, lambda child: substitute(child, values))
+    """Those of any of these trees."""
+    return frozenset().union(*map(operator.attrgetter("free_symbols"), exprs))

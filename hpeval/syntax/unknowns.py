@@ -5,7 +5,8 @@ from itertools import pairwise
 
 from hpeval.syntax.products import bracketed
 from hpeval.syntax.tokens import Token, respelt
-from hpeval.syntax.vocabulary import ALSO_PARAMETERS, CONSTANTS, function_name, is_reserved
+from hpeval.syntax.tree import CONSTANTS
+from hpeval.syntax.vocabulary import ALSO_PARAMETERS, function_name, is_reserved
 
 # On tokens with a space after each.
 _LEIBNIZ = re.compile(

@@ -10,8 +10,8 @@ from flint import fmpq, fmpz
 
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax.parser import parse
-from hpeval.syntax.tree import Expr, Number, Pow, Symbol, call, children, substitute, walk
-from hpeval.syntax.vocabulary import CONSTANT_SPELLINGS, CONSTANTS
+from hpeval.syntax.tree import CONSTANTS, Expr, Number, Pow, Symbol, call
+from hpeval.syntax.vocabulary import CONSTANT_SPELLINGS
 
 MAX_COUNT_DIGITS = 1000
 
@@ -72,7 +72,7 @@ def to_term(value: object, index: str) -> tuple[Expr, str]:
     if not isinstance(value, str) or (index not in CONSTANTS and index not in CONSTANT_SPELLINGS):
         return to_expr(value), index
     binder = call("sum", parse(value, names=CONSTANT_SPELLINGS), Symbol(index), 0, 0)
-    term, renamed, *_ = children(substitute(binder, CONSTANT_SPELLINGS))
+    term, renamed, *_ = binder.substitute(CONSTANT_SPELLINGS).children
     return term, str(renamed)
 
 
@@ -94,7 +94,7 @@ def parse_count(value: object, what: str, signed: bool = False) -> int:
         expr = None if isinstance(value, bool | float) else to_expr(value)
     except InputError:
         expr = None
-    if expr is not None and any(map(_is_huge, walk(expr))):
+    if expr is not None and any(map(_is_huge, expr.walk())):
         raise UnsupportedError(f"{what} is past the limit of 10^{MAX_COUNT_DIGITS}.")
     if not isinstance(expr, Number) or expr.value.q != 1 or (expr.value < 0 and not signed):
         shown = str(value if expr is None else expr)[:40]

@@ -3,23 +3,6 @@
 from hpeval.functions import RECORDS, Function
 from hpeval.syntax.tree import Symbol
 
-CONSTANTS = frozenset(
-    {
-        "pi",
-        "e",
-        "i",
-        "oo",
-        "catalan",
-        "euler",
-        "golden",
-        "gauss",
-        "lemniscate",
-        "varpi",
-        "glaisher",
-        "khinchin",
-    }
-)
-
 # For recipes: algorithms whose parameters depend on the precision, so that no formula can state them.
 METHODS = frozenset({"brent_mcmillan", "sweeney", "khinchin_by_arb", "khinchin_by_zeta"})
 

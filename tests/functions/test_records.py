@@ -18,7 +18,7 @@ from hpeval.core.formulas.functions.equations import hypergeometric, polylogarit
 from hpeval.enclosures import enclose
 from hpeval.functions import RECORDS
 from hpeval.functions.record import DEFINITION, NoValue
-from hpeval.syntax import Symbol, as_expr, formula, parse, walk
+from hpeval.syntax import Symbol, as_expr, formula, parse
 
 from .oracles import (
     FIXED,
@@ -77,7 +77,7 @@ def first_case(record, at):
 def test_special_cases(record):
     generic, generator = point(record), random.Random(record.signature)
     for conditions, text in record.cases.items():
-        names = [name for name in record.parameters if Symbol(name) in walk(formula(f"[{conditions}]"))]
+        names = [name for name in record.parameters if Symbol(name) in formula(f"[{conditions}]").walk()]
         grid = list(product((j / 2 for j in range(-8, 9)), repeat=len(names)))
         generator.shuffle(grid)
         start = generic | ({"m": mpf(0.25)} if record.name == "whitw" else {})  # It is then finite at 0.

@@ -12,14 +12,12 @@ from hpeval.syntax import (
     Derivative,
     Number,
     Symbol,
-    free_symbols,
     parse,
     parse_count,
     parse_equation,
     parse_equations,
     parse_list,
     parse_range,
-    substitute,
     to_expr,
     to_latex,
 )
@@ -79,7 +77,7 @@ def test_values(text, value):
 )
 def test_spellings(typed, plain):
     expected = parse(plain.replace("i^i1", "j^i1"))
-    assert parse(typed) == substitute(expected, {"j": Symbol("i")})
+    assert parse(typed) == expected.substitute({"j": Symbol("i")})
 
 
 @pytest.mark.parametrize(
@@ -135,9 +133,9 @@ def test_a_function_that_repeats_its_argument_cannot_be_nested_for_ever():
 
 
 def test_substitution_captures_nothing():
-    result = substitute(parse("sum(k*n, k, 0, k)"), {"n": Symbol("k"), "k": 3})
-    assert free_symbols(result) == {"k"}
-    assert exact_value(substitute(result, {"k": 10})) == 60
+    result = parse("sum(k*n, k, 0, k)").substitute({"n": Symbol("k"), "k": 3})
+    assert result.free_symbols == {"k"}
+    assert exact_value(result.substitute({"k": 10})) == 60
 
 
 @pytest.mark.parametrize(
@@ -196,10 +194,10 @@ def test_printed_text_keeps_its_value():
         expr = parse(random_text(rng, 4))
         point = {"x": fmpq(17, 13), "y": fmpq(-29, 11)}
         try:
-            value = exact_value(substitute(expr, point))
+            value = exact_value(expr.substitute(point))
         except InputError:
             continue
-        assert exact_value(substitute(parse(str(expr)), point)) == value
+        assert exact_value(parse(str(expr)).substitute(point)) == value
 
 
 def test_fuzzed_text_raises_only_our_errors():

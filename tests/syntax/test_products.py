@@ -3,7 +3,7 @@ from math import comb
 import pytest
 
 from hpeval import InputError, compute
-from hpeval.syntax import free_symbols, parse, parse_equation
+from hpeval.syntax import parse, parse_equation
 
 CALLS = """euler(4) Euler(2*k) euler(n+1) EulerGamma(2) gauss(2) lemniscate(1/2) φ(10) pi(100) π(10^6) e(2)
 E(1/2) K(1/2) H(k)/k F(n+1) B(2n) f(x) f(x^2) g(x-1) a(k) ψ(1) lb(1+x) Li2(1-x) Ai(-x) J0(x+y) lg(8) tg(1+x) Ai(z+1)"""
@@ -46,6 +46,6 @@ def test_catalan_numbers(spelling):
 
 
 def test_greek_letters_are_not_split():
-    assert free_symbols(parse_equation("u(n+1) = nu*u(n) + (n+nu)*u(n-1)").right) == {"n", "nu"}
-    assert free_symbols(parse_equation("u' = m + mu*u").right) == {"m", "mu", "u"}
+    assert parse_equation("u(n+1) = nu*u(n) + (n+nu)*u(n-1)").right.free_symbols == {"n", "nu"}
+    assert parse_equation("u' = m + mu*u").right.free_symbols == {"m", "mu", "u"}
     assert parse_equation("u(n+1) = nu(n)") == parse_equation("u(n+1) = n*u(n)")

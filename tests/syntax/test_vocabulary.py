@@ -5,11 +5,9 @@ import re
 import pytest
 
 from hpeval import DFinite, InputError, PRecursive, UnsupportedError
-from hpeval.syntax import parse, parse_equation, parse_equations, to_latex, vocabulary
+from hpeval.syntax import CONSTANTS, parse, parse_equation, parse_equations, to_latex, vocabulary
 
-FREE = sorted(
-    name for name in vocabulary.CALLABLE_NAMES - vocabulary.CONSTANTS if not vocabulary.is_reserved(name)
-)
+FREE = sorted(name for name in vocabulary.CALLABLE_NAMES - CONSTANTS if not vocabulary.is_reserved(name))
 EQUATIONS = [
     "N'' = x*N",
     "diff(N(x), x, 2) = x*N(x)",

@@ -20,19 +20,7 @@ from hpeval.analytic.algebraic.numbers import (
 )
 from hpeval.analytic.exact import as_integer, exact_value
 from hpeval.bigint.arb import arb_precision
-from hpeval.syntax import (
-    IMAGINARY_UNIT,
-    PI,
-    Add,
-    Call,
-    Expr,
-    Mul,
-    Pow,
-    Symbol,
-    call,
-    children,
-    without_factors,
-)
+from hpeval.syntax import IMAGINARY_UNIT, PI, Add, Call, Expr, Mul, Pow, Symbol, call
 
 MAX_ALGEBRAIC_DEGREE = 256
 
@@ -92,7 +80,7 @@ def _power(base: Exact, exponent: fmpq) -> Exact:
 
 def _turns(angle: Expr) -> fmpq:
     """The rational r with angle = r pi."""
-    if (rest := without_factors(angle, PI)) is None:
+    if (rest := angle.without_factors(PI)) is None:
         raise _NotAlgebraic
     value = _algebraic(rest)
     if not isinstance(value, Gaussian) or value.imag:
@@ -142,9 +130,7 @@ def _algebraic(expr: Expr) -> Exact:
         case Call("rootof", (polynomial, Symbol() as variable, near)):
             return _root_of(polynomial, variable, near)
         case Call("algebraic", (coefficients, place)):
-            *integers, last = (
-                as_integer(exact_value(each)) or 0 for each in (*children(coefficients), place)
-            )
+            *integers, last = (as_integer(exact_value(each)) or 0 for each in (*coefficients.children, place))
             return Algebraic(tuple(integers), last)
     raise _NotAlgebraic
 

@@ -20,17 +20,7 @@ from hpeval.core.errors import Unknown, brief
 from hpeval.core.formulas.constants import exact
 from hpeval.core.summation import definite_integral, summation
 from hpeval.errors import HpevalError
-from hpeval.syntax import (
-    INFINITY,
-    VARIABLE_PLACES,
-    Call,
-    Expr,
-    bound_parts,
-    instance,
-    map_children,
-    record_of,
-    walk,
-)
+from hpeval.syntax import INFINITY, VARIABLE_PLACES, Call, Expr, instance
 
 _LARGEST_FRACTION = 2**12
 
@@ -58,7 +48,7 @@ class Constants:
                 return algebraic_root(expr) or self.opaque(expr)
             case Call(name) if name not in VARIABLE_PLACES:
                 with suppress(HpevalError):
-                    if expr not in walk(simpler := exact(expr).to_expr()):
+                    if expr not in (simpler := exact(expr).to_expr()).walk():
                         return self.read(simpler)
         return self.opaque(expr)
 
@@ -112,7 +102,7 @@ def _closed_form(expr: Expr) -> Expr:
     match expr:
         case Call("tan" | "sinh" | "cosh" | "tanh"):
             # Their expansions hold the functions of their definitions.
-            expr = instance(record_of(expr).definition, expr)
+            expr = instance(expr.record.definition, expr)
         case Call("sum" | "integral" as name, (term, index, first, last)) if (
             name == "integral" or last == INFINITY
         ):
@@ -120,4 +110,4 @@ def _closed_form(expr: Expr) -> Expr:
                 result = (summation if name == "sum" else definite_integral)(term, str(index), first, last)
                 if result.closed_form is not None and not result.facts:
                     return result.closed_form
-    return expr if bound_parts(expr) else map_children(expr, _closed_form)
+    return expr if expr.bound_parts else expr.map_children(_closed_form)

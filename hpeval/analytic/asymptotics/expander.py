@@ -36,24 +36,7 @@ from hpeval.analytic.scalars.forms import HALF_TURN
 from hpeval.core.errors import Undefined, Unknown, brief
 from hpeval.core.formulas.functions.hypergeometric import pole_order
 from hpeval.errors import HpevalError, InputError, UnsupportedError
-from hpeval.syntax import (
-    PI,
-    ZERO,
-    Add,
-    Call,
-    Expr,
-    Mul,
-    Pow,
-    Symbol,
-    bound_parts,
-    call,
-    free_symbols,
-    has_call,
-    instance,
-    mul,
-    record_of,
-    walk,
-)
+from hpeval.syntax import PI, ZERO, Add, Call, Expr, Mul, Pow, Symbol, call, instance, mul
 
 _MORE_ORDERS = (0, 2, 6, 14, 30)
 _LEAST_BUDGET = 60_000
@@ -88,7 +71,7 @@ class Setting:
 
 
 def _may_be_polynomial(expr: Call) -> bool:
-    record, indices = record_of(expr), (node for index in expr.args[:-1] for node in walk(index))
+    record, indices = expr.record, (node for index in expr.args[:-1] for node in index.walk())
     is_terminating = any(pole_order(node) is not None for node in indices)
     return bool(record.start or record.as_polynomial) or is_terminating
 
@@ -101,10 +84,10 @@ class Expander:
         self._repeated = Repeated(self.ring, setting.sequences, self.expand, self.n)
 
     def _is_constant(self, expr: Expr) -> bool:
-        return self.name not in free_symbols(expr)
+        return self.name not in expr.free_symbols
 
     def _expand(self, expr: Expr) -> Expansion:
-        if self._is_constant(expr) and not has_call(expr, "within"):
+        if self._is_constant(expr) and not expr.has_call("within"):
             return self.ring.constant(self.constants.typed(expr))
         match expr:
             case Call("within", (size,)):
@@ -145,7 +128,7 @@ class Expander:
 
     def _is_function_of_last(self, expr: Call) -> bool:
         has_rule = expr.name in FUNCTIONS and len(expr.args) == 1
-        return not (has_rule or bound_parts(expr)) and all(map(self._is_constant, expr.args[:-1]))
+        return not (has_rule or expr.bound_parts) and all(map(self._is_constant, expr.args[:-1]))
 
     def _converges(self, expr: Expr) -> bool:
         """Whether it is seen to tend to a finite limit, which it does not just equal."""
@@ -161,7 +144,7 @@ class Expander:
         try:
             return self.expand(base) ** self.constants.typed(exponent)
         except Undefined:
-            if has_call(base, "gamma", "factorial") and (exponent.as_integer() or 0) < 0:
+            if base.has_call("gamma", "factorial") and (exponent.as_integer() or 0) < 0:
                 with suppress(HpevalError):
                     return self._repeated.by_recurrence(base**exponent)
             raise
@@ -180,11 +163,11 @@ class Expander:
             case name, (argument,) if name in FUNCTIONS:
                 return FUNCTIONS[name](self.expand(argument))
             case "acos" | "acosh" | "atanh", (argument,):
-                result = self.expand(instance(record_of(expr).definition, expr))
+                result = self.expand(instance(expr.record.definition, expr))
                 return with_own_limit(expr.name, self.expand(argument), result)
             case "sum" | "product", (term, Symbol(index), first, last):
                 return self._repeated.expansion(expr.name, term, index, first, last)
-            case _, (order, z) if record_of(expr).is_like_power and self._is_constant(z):
+            case _, (order, z) if expr.record.is_like_power and self._is_constant(z):
                 return bessel(
                     1 if expr.name == "besseli" else -1, self.expand(order), self.constants.typed(z)
                 )
@@ -206,7 +189,7 @@ class Expander:
             case "binomial" | "pochhammer", (x, count) if (j := self._count(count)) is not None:
                 factors = ((x - i) / (i + 1) if expr.name == "binomial" else x + i for i in range(j))
                 return self.expand(mul(*factors))
-            case _ if (record := record_of(expr)).definition and (record.exact or not record.recurrence):
+            case _ if (record := expr.record).definition and (record.exact or not record.recurrence):
                 try:
                     return self.expand(instance(record.definition, expr))
                 except InputError as error:  # One gamma value of a quotient may be undefined.

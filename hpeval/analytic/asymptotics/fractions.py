@@ -37,7 +37,7 @@ from hpeval.core.solving.petkovsek import right_factors
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.splitting.tasks import Task, product_seconds
 from hpeval.splitting.tree import Product
-from hpeval.syntax import INFINITY, ZERO, Expr, Pow, as_expr, substitute, walk
+from hpeval.syntax import INFINITY, ZERO, Expr, Pow, as_expr
 
 MAX_SEPARATE_TERMS = 10_000  # Of a fraction whose terms are not rational functions.
 
@@ -88,7 +88,7 @@ def _poles(term: Expr, index: str) -> list[int]:
     """As it is typed, with nothing cancelled."""
     divisors = (
         as_rational(node.base, index)
-        for node in walk(term)
+        for node in term.walk()
         if isinstance(node, Pow) and (exact_value(node.exponent) or 0) < 0
     )
     return [k for divisor in divisors if divisor for k in integer_zeros(divisor, index)]
@@ -123,7 +123,7 @@ def _term_by_term(evaluator: Evaluator, a: Expr, b: Expr, index: str, start: int
             f"a continued fraction of more than {MAX_SEPARATE_TERMS:,} terms needs quotients of polynomials in {index} "
             "for its terms. An equivalence transformation, or its even part, may give it such terms."
         )
-    pairs = [(substitute(a, {index: k}), substitute(b, {index: k})) for k in range(start, stop)]
+    pairs = [(a.substitute({index: k}), b.substitute({index: k})) for k in range(start, stop)]
     pairs = list(takewhile(lambda pair: evaluator.exact(pair[0]) != 0, pairs))
     values = [(evaluator.exact(top), evaluator.exact(bottom)) for top, bottom in pairs]
     if all(value is not None for pair in values for value in pair):

@@ -10,7 +10,7 @@ from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.handlers import Handler, Result
 from hpeval.core.errors import Unknown
 from hpeval.errors import InputError
-from hpeval.syntax import INFINITY, Expr, Symbol, substitute
+from hpeval.syntax import INFINITY, Expr, Symbol
 
 
 def _once(evaluator: Evaluator, args: tuple[Expr, ...], precision: int, find: Callable[[], Expr]) -> Result:
@@ -31,7 +31,7 @@ def limit(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Resul
     def find() -> Expr:
         try:
             return limit_of(
-                Setting(evaluator, n.name), term if point == INFINITY else substitute(term, {n.name: -n})
+                Setting(evaluator, n.name), term if point == INFINITY else term.substitute({n.name: -n})
             ).expr
         except Unknown as reason:
             raise Unknown(f"the limit is not decided: {reason}") from None

@@ -18,7 +18,7 @@ from hpeval.analytic.exact import exact_value
 from hpeval.analytic.scalars.decisions import real_sign
 from hpeval.bigint.arb import arb_precision
 from hpeval.core.fields.field import Field, NotRational
-from hpeval.syntax import Call, Expr, Mul, Pow, Symbol, instance, is_constant, record_of
+from hpeval.syntax import Call, Expr, Mul, Pow, Symbol, instance
 
 _PIECES = 2048
 
@@ -78,17 +78,17 @@ def _slopes(field: Field, expr: Expr) -> tuple[fmpq, fmpq]:
 
 def _factors(field: Field, term: Expr, exponent: fmpq) -> Iterator[Factor]:
     match term:
-        case _ if is_constant(term):
+        case _ if term.is_constant:
             pass
         case Mul(parts):
             yield from (factor for part in parts for factor in _factors(field, part, exponent))
-        case Pow(base, power) if is_constant(base):
+        case Pow(base, power) if base.is_constant:
             yield base, *_slopes(field, power), exponent
-        case Pow(base, power) if is_constant(power) and (times := exact_value(power)) is not None:
+        case Pow(base, power) if power.is_constant and (times := exact_value(power)) is not None:
             yield from _factors(field, base, exponent * times)
         case Call("gamma", (argument,)):
             yield None, *_slopes(field, argument), exponent
         case Call("factorial" | "binomial" | "pochhammer"):
-            yield from _factors(field, instance(record_of(term).definition, term), exponent)
+            yield from _factors(field, instance(term.record.definition, term), exponent)
         case _:
             field(term)

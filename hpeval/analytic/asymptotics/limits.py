@@ -19,7 +19,7 @@ from hpeval.analytic.scalars.decisions import is_apart, is_real, is_zero, real_s
 from hpeval.analytic.scalars.forms import Scalar
 from hpeval.core.errors import Unknown
 from hpeval.errors import InputError
-from hpeval.syntax import Call, Expr, Pow, Symbol, free_symbols, is_constant, walk
+from hpeval.syntax import Call, Expr, Pow, Symbol
 
 
 class NoLimit(InputError):
@@ -107,11 +107,11 @@ def _period(setting: Setting, term: Expr) -> int:
     """A likely period of the signs and the phases in a term. Any number would be right."""
     constants, name = setting.constants, setting.variable
     periods = [period_of_floors(term, name), *map(_order_of, setting.scales.bases)]
-    for node in walk(term):
+    for node in term.walk():
         match node:
-            case Pow(base, exponent) if name in free_symbols(exponent) and is_constant(base):
+            case Pow(base, exponent) if name in exponent.free_symbols and base.is_constant:
                 periods.append(_order_of(constants.read(base)) * denominator_of(exponent))
-            case Call("sin" | "cos" | "tan" | "exp", (argument,)) if "pi" in free_symbols(argument):
+            case Call("sin" | "cos" | "tan" | "exp", (argument,)) if "pi" in argument.free_symbols:
                 periods.append(2 * denominator_of(argument))
     return lcm(*periods)
 

@@ -14,7 +14,7 @@ from hpeval.analytic.evaluator import Evaluator
 from hpeval.bigint.arb import arb_precision, from_arb
 from hpeval.bigint.ball import Enclosure
 from hpeval.splitting.tasks import Task
-from hpeval.syntax import INFINITY, Expr, Symbol, call, walk
+from hpeval.syntax import INFINITY, Expr, Symbol, call
 
 Enclose = Callable[[Evaluator, int], Task[Any]]
 
@@ -33,7 +33,7 @@ def numeric(enclose: Enclose, name: str = "") -> Expr:
 
 
 def has_numeric(expr: Expr) -> bool:
-    return any(isinstance(node, Numeric) for node in walk(expr))
+    return any(isinstance(node, Numeric) for node in expr.walk())
 
 
 def stieltjes(order: int) -> Expr:

@@ -16,17 +16,17 @@ from hpeval.core.fields.field import NotRational, rational
 from hpeval.core.fields.polynomials import common_denominator, symbol
 from hpeval.core.formulas.rounding import in_class, without_floors
 from hpeval.core.holonomic.precursive import PRecursive
-from hpeval.syntax import Call, Expr, Number, Pow, calls_in, free_symbols, walk
+from hpeval.syntax import Call, Expr, Number, Pow
 
 MAX_PERIOD = 24
 
 
 def denominator_of(expr: Expr) -> int:
-    return lcm(*(int(node.value.q) for node in walk(expr) if isinstance(node, Number)))
+    return lcm(*(int(node.value.q) for node in expr.walk() if isinstance(node, Number)))
 
 
 def period_of_floors(expr: Expr, name: str) -> int:
-    return lcm(*(denominator_of(node) for node in calls_in(expr, "floor") if name in free_symbols(node)))
+    return lcm(*(denominator_of(node) for node in expr.calls("floor") if name in node.free_symbols))
 
 
 def on_class(expr: Expr, name: str, period: int, residue: int) -> Expr:
@@ -62,12 +62,12 @@ def _has_no_recurrence(expr: Expr, name: str) -> bool:
 
     The search would take long.
     """
-    indices = {name, *(str(node.args[1]) for node in calls_in(expr, "sum"))}
-    for node in walk(expr):
+    indices = {name, *(str(node.args[1]) for node in expr.calls("sum"))}
+    for node in expr.walk():
         match node:
-            case Call("log" | "limit" | "contfrac") if indices & free_symbols(node):
+            case Call("log" | "limit" | "contfrac") if indices & node.free_symbols:
                 return True
-            case Pow(base, exponent) if indices & free_symbols(base) and indices & free_symbols(exponent):
+            case Pow(base, exponent) if indices & base.free_symbols and indices & exponent.free_symbols:
                 return True
             case Pow(base, Number(times)) if times < 0 and _mixes_indices(base, indices):
                 return True

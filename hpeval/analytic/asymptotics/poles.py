@@ -27,25 +27,7 @@ from hpeval.core.fields.field import RationalFunction
 from hpeval.core.formulas.constants import exact, integer_zeros
 from hpeval.core.formulas.functions.cuts import is_natural, is_whole
 from hpeval.errors import HpevalError, InputError, UnsupportedError
-from hpeval.syntax import (
-    INFINITY,
-    Add,
-    Call,
-    Expr,
-    Mul,
-    Number,
-    Pow,
-    Symbol,
-    bound_parts,
-    calls_in,
-    children,
-    free_symbols,
-    instance,
-    is_constant,
-    record_of,
-    substitute,
-    to_expr,
-)
+from hpeval.syntax import INFINITY, Add, Call, Expr, Mul, Number, Pow, Symbol, instance, to_expr
 
 MOST_SUSPECTS, MOST_PIECES = 1000, 20_000
 
@@ -55,11 +37,11 @@ _TERMS = 12
 
 def as_rational(term: Expr, index: str) -> RationalFunction | None:
     """If it is a rational function of the index, with any constants."""
-    if any(index in free_symbols(node) for node in calls_in(term)):
+    if any(index in node.free_symbols for node in term.calls()):
         return None
     with suppress(HpevalError):
         value = exact(term)
-        if all(name == index or index not in free_symbols(to_expr(name)) for name in value.symbols()):
+        if all(name == index or index not in to_expr(name).free_symbols for name in value.symbols()):
             return value
     return None
 
@@ -93,7 +75,7 @@ class Range:
 
     def _is_zero_at(self, term: Expr, k: int, decides: bool = True) -> bool:
         try:
-            number = substitute(term, {self.index: k})
+            number = term.substitute({self.index: k})
             for bits in DECISION_BITS:
                 with suppress(Indeterminate):
                     value = self.constants.evaluator.value(number, bits)
@@ -104,16 +86,16 @@ class Range:
         raise Unknown(f"hpeval cannot show that the term is defined at {self.index} = {k}.")
 
     def _varies(self, *parts: Expr) -> bool:
-        return any(self.index in free_symbols(part) for part in parts)
+        return any(self.index in part.free_symbols for part in parts)
 
     def _poles(self, expr: Expr) -> set[int]:
         """Indices among which are all where it is undefined."""
         if not self._varies(expr):
             return set()
-        if bound_parts(expr):
+        if expr.bound_parts:
             self._require_inner_terms(expr)
-            return _union(map(self._poles, children(expr)[-2:]))
-        found = _union(map(self._poles, children(expr)))
+            return _union(map(self._poles, expr.children[-2:]))
+        found = _union(map(self._poles, expr.children))
         match expr:
             case Pow(base, exponent) if (
                 self._varies(exponent) or not self.constants.read(exponent).rough.real > 0
@@ -124,7 +106,7 @@ class Range:
         return found
 
     def _poles_of_function(self, expr: Call) -> set[int]:
-        record = record_of(expr)
+        record = expr.record
         match expr.name, expr.args:
             case "binomial", (x, count):
                 return set() if is_whole(count, [self.index]) else self._gamma_poles(x + 1)
@@ -161,8 +143,8 @@ class Range:
 
     def _least(self, bound: Expr) -> int | None:
         """Its value at the start, if it plainly never falls."""
-        value = self.constants.evaluator.integer(substitute(bound, {self.index: self.start}))
-        later = substitute(bound, {self.index: Symbol(self.index) + self.start})
+        value = self.constants.evaluator.integer(bound.substitute({self.index: self.start}))
+        later = bound.substitute({self.index: Symbol(self.index) + self.start})
         return value if value is not None and is_natural(later - value, [self.index]) else None
 
     def _zeros(self, expr: Expr) -> set[int]:
@@ -186,7 +168,7 @@ class Range:
                 return _union(map(self._gamma_poles, (x + 1, count + 1, x - count + 1)))
             case Call("pochhammer", (x, count)):
                 return self._gamma_poles(x) | self._gamma_poles(x + count)
-            case Call(_, (x,)) if (point := record_of(expr).only_zero) is not None:
+            case Call(_, (x,)) if (point := expr.record.only_zero) is not None:
                 return self._roots(x, point)
             case Add() | Symbol() if fraction := as_rational(expr, self.index):
                 with suppress(UnsupportedError):
@@ -286,7 +268,7 @@ def _bisected(
 def _is_entire(term: Expr, indices: list[str]) -> bool:
     """Whether its form shows that it is defined at all integers."""
     match term:
-        case _ if is_constant(term):
+        case _ if term.is_constant:
             return True
         case Pow(base, Number(times)):
             return times > 0 and _is_entire(base, indices)
@@ -295,5 +277,5 @@ def _is_entire(term: Expr, indices: list[str]) -> bool:
         case Call("binomial", (x, count)):
             return is_whole(count, indices) and _is_entire(x, indices)
         case Call(name, (x,)):
-            return (name in _FINITE or record_of(term).known_cuts == {}) and _is_entire(x, indices)
-    return isinstance(term, Add | Mul | Symbol) and all(_is_entire(part, indices) for part in children(term))
+            return (name in _FINITE or term.record.known_cuts == {}) and _is_entire(x, indices)
+    return isinstance(term, Add | Mul | Symbol) and all(_is_entire(part, indices) for part in term.children)

@@ -23,7 +23,7 @@ from hpeval.enclosures import enclose
 from hpeval.errors import UnsupportedError
 from hpeval.functions.record import NoValue
 from hpeval.splitting.tasks import Task
-from hpeval.syntax import Expr, Symbol, substitute
+from hpeval.syntax import Expr, Symbol
 
 MAX_POSITIVE_TERMS = 2**17
 
@@ -39,7 +39,7 @@ def positive_fraction(evaluator: Evaluator, a: Expr, b: Expr, index: str, start:
             steps = Range(setting.constants, index, -((residue - start) // len(classes)))
             steps.require_defined(part)
             first = max([first, *(len(classes) * j + residue + 1 for j in steps.not_positive(part))])
-    following = substitute(b / a, {index: Symbol(index) + 1})
+    following = (b / a).substitute({index: Symbol(index) + 1})
     if not any(_has_divergent_roots(setting, part) for part in residue_classes(b * following, index).terms):
         raise Unknown("Pringsheim's test does not show that it converges.")
     return numeric(partial(_task, a, b, index, start, first))
@@ -74,7 +74,7 @@ def bracketed(a: Expr, b: Expr, index: str, start: int, first: int, precision: i
         """A ball of k/3 does not show its floor."""
         ball = enclose(expr, {index: acb(k)})
         is_wide = ball.rel_accuracy_bits() < precision
-        exact = exact_value(substitute(expr, {index: k})) if is_wide else None
+        exact = exact_value(expr.substitute({index: k})) if is_wide else None
         return ball if exact is None else acb(exact)
 
     def terms(indices: range) -> list[tuple[acb, acb]]:

@@ -20,19 +20,7 @@ from hpeval.core.formulas.constants import constant_expr
 from hpeval.core.formulas.functions.cuts import cuts_of
 from hpeval.core.holonomic.taylor import taylor_source
 from hpeval.core.summation.dfinite.equations import derivative_of
-from hpeval.syntax import (
-    ONE,
-    ZERO,
-    Call,
-    Expr,
-    List,
-    Symbol,
-    call,
-    instance,
-    map_children,
-    record_of,
-    substitute,
-)
+from hpeval.syntax import ONE, ZERO, Call, Expr, List, Symbol, call, instance
 
 Z = Symbol("z")
 _SLACK = fmpq(1, 8)  # This power of z exceeds the logarithms that small(h) leaves out.
@@ -50,7 +38,7 @@ def by_taylor(function: Call, point: Scalar, small: Expansion) -> Expansion:
         source = taylor_source(function, Z.name, fmpq(0))
         return small.series(lambda k: read(constant_expr(source(k))))
     return small.series(
-        lambda k: read(substitute(_derivative(function, k), {Z.name: point.expr}) / factorial(k))
+        lambda k: read(_derivative(function, k).substitute({Z.name: point.expr}) / factorial(k))
     )
 
 
@@ -62,7 +50,7 @@ def by_record(expr: Call, expand: Callable[[Expr], Expansion]) -> Expansion:
     point, small = x.finite_limit(expr.name)
     function = Call(expr.name, (*expr.args[:-1], Z))
     for argument, cut in cuts_of(function, ()):
-        ball = x.constants.read(substitute(argument, {Z.name: point.expr})).rough
+        ball = x.constants.read(argument.substitute({Z.name: point.expr})).rough
         with arb_precision(DECISION_BITS[0]):
             is_singular = touches(ball, cut)
         if is_singular:
@@ -76,7 +64,7 @@ def _is_real(x: Expansion) -> bool:
 
 def _with_bounds(text: str, expr: Call, order: int, slack: Expr) -> Expr:
     def changed(part: Expr) -> Expr:
-        match part := map_children(part, changed):
+        match part := part.map_children(changed):
             case Call("small", (size,)):
                 return call("within", size * slack**_SLACK)
             case Call("wave"):
@@ -87,7 +75,7 @@ def _with_bounds(text: str, expr: Call, order: int, slack: Expr) -> Expr:
 
 
 def _at_singular_point(expr: Call, point: Scalar, small: Expansion) -> Expr:
-    record, place, text = record_of(expr), point.integer, None
+    record, place, text = expr.record, point.integer, None
     if place is not None and small.terms and _is_real(small):
         order = small.constants.evaluator.integer(expr.args[0]) if record.logarithmic and not place else None
         text = record.expansion(place) if order is None else record.logarithmic.get(order)
@@ -97,7 +85,7 @@ def _at_singular_point(expr: Call, point: Scalar, small: Expansion) -> Expr:
 
 
 def _at_infinity(expr: Call, x: Expansion) -> Expr:
-    record, z = record_of(expr), expr.args[-1]
+    record, z = expr.record, expr.args[-1]
     sign = next((sign for sign in (1, -1) if (x * sign).tends_to_infinity()), 0)
     is_on_axis = _is_real(x)
     is_in_sector = sign > 0 and record.sector and is_real(x.leading()[0][0][1])

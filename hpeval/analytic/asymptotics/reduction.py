@@ -27,7 +27,7 @@ from hpeval.core.operators.operator import Operator
 from hpeval.core.solving.petkovsek import right_factors
 from hpeval.core.summation import hypergeometric_solutions
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import INFINITY, Expr, Symbol, call, substitute
+from hpeval.syntax import INFINITY, Expr, Symbol, call
 
 
 class Reduction:
@@ -90,7 +90,7 @@ class Reduction:
         (first, last), name = v.operator.coefficients(), self.n.name
         (term,) = hypergeometric_solutions(v.operator.algebra([first, last * ratio.shift(name)]))
         scale = constant_expr(plain(v.sequence.value(start) / plain(ratio.substitute({name: start}))))
-        total = scale * call("sum", term, self.n, start, INFINITY) / substitute(term, {name: start})
+        total = scale * call("sum", term, self.n, start, INFINITY) / term.substitute({name: start})
         return not may_be_nonzero(self.constants.read(total - constant_expr(value)))
 
 

@@ -21,25 +21,7 @@ from hpeval.core.formulas.functions.cuts import cuts_of
 from hpeval.enclosures import enclose
 from hpeval.errors import UnsupportedError
 from hpeval.functions.record import NoValue
-from hpeval.syntax import (
-    ONE,
-    ZERO,
-    Add,
-    Call,
-    Expr,
-    Mul,
-    Pow,
-    Symbol,
-    add,
-    call,
-    free_symbols,
-    instance,
-    map_children,
-    mul,
-    record_of,
-    substitute,
-    walk,
-)
+from hpeval.syntax import ONE, ZERO, Add, Call, Expr, Mul, Pow, Symbol, add, call, instance, mul
 
 MOST_ELEMENTARY_TERMS = 5  # The derivatives of a term that is not rational soon grow long.
 
@@ -66,7 +48,7 @@ def riemann_sum(expr: Expr, name: str, count: int) -> tuple[Expr, Expr] | None:
                 if a < b and _is_finite_on(profile, name, index, a, b, analytic=True):
                     count = count if _is_rational(profile) else min(count, MOST_ELEMENTARY_TERMS)
                 elif (
-                    a < b and name not in free_symbols(profile) and _is_finite_on(profile, name, index, *ends)
+                    a < b and name not in profile.free_symbols and _is_finite_on(profile, name, index, *ends)
                 ):
                     count = 1
                 else:
@@ -84,18 +66,18 @@ def _terms(
     found = []
     for j in range(count):
         profile = _derivative(profile, h) / j if j else profile
-        g = _pruned(substitute(profile, {h: 0}))
+        g = _pruned(profile.substitute({h: 0}))
         found.append((j, _integral(g, x, ends[0][0], ends[1][0])))
         for m in range(1, count - j):
             g = _derivative(g, x) if m > 1 else g
             for sign, (point, offset) in zip((-1, 1), ends):
                 weight = sign * fmpq_poly.bernoulli_poly(m)(offset) / factorial(m)
-                found.append((j + m, weight * substitute(g, {x: point})))
+                found.append((j + m, weight * g.substitute({x: point})))
     return found
 
 
 def _integral(g: Expr, x: str, a: fmpq, b: fmpq) -> Expr:
-    if x not in free_symbols(g):
+    if x not in g.free_symbols:
         return g * (b - a)
     with suppress(NotRational):
         antiderivative = fmpq_poly([c.as_number() for c in Field([x])(g).coefficients(x)]).integral()
@@ -122,7 +104,7 @@ def _rescaled(expr: Expr, name: str, index: str) -> tuple[fmpq, Expr]:
         return at_degree(_rescaled(part, name, index), fmpq(0))
 
     match expr:
-        case _ if not {name, index} & free_symbols(expr):
+        case _ if not {name, index} & expr.free_symbols:
             return fmpq(0), expr
         case Symbol(letter):
             return fmpq(1), expr if letter == index else ONE
@@ -150,7 +132,7 @@ def _is_finite_on(profile: Expr, h: str, x: str, low: fmpq, high: fmpq, analytic
     points = [low + (high - low) * j / _PIECES for j in range(_PIECES + 1)]
     with arb_precision(64), suppress(NoValue, KeyError):
         pieces = [{h: acb(0), x: span(a, b)} for a, b in pairwise(points)]
-        parts = [part for part in walk(profile) if {h, x} & free_symbols(part)]
+        parts = [part for part in profile.walk() if {h, x} & part.free_symbols]
         return all(
             enclose(part, piece).is_finite() and (not analytic or _is_analytic(part, piece))
             for part in parts
@@ -173,7 +155,7 @@ def _is_rational(expr: Expr) -> bool:
 
 def _derivative(expr: Expr, name: str) -> Expr:
     """By the chain rule. The core's `derivative_of` takes D-finite formulas only, and tan(x) is none."""
-    if name not in free_symbols(expr):
+    if name not in expr.free_symbols:
         return ZERO
     if _is_rational(expr):
         return rational(expr).derivative(name).to_expr(factored=True)
@@ -188,14 +170,14 @@ def _derivative(expr: Expr, name: str) -> Expr:
             result = exponent * base ** (exponent - 1) * _derivative(base, name)
         case Call("exp", (argument,)):
             result = expr * _derivative(argument, name)
-        case Call(_, (argument,)) if text := record_of(expr).derivative:
+        case Call(_, (argument,)) if text := expr.record.derivative:
             result = instance(text, expr) * _derivative(argument, name)
         case Call():
-            result = _derivative(instance(record_of(expr).definition, expr), name)
+            result = _derivative(instance(expr.record.definition, expr), name)
     return _pruned(result)
 
 
 def _pruned(expr: Expr) -> Expr:
     """Without the products that have a factor 0."""
-    expr = map_children(expr, _pruned)
+    expr = expr.map_children(_pruned)
     return ZERO if isinstance(expr, Mul) and ZERO in expr.factors else expr

@@ -6,7 +6,7 @@ from itertools import product
 from hpeval.analytic.exact import exact_value
 from hpeval.analytic.scalars.forms import HALF
 from hpeval.core.errors import Unknown, brief
-from hpeval.syntax import ONE, Add, Call, Expr, Mul, Number, Pow, Symbol, call, free_symbols, mul
+from hpeval.syntax import ONE, Add, Call, Expr, Mul, Number, Pow, Symbol, call, mul
 
 LONGEST_UNROLLED = 1000
 
@@ -14,22 +14,22 @@ LONGEST_UNROLLED = 1000
 def separated(term: Expr, index: str, name: str) -> Iterator[tuple[Expr, Expr]]:
     """Pairs of factors, one free of the index and one free of the name, whose products add up to the term."""
     match term:
-        case _ if name not in free_symbols(term):
+        case _ if name not in term.free_symbols:
             yield ONE, term
-        case _ if index not in free_symbols(term):
+        case _ if index not in term.free_symbols:
             yield term, ONE
         case Add(terms):
             yield from (pair for each in terms for pair in separated(each, index, name))
         case Mul(factors):
             for choice in product(*(list(separated(factor, index, name)) for factor in factors)):
                 yield mul(*(outer for outer, _ in choice)), mul(*(inner for _, inner in choice))
-        case Pow(base, Add(terms)) if not {index, name} & free_symbols(base) and exact_value(base) != 0:
+        case Pow(base, Add(terms)) if not {index, name} & base.free_symbols and exact_value(base) != 0:
             yield from separated(Mul(tuple(base**each for each in terms)), index, name)
         case Call("sqrt", (base,)):
             yield from separated(base**HALF, index, name)
         case Call("log", (base,)) if pair := _positive_factor(base, index, name):
             yield from ((call("log", pair[0]), ONE), (ONE, call("log", pair[1])))
-        case Pow(base, exponent) if not {index, name} & free_symbols(exponent) and (
+        case Pow(base, exponent) if not {index, name} & exponent.free_symbols and (
             pair := _positive_factor(base, index, name)
         ):
             yield pair[0] ** exponent, pair[1] ** exponent

@@ -29,24 +29,7 @@ from hpeval.core.holonomic.precursive import PRecursive
 from hpeval.core.operators.algebra import OreAlgebra
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.splitting.tasks import Task
-from hpeval.syntax import (
-    INFINITY,
-    ONE,
-    Add,
-    Call,
-    Expr,
-    Mul,
-    Number,
-    Pow,
-    Symbol,
-    add,
-    as_expr,
-    call,
-    calls_in,
-    free_symbols,
-    mul,
-    substitute,
-)
+from hpeval.syntax import INFINITY, ONE, Add, Call, Expr, Mul, Number, Pow, Symbol, add, as_expr, call, mul
 
 _FIRST_TRIED = 12
 
@@ -76,11 +59,11 @@ class Repeated:
         )
 
     def _is_constant(self, expr: Expr) -> bool:
-        return self.n.name not in free_symbols(expr)
+        return self.n.name not in expr.free_symbols
 
     def expansion(self, name: str, term: Expr, index: str, first: Expr, last: Expr) -> Expansion:
         if index == self.n.name:
-            term, index = substitute(term, {index: Symbol(f"{index}_")}), f"{index}_"
+            term, index = term.substitute({index: Symbol(f"{index}_")}), f"{index}_"
         if first == -INFINITY:
             raise Unknown(f"hpeval has no expansion of a {name} from -oo.")
         require_whole(first, self.n.name)
@@ -91,7 +74,7 @@ class Repeated:
                 return self.ring.constant(int(name == "product"))
             count = length.terms.get(CONSTANT, NOUGHT).rational
             if length.without([CONSTANT]).size is None and count is not None and count <= LONGEST_UNROLLED:
-                terms = (substitute(term, {index: first + j}) for j in range(int(count.p)))
+                terms = (term.substitute({index: first + j}) for j in range(int(count.p)))
                 return self.expand((add if name == "sum" else mul)(*terms))
             if not (length.tends_to_infinity() or self._is_constant(first + last)):
                 raise Unknown(f"hpeval cannot tell the length of the range from {first} to {last}.")
@@ -127,9 +110,9 @@ class Repeated:
         if start is not None and Range(self.constants, index, start).has_zero(term):
             return self.ring.constant(0)
         is_far = start is None and self.expand(first).tends_to_infinity()
-        if is_far and self.expand(substitute(term, {index: self.n})).size is None:
+        if is_far and self.expand(term.substitute({index: self.n})).size is None:
             return self.ring.constant(0)
-        factor = as_rational(substitute(term, {index: self.n + 1}), self.n.name)
+        factor = as_rational(term.substitute({index: self.n + 1}), self.n.name)
         if not factor or last == INFINITY:
             return self._sum(call("log", term), index, first, last).exp()
         if start is None:
@@ -144,7 +127,7 @@ class Repeated:
         """For a term that is free of n."""
         if self._is_constant(first + last):
             return self.expand(call("sum", term, Symbol(index), first, last))
-        summand, sums = self._partial_sums(substitute(term, {index: self.n}))
+        summand, sums = self._partial_sums(term.substitute({index: self.n}))
         if last == INFINITY:
             if sums.parts()[0]:
                 raise Unknown(f"the sum of {brief(term)} does not seem to converge.")
@@ -167,7 +150,7 @@ class Repeated:
             return self.constants.read(hurwitz)
         later = max(start, 2)
         divergent = divergent_part(summand, later)
-        is_plain = not summand.error and all(node.name in ("log", "sqrt", "exp") for node in calls_in(term))
+        is_plain = not summand.error and all(node.name in ("log", "sqrt", "exp") for node in term.calls())
         if is_whole := is_plain and all(sum_constant(scale, later) for scale in summand.terms):
             divergent = [(scale, c, sum_constant(scale, later) or ONE) for scale, c in summand.terms.items()]
         if divergent == []:
@@ -208,7 +191,7 @@ def _hurwitz_constant(term: Expr, index: str, start: int) -> Expr | None:
     while not isinstance(base, Add):
         match base:
             case Mul(parts) if (
-                not is_under_root and len(inner := [p for p in parts if index in free_symbols(p)]) == 1
+                not is_under_root and len(inner := [p for p in parts if index in p.free_symbols]) == 1
             ):
                 base, factors = inner[0], [*factors, *(p**power for p in parts if p not in inner)]
             case Call("sqrt", (radicand,)):
@@ -232,7 +215,7 @@ def require_whole(bound: Expr, name: str) -> None:
     # A polynomial of degree d that is whole at d + 1 consecutive integers is so at all.
     polynomial = as_rational(bound, name)
     for n in range(_FIRST_TRIED, _FIRST_TRIED + max(3, polynomial.degree(name) + 1 if polynomial else 0)):
-        value = exact_value(substitute(bound, {name: n}))
+        value = exact_value(bound.substitute({name: n}))
         if value is not None and value.q != 1:
             raise InputError(f"{bound} must be a whole number, and is not at {name} = {n}.")
         if value is None and not (isinstance(bound, Call) and bound.name == "floor"):

@@ -14,23 +14,7 @@ from hpeval.analytic.boundary.expansion import ONE, SMALL_LOG, Expansion
 from hpeval.analytic.boundary.monomials import BITS, Term
 from hpeval.bigint.arb import arb_precision, as_fraction
 from hpeval.bigint.ball import Indeterminate
-from hpeval.syntax import (
-    FUNCTIONS,
-    INFINITY,
-    PI,
-    Call,
-    Expr,
-    List,
-    Symbol,
-    add,
-    as_expr,
-    call,
-    children,
-    instance,
-    mul,
-    record_of,
-    substitute,
-)
+from hpeval.syntax import FUNCTIONS, INFINITY, PI, Call, Expr, List, Symbol, add, as_expr, call, instance, mul
 
 Result = Expansion | Expr | None
 Rule = Callable[..., Result]
@@ -41,7 +25,7 @@ _HUGE_LOG = 2**12  # Past exp of this, no ball shows the sign of exp(-z^2).
 
 
 def expanded_call(elementary: Elementary, name: str, args: tuple[Expr, ...]) -> Result:
-    record = record_of(expr := Call(name, args))
+    record = (expr := Call(name, args)).record
     if len(args) != 1:  # A rule is for the form of a function that has the fewest arguments.
         has_rule = name in _RULES and len(args) == min(FUNCTIONS[name])
         return _RULES[name](elementary, *args) if has_rule else None
@@ -155,13 +139,13 @@ def _polylog(elementary: Elementary, s: Expr, z: Expr) -> Result:
 
 def _hyper(elementary: Elementary, above: Expr, below: Expr, z: Expr) -> Result:
     """If only the first step is small, pFq(a; b; z) = 1 + t_1 F(a + 1, 1; b + 1, 2; z) shows it."""
-    upper, lower = ([elementary.expand(x) for x in children(some)] for some in (above, below))
+    upper, lower = ([elementary.expand(x) for x in some.children] for some in (above, below))
     if any(map(ends_series, upper)) or elementary.expand(z).is_small:
         return elementary.series(upper, lower, elementary.expand(z))
-    step = elementary.expand(z * mul(*children(above)) / mul(*children(below)))
+    step = elementary.expand(z * mul(*above.children) / mul(*below.children))
     if not step.is_small:
         return None
-    lists = (List((*(x + 1 for x in children(some)), as_expr(k))) for some, k in ((above, 1), (below, 2)))
+    lists = (List((*(x + 1 for x in some.children), as_expr(k))) for some, k in ((above, 1), (below, 2)))
     return step * elementary.opaque(call("hyper", *lists, z)) + 1
 
 
@@ -201,7 +185,7 @@ def _repeated(
         return None
 
     def terms(count: int) -> Sequence[Expr]:
-        return [substitute(term, {str(index): start + k}) for k in range(count)]
+        return [term.substitute({str(index): start + k}) for k in range(count)]
 
     if stop is not None and stop - start < _MOST_SHIFTS:
         return combine(*terms(stop - start + 1))

@@ -22,20 +22,7 @@ from hpeval.analytic.handlers import Result
 from hpeval.analytic.series import Series
 from hpeval.errors import InputError
 from hpeval.splitting.tasks import Task
-from hpeval.syntax import (
-    IMAGINARY_UNIT,
-    INFINITY,
-    ONE,
-    PI,
-    ZERO,
-    Call,
-    Expr,
-    Symbol,
-    as_expr,
-    call,
-    instance,
-    record_of,
-)
+from hpeval.syntax import IMAGINARY_UNIT, INFINITY, ONE, PI, ZERO, Call, Expr, Symbol, as_expr, call, instance
 
 _GUARD_BITS = 16
 _SHORT_POINT_BITS = 64
@@ -129,7 +116,7 @@ def _by_gamma_values(name: str, evaluator: Evaluator, args: tuple[Expr, ...], pr
     if 0 < x <= 1 and _suits_the_engine(x + count, precision):
         return None  # `gamma` would ask for this same product.
     avoids_poles = x.q != 1 or x >= (count if name == "binomial" else 1)
-    return instance(record_of(expr).definition, expr) if avoids_poles else None
+    return instance(expr.record.definition, expr) if avoids_poles else None
 
 
 pochhammer, binomial = partial(_by_gamma_values, "pochhammer"), partial(_by_gamma_values, "binomial")

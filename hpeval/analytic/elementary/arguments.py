@@ -13,7 +13,7 @@ from hpeval.analytic.evaluator import Evaluator
 from hpeval.bigint.arb import arb_precision, to_acb
 from hpeval.bigint.ball import Ball, ComplexBall, Enclosure, Indeterminate, bound_product, total
 from hpeval.splitting.tasks import Task
-from hpeval.syntax import Expr, without_factors
+from hpeval.syntax import Expr
 
 ROUGH_PRECISION = 128
 
@@ -80,7 +80,7 @@ def squared_modulus(value: Enclosure, precision: int) -> Ball:
 
 def rational_multiple(evaluator: Evaluator, expr: Expr, *units: Expr) -> fmpq | None:
     """The rational r, if the expression is written as r times the product of the units."""
-    rest = without_factors(expr, *units)
+    rest = expr.without_factors(*units)
     return None if rest is None else evaluator.exact(rest)
 
 

@@ -37,7 +37,7 @@ from hpeval.errors import InputError, UnsupportedError
 from hpeval.functions.record import DEFINITION
 from hpeval.splitting import arithmetic
 from hpeval.splitting.tasks import Task
-from hpeval.syntax import ZERO, Call, Expr, Number, Pow, as_expr, instance, record_of, substitute, walk
+from hpeval.syntax import ZERO, Call, Expr, Number, Pow, as_expr, instance
 from hpeval.syntax.binders import is_infinite
 from hpeval.syntax.formulas import formula
 
@@ -140,7 +140,7 @@ def legs(constants: Constants, piece: Piece, verdicts: Verdicts) -> list[Leg]:
             # Move the end to 0. Scaling by it too may clear the constants, as in sqrt(pi^2 - t^2).
             unit = side * constants.compare(end, ZERO) * end if end != ZERO else as_expr(side)
             old = end + unit * T
-            integrand = substitute(piece.integrand, {T.name: old}) * unit * side
+            integrand = piece.integrand.substitute({T.name: old}) * unit * side
             moved = piece.moved(
                 old, integrand, {ZERO: end, constants.simplified((middle - end) / unit): middle}
             )
@@ -162,13 +162,13 @@ def _by_limits(constants: Constants, integrand: Expr, end: Expr, side: int) -> E
         return expander.sign(germ) if expander.split(germ)[0] else 0
 
     def change(node: Expr) -> Expr | None:
-        if not isinstance(node, Call) or record_of(node).known_cuts != {}:
+        if not isinstance(node, Call) or node.record.known_cuts != {}:
             return None
         sign = first_answer(constants, end, side, partial(direction, z=node.args[-1]), (16,))
-        if not sign or not (text := record_of(node).expansions.get(sign * inf)) or text == DEFINITION:
+        if not sign or not (text := node.record.expansions.get(sign * inf)) or text == DEFINITION:
             return None
-        for part in walk(formula(text)):
-            is_entire = isinstance(part, Call) and record_of(part).known_cuts == {}
+        for part in formula(text).walk():
+            is_entire = isinstance(part, Call) and part.record.known_cuts == {}
             if isinstance(part, Call | Pow) and not is_entire:
                 return None
         return replaced(normal_form(instance(text, node)), change)

@@ -14,7 +14,7 @@ from hpeval.analytic.integrals.ends import is_below
 from hpeval.analytic.integrals.integrand import Piece, T, equation, varies
 from hpeval.core.fields.field import RationalFunction
 from hpeval.core.fields.vectors import Vector, combination
-from hpeval.syntax import Call, Expr, Number, Pow, add, substitute, walk
+from hpeval.syntax import Call, Expr, Number, Pow, add
 from hpeval.syntax.binders import is_infinite
 
 _HIGHEST_DEGREE = 200
@@ -22,7 +22,7 @@ _HIGHEST_DEGREE = 200
 
 def closed_form(constants: Constants, piece: Piece) -> Expr | None:
     """The integral as a formula, if the integrand is of this kind."""
-    if not all(_may_occur(node) for node in walk(piece.integrand) if varies(node)):
+    if not all(_may_occur(node) for node in piece.integrand.walk() if varies(node)):
         return None
     module, terms = Module(constants), []
     with suppress(NoEquation):
@@ -31,7 +31,7 @@ def closed_form(constants: Constants, piece: Piece) -> Expr | None:
                 return None
             for end, side in piece.ends:
                 if not is_infinite(end):
-                    terms.append(-side * substitute(antiderivative, {T.name: end}))
+                    terms.append(-side * antiderivative.substitute({T.name: end}))
                 elif not is_below(constants, antiderivative, end, side, fmpq(0)):
                     return None
         return add(*terms)

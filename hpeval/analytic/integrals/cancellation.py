@@ -14,7 +14,7 @@ from flint import acb, fmpq
 
 from hpeval.analytic.integrals.integrand import T, varies
 from hpeval.bigint.arb import disc
-from hpeval.syntax import Add, Symbol, calls_in, free_symbols
+from hpeval.syntax import Add, Symbol
 
 Function = Callable[[Mapping[str, acb], bool], Any]
 
@@ -25,9 +25,9 @@ _RADIUS = fmpq(1, 4)
 
 def may_cancel(expr: Add) -> bool:
     """Whether it is a function of T alone, with a call or several terms that vary."""
-    if {name for name in free_symbols(expr) if varies(Symbol(name))} != {T.name}:
+    if {name for name in expr.free_symbols if varies(Symbol(name))} != {T.name}:
         return False
-    return sum(map(varies, expr.terms)) > 1 or any(map(varies, calls_in(expr)))
+    return sum(map(varies, expr.terms)) > 1 or any(map(varies, expr.calls()))
 
 
 def narrowed(function: Function, principal: Callable[[acb, bool], acb]) -> Function:

@@ -36,7 +36,7 @@ from hpeval.core.fields.polynomials import symbol
 from hpeval.core.fields.vectors import Dependence, Vector, combination, combined, weights_of
 from hpeval.core.formulas.constants import Constant, plain
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import ZERO, Add, Call, Expr, Mul, Number, Pow, add, instance, mul, record_of, substitute
+from hpeval.syntax import ZERO, Add, Call, Expr, Mul, Number, Pow, add, instance, mul
 
 MAX_ORDER, MAX_DIMENSION = 24, 240
 
@@ -130,7 +130,7 @@ class Module:
         return unit
 
     def _function(self, expr: Call) -> Vector:
-        record, z = record_of(expr), expr.args[-1]
+        record, z = expr.record, expr.args[-1]
         if (coefficients := equation(expr)) is None:
             if (original := primitive(expr)) is not None:
                 self.element(original)  # Its derivative is one of its generators.
@@ -276,7 +276,7 @@ class Module:
 
         def term(monomial: Monomial, c: RationalFunction) -> Expr:
             factors = (
-                substitute(self._generators[place].formula, values) ** power for place, power in monomial
+                self._generators[place].formula.substitute(values) ** power for place, power in monomial
             )
             return mul(self.constants.expr(c.substitute(values)), *factors)
 

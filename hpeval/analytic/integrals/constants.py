@@ -36,25 +36,7 @@ from hpeval.functions.record import NoValue
 from hpeval.splitting.layout import Layout, limits_for
 from hpeval.splitting.runner import Runner
 from hpeval.splitting.tasks import Task
-from hpeval.syntax import (
-    INFINITY,
-    ONE,
-    Add,
-    Call,
-    Expr,
-    Mul,
-    Number,
-    Pow,
-    Symbol,
-    bound_parts,
-    call,
-    free_symbols,
-    instance,
-    map_children,
-    record_of,
-    substitute,
-    walk,
-)
+from hpeval.syntax import INFINITY, ONE, Add, Call, Expr, Mul, Number, Pow, Symbol, call, instance
 from hpeval.syntax.binders import is_infinite
 
 _SIGN_BITS = (256, 4096)
@@ -78,8 +60,8 @@ def _is_elementary_text(expr: Expr) -> bool:
     """Whether the core may name it by its text. It would take any other letter for a parameter."""
     return not any(
         (isinstance(node, Symbol) and node.name not in ("pi", "e", "i"))
-        or (isinstance(node, Call) and (bound_parts(node) or node.name == "algebraic"))
-        for node in walk(expr)
+        or (isinstance(node, Call) and (node.bound_parts or node.name == "algebraic"))
+        for node in expr.walk()
     )
 
 
@@ -117,7 +99,7 @@ class Constants:
         return self.reduced(operation(a, b))
 
     def expr(self, value: Constant) -> Expr:
-        return substitute(constant_expr(value), self._atoms) if self._atoms else constant_expr(value)
+        return constant_expr(value).substitute(self._atoms) if self._atoms else constant_expr(value)
 
     def simplified(self, expr: Expr) -> Expr:
         """An equal constant, or the same infinity. A Gaussian rational comes out plainly."""
@@ -128,7 +110,7 @@ class Constants:
 
     def shown(self, expr: Expr) -> str:
         """For a message: a short formula, or else a few digits."""
-        if INFINITY.name in free_symbols(expr):
+        if INFINITY.name in expr.free_symbols:
             return str(expr)
         text = str(self.simplified(expr))
         return (
@@ -141,9 +123,9 @@ class Constants:
                 return reduce(add if isinstance(expr, Add) else mul, map(self.exact, parts))
             case Pow(base, Number(times)) if times.q == 1 and abs(times) <= _LONGEST_POWER:
                 return self.exact(base) ** int(times)
-            case Call() if bound_parts(expr) or expr.name in ("algebraic", "hyper") or INFINITY in expr.args:
+            case Call() if expr.bound_parts or expr.name in ("algebraic", "hyper") or INFINITY in expr.args:
                 return self._atom(expr)
-        expr = map_children(expr, lambda child: self.expr(self.exact(child)))
+        expr = expr.map_children(lambda child: self.expr(self.exact(child)))
         if (shorter := self._cancelled(expr)) is not None:
             return self.exact(shorter)
         if (value := self.evaluator.exact(expr)) is not None:
@@ -186,7 +168,7 @@ class Constants:
                 return x * times
             case Call(name, (Call(inner, (x,)),)) if inner == "a" + name:
                 return x
-            case Call(_, (Call("log"),)) if "exp(" in (text := record_of(expr).definition):
+            case Call(_, (Call("log"),)) if "exp(" in (text := expr.record.definition):
                 return instance(text, expr)
         return None
 

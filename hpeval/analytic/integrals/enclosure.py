@@ -33,28 +33,14 @@ from hpeval.core.formulas.functions.cuts import cuts_of
 from hpeval.enclosures import arb_function
 from hpeval.errors import UnsupportedError
 from hpeval.functions.record import NEGATIVE, Cut, NoValue
-from hpeval.syntax import (
-    ZERO,
-    Add,
-    Call,
-    Expr,
-    List,
-    Mul,
-    Number,
-    Pow,
-    Symbol,
-    call,
-    calls_in,
-    record_of,
-    substitute,
-)
+from hpeval.syntax import ZERO, Add, Call, Expr, List, Mul, Number, Pow, Symbol, call
 
 Values = Mapping[str, acb]
 Function = Callable[[Values, bool], Any]  # Of the variables, and whether the value must be analytic.
 Balls = Callable[[Expr], acb]
 
 # The records' enclosures, with narrower balls for a modulus near 0 and for the sign of a real number.
-ON_THE_AXIS: dict[str, Any] = {name: arb_function(record_of(call(name, T))) for name in NOT_HOLOMORPHIC} | {
+ON_THE_AXIS: dict[str, Any] = {name: arb_function(call(name, T).record) for name in NOT_HOLOMORPHIC} | {
     "abs": lambda z: acb(abs(z).nonnegative_part()),
     "sign": lambda z: acb(z.real.sgn()) if z.imag.is_zero() else z.sgn(),
 }
@@ -76,7 +62,7 @@ def on_balls(expr: Expr, constant: Balls, is_real: bool = True) -> Callable[[acb
     Unless T `is_real`, nothing is continued from the axis: an analytic value is the principal one on the whole ball.
     """
     variable = T if is_real else _COMPLEX
-    function = _Compiler(constant).compiled(expr if is_real else substitute(expr, {T.name: variable}))
+    function = _Compiler(constant).compiled(expr if is_real else expr.substitute({T.name: variable}))
     return lambda z, analytic: function({variable.name: z}, analytic)
 
 
@@ -209,7 +195,7 @@ class _Compiler:
         return _branch(base, raised, lambda value: (-value) ** times * turn)
 
     def _call(self, expr: Call) -> Function:
-        record = record_of(expr)
+        record = expr.record
         if (function := arb_function(record)) is None:
             if (other := definition(expr)) is None:
                 raise UnsupportedError(f"hpeval cannot enclose {expr.name}(...) in an integrand.")
@@ -260,7 +246,7 @@ class _Compiler:
         self, template: Call, by_arb: Callable[[list[Any]], acb]
     ) -> Callable[[list[Any], Values], acb] | None:
         """A second attempt at a ball, if the function is entire in an index that varies."""
-        record = record_of(template)
+        record = template.record
         moving = [j for j, z in enumerate(template.args) if varies(z)]
         place = next((j for j in moving if record.parameters[j] in record.entire_in.split()), None)
         if place is None:
@@ -310,7 +296,7 @@ class _Compiler:
 
 
 def _has_exponential(expr: Expr) -> bool:
-    return any(map(varies, calls_in(expr, *_RECIPROCALS)))
+    return any(map(varies, expr.calls(*_RECIPROCALS)))
 
 
 def _flattened(args: Iterable[Any]) -> Iterable[acb]:

@@ -46,8 +46,6 @@ from hpeval.syntax import (
     add,
     call,
     instance,
-    record_of,
-    substitute,
 )
 from hpeval.syntax.binders import is_infinite
 
@@ -245,7 +243,7 @@ class Expander(Germs):
         z, *others = filter(varies, expr.args)
         if others or isinstance(z, List):
             raise NoGerm
-        record, indices, is_last = record_of(expr), expr.args[:-1], z == expr.args[-1]
+        record, indices, is_last = expr.record, expr.args[:-1], z == expr.args[-1]
         large, centre, small = self.split(argument := self.expand(z))
         function = Call(expr.name, tuple(T if each == z else each for each in expr.args))
         if large:
@@ -289,7 +287,7 @@ class Expander(Germs):
 
     def _estimate(self, expr: Call, point: float, distance: acb) -> str | None:
         """The record's estimate, if it is wanted. It holds up to a distance of 1/4, from infinity that of 1/z."""
-        record = record_of(expr)
+        record = expr.record
         indices = [self.constants.exact(index) for index in expr.args[:-1] if not isinstance(index, List)]
         if not all(
             self.constants.is_real(index) and self.constants.sign(index) in (0, 1) for index in indices
@@ -318,7 +316,7 @@ class Expander(Germs):
         return self.expand(other)
 
     def _at_infinity(self, expr: Call, argument: Germ) -> Germ:
-        record, z = record_of(expr), expr.args[-1]
+        record, z = expr.record, expr.args[-1]
         if expr.name in ("sin", "cos"):
             return self.expand(by_exponentials(expr.name, z))
         direction = self.collapsed(argument)[1]
@@ -345,15 +343,15 @@ class Expander(Germs):
         """Of the Taylor series: all that are wanted if they can be had exactly, and else the first."""
         from hpeval.core.holonomic.taylor import taylor_source
 
-        value = self.constants.exact(substitute(function, {T.name: self.constants.expr(centre)}))
+        value = self.constants.exact(function.substitute({T.name: self.constants.expr(centre)}))
         if function.name in ("sin", "cos"):
-            slope = instance(record_of(function).derivative, call(function.name, self.constants.expr(centre)))
+            slope = instance(function.record.derivative, call(function.name, self.constants.expr(centre)))
             pair = value, self.constants.exact(slope)
             return [plain(pair[j % 2] * (-1) ** (j // 2) / factorial(j)) for j in range(self.depth)]
         indices = [item for z in function.args[:-1] for item in (z.items if isinstance(z, List) else (z,))]
         if isinstance(centre, fmpq) and all(isinstance(index, Number) for index in indices):
             with suppress(HpevalError):
-                source = taylor_source(substitute(function, {T.name: Symbol("z")}), "z", centre)
+                source = taylor_source(function.substitute({T.name: Symbol("z")}), "z", centre)
                 others = [self.constants.exact(self.constants.expr(source(j))) for j in range(1, self.depth)]
                 return [value, *others]
         return [value]
@@ -370,7 +368,7 @@ def _nearer_to_zero(expr: Call, order: fmpq | int) -> Expr:
         raise NoGerm
     first, own = (order - 2, 2) if order > 0 else (order, 0)
     members = [call(expr.name, first + j, *expr.args[1:]) for j in range(3)]
-    weights = [instance(text, members[0]) for text in record_of(expr).recurrence]
+    weights = [instance(text, members[0]) for text in expr.record.recurrence]
     return -add(*(weights[j] * members[j] for j in range(3) if j != own)) / weights[own]
 
 

@@ -42,11 +42,7 @@ from hpeval.syntax import (
     add,
     as_expr,
     call,
-    children,
-    has_call,
     mul,
-    substitute,
-    walk,
 )
 
 Terms = dict[tuple[Expr, Constant], RationalFunction]  # For p(T) T^e R(T): R by p and e.
@@ -65,10 +61,10 @@ def folded(constants: Constants, piece: Piece) -> tuple[list[Piece], list[Piece]
         if piece.upper == INFINITY:
             return _Folder(constants, piece).pieces()
         if piece.lower == -INFINITY:
-            integrand, ends = substitute(piece.integrand, {T.name: -T}), (piece.upper, piece.lower)
+            integrand, ends = piece.integrand.substitute({T.name: -T}), (piece.upper, piece.lower)
             return folded(constants, piece.moved(-T, integrand, {-end: end for end in ends}))
-        if piece.lower == ZERO and any(_is_of_reciprocal(constants, node) for node in walk(piece.integrand)):
-            integrand = substitute(piece.integrand, {T.name: 1 / T}) / T**2
+        if piece.lower == ZERO and any(_is_of_reciprocal(constants, node) for node in piece.integrand.walk()):
+            integrand = piece.integrand.substitute({T.name: 1 / T}) / T**2
             moved = {constants.simplified(1 / piece.upper): piece.upper, INFINITY: ZERO}
             return folded(constants, piece.moved(1 / T, integrand, moved))
     return None
@@ -142,7 +138,7 @@ class _Folder:
         slow = [key for key, degree in degrees.items() if not degree < -1]
         if len(slow) != 1 or not degrees[slow[0]] >= -1 or (p := slow[0][0]) == ONE or self._has_mean_zero(p):
             return
-        over_a_period = call("integral", substitute(factors[p], {T.name: _S}), _S, 0, self.period)
+        over_a_period = call("integral", factors[p].substitute({T.name: _S}), _S, 0, self.period)
         try:
             mean = to_acb(constants.evaluator.value(over_a_period, _MEAN_BITS))
         except (HpevalError, Indeterminate):
@@ -206,7 +202,7 @@ def _product(left: Terms, right: Terms) -> Terms:
 
 def _is_trigonometric(constants: Constants, p: Expr) -> bool:
     """Whether it has an equation on the whole line, which is then the better way."""
-    is_holomorphic = not has_call(p, *NOT_HOLOMORPHIC)
+    is_holomorphic = not p.has_call(*NOT_HOLOMORPHIC)
     return is_holomorphic and has_equation(constants, p)
 
 
@@ -216,7 +212,7 @@ def _sign_of(expr: Expr, of_wave: Callable[[Expr], int | None]) -> int:
         return 1
     if (known := of_wave(expr)) is not None:
         return known
-    signs = [_sign_of(child, of_wave) for child in children(expr)]
+    signs = [_sign_of(child, of_wave) for child in expr.children]
     match expr, signs:
         case Mul(), _:
             return prod(signs)

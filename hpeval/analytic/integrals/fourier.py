@@ -39,7 +39,6 @@ from hpeval.syntax import (
     Symbol,
     add,
     call,
-    substitute,
 )
 from hpeval.syntax.formulas import formula
 
@@ -55,7 +54,7 @@ def fourier_integral(constants: Constants, piece: Piece) -> Expr | None:
     if piece.upper == INFINITY:
         integrand, start = piece.integrand, piece.lower
     elif piece.lower == -INFINITY:
-        integrand, start = substitute(piece.integrand, {T.name: -T}), -piece.upper
+        integrand, start = piece.integrand.substitute({T.name: -T}), -piece.upper
     else:
         return None
     try:
@@ -111,7 +110,7 @@ def _parts(constants: Constants, rate: Constant, rational: RationalFunction, sta
     while polynomial:
         if not rate or order > HIGHEST_ORDER:
             raise Unsuited
-        yield call("exp", c * start) * substitute(constants.expr(polynomial), {T.name: start}) / (-c) ** order
+        yield call("exp", c * start) * constants.expr(polynomial).substitute({T.name: start}) / (-c) ** order
         polynomial, order = polynomial.derivative(T.name), order + 1
     for pole, weights in poles(constants, rational):
         integrals = _pole_integrals(constants, c, constants.simplified(start - pole))
@@ -134,7 +133,7 @@ def _pole_integrals(constants: Constants, c: Expr, w: Expr) -> Iterator[Expr]:
         if (whole := turns.unique_fmpz()) is not None:
             integral = call("e1", z) + 2 * whole * PI * IMAGINARY_UNIT
         else:  # Balls do not show on which side of the cut z lies.
-            integral = substitute(formula(_ENTIRE_PART), {"z": z}) - add(*logarithms)
+            integral = formula(_ENTIRE_PART).substitute({"z": z}) - add(*logarithms)
     for m in range(1, HIGHEST_ORDER + 1):
         yield integral
         at_start = c**m / factorial(m) if w == ZERO else call("exp", c * w) / w**m

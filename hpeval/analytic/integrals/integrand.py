@@ -32,16 +32,10 @@ from hpeval.syntax import (
     Symbol,
     add,
     as_expr,
-    bound_parts,
     call,
-    calls_in,
     free_symbols,
     instance,
-    map_children,
     mul,
-    record_of,
-    substitute,
-    walk,
 )
 from hpeval.syntax.binders import is_infinite
 from hpeval.syntax.formulas import formula
@@ -74,13 +68,13 @@ class Piece:
         return replace(self, lower=point) if side > 0 else replace(self, upper=point)
 
     def place_at(self, point: Expr) -> Expr:
-        return dict(self.limits).get(point) or substitute(self.place, {T.name: point})
+        return dict(self.limits).get(point) or self.place.substitute({T.name: point})
 
     def moved(self, old: Expr, integrand: Expr, ends: Mapping[Expr, Expr]) -> Piece:
         """In a new variable, of which the old one is the function `old`. `ends` maps its two ends to the old ones."""
         lower, upper = ends
         limits = tuple((new, self.place_at(end)) for new, end in ends.items())
-        return Piece(integrand, lower, upper, substitute(self.place, {T.name: old}), limits)
+        return Piece(integrand, lower, upper, self.place.substitute({T.name: old}), limits)
 
     @property
     def ends(self) -> tuple[tuple[Expr, int], tuple[Expr, int]]:
@@ -91,15 +85,15 @@ class Piece:
 @lru_cache(maxsize=4096)
 def varies(expr: Expr) -> bool:
     """Whether it has T in it, or the variable of an inner integral."""
-    return any(name.startswith(T.name) for name in free_symbols(expr))
+    return any(name.startswith(T.name) for name in expr.free_symbols)
 
 
 def has_inner_integral(expr: Expr) -> bool:
-    return any(bound_parts(node) and varies(node) for node in walk(expr))
+    return any(node.bound_parts and varies(node) for node in expr.walk())
 
 
 def has_varying_index(expr: Expr) -> bool:
-    calls = (node for node in calls_in(expr) if not bound_parts(node))
+    calls = (node for node in expr.calls() if not node.bound_parts)
     return any(len(node.args) > 1 and any(map(varies, node.args[:-1])) for node in calls)
 
 
@@ -108,12 +102,12 @@ def replaced(expr: Expr, change: Callable[[Expr], Expr | None]) -> Expr:
     if not varies(expr):
         return expr
     new = change(expr)
-    return map_children(expr, lambda child: replaced(child, change)) if new is None else new
+    return expr.map_children(lambda child: replaced(child, change)) if new is None else new
 
 
 def varying_cuts(node: Expr) -> Iterator[tuple[Expr, Cut]]:
     """Varying formulas, each with the values that it must avoid for this one operation to be analytic."""
-    if isinstance(node, Call | Pow) and not bound_parts(node):
+    if isinstance(node, Call | Pow) and not node.bound_parts:
         yield from ((normal_form(argument), cut) for argument, cut in cuts_of(node, ()) if varies(argument))
 
 
@@ -122,12 +116,12 @@ def equation(expr: Call) -> list[Expr] | None:
     if (found := equation_of_call(expr)) is None:
         return None
     values = {**found[1], "z": expr.args[-1]}
-    return [normal_form(substitute(formula(text), values)) for text in found[0].coefficients]
+    return [normal_form(formula(text).substitute(values)) for text in found[0].coefficients]
 
 
 def primitive(expr: Call) -> Call | None:
     """A call with an equation whose derivative is this one, as airyai(z) is for dai(z)."""
-    text = f"{expr.name}({', '.join(record_of(expr).parameters)})"
+    text = f"{expr.name}({', '.join(expr.record.parameters)})"
     names = (record.name for record in RECORDS.values() if record.derivative == text and record.equation)
     return next((Call(name, expr.args) for name in names), None)
 
@@ -135,7 +129,7 @@ def primitive(expr: Call) -> Call | None:
 def derivatives(expr: Call, length: int) -> list[Expr] | None:
     """The call, and the next derivatives of its function by the last argument, if formulas for them are known."""
     formulas: list[Expr] = [template := Call(expr.name, (*expr.args[:-1], Symbol("z")))]
-    if text := record_of(expr).derivative:
+    if text := expr.record.derivative:
         formulas.append(instance(text, template))
     while len(formulas) < length:
         from hpeval.core.summation.dfinite.equations import derivative_of
@@ -144,16 +138,16 @@ def derivatives(expr: Call, length: int) -> list[Expr] | None:
             formulas.append(derivative_of(formulas[-1], "z"))
         except HpevalError:
             return None
-    return [substitute(each, {"z": expr.args[-1]}) for each in formulas[:length]]
+    return [each.substitute({"z": expr.args[-1]}) for each in formulas[:length]]
 
 
 def normal_form(expr: Expr) -> Expr:
     if not varies(expr):
         return expr if (value := exact_value(expr)) is None else as_expr(value)
-    if bound_parts(expr):
+    if expr.bound_parts:
         assert isinstance(expr, Call)
         return _inner_integral(expr) if expr.name == "integral" else normal_form(_written(expr))
-    match expr := map_children(expr, normal_form):
+    match expr := expr.map_children(normal_form):
         case Pow(Symbol("e"), exponent):
             return call("exp", exponent)
         case Pow(base, exponent) if varies(exponent):
@@ -182,7 +176,7 @@ def definition(expr: Call) -> Expr | None:
 
 def _replacement(expr: Call) -> Expr | None:
     """The formula in other functions, where that is the better one to integrate."""
-    record, first = record_of(expr), expr.args[0]
+    record, first = expr.record, expr.args[0]
     if member := record.members.get(str(first)):
         return instance(member, expr)
     degree = first.as_integer()
@@ -198,7 +192,7 @@ def _polynomial(expr: Call, degree: int) -> Expr | None:
         return None
     _, member = MEMBERS[expr.name]
     polynomial = member(degree, *map(rational, expr.args[1:-1]), rational("z"))
-    return None if polynomial is None else substitute(polynomial.to_expr(), {"z": expr.args[-1]})
+    return None if polynomial is None else polynomial.to_expr().substitute({"z": expr.args[-1]})
 
 
 def _written(expr: Call) -> Expr:
@@ -207,7 +201,7 @@ def _written(expr: Call) -> Expr:
         term, index, *bounds = expr.args
         first, last = (as_integer(exact_value(bound)) for bound in bounds)
         if first is not None and last is not None and last - first < MAX_WRITTEN_TERMS:
-            terms = (substitute(term, {str(index): k}) for k in range(first, last + 1))
+            terms = (term.substitute({str(index): k}) for k in range(first, last + 1))
             return add(*terms) if expr.name == "sum" else mul(*terms)
     raise UnsupportedError(
         f"in an integrand, {expr.name}(...) may depend on the variable only if it is a sum or product of up to "
@@ -219,7 +213,7 @@ def _inner_integral(expr: Call) -> Expr:
     """Factors that are free of the inner variable come out. If the rest still varies, its range becomes [0, 1]."""
     body, index, *bounds = expr.args
     factors = [part for factor in body.factors for part in _exponentials(factor)]
-    outer = [factor for factor in factors if str(index) not in free_symbols(factor)]
+    outer = [factor for factor in factors if str(index) not in factor.free_symbols]
     body = mul(*(factor for factor in factors if factor not in outer))
     rest: Expr = call("integral", body, index, *bounds)
     if varies(rest):
@@ -230,8 +224,8 @@ def _inner_integral(expr: Call) -> Expr:
                 "Do it first with `hpeval integrate`, or change its variable."
             )
         names = (f"{T.name}{j}" for j in count(1))
-        inner = Symbol(next(name for name in names if name not in free_symbols(rest)))
-        body = substitute(body, {str(index): lower + (upper - lower) * inner})
+        inner = Symbol(next(name for name in names if name not in rest.free_symbols))
+        body = body.substitute({str(index): lower + (upper - lower) * inner})
         rest = (upper - lower) * call("integral", normal_form(body), inner, 0, 1)
     return normal_form(mul(*outer)) * rest
 

@@ -11,7 +11,7 @@ from hpeval.analytic.integrals.integrand import T
 from hpeval.core.fields.field import RationalFunction
 from hpeval.core.fields.polynomials import coefficient, factors, symbol
 from hpeval.core.formulas.constants import plain
-from hpeval.syntax import Expr, call, substitute
+from hpeval.syntax import Expr, call
 
 HIGHEST_ORDER = 64
 
@@ -28,7 +28,7 @@ def poles(constants: Constants, rational: RationalFunction) -> Iterator[tuple[Ex
     for factor, order in factors(rational.denom(), T.name):
         part = list(map(constants.expr, _principal_part(rational, factor, order)))
         for pole in _roots(constants, factor):
-            weights = [substitute(weight, {_POLE: pole}) for weight in part]
+            weights = [weight.substitute({_POLE: pole}) for weight in part]
             if not all(constants.ball(weight).is_finite() for weight in weights):  # Two factors share a root.
                 raise Unsuited
             yield pole, weights

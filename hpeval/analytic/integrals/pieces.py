@@ -18,22 +18,7 @@ from hpeval.analytic.integrals.integrand import NOT_HOLOMORPHIC, Piece, replaced
 from hpeval.bigint.arb import as_fraction, span
 from hpeval.errors import UnsupportedError
 from hpeval.functions.record import LINE, POLE, Cut
-from hpeval.syntax import (
-    IMAGINARY_UNIT,
-    PI,
-    ZERO,
-    Add,
-    Call,
-    Expr,
-    Mul,
-    Pow,
-    as_expr,
-    bound_parts,
-    call,
-    children,
-    map_children,
-    record_of,
-)
+from hpeval.syntax import IMAGINARY_UNIT, PI, ZERO, Add, Call, Expr, Mul, Pow, as_expr, call
 from hpeval.syntax.binders import is_infinite
 
 _COVER = 16
@@ -47,9 +32,9 @@ _LINEAR: dict[str, Callable[[Expr, Expr], Expr]] = {
 def _operations(expr: Expr) -> Iterator[Expr]:
     """The varying powers and calls, the inner ones first."""
     if varies(expr):
-        if bound_parts(expr):
+        if expr.bound_parts:
             raise UnsupportedError("the singular points of an inner integral are not known.")
-        for child in children(expr):
+        for child in expr.children:
             yield from _operations(child)
         if isinstance(expr, Call | Pow):
             yield expr
@@ -142,11 +127,11 @@ def _conjugate(constants: Constants, piece: Piece, expr: Expr) -> Expr | None:
         return parts and constants.expr(parts[0]) - IMAGINARY_UNIT * constants.expr(parts[1])
     if sample(constants, expr, piece.lower, piece.upper).imag.is_zero():
         return expr
-    record = record_of(expr)
+    record = expr.record
     has_no_cut = isinstance(expr, Pow) and not any(cut.segments for _, cut in varying_cuts(expr))
     if not (
         isinstance(expr, Add | Mul) or has_no_cut or (record.known_cuts == {} and record.real_on == LINE)
     ):
         return None
-    mirrored = {child: _conjugate(constants, piece, child) for child in children(expr)}
-    return None if None in mirrored.values() else map_children(expr, mirrored.__getitem__)  # type: ignore[arg-type]
+    mirrored = {child: _conjugate(constants, piece, child) for child in expr.children}
+    return None if None in mirrored.values() else expr.map_children(mirrored.__getitem__)  # type: ignore[arg-type]

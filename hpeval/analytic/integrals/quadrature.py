@@ -12,7 +12,7 @@ from hpeval.bigint.arb import arb_precision, from_arb, span, to_acb
 from hpeval.bigint.ball import Enclosure
 from hpeval.errors import UnsupportedError
 from hpeval.splitting.tasks import Task, product_seconds
-from hpeval.syntax import Expr, walk
+from hpeval.syntax import Expr
 
 MAX_BITS = 34_000
 
@@ -56,7 +56,7 @@ def quadrature(
     working = precision + extra_bits + _GUARD_BITS
     constants = constants_in(piece.integrand)
     values = tuple(evaluator.enclose(value, working) for value in (piece.lower, piece.upper, *constants))
-    nodes = sum(1 for _ in walk(piece.integrand))
+    nodes = sum(1 for _ in piece.integrand.walk())
     return Task(
         _integrated,
         piece.integrand,

@@ -11,7 +11,7 @@ from hpeval.analytic.ode.irregular.rays import is_infinite, split_infinity
 from hpeval.bigint.arb import log_size
 from hpeval.core.formulas.constants import plain
 from hpeval.errors import InputError
-from hpeval.syntax import INFINITY, ONE, ZERO, Expr, as_expr, calls_in, substitute
+from hpeval.syntax import INFINITY, ONE, ZERO, Expr, as_expr
 
 _FAR_PEAK = 100  # The exponent of a Gaussian at 0, past which its peak becomes the origin.
 
@@ -31,7 +31,7 @@ def _ray(end: Expr) -> tuple[Expr, Expr] | None:
 
 def _peak(constants: Constants, integrand: Expr) -> tuple[Expr, Expr] | None:
     """The centre and about the width of a Gaussian in the integrand that is far from 0 for its width."""
-    for node in calls_in(integrand, "exp"):
+    for node in integrand.calls("exp"):
         if varies(node) and (exponent := coefficients_of(constants, node.args[0], 2)):
             _, b, a = exponent
             rate, centre = constants.ball(-a), constants.ball(middle := plain(-b / (2 * a)))
@@ -46,20 +46,20 @@ def real_ranges(constants: Constants, body: Expr, variable: str, first: Expr, la
     is_real = all(
         far or (not is_infinite(end) and constants.is_real(end)) for far, end in zip(ends, (first, last))
     )
-    if not (is_real and (peak := _peak(constants, normal_form(substitute(body, {variable: T}))))):
+    if not (is_real and (peak := _peak(constants, normal_form(body.substitute({variable: T}))))):
         return _ranges(constants, body, variable, first, last)
     centre, width = peak
     new = {far or constants.simplified((end - centre) / width): end for far, end in zip(ends, (first, last))}
     if len(new) < 2:
         return _ranges(constants, body, variable, first, last)
     old = centre + width * T
-    pieces = _ranges(constants, substitute(body, {variable: old}) * width, T.name, *new)
+    pieces = _ranges(constants, body.substitute({variable: old}) * width, T.name, *new)
     return [replace(piece, place=old, limits=tuple(new.items())) for piece in pieces]
 
 
 def _ranges(constants: Constants, body: Expr, variable: str, first: Expr, last: Expr) -> list[Piece]:
     def along(old: Expr, factor: Expr, ends: dict[Expr, Expr]) -> Piece:
-        integrand = normal_form(substitute(body, {variable: old}) * factor)
+        integrand = normal_form(body.substitute({variable: old}) * factor)
         lower, upper = ends
         return Piece(integrand, lower, upper, old, tuple(ends.items()))
 

@@ -22,7 +22,7 @@ from hpeval.bigint.arb import arb_precision, from_arb, log_size
 from hpeval.errors import UnsupportedError
 from hpeval.splitting import arithmetic
 from hpeval.splitting.tasks import Task
-from hpeval.syntax import IMAGINARY_UNIT, Expr, free_symbols
+from hpeval.syntax import IMAGINARY_UNIT, Expr
 from hpeval.syntax.binders import is_infinite
 
 Part = Task[Any] | Expr
@@ -68,9 +68,7 @@ class Route:
     def part(self, evaluator: Evaluator, precision: int) -> Part:
         if (formula := self._formula(evaluator)) is None:
             task = self._task(evaluator, precision)
-        elif self.piece.is_real and (
-            self.closed_form is None or IMAGINARY_UNIT.name in free_symbols(formula)
-        ):
+        elif self.piece.is_real and (self.closed_form is None or IMAGINARY_UNIT.name in formula.free_symbols):
             task = evaluator.enclose(formula, precision)
         else:
             return formula

@@ -19,25 +19,7 @@ from hpeval.bigint.arb import as_fraction
 from hpeval.core.fields.field import RationalFunction
 from hpeval.core.formulas.constants import Constant, plain
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import (
-    INFINITY,
-    PI,
-    ZERO,
-    Call,
-    Expr,
-    Mul,
-    Number,
-    Pow,
-    add,
-    call,
-    calls_in,
-    children,
-    map_children,
-    mul,
-    polynomial_tree,
-    record_of,
-    walk,
-)
+from hpeval.syntax import INFINITY, PI, ZERO, Call, Expr, Mul, Number, Pow, add, call, mul, polynomial_tree
 from hpeval.syntax.binders import is_infinite
 
 MAX_HALF_PERIODS = 200
@@ -49,7 +31,7 @@ def has_equation(constants: Constants, integrand: Expr) -> bool:
     """Whether it will have one on each of its pieces, if abs and the like have real arguments."""
 
     def smoothed(expr: Expr) -> Expr:
-        expr = map_children(expr, smoothed) if varies(expr) else expr
+        expr = expr.map_children(smoothed) if varies(expr) else expr
         if isinstance(expr, Call) and expr.name in NOT_HOLOMORPHIC and varies(expr):
             return PI if expr.name in ("sign", "floor") else expr.args[0]
         return expr
@@ -81,11 +63,11 @@ def in_slow_logarithm(constants: Constants, piece: Piece) -> list[Piece] | None:
             constants, piece.integrand, ("sin", "cos")
         ):
             return None
-    for node in walk(piece.integrand):
+    for node in piece.integrand.walk():
         match node:
             case Pow(_, Number(times)) if times.q == 1 and times > 0:
                 pass
-            case Pow(inner, _) | Call("log", (inner,)) if any(map(_is_logarithm, walk(inner))):
+            case Pow(inner, _) | Call("log", (inner,)) if any(map(_is_logarithm, inner.walk())):
                 with suppress(UnsupportedError):
                     return next(_by_logarithm(constants, piece), None)
     return None
@@ -100,7 +82,7 @@ def written_out(expr: Expr, names: tuple[str, ...]) -> Expr:
 
     def change(node: Expr) -> Expr | None:
         is_other = isinstance(node, Call) and node.name not in names
-        if is_other and any(f"{name}(" in record_of(node).definition for name in names):
+        if is_other and any(f"{name}(" in node.record.definition for name in names):
             assert isinstance(node, Call)
             return (other := definition(node)) and written_out(other, names)
         return None
@@ -113,7 +95,7 @@ def multiples_of(
 ) -> tuple[Expr, dict[Expr, tuple[int, Expr]]]:
     """w > 0, and (m, b) for each of these calls whose argument is m w T + b with an integer m."""
     lines: dict[Expr, tuple[Constant, Constant]] = {}
-    for node in calls_in(expr, *names):
+    for node in expr.calls(*names):
         if varies(node) and (line := coefficients_of(constants, node.args[0], 1)):
             start, slope = line
             if constants.is_real(slope) and constants.sign(slope):
@@ -204,7 +186,7 @@ def _by_exponential(constants: Constants, piece: Piece) -> Iterator[list[Piece]]
 
 def _by_logarithm(constants: Constants, piece: Piece) -> Iterator[list[Piece]]:
     values = (
-        as_rational(constants, *children(node)) for node in walk(piece.integrand) if _is_logarithm(node)
+        as_rational(constants, *node.children) for node in piece.integrand.walk() if _is_logarithm(node)
     )
     for line in dict.fromkeys(factor for value in values if value for factor, _ in value.factor()[1]):
         if line.degree(T.name) != 1:

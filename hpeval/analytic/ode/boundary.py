@@ -36,7 +36,7 @@ from hpeval.core.holonomic.reading.equation import LinearEquation
 from hpeval.core.holonomic.reading.system import LinearSystem, SystemSeries
 from hpeval.errors import HpevalError, InputError, UnsupportedError
 from hpeval.splitting.tasks import Task, product_seconds
-from hpeval.syntax import ONE, ZERO, Call, Expr, List, add, as_expr, children
+from hpeval.syntax import ONE, ZERO, Call, Expr, List, add, as_expr
 
 _PRECISIONS = (128, DECISION_BITS, 4 * DECISION_BITS)
 
@@ -353,7 +353,7 @@ def _loss(evaluator: Evaluator, rows: Sequence[Sequence[Expr]]) -> int:
 
 def continued(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Task[Any]:
     """For lists of an equation's coefficients, vertices and first coefficients, and k: the end's Taylor coefficient."""
-    coefficients, path, start = map(children, args[:3])
+    coefficients, path, start = (each.children for each in args[:3])
     continuation = Continuation(shared_equation(tuple(coefficients)), tuple(path))
     return continuation.taylor_coefficient(evaluator, start, evaluator.integer(args[3]) or 0, precision)
 
@@ -362,11 +362,11 @@ def divergent_part(evaluator: Evaluator, args: tuple[Expr, ...], precision: int)
     """The same with a list of solutions in place of one: their `Divergence.part` at the place k."""
     from hpeval.analytic.ode.divergence import Divergence
 
-    coefficients, path, starts = map(children, args[:3])
+    coefficients, path, starts = (each.children for each in args[:3])
     end = Divergence.at_end(evaluator, Continuation(shared_equation(tuple(coefficients)), tuple(path)))
     assert end
     return end.part(
-        evaluator, [tuple(children(each)) for each in starts], evaluator.integer(args[3]) or 0, precision
+        evaluator, [tuple(each.children) for each in starts], evaluator.integer(args[3]) or 0, precision
     )
 
 
@@ -374,9 +374,7 @@ def linear_solution(evaluator: Evaluator, args: tuple[Expr, ...], precision: int
     """For a list of rows, each with its right side, a place and the bits that are lost: that entry of the solution."""
     place, loss = (evaluator.integer(each) or 0 for each in args[1:])
     inner = precision + loss
-    rows = tuple(
-        tuple(evaluator.enclose(entry, inner) for entry in children(row)) for row in children(args[0])
-    )
+    rows = tuple(tuple(evaluator.enclose(entry, inner) for entry in row.children) for row in args[0].children)
     cost = len(rows) ** 3 * product_seconds(inner)
     return Task(_solved, rows, place, inner, cost=cost, bits=precision, stage="continuation", is_whole=True)
 

@@ -17,20 +17,7 @@ from hpeval.analytic.algebraic.numbers import univariate
 from hpeval.analytic.exact import as_integer, exact_value
 from hpeval.core.fields.multivariate import bounded_power
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import (
-    IMAGINARY_UNIT,
-    ZERO,
-    Add,
-    Expr,
-    Mul,
-    Number,
-    Pow,
-    Symbol,
-    add,
-    children,
-    free_symbols,
-    mul,
-)
+from hpeval.syntax import IMAGINARY_UNIT, ZERO, Add, Expr, Mul, Number, Pow, Symbol, add, mul
 
 MAX_DEGREE = 2000
 
@@ -67,8 +54,8 @@ class _Reader:
         if isinstance(expr, Number) or expr in (self.variable, IMAGINARY_UNIT):
             return []
         if self._is_compound(expr):
-            return [atom for child in children(expr) for atom in self._atoms(child)]
-        if self.variable.name in free_symbols(expr):
+            return [atom for child in expr.children for atom in self._atoms(child)]
+        if self.variable.name in expr.free_symbols:
             if _integer_exponent(expr) is not None:
                 raise UnsupportedError(f"{expr} is past the limit of degree {MAX_DEGREE}.")
             raise NotRational(f"{expr} is not a polynomial in {self.variable} of degree up to {MAX_DEGREE}.")
@@ -90,7 +77,7 @@ class _Reader:
                 )
             top, bottom = bounded_power(top, abs(times)), bounded_power(bottom, abs(times))
             return (top, bottom) if times >= 0 else (bottom, top)
-        parts = [self.quotient(child) for child in children(expr)]
+        parts = [self.quotient(child) for child in expr.children]
         if isinstance(expr, Mul):
             return prod(part[0] for part in parts), prod(part[1] for part in parts)
         common = _common_multiple([bottom for _, bottom in parts])

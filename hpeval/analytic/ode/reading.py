@@ -13,7 +13,7 @@ from hpeval.core.holonomic.reading.initial import joined_values, read_initial
 from hpeval.core.holonomic.reading.system import is_system, read_system
 from hpeval.core.operators.operator import Operator
 from hpeval.errors import InputError
-from hpeval.syntax import INFINITY, ZERO, Expr, Symbol, free_symbols, parse_list, substitute, to_expr
+from hpeval.syntax import INFINITY, ZERO, Expr, Symbol, parse_list, to_expr
 
 Resolve = Callable[[Expr], Expr]  # Writes out the names of constants, or refuses them.
 
@@ -42,8 +42,8 @@ def differential_equation(source: Any, resolve: Resolve) -> LinearEquation:
         equation = read_equation(source, "D")
 
     def resolved(expr: Expr) -> Expr:
-        names = sorted(free_symbols(expr) - {equation.variable})
-        return substitute(expr, {name: resolve(Symbol(name)) for name in names})
+        names = sorted(expr.free_symbols - {equation.variable})
+        return expr.substitute({name: resolve(Symbol(name)) for name in names})
 
     return replace(
         equation, coefficients=tuple(map(resolved, equation.coefficients)), rhs=resolved(equation.rhs)

@@ -15,7 +15,7 @@ from hpeval.core.holonomic.dfinite import DFinite
 from hpeval.core.holonomic.reading.equation import LinearEquation
 from hpeval.core.solving.rational import rational_solutions
 from hpeval.errors import HpevalError
-from hpeval.syntax import ONE, ZERO, Expr, substitute
+from hpeval.syntax import ONE, ZERO, Expr
 
 
 def _linear(equation: Equation) -> LinearEquation:
@@ -31,7 +31,7 @@ def rational_value(equation: Equation, start: Expr, taylor: Sequence[Expr], end:
             rows.append([each.substitute({"x": exact(start)}) / factorial(order) for each in derivatives])
             derivatives = [each.derivative("x") for each in derivatives]
         weights = solve(rows, list(map(exact, taylor))) if basis else None
-        return substitute(dot(basis, weights).to_expr(), {"x": end}) if weights else None
+        return dot(basis, weights).to_expr().substitute({"x": end}) if weights else None
     except (HpevalError, ZeroDivisionError):
         return None
 

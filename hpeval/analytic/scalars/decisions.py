@@ -31,7 +31,7 @@ from hpeval.bigint.arb import arb_precision
 from hpeval.core.errors import Undefined, Unknown, brief
 from hpeval.core.fields.radicals import prime_factors
 from hpeval.errors import HpevalError
-from hpeval.syntax import IMAGINARY_UNIT, Symbol, call, has_call, polynomial_tree, substitute
+from hpeval.syntax import IMAGINARY_UNIT, Symbol, call, polynomial_tree
 
 _NEAR_BITS = 32
 
@@ -58,7 +58,7 @@ def is_zero(value: Scalar) -> bool:
         value.known["vanishes"] = vanishes
     if vanishes or not all(ball.contains(0) for ball in _balls(value)):
         return vanishes
-    subject = "a constant of the expansion" if has_call(value.expr, "limit") else brief(value)
+    subject = "a constant of the expansion" if value.expr.has_call("limit") else brief(value)
     raise Unknown(
         f"{subject} is zero to about {DECISION_BITS[-1] * 3 // 10} digits, and hpeval cannot prove that it is "
         "exactly zero."
@@ -243,7 +243,7 @@ def _conjugate_root(atom: Atom) -> Scalar | None:
     wanted = root_near(fmpq_poly(list(root.polynomial)), lambda: root.ball().conjugate())
     near = Gaussian.near(atom.enclosure(DECISION_BITS[0]).conjugate(exact=True), -_NEAR_BITS)
     formulas = (
-        substitute(atom.expr, {"i": -IMAGINARY_UNIT}),
+        atom.expr.substitute({"i": -IMAGINARY_UNIT}),
         call("rootof", polynomial_tree(root.polynomial, x), x, near.expr),
     )
     return next((algebraic_root(formula) for formula in formulas if as_point(formula) == wanted), None)

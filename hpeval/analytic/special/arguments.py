@@ -13,19 +13,7 @@ from hpeval.bigint.arb import arb_precision
 from hpeval.bigint.ball import Indeterminate
 from hpeval.splitting import arithmetic
 from hpeval.splitting.tasks import Task
-from hpeval.syntax import (
-    IMAGINARY_UNIT,
-    VARIABLE_PLACES,
-    Call,
-    Expr,
-    List,
-    Operand,
-    children,
-    formula,
-    map_children,
-    record_of,
-    substitute,
-)
+from hpeval.syntax import IMAGINARY_UNIT, VARIABLE_PLACES, Call, Expr, List, Operand, formula
 
 
 def are_real(evaluator: Evaluator, exprs: Iterable[Expr], precision: int) -> bool:
@@ -62,7 +50,7 @@ def real(expr: Expr, is_real: bool = True) -> Expr:
 
 def real_where_known(evaluator: Evaluator, expr: Call, value: Expr, precision: int) -> Expr:
     """A formula for the call, as a real number if the call's record says that it is one."""
-    low, high = record_of(expr).real_on or (inf, -inf)
+    low, high = expr.record.real_on or (inf, -inf)
     ends = ((end, side) for end, side in ((low, 1), (high, -1)) if side * end != -inf)
     is_real = low < high and are_real(evaluator, expr.args, precision)
     inside = (
@@ -77,12 +65,12 @@ def filled(text: str, **letters: Operand) -> Expr:
     def plain(expr: Expr) -> Expr:
         if isinstance(expr, Call) and expr.name in VARIABLE_PLACES:
             return expr
-        expr = map_children(expr, plain)
+        expr = expr.map_children(plain)
         if not isinstance(expr, Call | List):
             return expr
-        return map_children(expr, lambda x: x if isinstance(x, List) else simplified(x))
+        return expr.map_children(lambda x: x if isinstance(x, List) else simplified(x))
 
-    return plain(substitute(formula(text), letters))
+    return plain(formula(text).substitute(letters))
 
 
 def real_part(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Task[Any]:
@@ -91,5 +79,5 @@ def real_part(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> T
 
 def algebraic(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Task[Any]:
     """The number whose expression `Algebraic.expr` made."""
-    *polynomial, place = (evaluator.integer(each) or 0 for each in (*children(args[0]), args[1]))
+    *polynomial, place = (evaluator.integer(each) or 0 for each in (*args[0].children, args[1]))
     return arithmetic.constant(Algebraic(tuple(polynomial), place).enclosure(precision))

@@ -20,7 +20,7 @@ from hpeval.analytic.special.asymptotic import large_lommel, large_u
 from hpeval.analytic.special.tabulated import tabulated
 from hpeval.errors import InputError
 from hpeval.syntax import IMAGINARY_UNIT as I
-from hpeval.syntax import ONE, PI, ZERO, Expr, as_expr, call, instance, record_of
+from hpeval.syntax import ONE, PI, ZERO, Expr, as_expr, call, instance
 
 _HALF = as_expr(fmpq(1, 2))
 
@@ -96,7 +96,7 @@ def _first_kind(name: str, evaluator: Evaluator, args: tuple[Expr, ...], precisi
         return ONE if n == ZERO else ZERO
     if large := _large(evaluator, name, n, z, precision):
         return large
-    return instance(record_of(expr := call(name, n, z)).series, expr)
+    return instance((expr := call(name, n, z)).record.series, expr)
 
 
 def _second_kind(name: str, evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Result:
@@ -108,7 +108,7 @@ def _second_kind(name: str, evaluator: Evaluator, args: tuple[Expr, ...], precis
         raise InputError(f"{name}({n}, 0) is infinite or undefined.")
     if large := _large(evaluator, name, n, z, precision):
         return large
-    record = record_of(expr := call(name, n, z))
+    record = (expr := call(name, n, z)).record
     if (order := evaluator.integer(n)) is None:
         return instance(record.expansions[0], expr)
     if order < 0:

@@ -17,7 +17,7 @@ from hpeval.analytic.special.arguments import are_real, filled, imaginary_sign, 
 from hpeval.analytic.special.asymptotic import large_u
 from hpeval.analytic.special.tabulated import tabulated
 from hpeval.errors import InputError
-from hpeval.syntax import IMAGINARY_UNIT, ZERO, Expr, call, record_of
+from hpeval.syntax import IMAGINARY_UNIT, ZERO, Expr, call
 
 # The free coefficients at 0, for b = 1 and for an integer b > 1.
 _LOGARITHMIC = (
@@ -40,7 +40,7 @@ _OUTGOING = (
 
 def hyperu(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Result:
     a, b, z = map(simplified, args)
-    record = record_of(expr := call("hyperu", a, b, z))
+    record = (expr := call("hyperu", a, b, z)).record
     if z == ZERO and natural(-a) is None:
         if rough_value(evaluator, 1 - b, precision).real.sign <= 0:
             raise InputError(f"{expr} is infinite or undefined.")
@@ -69,7 +69,7 @@ def _is_physical(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -
 
 
 def coulombf(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Expr:
-    record = record_of(call("coulombf", *args))
+    record = call("coulombf", *args).record
     value = filled(record.definition, **dict(zip(record.parameters, args)))
     return real(value, _is_physical(evaluator, args, precision))
 

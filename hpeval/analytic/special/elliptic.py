@@ -26,7 +26,7 @@ from hpeval.bigint.ball import Indeterminate
 from hpeval.errors import InputError
 from hpeval.functions.record import Equation
 from hpeval.splitting import arithmetic
-from hpeval.syntax import ONE, PI, ZERO, Add, Call, Expr, add, call, children, instance, record_of
+from hpeval.syntax import ONE, PI, ZERO, Add, Call, Expr, add, call, instance
 from hpeval.syntax.binders import is_infinite
 from hpeval.syntax.reductions import BY_SINE
 
@@ -89,7 +89,7 @@ def _halves_on_border(evaluator: Evaluator, phi: Expr, precision: int) -> int | 
     for term in phi.terms if isinstance(phi, Add) else ():
         if (turns := rational_multiple(evaluator, term, PI)) is not None and turns.q == 2:
             rest = rough_value(
-                evaluator, add(*(other for other in children(phi) if other is not term)), precision
+                evaluator, add(*(other for other in phi.children if other is not term)), precision
             )
             return int(turns.p) if rest.real.is_zero and rest.imag.sign else None
     return None
@@ -111,7 +111,7 @@ def _complete_third_kind(evaluator: Evaluator, n: Expr, m: Expr) -> Expr | None:
 
 def _by_sine(name: str, evaluator: Evaluator, args: Arguments, precision: int) -> Result | None:
     expr = Call(name, tuple(map(simplified, args)))
-    record, (*parameters, z) = record_of(expr), expr.args
+    record, (*parameters, z) = expr.record, expr.args
     if (point := evaluator.integer(z)) is not None and (text := record.value(point)):
         return instance(text, expr)
     factors = (1 - c * z**2 for c in (ONE, *parameters))
@@ -161,7 +161,7 @@ def elliprg(evaluator: Evaluator, args: Arguments, precision: int) -> Expr:
     if _zeros(evaluator, args) > 1:
         return call("sqrt", z) / 2
     expr = call("elliprg", x, y, z)
-    return call("sqrt", z) if x == y == z else instance(record_of(expr).definition, expr)
+    return call("sqrt", z) if x == y == z else instance(expr.record.definition, expr)
 
 
 def elliprc(evaluator: Evaluator, args: Arguments, precision: int) -> Expr | None:

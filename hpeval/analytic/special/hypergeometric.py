@@ -21,7 +21,7 @@ from hpeval.bigint.ball import Indeterminate
 from hpeval.core.formulas.functions.equations import hypergeometric
 from hpeval.core.formulas.functions.hypergeometric import regularized
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import IMAGINARY_UNIT, INFINITY, ONE, PI, ZERO, Expr, List, add, call, children, mul
+from hpeval.syntax import IMAGINARY_UNIT, INFINITY, ONE, PI, ZERO, Expr, List, add, call, mul
 
 MAX_GROWING_TERMS = 10**7
 
@@ -37,7 +37,7 @@ def last_nonzero(parameters: Sequence[Expr]) -> int | None:
 def hyper(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Result:
     if not (isinstance(args[0], List) and isinstance(args[1], List)):
         raise InputError("hyper takes two lists and a number, as in hyper([1, 1], [2], 1/2).")
-    upper, lower = ([simplified(item) for item in children(row)] for row in args[:2])
+    upper, lower = ([simplified(item) for item in row.children] for row in args[:2])
     z = simplified(args[2])
     degree, pole = last_nonzero(upper), last_nonzero(lower)
 
@@ -77,7 +77,7 @@ def hyper(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Resul
 
 
 def regularized_hyper(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Expr:
-    upper, lower = ([simplified(item) for item in children(row)] for row in args[:2])
+    upper, lower = ([simplified(item) for item in row.children] for row in args[:2])
     return regularized(upper, lower, args[2])
 
 

@@ -18,7 +18,7 @@ from hpeval.analytic.special.asymptotic import large_u
 from hpeval.analytic.special.tabulated import tabulated
 from hpeval.errors import InputError
 from hpeval.syntax import IMAGINARY_UNIT as I
-from hpeval.syntax import ONE, PI, ZERO, Expr, call, record_of
+from hpeval.syntax import ONE, PI, ZERO, Expr, call
 
 
 def _large_erfc(evaluator: Evaluator, z: Expr, precision: int) -> tuple[int, Expr] | None:
@@ -63,7 +63,7 @@ def ei(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Result |
     signs = quadrant(evaluator, z, precision)
     if signs and (large := _large_e1(evaluator, -z, precision)):
         return signs[1] * I * PI - large if signs[1] else real(-large)
-    equation = record_of(call("ei", z)).equation
+    equation = call("ei", z).record.equation
     if equation and signs == (-1, 0):  # The mean of both sides of the cut.
         return tabulated(evaluator, equation, {}, (ZERO, z), precision, is_real=True)
     return None
@@ -129,7 +129,7 @@ def _fresnel(name: str, evaluator: Evaluator, args: tuple[Expr, ...], precision:
     """C(z) +- i S(z) = z 1F1(1/2; 3/2; +-i pi z^2/2). Their own equation has pi in it, which is slow."""
     z = simplified(args[0])
     if z == ZERO or rough_value(evaluator, z, precision).magnitude < 0:
-        return filled(record_of(call(name, z)).series, z=z)
+        return filled(call(name, z).record.series, z=z)
     square = simplified(I * z**2 / 2)
     plus, minus = (call("hyp1f1", fmpq(1, 2), fmpq(3, 2), sign * square * PI) for sign in (1, -1))
     is_cosine = name == "fresnelc"

@@ -9,7 +9,7 @@ from hpeval.analytic.exact import natural
 from hpeval.analytic.handlers import by_formula
 from hpeval.analytic.special.arguments import are_real, filled, real
 from hpeval.errors import InputError
-from hpeval.syntax import MINUS_ONE, ONE, Call, Expr, record_of
+from hpeval.syntax import MINUS_ONE, ONE, Call, Expr
 
 # Euler's transformation of the definition, whose series ends if n + m is a natural number.
 _BY_EULER = "(sqrt(1 - z)*sqrt(1 + z)/2)^(-m)*regularized_hyper([1 - m + n, -m - n], [1 - m], (1 - z)/2)"
@@ -43,7 +43,7 @@ def _ferrers(name: str, evaluator: Evaluator, args: tuple[Expr, ...], precision:
         natural(simplified(-n - m - 1)) is not None and evaluator.integer(m + ONE / 2) is None
     ):
         raise InputError(f"{expr} is infinite or undefined.")
-    return filled(record_of(expr).definition, n=n, m=m, z=z)
+    return filled(expr.record.definition, n=n, m=m, z=z)
 
 
 legenp, legenq = partial(_ferrers, "legenp"), partial(_ferrers, "legenq")

@@ -19,7 +19,7 @@ from hpeval.core.formulas.functions.equations import polylogarithm
 from hpeval.core.formulas.functions.values import elementary_polylog
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.splitting.tasks import Task, product_seconds
-from hpeval.syntax import IMAGINARY_UNIT, INFINITY, ONE, PI, Expr, Symbol, add, call, instance, record_of
+from hpeval.syntax import IMAGINARY_UNIT, INFINITY, ONE, PI, Expr, Symbol, add, call, instance
 
 MAX_POLYLOG_ORDER = 199
 MAX_DIRICHLET_TERMS = 10**6
@@ -36,7 +36,7 @@ def polylog(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Res
     if order is not None and -MAX_POLYLOG_ORDER <= order <= 1:
         return elementary_polylog(order, z)
     expr = call("polylog", s, z)
-    if (at := evaluator.integer(z)) is not None and (text := record_of(expr).value(at)):
+    if (at := evaluator.integer(z)) is not None and (text := expr.record.value(at)):
         return instance(text, expr)
     if order is not None and (point := evaluator.exact(z)) is not None and 4 * abs(point) <= 3:
         return call("sum", z**k / k**s, k, 1, INFINITY)

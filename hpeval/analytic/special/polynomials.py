@@ -11,7 +11,7 @@ from hpeval.analytic.special.arguments import are_real, real
 from hpeval.analytic.special.asymptotic import large_u
 from hpeval.analytic.special.hypergeometric import last_nonzero
 from hpeval.analytic.special.partial_sums import series
-from hpeval.syntax import VARIABLE_PLACES, Call, Expr, List, map_children, record_of
+from hpeval.syntax import VARIABLE_PLACES, Call, Expr, List
 
 
 def hermite(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Expr | None:
@@ -27,9 +27,9 @@ def with_polynomials_expanded(expr: Expr) -> Expr:
     """The expression with each series that ends written as a finite sum, so that its exact value can be found."""
     if isinstance(expr, Call) and expr.name in VARIABLE_PLACES:
         return expr
-    match expr := map_children(expr, with_polynomials_expanded):
+    match expr := expr.map_children(with_polynomials_expanded):
         case Call("hyper", (List(upper), List(lower), z)) if (degree := last_nonzero(upper)) is not None:
             return series(upper, lower, z, degree)
-        case Call(_, (_, _, *_)) if record_of(expr).equation and (equal := by_formula(expr)):
+        case Call(_, (_, _, *_)) if expr.record.equation and (equal := by_formula(expr)):
             return with_polynomials_expanded(equal)
     return expr

@@ -21,17 +21,7 @@ from hpeval.errors import InputError, UnsupportedError
 from hpeval.functions import record
 from hpeval.splitting import arithmetic
 from hpeval.splitting.tasks import Task
-from hpeval.syntax import (
-    IMAGINARY_UNIT,
-    ZERO,
-    Call,
-    Expr,
-    Symbol,
-    formula,
-    instance,
-    record_of,
-    substitute,
-)
+from hpeval.syntax import IMAGINARY_UNIT, ZERO, Call, Expr, Symbol, formula, instance
 
 
 def path_beside_cut(evaluator: Evaluator, z: Expr, precision: int, cut_side: int = -1) -> tuple[Expr, ...]:
@@ -56,7 +46,7 @@ def tabulated(
     """The function at the end of a path in z - point, from 0; if `is_reflected`, at w/(w - 1) for that end w."""
 
     def read(text: str) -> Expr:
-        return substitute(formula(text), {**parameters, "z": Symbol("x") + function.point})
+        return formula(text).substitute({**parameters, "z": Symbol("x") + function.point})
 
     equation = shared_equation(tuple(map(read, function.coefficients)))
     equation = equation.reflected if is_reflected else equation
@@ -72,7 +62,7 @@ def tabulated(
 
 def from_record(evaluator: Evaluator, expr: Call, precision: int) -> Result:
     """For a call that no handler has taken."""
-    known, expr = record_of(expr), Call(expr.name, tuple(map(simplified, expr.args)))
+    known, expr = expr.record, Call(expr.name, tuple(map(simplified, expr.args)))
     if len(expr.args) == 1 and (point := evaluator.integer(expr.args[0])) is not None:
         if point in known.infinite_at:
             raise InputError(f"{expr.name}({point}) is infinite.")
@@ -94,7 +84,7 @@ def from_record(evaluator: Evaluator, expr: Call, precision: int) -> Result:
 
 def _continued(evaluator: Evaluator, expr: Call, equation: record.Equation, precision: int) -> Result:
     """Along a line, or round a real singular point. A power t^s is taken out first, unless s is a fixed integer."""
-    known, t = record_of(expr), simplified(expr.args[-1] - equation.point)
+    known, t = expr.record, simplified(expr.args[-1] - equation.point)
     exponent, equation = without_power(equation)
     scale = t ** instance(exponent, expr)
     if t == ZERO and equation.values:

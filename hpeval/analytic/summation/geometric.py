@@ -28,11 +28,7 @@ from hpeval.syntax import (
     Symbol,
     add,
     call,
-    children,
-    free_symbols,
     mul,
-    record_of,
-    substitute,
 )
 
 _E = Symbol("e")
@@ -53,7 +49,7 @@ def ratio_expr(ratio: Ratio) -> Expr:
 
 def slope(expr: Expr, index: str) -> Expr | None:
     """a, if the expression is a * index + b."""
-    if index not in free_symbols(expr):
+    if index not in expr.free_symbols:
         return ZERO
     match expr:
         case Symbol():
@@ -62,21 +58,21 @@ def slope(expr: Expr, index: str) -> Expr | None:
             slopes = [slope(term, index) for term in terms]
             return None if None in slopes else add(*filter(None, slopes))
         case Mul(factors):
-            moving = [factor for factor in factors if index in free_symbols(factor)]
+            moving = [factor for factor in factors if index in factor.free_symbols]
             inner = slope(moving[0], index) if len(moving) == 1 else None
             return inner and mul(*(inner if factor is moving[0] else factor for factor in factors))
     return None
 
 
 def _power(base: Expr, exponent: Expr, index: str) -> Parts | None:
-    if index in free_symbols(base) or (rate := slope(exponent, index)) is None or exact_value(base) == 0:
+    if index in base.free_symbols or (rate := slope(exponent, index)) is None or exact_value(base) == 0:
         return None
     count = fmpq(1)
     if isinstance(rate, Number):
         count, rate = rate.value, ONE
     elif isinstance(rate, Mul) and isinstance(first := rate.factors[0], Number):
         count, rate = first.value, mul(*rate.factors[1:])
-    constant = substitute(exponent, {index: 0})
+    constant = exponent.substitute({index: 0})
     is_zero = constant == ZERO or (isinstance(constant, Mul) and constant.factors[0] == ZERO)
     return {frozenset({((base, rate), count)}): ONE if is_zero else base**constant}
 
@@ -95,7 +91,7 @@ def by_exponentials(name: str, angle: Expr) -> Expr:
 
 def geometric_parts(term: Expr, index: str) -> Parts:
     match term:
-        case _ if index not in free_symbols(term):
+        case _ if index not in term.free_symbols:
             pass
         case Add(terms):
             return combined(pair for each in terms for pair in geometric_parts(each, index).items())
@@ -129,16 +125,15 @@ def is_on_unit_circle(evaluator: Evaluator, ratio: Ratio) -> bool:
 def is_real_term(evaluator: Evaluator, term: Expr, index: str) -> bool:
     """Whether the term is plainly real at every integer."""
     match term:
-        case _ if index not in free_symbols(term):
+        case _ if index not in term.free_symbols:
             return are_real(evaluator, [term], ROUGH_PRECISION)
         case Pow(base, exponent):
             is_integer = exponent == Symbol(index) or evaluator.integer(exponent) is not None
             is_positive = (
-                index not in free_symbols(base)
-                and rough_value(evaluator, base, ROUGH_PRECISION).real.sign > 0
+                index not in base.free_symbols and rough_value(evaluator, base, ROUGH_PRECISION).real.sign > 0
             )
             if not (is_integer or is_positive):
                 return False
-        case Call() if record_of(term).real_on != LINE:
+        case Call() if term.record.real_on != LINE:
             return False
-    return all(is_real_term(evaluator, child, index) for child in children(term))
+    return all(is_real_term(evaluator, child, index) for child in term.children)

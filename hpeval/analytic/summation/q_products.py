@@ -7,7 +7,7 @@ from hpeval.analytic.elementary.arguments import ROUGH_PRECISION, rough_value
 from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.summation.geometric import geometric_parts, ratio_expr
 from hpeval.bigint.arb import arb_precision, to_acb
-from hpeval.syntax import INFINITY, Expr, Mul, Number, Pow, call, free_symbols, mul
+from hpeval.syntax import INFINITY, Expr, Mul, Number, Pow, call, mul
 
 # Nearer to 1, Euler's series cancels much, and the expansion of the logarithm is quicker.
 _LARGEST_BASE = 0.99
@@ -26,7 +26,7 @@ def as_q_symbols(evaluator: Evaluator, factor: Expr, index: str, start: int) -> 
             symbol = as_q_symbols(evaluator, base, index, start)
             return symbol and symbol**times
     parts = geometric_parts(factor, index)
-    if len(parts) != 2 or any(index in free_symbols(rest) for rest in parts.values()):
+    if len(parts) != 2 or any(index in rest.free_symbols for rest in parts.values()):
         return None
     if (constant := parts.pop(frozenset(), None)) is None or evaluator.exact(constant) != 1:
         return None

@@ -19,21 +19,7 @@ from hpeval.core.holonomic.formulas import recurrence_of
 from hpeval.errors import UnsupportedError
 from hpeval.splitting import arithmetic
 from hpeval.splitting.tasks import Task
-from hpeval.syntax import (
-    MINUS_ONE,
-    ONE,
-    Call,
-    Expr,
-    Mul,
-    Number,
-    Pow,
-    Symbol,
-    add,
-    call,
-    free_symbols,
-    mul,
-    substitute,
-)
+from hpeval.syntax import MINUS_ONE, ONE, Call, Expr, Mul, Number, Pow, Symbol, add, call, mul
 
 _LONGEST_ZETA_HEAD = 100
 
@@ -87,13 +73,13 @@ class _Summer:
             return call("sum", term, self.index, self.first, stop - 1)
 
         coefficients, valid_from = _recurrence(rest, name)
-        tail = Tail(coefficients, name, self.first, valid_from, lambda k: substitute(rest, {name: k}), head)
+        tail = Tail(coefficients, name, self.first, valid_from, lambda k: rest.substitute({name: k}), head)
         return sum_of_sequence(self.evaluator, tail, z, self.precision, is_unit)
 
     def _dirichlet_series(self, rest: Expr, z: Expr) -> Expr | None:
         """A sum of c z^k/k^s by the polylogarithm, where zeta is quicker or s is not an integer."""
         evaluator, factors = self.evaluator, rest.factors
-        fixed = [factor for factor in factors if self.index.name not in free_symbols(factor)]
+        fixed = [factor for factor in factors if self.index.name not in factor.free_symbols]
         exponents = [_exponent(factor, self.index) for factor in factors if factor not in fixed]
         if None in exponents or self.first < 1 or not exponents:
             return None
@@ -136,14 +122,14 @@ def _exponent(factor: Expr, index: Symbol) -> Expr | None:
             return ONE
         case Call("sqrt", (base,)) if base == index:
             return ONE / 2
-        case Pow(base, exponent) if index.name not in free_symbols(exponent):
+        case Pow(base, exponent) if index.name not in exponent.free_symbols:
             inner = _exponent(base, index)
             return (
                 inner * exponent if inner and (isinstance(inner, Number) or exponent == MINUS_ONE) else None
             )
         case Mul(factors):
             exponents = [
-                _exponent(each, index) if index.name in free_symbols(each) else None for each in factors
+                _exponent(each, index) if index.name in each.free_symbols else None for each in factors
             ]
             return None if None in exponents else add(*filter(None, exponents))
     return None

@@ -13,21 +13,7 @@ from flint import fmpq, fmpq_poly
 from hpeval.analytic.algebraic.recognition import simplified
 from hpeval.analytic.exact import exact_value
 from hpeval.analytic.summand import NotHypergeometric, Summand
-from hpeval.syntax import (
-    IMAGINARY_UNIT,
-    MINUS_ONE,
-    PI,
-    Call,
-    Expr,
-    Pow,
-    Symbol,
-    as_expr,
-    bound_parts,
-    free_symbols,
-    map_children,
-    polynomial_tree,
-    substitute,
-)
+from hpeval.syntax import IMAGINARY_UNIT, MINUS_ONE, PI, Call, Expr, Pow, Symbol, as_expr, polynomial_tree
 
 MAX_PERIOD = 360
 
@@ -51,7 +37,7 @@ def _polynomial(expr: Expr, index: str, *units: Expr) -> fmpq_poly | None:
         return None
     result = fmpq_poly()
     for atoms, (top, bottom) in summand.terms.items():
-        if summand.poles or bottom.degree() > 0 or any(index in free_symbols(atom) for atom, _ in atoms):
+        if summand.poles or bottom.degree() > 0 or any(index in atom.free_symbols for atom, _ in atoms):
             return None
         if atoms == frozenset((unit, 1) for unit in units):
             result = (top - top[0]) / bottom[0]
@@ -82,16 +68,16 @@ class _Splitter:
 
     def rewritten(self, term: Expr) -> Expr:
         k = self.period * Symbol(self.index) + self.residue if self.period > 1 else Symbol(self.index)
-        return self._visit(substitute(term, {self.index: k}))
+        return self._visit(term.substitute({self.index: k}))
 
     def _visit(self, expr: Expr) -> Expr:
         index = self.index
-        if index not in free_symbols(expr):
+        if index not in expr.free_symbols:
             return expr
-        if (parts := bound_parts(expr)) and parts[1] == index:  # Only its bounds hold our index.
+        if (parts := expr.bound_parts) and parts[1] == index:  # Only its bounds hold our index.
             assert isinstance(expr, Call)
             return Call(expr.name, (*parts[0], Symbol(index), *map(self._visit, parts[2])))
-        expr = map_children(expr, self._visit)
+        expr = expr.map_children(self._visit)
         rounded = (
             _polynomial(expr.args[0], index) if isinstance(expr, Call) and expr.name == "floor" else None
         )
@@ -101,7 +87,7 @@ class _Splitter:
         if q.denom() > 1:
             self.wanted = lcm(self.wanted, int(q.denom()))
             return expr
-        first = substitute(expr, {index: 0})
+        first = expr.substitute({index: 0})
         if rounded is None:
             return simplified(first)
         first = first if (value := exact_value(first)) is None else as_expr(value)

@@ -16,21 +16,7 @@ from hpeval.analytic.summation.residues import residue_classes
 from hpeval.analytic.summation.tails.handlers import by_expansion
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.splitting import arithmetic
-from hpeval.syntax import (
-    INFINITY,
-    Add,
-    Call,
-    Expr,
-    Pow,
-    Symbol,
-    add,
-    as_expr,
-    call,
-    children,
-    free_symbols,
-    has_call,
-    walk,
-)
+from hpeval.syntax import INFINITY, Add, Call, Expr, Pow, Symbol, add, as_expr, call
 
 _EXPANSION_FIRST_BITS = 2**11
 _MOST_SPARE_BITS = 2**12
@@ -88,7 +74,7 @@ def _suits_expansion(term: Expr, index: str) -> bool:
     It is the quicker way for the parameters of gamma and its kin.
     """
     match term:
-        case _ if index not in free_symbols(term):
+        case _ if index not in term.free_symbols:
             return False
         case Call("gamma" | "factorial" | "pochhammer" | "binomial"):
             return False
@@ -98,27 +84,27 @@ def _suits_expansion(term: Expr, index: str) -> bool:
             return True
         case Add() if _has_irrational(term, index):
             return True
-    return any(_suits_expansion(child, index) for child in children(term))
+    return any(_suits_expansion(child, index) for child in term.children)
 
 
 def _is_root(expr: Expr, base: Expr, index: str) -> bool:
     """Of a function of the index. Powers of the index itself are left to the polylogarithm."""
     is_whole = isinstance(expr, Pow) and as_integer(exact_value(expr.exponent)) is not None
-    return not is_whole and index in free_symbols(base) and base != Symbol(index)
+    return not is_whole and index in base.free_symbols and base != Symbol(index)
 
 
 def _has_fractional_power(term: Expr, index: Symbol) -> bool:
     return any(
         node == call("sqrt", index)
         or (isinstance(node, Pow) and node.base == index and as_integer(exact_value(node.exponent)) is None)
-        for node in walk(term)
+        for node in term.walk()
     )
 
 
 def _has_irrational(expr: Expr, index: str) -> bool:
-    if index not in free_symbols(expr):
+    if index not in expr.free_symbols:
         return exact_value(expr) is None
-    return any(_has_irrational(child, index) for child in children(expr))
+    return any(_has_irrational(child, index) for child in expr.children)
 
 
 def _by_recurrence(evaluator: Evaluator, args: tuple[Expr, ...], precision: int) -> Result:
@@ -131,7 +117,7 @@ def _without_rounding(
     term: Expr, index: Symbol, start: int, stop: int | None
 ) -> list[tuple[Expr, Expr, Expr]]:
     """The terms and bounds of residue classes on which floors are polynomials, if the term has such."""
-    if not has_call(term, "floor"):
+    if not term.has_call("floor"):
         return []
     terms = residue_classes(term, index.name, has_waves=False).terms
     if terms == (term,):

@@ -18,20 +18,7 @@ from hpeval.api.value import Value
 from hpeval.registry.lookup import built_in_definition, built_in_recipe
 from hpeval.splitting.runner import Runner
 from hpeval.splitting.tasks import Task
-from hpeval.syntax import (
-    INFINITY,
-    VARIABLE_PLACES,
-    Call,
-    Expr,
-    Pow,
-    Symbol,
-    as_expr,
-    call,
-    instance,
-    map_children,
-    record_of,
-    substitute,
-)
+from hpeval.syntax import INFINITY, VARIABLE_PLACES, Call, Expr, Pow, Symbol, as_expr, call, instance
 
 _SCALE = as_expr(7) / 5
 _EXTRA_BITS = 1024
@@ -65,18 +52,18 @@ class _Rewriting:
         match expr:
             case Call("sum", (term, Symbol() as k, first, last)) if _is_geometric(term, k, first, last):
                 self.moved.add("sum")
-                even, odd = (substitute(term, {k.name: 2 * k + first + offset}) for offset in (0, 1))
+                even, odd = (term.substitute({k.name: 2 * k + first + offset}) for offset in (0, 1))
                 return call("sum", even, k, 0, INFINITY) + call("sum", odd, k, 0, INFINITY)
-            case Call(name, args) if (check := record_of(expr).check) and depth < _MOST_NESTED_IDENTITIES:
+            case Call(name, args) if (check := expr.record.check) and depth < _MOST_NESTED_IDENTITIES:
                 self.moved.add(name)
                 return instance(check, Call(name, tuple(map(inside, args))))
             case Call(name):
                 self.repeated.add(name)
-                return expr if name in VARIABLE_PLACES else map_children(expr, beside)
+                return expr if name in VARIABLE_PLACES else expr.map_children(beside)
             case Pow(base, exponent) if (times := exact_value(exponent)) is None or times.q != 1:
                 self.moved.add("powers")
                 return (_SCALE * beside(base)) ** beside(exponent) / _SCALE**exponent
-        return map_children(expr, beside)
+        return expr.map_children(beside)
 
     def account(self) -> str:
         methods = (

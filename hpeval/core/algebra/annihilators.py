@@ -13,7 +13,7 @@ from hpeval.core.solving.groebner.fglm import annihilating_basis
 from hpeval.core.solving.groebner.ideal import Ideal
 from hpeval.core.summation.dfinite.setting import ring_for
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import Call, Expr, Pow, Symbol, free_symbols, substitute, walk
+from hpeval.syntax import Call, Expr, Pow, Symbol
 
 
 def annihilator(algebra: OreAlgebra, expr: Expr, exponents: Mapping[str, str] | None = None) -> Ideal:
@@ -27,13 +27,13 @@ def annihilator(algebra: OreAlgebra, expr: Expr, exponents: Mapping[str, str] | 
         if g.kind in tuple("QGJ")
     }
     q = next((str(value) for value in q_shifts.values() if str(value).isidentifier()), None)
-    implied = {x: x[1:] for x in q_shifts if x[0] == q and x[1:] in free_symbols(expr)}
+    implied = {x: x[1:] for x in q_shifts if x[0] == q and x[1:] in expr.free_symbols}
     own = {x: x + "_exponent" for x in q_shifts if q and _is_exponent(expr, x)}
-    expr = substitute(expr, {x: Symbol(n) for x, n in own.items()})
+    expr = expr.substitute({x: Symbol(n) for x, n in own.items()})
     exponents = implied | own | dict(exponents or {})
     if exponents and (q is None or not exponents.keys() <= q_shifts.keys()):
         raise InputError('exponents are for the variables of q-shifts, as in exponents={"x": "n"} with Qx.')
-    expr = substitute(expr, {x: Symbol(str(q)) ** Symbol(n) for x, n in exponents.items()})
+    expr = expr.substitute({x: Symbol(str(q)) ** Symbol(n) for x, n in exponents.items()})
     discrete = [
         exponents.get(g.variable, g.variable)
         for g in algebra.generators
@@ -70,11 +70,11 @@ def annihilator(algebra: OreAlgebra, expr: Expr, exponents: Mapping[str, str] | 
 
 
 def _is_exponent(expr: Expr, name: str) -> bool:
-    for node in walk(expr):
+    for node in expr.walk():
         match node:
-            case Pow(_, place) | Call("qpochhammer", (_, _, place)) if name in free_symbols(place):
+            case Pow(_, place) | Call("qpochhammer", (_, _, place)) if name in place.free_symbols:
                 return True
-            case Call("qbinomial", (n, k, _)) if name in free_symbols(n + k):
+            case Call("qbinomial", (n, k, _)) if name in (n + k).free_symbols:
                 return True
     return False
 

@@ -10,7 +10,7 @@ from hpeval.core.formulas.constants import Constant, plain, public, read_constan
 from hpeval.core.operators.morphisms import rewritten
 from hpeval.core.operators.operator import Operator
 from hpeval.errors import InputError
-from hpeval.syntax import Expr, Symbol, add, call, substitute, to_expr
+from hpeval.syntax import Expr, Symbol, add, call, to_expr
 
 
 class Terms(list[Any]):
@@ -71,7 +71,7 @@ def _to_formula(operator: Operator, expr: Expr) -> RationalFunction | Expr:
                 if generator.is_derivation:
                     value = slope * call("diff", value, x, 1)
                 else:
-                    moved = substitute(value, {x.name: image})
+                    moved = value.substitute({x.name: image})
                     value = slope * (moved - value) / (image - x) if generator.slope else moved
         terms.append(coefficient.to_expr() * value)
     discrete = [generator.variable for generator in generators if generator.kind in ("S", "F")]

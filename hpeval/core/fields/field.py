@@ -14,20 +14,7 @@ from flint import fmpq, fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
 from hpeval.core.fields.multivariate import at_fractions, bounded_power, factorisation
 from hpeval.errors import InputError
-from hpeval.syntax import (
-    Add,
-    Expr,
-    Mul,
-    Number,
-    Pow,
-    Symbol,
-    add,
-    free_symbols,
-    mul,
-    power,
-    to_expr,
-    to_latex,
-)
+from hpeval.syntax import Add, Expr, Mul, Number, Pow, Symbol, add, mul, power, to_expr, to_latex
 
 _SCALARS = (int, fmpz, fmpq)
 
@@ -137,7 +124,7 @@ def rational(value: Any) -> RationalFunction:
     if isinstance(value, RationalFunction):
         return value
     expr = to_expr(value)
-    return Field(sorted(free_symbols(expr)))(expr)
+    return Field(sorted(expr.free_symbols))(expr)
 
 
 def symbols_of(values: Iterable[Any]) -> frozenset[str]:

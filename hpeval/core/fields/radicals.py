@@ -36,7 +36,7 @@ from hpeval.core.fields.quotients import Roots
 from hpeval.enclosures import enclose
 from hpeval.errors import HpevalError, UnsupportedError
 from hpeval.functions.record import NoValue
-from hpeval.syntax import CONSTANTS, Add, Call, Expr, Mul, Number, Pow, Symbol, call, free_variables
+from hpeval.syntax import CONSTANTS, Add, Call, Expr, Mul, Number, Pow, Symbol, call
 
 _FACTORED_BITS = 128  # A longer integer is only divided by the first primes.
 _TRIAL_PRIMES = 2000
@@ -145,7 +145,7 @@ def looks_zero(polynomial: RationalFunction) -> bool:
     if len(polynomial.numerator) == 1 or not related_symbols(others):
         return False
     with arb_precision(_ZERO_TEST_BITS), suppress(HpevalError, NoValue):
-        names = sorted(free_variables(formula := polynomial.to_expr()))
+        names = sorted((formula := polynomial.to_expr()).free_variables)
         points = ({x: acb(fmpq(top, 101 + 7 * k)) for k, x in enumerate(names)} for top in (37, -235))
         return all((ball := enclose(formula, point)).is_finite() and ball.contains(0) for point in points)
     return False

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Self
 
 from hpeval.core.formulas.conditions import Condition
-from hpeval.syntax import Expr, Operand, substitute
+from hpeval.syntax import Expr, Operand
 
 
 class Assumption(str):
@@ -21,7 +21,7 @@ class Assumption(str):
         return sentence
 
     def at(self, values: Mapping[str, Operand]) -> Self:
-        return type(self)(self.template, *(substitute(formula, values) for formula in self.formulas))
+        return type(self)(self.template, *(formula.substitute(values) for formula in self.formulas))
 
 
 class DerivativeInside(Assumption):

@@ -8,18 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hpeval.errors import InputError
-from hpeval.syntax import (
-    INFINITY,
-    ZERO,
-    Expr,
-    Operand,
-    as_expr,
-    free_variables,
-    parse,
-    substitute,
-    to_latex,
-    walk,
-)
+from hpeval.syntax import INFINITY, ZERO, Expr, Operand, as_expr, parse, to_latex
 
 INTEGER = "integer"
 
@@ -52,10 +41,10 @@ class Condition:
 
     @property
     def symbols(self) -> frozenset[str]:
-        return free_variables(self.left - self.right)
+        return (self.left - self.right).free_variables
 
     def at(self, values: Mapping[str, Operand]) -> Condition:
-        return Condition(substitute(self.left, values), self.relation, substitute(self.right, values))
+        return Condition(self.left.substitute(values), self.relation, self.right.substitute(values))
 
 
 def compared(left: Operand, relation: str, right: Operand = 0) -> Condition:
@@ -112,7 +101,7 @@ def _read(text: str) -> list[Condition]:
 def _is_void(condition: Condition) -> bool:
     """As x < oo is."""
     low, high = (condition.left, condition.right)[:: -1 if condition.relation in (">", ">=") else 1]
-    if INFINITY not in (*walk(low), *walk(high)):
+    if INFINITY not in (*low.walk(), *high.walk()):
         return False
     if (high == INFINITY or low == -INFINITY) and condition.relation != INTEGER:
         return True

@@ -15,7 +15,7 @@ from hpeval.core.fields.indices import is_linear
 from hpeval.core.fields.polynomials import canonical, coefficient, symbol
 from hpeval.core.fields.radicals import radicals_in, reduced
 from hpeval.core.formulas.symbols import check_nonzero
-from hpeval.syntax import Expr, add, children, mul
+from hpeval.syntax import Expr, add, mul
 from hpeval.syntax.printer import split_sign
 
 _LONGEST_FACTORED = 1000  # Terms. A longer numerator is slow to factor, and no easier to read for it.
@@ -51,7 +51,7 @@ def expanded(value: RationalFunction) -> Expr:
     if not is_linear(value) or len(value.numerator) == 1:
         return value.to_expr()
     if radicals_in(value):
-        top = sorted(children(canonical(value.numer()).to_expr()), key=lambda term: split_sign(term)[0])
+        top = sorted(canonical(value.numer()).to_expr().children, key=lambda term: split_sign(term)[0])
         return add(*top) / value.denom().to_expr()
     terms = [coefficient(value, name, 1) * symbol(name) for name in sorted(value.symbols())]
     terms.append(value - sum(terms))

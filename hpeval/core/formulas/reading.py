@@ -20,7 +20,7 @@ from hpeval.core.errors import Undefined
 from hpeval.core.fields.field import RationalFunction
 from hpeval.core.fields.indices import finite_rising
 from hpeval.errors import InputError
-from hpeval.syntax import ZERO, Add, Call, Expr, Mul, Number, Pow, Symbol, as_expr, call, record_of
+from hpeval.syntax import ZERO, Add, Call, Expr, Mul, Number, Pow, Symbol, as_expr, call
 
 GAMMAS = ("binomial", "factorial", "gamma", "pochhammer")
 
@@ -75,10 +75,10 @@ class BaseReader(ABC, Generic[Value]):
         if (count := k.as_integer()) is not None:
             return self._instance("x", exponent, x=finite_rising(n - k + 1, count) / factorial(count))
         if not self._has_negative_top(n, k):
-            return self._instance(record_of(expr).definition, exponent, n=n, k=k)
+            return self._instance(expr.record.definition, exponent, n=n, k=k)
         if not self.is_integer(k):
             raise self.undefined(call("binomial", n.to_expr(), expr.args[1]))
-        return self._instance(record_of(expr).reflection, exponent, n=n, k=k)
+        return self._instance(expr.record.reflection, exponent, n=n, k=k)
 
     def _pochhammer(self, expr: Call, a: RationalFunction, n: RationalFunction, exponent: int) -> Value:
         if (count := n.as_integer()) is not None:
@@ -88,10 +88,10 @@ class BaseReader(ABC, Generic[Value]):
                 raise self.undefined(call("pochhammer", a.to_expr(), count))
             return self._instance("x", -exponent, x=divisor)
         if not self.is_negative(a - 1):
-            return self._instance(record_of(expr).definition, exponent, a=a, n=n)
+            return self._instance(expr.record.definition, exponent, a=a, n=n)
         if not self.is_integer(n):
             return self.convert(ZERO, exponent)
-        return self._instance(record_of(expr).reflection, exponent, a=a, n=n)
+        return self._instance(expr.record.reflection, exponent, a=a, n=n)
 
     def _has_negative_top(self, top: RationalFunction, bottom: RationalFunction) -> bool:
         return self.is_negative(top)

@@ -15,22 +15,7 @@ from hpeval.core.fields.field import NotRational, RationalFunction, rational
 from hpeval.core.fields.indices import constant_part, is_integer_valued, is_linear, slope, summands
 from hpeval.core.fields.polynomials import symbol
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import (
-    Call,
-    Expr,
-    Symbol,
-    add,
-    bound_parts,
-    call,
-    calls_in,
-    free_symbols,
-    free_variables,
-    map_children,
-    mul,
-    replace_parts,
-    substitute,
-    walk,
-)
+from hpeval.syntax import Call, Expr, Symbol, add, call, free_symbols, mul
 from hpeval.syntax.binders import is_infinite
 
 MAX_MODULUS = 12
@@ -51,14 +36,14 @@ class NeedsClasses(UnsupportedError):
 
 def is_rounded(expr: Expr, names: Collection[str]) -> bool:
     """Whether a floor depends on one of these symbols, or on the index of a sum."""
-    indices = {parts[1] for parts in map(bound_parts, walk(expr)) if parts}
-    return not free_symbols(*calls_in(expr, "floor")).isdisjoint({*names, *indices})
+    indices = {parts[1] for node in expr.walk() if (parts := node.bound_parts)}
+    return not free_symbols(*expr.calls("floor")).isdisjoint({*names, *indices})
 
 
 def has_fractional_bound(expr: Expr) -> bool:
     """Whether a sum in it has a bound such as n/2."""
-    sums = calls_in(expr, "sum", "product")
-    ends = (_polynomial(end, free_variables(end)) for node in sums for end in node.args[2:])
+    sums = expr.calls("sum", "product")
+    ends = (_polynomial(end, end.free_variables) for node in sums for end in node.args[2:])
     return any(end is not None and not is_integer_valued(end, end.symbols()) for end in ends)
 
 
@@ -86,12 +71,12 @@ def plain_bound(bound: Expr, is_upper: bool) -> Expr:
     >>> print(plain_bound(parse("n - floor(n/2)"), is_upper=True))
     (n+1)/2
     """
-    floors = set(calls_in(bound, "floor"))
+    floors = set(bound.calls("floor"))
     if len(floors) != 1:
         return bound
-    node, integers = floors.pop(), {*free_variables(bound), "_floor"}
+    node, integers = floors.pop(), {*bound.free_variables, "_floor"}
 
-    named = replace_parts(bound, {node: Symbol("_floor")})
+    named = bound.replace_parts({node: Symbol("_floor")})
     outer, inner = _polynomial(named, integers), _polynomial(node.args[0], integers)
     if outer is None or inner is None or not (is_linear(outer) and outer.denominator.is_one()):
         return bound
@@ -120,7 +105,7 @@ def by_classes(name: str, find: Callable[[int, int], Found]) -> list[Found]:
 
 def in_class(expr: Expr, name: str, modulus: int, residue: int) -> Expr:
     """With modulus*name + residue in place of the name."""
-    return substitute(expr, {name: modulus * Symbol(name) + residue})
+    return expr.substitute({name: modulus * Symbol(name) + residue})
 
 
 def without_floors(expr: Expr, integers: Sequence[str], whole_bounds: bool = True) -> Expr:
@@ -140,9 +125,9 @@ def without_floors(expr: Expr, integers: Sequence[str], whole_bounds: bool = Tru
             return mul(*split_range(expr, integers, True))
         case Call("floor", (argument,)):
             return _floor(without_floors(argument, integers), integers)
-    if parts := bound_parts(expr):
+    if parts := expr.bound_parts:
         integers, whole_bounds = [name for name in integers if name != parts[1]], True
-    return map_children(expr, lambda child: without_floors(child, integers, whole_bounds))
+    return expr.map_children(lambda child: without_floors(child, integers, whole_bounds))
 
 
 def split_range(expr: Call, integers: Sequence[str], whole_bounds: bool) -> list[Call]:

@@ -17,25 +17,7 @@ from hpeval.core.fields.polynomials import canonical
 from hpeval.core.formulas.constants import exact
 from hpeval.core.formulas.terms import value_at
 from hpeval.errors import HpevalError
-from hpeval.syntax import (
-    IMAGINARY_UNIT,
-    Add,
-    Call,
-    Expr,
-    Mul,
-    Number,
-    Pow,
-    add,
-    call,
-    calls_in,
-    formula,
-    free_symbols,
-    is_constant,
-    map_children,
-    mul,
-    substitute,
-    walk,
-)
+from hpeval.syntax import IMAGINARY_UNIT, Add, Call, Expr, Mul, Number, Pow, add, call, formula, mul
 
 MAX_WAVE_POWER = 12
 
@@ -52,7 +34,7 @@ def _angle(node: Expr, names: Collection[str] = ("sin", "cos")) -> RationalFunct
     if not isinstance(node, Call) or node.name not in names:
         return None
     with suppress(HpevalError):
-        is_plain = all(map(is_constant, calls_in(node.args[0])))
+        is_plain = all(part.is_constant for part in node.args[0].calls())
         if is_plain and (value := canonical(exact(node.args[0]))).denominator.is_constant():
             return value
     return None
@@ -84,7 +66,7 @@ def _factors(expr: Expr, index: str) -> Iterator[Expr]:
 
 
 def _has_wave(expr: Expr, index: str) -> bool:
-    return any(_angle(node) is not None and index in free_symbols(node) for node in walk(expr))
+    return any(_angle(node) is not None and index in node.free_symbols for node in expr.walk())
 
 
 def linearised(term: Expr, index: str) -> Expr:
@@ -133,24 +115,24 @@ def as_exponentials(expr: Expr, integers: Collection[str] = ()) -> Expr:
             is_circular = isinstance(node, Call) and node.name in _CIRCULAR
             yield (canonical(real / size).to_expr(), is_circular), size, (part / real).to_expr()
 
-    for key, size, _ in (item for node in walk(expr) for item in monomials(node)):
+    for key, size, _ in (item for node in expr.walk() for item in monomials(node)):
         parts[key] = lcm(parts[key], int(size.q))
 
     def rewritten(node: Expr) -> Expr:
         if not (found := list(monomials(node))) or not isinstance(node, Call):
-            return map_children(node, rewritten)
+            return node.map_children(rewritten)
         unit = IMAGINARY_UNIT if node.name in _CIRCULAR else 1
         powers = (
             call("exp", key[0] * unit / parts[key]) ** (size * parts[key] * n) for key, size, n in found
         )
-        return substitute(formula((_CIRCULAR | _HYPERBOLIC)[node.name]), {"w": mul(*powers)})
+        return formula((_CIRCULAR | _HYPERBOLIC)[node.name]).substitute({"w": mul(*powers)})
 
     return rewritten(expr)
 
 
 def waves_cancel(expr: Expr, integers: Collection[str]) -> bool:
     """True is a proof that a formula with sines and cosines is 0, as cos(2) - 2*cos(1)^2 + 1 is."""
-    calls = {node.name for node in calls_in(expr)}
+    calls = {node.name for node in expr.calls()}
     if calls and calls <= {"sin", "cos"}:
         with suppress(HpevalError):
             return not value_at(as_exponentials(expr, integers))

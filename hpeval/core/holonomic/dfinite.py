@@ -34,7 +34,7 @@ from hpeval.core.operators.division import with_reduced_roots
 from hpeval.core.operators.morphisms import generating_equation, series_recurrence
 from hpeval.core.operators.operator import Operator
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import ZERO, Expr, free_symbols, free_variables, parse_count, parse_name, to_expr
+from hpeval.syntax import ZERO, Expr, parse_count, parse_name, to_expr
 
 _GUESSED_TERMS = (16, 60, 200)
 
@@ -178,7 +178,7 @@ class DFinite(Holonomic):
         )
 
     def _from_formula(self, expr: Expr) -> Self:
-        if self.variable in free_symbols(expr):
+        if self.variable in expr.free_symbols:
             return self.from_expression(expr, self.variable, self.point)
         value = plain(exact(expr))
         return self.assemble(self.operator.algebra.gen(), self.point, lambda n: fmpq(0) if n else value)
@@ -245,7 +245,7 @@ class DFinite(Holonomic):
         if isinstance(other, Holonomic) or self._sequence.value(0):
             return super().__truediv__(other)
         expr, t = to_expr(other), symbol(self.variable) - self.point
-        if self.variable not in free_symbols(expr) or taylor_source(expr, self.variable, self.point)(0):
+        if self.variable not in expr.free_symbols or taylor_source(expr, self.variable, self.point)(0):
             return super().__truediv__(other)
         lowered = self.assemble(self.operator * t, self.point, lambda n: self._sequence.value(n + 1))
         return lowered / (expr / t.to_expr())
@@ -325,7 +325,7 @@ class DFinite(Holonomic):
         [1, 1, 3/2, 13/6]
         """
         if not isinstance(inner, DFinite):
-            names = free_variables(to_expr(inner))
+            names = to_expr(inner).free_variables
             inner = self.from_expression(inner, min(names) if len(names) == 1 else self.variable)
         if not is_zero((center := inner.taylor(1)[0]) - self.point):
             raise UnsupportedError(

@@ -16,7 +16,7 @@ from hpeval.core.operators.algebra import OreAlgebra
 from hpeval.core.operators.morphisms import shifted
 from hpeval.core.operators.operator import Operator
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import ZERO, Add, Call, Expr, Mul, Number, Pow, Symbol, call, free_symbols, substitute
+from hpeval.syntax import ZERO, Add, Call, Expr, Mul, Number, Pow, Symbol, call, free_symbols
 from hpeval.syntax.indices import fresh_index
 
 
@@ -26,7 +26,7 @@ def recurrence_of(expr: Expr, variable: str, first: int = 0) -> tuple[Operator, 
     if (operator := constant_recurrence(expr, algebra)) is not None:
         return operator.normalize(), first
     if first < 0:  # The proofs below are for n >= 0.
-        operator, proven = recurrence_of(substitute(expr, {variable: Symbol(variable) + first}), variable)
+        operator, proven = recurrence_of(expr.substitute({variable: Symbol(variable) + first}), variable)
         return shifted(operator, -first), proven + first
     operator, proven = _hypergeometric_recurrence(expr, algebra) or _proven_equation(expr, variable, "S")
     return operator, max(proven, first)
@@ -67,7 +67,7 @@ def _proven_equation(expr: Expr, variable: str, kind: str) -> tuple[Operator, in
         from hpeval.core.summation.definite import summation
 
         # As a sum of one term, it is split into the residue classes of its floors.
-        result = summation(expr, fresh_index(free_symbols(expr) | {variable}), 0, 0, variable)
+        result = summation(expr, fresh_index(expr.free_symbols | {variable}), 0, 0, variable)
     limits = (c for c in result.conditions if c.relation != "!=" or kind == "S")
     if doubts := [*result.assumptions, *limits]:
         raise UnsupportedError(f"the equation of {expr} is known only assuming {doubts[0]}")
@@ -103,7 +103,7 @@ def constant_recurrence(expr: Expr, algebra: OreAlgebra) -> Operator | None:
     """
     shift, name = algebra.gen(), algebra.generator.variable
     match expr:
-        case _ if name not in free_symbols(expr):
+        case _ if name not in expr.free_symbols:
             return shift - 1
         case Symbol():
             return (shift - 1) ** 2
@@ -115,7 +115,7 @@ def constant_recurrence(expr: Expr, algebra: OreAlgebra) -> Operator | None:
             return (operator := constant_recurrence(base, algebra)) and operator.symmetric_power(int(times))
         case Pow(Pow(base, exponent), Number(times)) if times.q == 1:
             return constant_recurrence(base ** (exponent * times), algebra)
-        case Pow(base, exponent) if name not in free_symbols(base) and (slope := _slope(exponent, name)):
+        case Pow(base, exponent) if name not in base.free_symbols and (slope := _slope(exponent, name)):
             return shift - exact(base**slope) if exact(base) else None
         case Call("exp", (exponent,)):
             return constant_recurrence(Symbol("e") ** exponent, algebra)

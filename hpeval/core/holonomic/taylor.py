@@ -21,22 +21,7 @@ from hpeval.core.holonomic.power_series import series_composition, series_produc
 from hpeval.core.holonomic.reading.equation import LinearEquation
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.functions.record import Equation
-from hpeval.syntax import (
-    Add,
-    Call,
-    Expr,
-    Mul,
-    Pow,
-    Symbol,
-    bound_parts,
-    call,
-    children,
-    free_symbols,
-    is_constant,
-    parse,
-    substitute,
-    walk,
-)
+from hpeval.syntax import Add, Call, Expr, Mul, Pow, Symbol, call, parse
 from hpeval.syntax.binders import is_infinite
 from hpeval.syntax.indices import fresh_index
 
@@ -112,9 +97,9 @@ def _require_no_crossing(expr: Expr, variable: str, point: Constant) -> None:
     """Branch points are left to the expansion, which can tell the apparent ones."""
     moved = {variable: Symbol(variable) + rational(point).to_expr()}
     for argument, cut in dict.fromkeys(moving_cuts(expr, variable)):
-        if cut.segments and real_and_imaginary(substitute(argument, moved))[1]:
+        if cut.segments and real_and_imaginary(argument.substitute(moved))[1]:
             center = rational(_coefficients(argument, variable, point, 1)[0]).to_expr()
-            if is_constant(center) and not any(is_zero(exact(center - end)) for end in cut.points):
+            if center.is_constant and not any(is_zero(exact(center - end)) for end in cut.points):
                 ball = enclosure(center)
                 if ball is None or not Singularity(argument, cut).is_avoided_by(ball):
                     raise InputError(
@@ -147,7 +132,7 @@ class _Expander:
 
     def series(self, expr: Expr) -> _Laurent:
         match expr:
-            case _ if self.variable not in free_symbols(expr):
+            case _ if self.variable not in expr.free_symbols:
                 return self._padded(plain(exact(expr)))
             case Symbol():
                 return (
@@ -159,7 +144,7 @@ class _Expander:
                 return reduce(
                     _Laurent.__add__ if isinstance(expr, Add) else _Laurent.__mul__, map(self.series, parts)
                 )
-            case Pow(base, exponent) if self.variable not in free_symbols(exponent):
+            case Pow(base, exponent) if self.variable not in exponent.free_symbols:
                 return self.series(base).power(plain(exact(exponent)))
             case Pow(base, exponent):
                 return self.series(
@@ -169,17 +154,17 @@ class _Expander:
                 return self.series(call("sin" + name[3:], angle) / call("cos" + name[3:], angle))
             case Call("sqrt", (base,)):
                 return self.series(base).power(fmpq(1, 2))
-            case Call("integral", (body, Symbol(t), first, last)) if self.variable not in free_symbols(
-                body
-            ) - {t}:
-                start = substitute(expr, {self.variable: rational(self.point).to_expr()})
+            case Call("integral", (body, Symbol(t), first, last)) if (
+                self.variable not in body.free_symbols - {t}
+            ):
+                start = expr.substitute({self.variable: rational(self.point).to_expr()})
                 gains = self._gain(body, t, last) + self._padded(fmpq(-1)) * self._gain(body, t, first)
-                is_empty = not any(map(is_infinite, ends := children(start)[2:])) and not plain(
+                is_empty = not any(map(is_infinite, ends := start.children[2:])) and not plain(
                     exact(ends[1] - ends[0])
                 )
                 return gains if is_empty else gains + self._padded(plain(exact(start)))
             case Call(_, (*others, argument)) if (entry := equation_of_call(expr)) and not any(
-                self.variable in free_symbols(other) for other in others
+                self.variable in other.free_symbols for other in others
             ):
                 inner = self.series(argument).regular()
                 return _Laurent(0, series_composition(_outer(expr, entry, inner[0], len(inner)), inner))
@@ -187,7 +172,7 @@ class _Expander:
 
     def _gain(self, body: Expr, t: str, end: Expr) -> _Laurent:
         """The integral from the end's value at the point to the end."""
-        if is_infinite(end) or self.variable not in free_symbols(end):
+        if is_infinite(end) or self.variable not in end.free_symbols:
             return self._padded()
         inner = self.series(end).regular()
         slopes = _Expander(t, inner[0], self.length).series(body).regular()
@@ -202,11 +187,11 @@ def _outer(
     """The Taylor coefficients of the function that is called, at `center`."""
     from hpeval.core.holonomic.dfinite import DFinite
 
-    (function, parameters), x = entry, fresh_index(free_symbols(expr))
+    (function, parameters), x = entry, fresh_index(expr.free_symbols)
     general = Call(expr.name, (*expr.args[:-1], Symbol(x)))
 
     def read(text: str) -> Expr:
-        return substitute(parse(text), {**parameters, "z": Symbol(x)})
+        return parse(text).substitute({**parameters, "z": Symbol(x)})
 
     if center != function.point or exact(general).symbols() <= {x}:
         return _by_derivatives(general, x, center, count)
@@ -228,11 +213,11 @@ def _by_derivatives(expr: Expr, variable: str, point: Constant, count: int) -> l
     # At a branch point, as of gammainc(3/2, 0, x), the first derivatives may exist. The normal form of the
     # derivative has no cut if that of the call is only apparent; or if it is an integral that jumps there.
     if has_branch_point(expr, variable, at) and (
-        any(bound_parts(part) for part in walk(expr))
+        any(part.bound_parts for part in expr.walk())
         or has_branch_point(derivative_of(expr, variable), variable, at)
     ):
         raise Undefined("a branch point.")
     for n in range(count):
         expr = derivative_of(expr, variable) if n else expr
-        values.append(plain(exact(substitute(expr, {variable: at})) / factorial(n)))
+        values.append(plain(exact(expr.substitute({variable: at})) / factorial(n)))
     return values

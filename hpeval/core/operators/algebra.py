@@ -10,7 +10,7 @@ from hpeval.core.fields.field import Field, NotRational, RationalFunction, ratio
 from hpeval.core.operators.generator import Generator
 from hpeval.core.operators.operator import Operator
 from hpeval.errors import InputError, suggestion
-from hpeval.syntax import Add, Expr, Mul, Number, Pow, Symbol, free_symbols, to_expr
+from hpeval.syntax import Add, Expr, Mul, Number, Pow, Symbol, to_expr
 
 
 class OreAlgebra:
@@ -135,7 +135,7 @@ class OreAlgebra:
         if isinstance(value, RationalFunction | int):
             return self.from_terms({(0,) * len(self.names): value})
         expr = to_expr(value)
-        for name in sorted(free_symbols(expr).difference(self.names, self.field.names)):
+        for name in sorted(expr.free_symbols.difference(self.names, self.field.names)):
             if name.isidentifier() and not any(
                 name in known for known in self.field.names if not known.isidentifier()
             ):
@@ -155,7 +155,7 @@ class OreAlgebra:
         return self.from_terms(terms)
 
     def _read(self, expr: Expr) -> Operator:
-        if not free_symbols(expr).intersection(self.names):
+        if not expr.free_symbols.intersection(self.names):
             return self(self.field(expr))
         match expr:
             case Symbol(name):

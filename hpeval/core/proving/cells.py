@@ -32,18 +32,7 @@ from hpeval.core.proving.functions import BY_RELATIONS, LocalProver
 from hpeval.core.proving.points import refuted
 from hpeval.core.proving.proof import Proof
 from hpeval.errors import HpevalError, UnsupportedError
-from hpeval.syntax import (
-    Call,
-    Expr,
-    Pow,
-    call,
-    calls_in,
-    children,
-    free_symbols,
-    is_constant,
-    substitute,
-    walk,
-)
+from hpeval.syntax import Call, Expr, Pow, call
 from hpeval.syntax.binders import is_elementary
 
 MAX_PROVEN_CELLS = 120
@@ -216,13 +205,13 @@ def _is_continuous(claim: Claim) -> bool:
     A constant argument may have any indices, unless it is a branch point, as in 0^x.
     """
     box = box_of(claim.assumed)
-    for node in walk(claim.difference):
+    for node in claim.difference.walk():
         for argument, cut in cuts_of(node, claim.integers):
-            others = (node.exponent,) if isinstance(node, Pow) else children(node)[:-1]
+            others = (node.exponent,) if isinstance(node, Pow) else node.children[:-1]
             is_turned = isinstance(node, Call) and node.name in ("atan", "asinh")
-            is_real = bounds(children(node)[-1] if is_turned else argument, box)
-            is_fixed = all(map(is_constant, others))
-            if is_constant(argument):
+            is_real = bounds(node.children[-1] if is_turned else argument, box)
+            is_fixed = all(other.is_constant for other in others)
+            if argument.is_constant:
                 is_safe = is_fixed or all(is_apart(argument - point) for point in cut.points)
             else:
                 is_safe = is_fixed and is_real is not None
@@ -247,7 +236,7 @@ def _solutions(boundary: Condition, names: frozenset[str]) -> list[dict[str, Exp
     polynomial = parts(boundary.left - boundary.right)[0]
     for name in sorted(variables(polynomial) & names, key=preference):
         low, *high = polynomial.coefficients(name)
-        if any(name in free_symbols(formula_of(c)) for c in (low, *high)):
+        if any(name in formula_of(c).free_symbols for c in (low, *high)):
             continue
         if len(high) == 1 and high[0].is_number():
             return [{name: formula_of(-low / high[0])}]
@@ -268,11 +257,11 @@ def _holds_on_boundary(search: _Search, boundary: Condition, signs: list[Conditi
         except HpevalError as error:
             verdicts.append(isinstance(error, Undefined))
             continue
-        integrals = calls_in(instance.difference, "integral")
+        integrals = instance.difference.calls("integral")
         # The integrand of an integral over a single point may have no value.
         is_degenerate = any(node.args[2] == node.args[3] for node in integrals)
         if not proof.holds and not is_degenerate and instance.at(dict(proof.counterexample)).differs():
-            values = {name: substitute(value, dict(proof.counterexample)) for name, value in root.items()}
+            values = {name: value.substitute(dict(proof.counterexample)) for name, value in root.items()}
             search.refutations.append(proof.at(values))
         verdicts.append(proof.holds and not instance.facts)
     return bool(verdicts) and all(verdicts)

@@ -20,19 +20,7 @@ from hpeval.core.summation.dfinite.checks import exact_value
 from hpeval.core.summation.hypergeometric.series import series_value
 from hpeval.core.summation.support import Sum
 from hpeval.errors import HpevalError
-from hpeval.syntax import (
-    BINDERS,
-    INFINITY,
-    ONE,
-    Call,
-    Expr,
-    Symbol,
-    free_variables,
-    has_call,
-    map_children,
-    substitute,
-    walk,
-)
+from hpeval.syntax import BINDERS, INFINITY, ONE, Call, Expr, Symbol
 from hpeval.syntax.binders import is_elementary
 
 EPSILON = Symbol("epsilon")
@@ -62,7 +50,7 @@ class Claim:
 
     @property
     def symbols(self) -> frozenset[str]:
-        return free_variables(self.difference)
+        return self.difference.free_variables
 
     @property
     def counters(self) -> frozenset[str]:
@@ -83,7 +71,7 @@ class Claim:
 
     def at(self, point: Mapping[str, Any]) -> Claim:
         moved = (condition.at(point) for condition in self.assumed)
-        instance = self.with_sides(lambda side: substitute(side, point))
+        instance = self.with_sides(lambda side: side.substitute(point))
         return replace(instance, assumed=tuple(c for c in moved if c.symbols or not holds(c, {})))
 
     def decided_at(self, point: Mapping[str, Any], decide: Decide) -> Proof:
@@ -94,7 +82,7 @@ class Claim:
     def conditions_at(self, refutation: Proof) -> list[Condition]:
         """The assumed conditions at a counterexample, with a very small number for its epsilon."""
         small = {self.epsilon.name: ONE / 10**60}
-        point = {name: substitute(value, small) for name, value in refutation.counterexample}
+        point = {name: value.substitute(small) for name, value in refutation.counterexample}
         return [condition.at(point) for condition in self.assumed]
 
     def differs(self, quickly: bool = False) -> bool:
@@ -109,7 +97,7 @@ class Claim:
                 if (ball := enclosure(value_at(self.difference).to_expr())) is not None and ball.contains(0):
                     return False
         ball = self.enclose(self.difference)
-        if ball is None and is_elementary(self.difference) and has_call(self.difference, "sum", "product"):
+        if ball is None and is_elementary(self.difference) and self.difference.has_call("sum", "product"):
             with suppress(HpevalError):
                 ball = self.enclose(value_at(self.difference).to_expr())
         elif ball is None and not is_elementary(self.difference):
@@ -125,13 +113,13 @@ class Claim:
 
     def _summed(self, expr: Expr) -> Expr:
         match expr:
-            case Call("sum", (_, _, first, last)) if INFINITY in (*walk(first), *walk(last)):
-                if not free_variables(first, last):
+            case Call("sum", (_, _, first, last)) if INFINITY in (*first.walk(), *last.walk()):
+                if first.is_constant and last.is_constant:
                     with suppress(NotHypergeometric):
                         value, facts = series_value(Sum.of(expr))
                         self.rest_on(facts)
                         return value
-        return expr if isinstance(expr, Call) and expr.name in BINDERS else map_children(expr, self._summed)
+        return expr if isinstance(expr, Call) and expr.name in BINDERS else expr.map_children(self._summed)
 
 
 Decide = Callable[[Claim], Proof]

@@ -45,8 +45,6 @@ from hpeval.syntax import (
     free_symbols,
     instance,
     parse_equation,
-    record_of,
-    substitute,
     to_latex,
 )
 from hpeval.syntax.indices import fresh_index
@@ -186,14 +184,14 @@ def _read(expr: Expr, indices: set[str]) -> _Term:
             return prod((_read(part, indices) for part in parts), start=_Term(rational(1)))
         case Pow(base, Number(count)) if count.q == 1:
             return _read(base, indices) ** int(count.p)
-        case Pow(base, exponent) if not indices & free_symbols(base):
+        case Pow(base, exponent) if not indices & base.free_symbols:
             return _Term(rational(1), ((rational(base), rational(exponent)),))
         case Call("gamma" | "factorial" as name, (argument,)):
             return _gamma(rational(argument) + int(name == "factorial"))
         case Call("pochhammer", (start, _)) if any(_slope(rational(start), name) < 0 for name in indices):
-            return _read(instance(record_of(expr).reflection, expr), indices)
+            return _read(instance(expr.record.reflection, expr), indices)
         case Call("binomial" | "pochhammer"):
-            return _read(instance(record_of(expr).definition, expr), indices)
+            return _read(instance(expr.record.definition, expr), indices)
     return _Term(rational(expr))
 
 
@@ -322,8 +320,8 @@ class _Pair:
         return self._sum(self._formula(f)), lowest + 1
 
     def _sum(self, term: Expr) -> Expr:
-        j = Symbol(fresh_index(free_symbols(term) | {self.n, self.k}))
-        return call("sum", substitute(term, {self.k: j}), j, self.corner[self.k], Symbol(self.k) - 1)
+        j = Symbol(fresh_index(term.free_symbols | {self.n, self.k}))
+        return call("sum", term.substitute({self.k: j}), j, self.corner[self.k], Symbol(self.k) - 1)
 
     def _formula(self, term: _Term) -> Expr:
         """A gamma below the bar that may have a pole goes into a binomial, which is then 0."""

@@ -53,13 +53,7 @@ from hpeval.core.summation.closed_forms.fitting import MAX_CHECKED_INDEX
 from hpeval.core.summation.dfinite.kinks import has_kinks
 from hpeval.core.summation.support import Sum, support
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import (
-    Call,
-    Expr,
-    Symbol,
-    substitute,
-    walk,
-)
+from hpeval.syntax import Call, Expr, Symbol
 
 _FIRST_LOOK = 6  # Indices tried before a proof is looked for.
 
@@ -73,7 +67,7 @@ def decide(claim: Claim, variable: str | None = None, first: int = 0) -> Proof:
     def plain(part: Claim, start: int) -> Proof:
         return _for_form(claim, part, _in_some_form, variable, start)
 
-    if kinked := next(filter(has_kinks, walk(claim.difference)), None):
+    if kinked := next(filter(has_kinks, claim.difference.walk()), None):
         return decide_in_pieces(claim, kinked, lambda part: decide(part, variable, first))
     if not is_rounded(claim.difference, claim.counters) and not has_fractional_bound(claim.difference):
         return plain(claim, first)
@@ -312,7 +306,7 @@ def _past_singularities(claim: Claim, n: str, found: Induction, checked: range) 
         if prime.numerator.total_degree() == 1 and root.denominator.is_one():
             if (proof := decide(claim.at({name: root.to_expr()}), first=checked.start * (name != n))).holds:
                 continue
-            place = exact(substitute(root.to_expr(), dict(proof.counterexample))).as_integer()
+            place = exact(root.to_expr().substitute(dict(proof.counterexample))).as_integer()
             if place is not None and place >= checked.start * (name == n):
                 return proof.at({name: place})
         raise UnsupportedError(

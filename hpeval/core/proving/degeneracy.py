@@ -18,20 +18,19 @@ from hpeval.core.formulas.regions.inequalities import all_signs, box_of, cells, 
 from hpeval.core.formulas.regions.singular_set import singular_set
 from hpeval.core.formulas.symbols import check_nonzero
 from hpeval.core.proving.claim import Claim
-from hpeval.syntax import free_variables, substitute
 
 
 def possible_zeros(claim: Claim, prime: RationalFunction, n: str) -> Iterator[int]:
     """All integers n at which the polynomial vanishes on a whole cell of the claim's real symbols, and perhaps more."""
     formula = prime.to_expr()
-    names = free_variables(formula) - {n}
+    names = formula.free_variables - {n}
     usual = {name: usual_value(place) for place, name in enumerate(sorted(names))}
     singular = singular_set([formula], (), names, claim.integers, usual, box_of(claim.assumed))
     if singular.window or names & claim.integers:
         raise Unknown(f"cannot tell where {brief(formula)} vanishes. Write these constants in one form.")
     signs = widened(all_signs(linked(claim.assumed, names)), keeps_regular=True)
     for cell in cells(signs, singular.polynomials)[1]:
-        polynomial = exact(substitute(formula, {name: cell.get(name, usual[name]) for name in names}))
+        polynomial = exact(formula.substitute({name: cell.get(name, usual[name]) for name in names}))
         with arb_precision(PRECISIONS[0]):
             roots = real_roots(polynomial, n, {})
             places = [int(root.upper().fmpq().floor()) for root in roots if root.contains_integer()]

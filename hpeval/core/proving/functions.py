@@ -34,20 +34,7 @@ from hpeval.core.summation.dfinite.setting import ring_for
 from hpeval.core.summation.limits.ends import End
 from hpeval.core.summation.result import Result
 from hpeval.errors import HpevalError, UnsupportedError
-from hpeval.syntax import (
-    BINDERS,
-    ZERO,
-    Call,
-    Equation,
-    Expr,
-    Symbol,
-    as_expr,
-    calls_in,
-    free_symbols,
-    has_call,
-    map_children,
-    substitute,
-)
+from hpeval.syntax import BINDERS, ZERO, Call, Equation, Expr, Symbol, as_expr
 from hpeval.syntax.binders import is_elementary
 
 BY_RELATIONS = Proof(
@@ -67,7 +54,7 @@ def _around(point: Point) -> list[Condition]:
 
 
 def _with_quotients(expr: Expr) -> Expr:
-    match expr := map_children(expr, _with_quotients):
+    match expr := expr.map_children(_with_quotients):
         case Call("tan" | "tanh" as name, args):
             return Call(name.replace("tan", "sin"), args) / Call(name.replace("tan", "cos"), args)
     return expr
@@ -75,9 +62,9 @@ def _with_quotients(expr: Expr) -> Expr:
 
 def _arguments(expr: Expr) -> list[RationalFunction]:
     """Polynomials at whose zeros the argument of a function is 0, where most have known values."""
-    calls = (node for node in calls_in(expr) if node.name not in BINDERS)
+    calls = (node for node in expr.calls() if node.name not in BINDERS)
     values = [parts(node.args[-1])[0] for node in calls if bounds(node.args[-1], {})]
-    return [p for p in primes_of(values) if p.symbols() <= free_symbols(expr)]
+    return [p for p in primes_of(values) if p.symbols() <= expr.free_symbols]
 
 
 @dataclass
@@ -121,7 +108,7 @@ class LocalProver:
         try:
             result = equation_of(difference, self.x, discrete=False)
         except UnsupportedError:
-            if self._integers() and has_call(difference, *GAMMAS):
+            if self._integers() and difference.has_call(*GAMMAS):
                 raise
             numerator = self.claim.exact(_with_quotients(difference)).as_rational().numer().to_expr()
             difference, result = numerator, equation_of(numerator, self.x, discrete=False)
@@ -196,7 +183,7 @@ class LocalProver:
         """Whether no argument comes to a cut from off the real axis there."""
         with arb_precision(128):
             for found in branchings(self.claim.difference, self.claim.integers):
-                value = ball(substitute(found.argument, {self.x: place}), point)
+                value = ball(found.argument.substitute({self.x: place}), point)
                 is_singular = not value.is_finite() or any(map(value.contains, found.cut.points))
                 if not (
                     is_singular or found.is_avoided_by(value) or ball(found.argument, point).imag.is_zero()
@@ -232,7 +219,7 @@ class LocalProver:
                     (reason, value, "."),
                     (f"So the sides differ for all small {self.claim.epsilon} > 0.",),
                 )
-                if difference != self.claim.difference and has_call(self.claim.difference, *GAMMAS):
+                if difference != self.claim.difference and self.claim.difference.has_call(*GAMMAS):
                     raise Unknown("the numerator is not 0, but the denominator may have gamma at a pole.")
                 beside = ((x, end.point + end.side * self.claim.epsilon), *proof.counterexample)
                 return Proof(False, steps, counterexample=beside), self._rest(facts)

@@ -26,7 +26,7 @@ from hpeval.core.proving.claim import Claim, Decide
 from hpeval.core.proving.proof import Proof
 from hpeval.core.proving.separation import is_zero_by_separation
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import ONE, PI, ZERO, Call, Expr, Mul, Number, Pow, add, as_expr, call, map_children, mul
+from hpeval.syntax import ONE, PI, ZERO, Call, Expr, Mul, Number, Pow, add, as_expr, call, mul
 
 MAX_LEVEL = 120  # Of the common denominator of the arguments, and of the N of a multiplication.
 
@@ -68,7 +68,7 @@ def _is_gamma(expr: Expr) -> bool:
 
 def _roots_split(expr: Expr) -> Expr:
     """With sqrt(2)*sqrt(pi) for sqrt(2*pi), and likewise for other powers."""
-    match expr := map_children(expr, _roots_split):
+    match expr := expr.map_children(_roots_split):
         case Call("sqrt", (Mul() as base,)):
             return _roots_split(Pow(base, ONE / 2))
         case Pow(Mul((Number(size) as number, *rest)), exponent) if size > 0:

@@ -22,23 +22,7 @@ from hpeval.core.proving.proof import Proof
 from hpeval.core.summation.hypergeometric.products import with_products_closed
 from hpeval.core.summation.support import linear_form
 from hpeval.errors import HpevalError, InputError, UnsupportedError
-from hpeval.syntax import (
-    FUNCTIONS,
-    Call,
-    Derivative,
-    Expr,
-    Pow,
-    Symbol,
-    bound_parts,
-    call,
-    free_symbols,
-    free_variables,
-    is_constant,
-    map_children,
-    parse,
-    split_sides,
-    walk,
-)
+from hpeval.syntax import FUNCTIONS, Call, Derivative, Expr, Pow, Symbol, call, parse, split_sides
 from hpeval.syntax.indices import with_plain_indices
 
 
@@ -60,18 +44,18 @@ def prove(
     if len(sides) != 2:
         raise InputError('an identity has two sides and one "=", as in "sum(k, k, 1, n) = n*(n+1)/2".')
     left, right = (with_plain_indices(parse(side)) for side in sides)
-    for node in walk(left - right):
+    for node in (left - right).walk():
         if isinstance(node, Derivative) or (isinstance(node, Call) and node.name not in FUNCTIONS):
             raise InputError(f"{node} is an unknown function. To solve for it, use hpeval solve.")
     check_assumed(assumed := read_conditions(assume), left - right)
     integers = _integers(left - right, variable)
     letters = (Symbol(f"epsilon{j or ''}") for j in count())
-    epsilon = next(letter for letter in letters if letter not in walk(left - right))
+    epsilon = next(letter for letter in letters if letter not in (left - right).walk())
     plain = (_with_roots_for_abs(side, integers, box_of(assumed)) for side in (left, right))
     (left_side, needs), (right_side, more) = map(with_products_closed, plain)
     assumed = (*assumed, *needs, *more)
     claim = Claim(left_side, right_side, enclose, {}, integers, assumed, epsilon)
-    if variable is not None and variable not in free_variables(left - right):
+    if variable is not None and variable not in (left - right).free_variables:
         raise InputError(f"{variable} does not occur in the identity. Leave out --in.")
     with assuming(assumed):
         if declared := given_integers() - claim.integers:
@@ -82,10 +66,10 @@ def prove(
 
 def _with_roots_for_abs(expr: Expr, integers: frozenset[str], box: Box) -> Expr:
     """With sqrt(u^2) for abs(u), where u is a real function of the real symbols. Sums and integrals keep theirs."""
-    if bound_parts(expr):
+    if expr.bound_parts:
         return expr
-    match expr := map_children(expr, lambda child: _with_roots_for_abs(child, integers, box)):
-        case Call("abs", (u,)) if not is_constant(u) and not free_symbols(u) & integers and bounds(u, box):
+    match expr := expr.map_children(lambda child: _with_roots_for_abs(child, integers, box)):
+        case Call("abs", (u,)) if not u.is_constant and not u.free_symbols & integers and bounds(u, box):
             return call("sqrt", u**2)
     return expr
 
@@ -156,11 +140,11 @@ def _at_negative_integers(claim: Claim, variable: str | None, first: int) -> tup
 def _integers(expr: Expr, variable: str | None) -> frozenset[str]:
     """The symbols in bounds and in indices, and the usual letters of integers in exponents and factorials."""
     certain, likely = set(integer_symbols(expr)), set[str]()
-    for node in walk(expr):
+    for node in expr.walk():
         match node:
             case Call(name, args) if name in MEMBERS and name != "zeta":
-                certain |= free_symbols(args[MEMBERS[name][0]])
+                certain |= args[MEMBERS[name][0]].free_symbols
             case Call("binomial" | "pochhammer" | "factorial" | "gamma" | "floor") | Pow():
-                likely |= free_symbols(node.exponent if isinstance(node, Pow) else node)
-    names = free_variables(expr)
+                likely |= (node.exponent if isinstance(node, Pow) else node).free_symbols
+    names = expr.free_variables
     return names & (certain | {"n"} | likely.intersection([*INTEGER_LETTERS, variable]))

@@ -9,18 +9,18 @@ from hpeval.core.proving.points import allowed
 from hpeval.core.proving.proof import Proof
 from hpeval.core.summation.dfinite.kinks import splits
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import Call, Equation, Expr, add, free_symbols, replace_parts
+from hpeval.syntax import Call, Equation, Expr, add
 
 
 def decide_in_pieces(claim: Claim, integral: Expr, decide: Decide) -> Proof:
     """A counterexample in any region; or else a proof in the first one that has a proof."""
-    if not isinstance(integral, Call) or not free_symbols(integral) <= free_symbols(claim.difference):
+    if not isinstance(integral, Call) or not integral.free_symbols <= claim.difference.free_symbols:
         raise UnsupportedError("an integral of abs or sign may not depend on an outer index. Do it first.")
     with assuming(claim.assumed):
         regions = list(splits(integral))
     found, failure = None, UnsupportedError("no values of the parameters were found.")
     for pieces, conditions in regions:
-        left, right = (replace_parts(side, {integral: add(*pieces)}) for side in (claim.left, claim.right))
+        left, right = (side.replace_parts({integral: add(*pieces)}) for side in (claim.left, claim.right))
         part = replace(claim, left=left, right=right, facts={}, assumed=(*claim.assumed, *conditions))
         try:
             with assuming(part.assumed):

@@ -11,7 +11,7 @@ from hpeval.core.formulas.rounding import MAX_MODULUS, NeedsClasses, without_flo
 from hpeval.core.proving.claim import Claim
 from hpeval.core.proving.proof import Proof, Step
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import Expr, Number, Symbol, as_expr, substitute
+from hpeval.syntax import Expr, Number, Symbol, as_expr
 
 DecideFrom = Callable[[Claim, int], Proof]  # For the indices from a first one on.
 
@@ -40,7 +40,7 @@ def decide_by_classes(
             proof = decide_by_classes(part, n, least, decide, whole_bounds, count * modulus)
         if not proof.holds:
             point = {name: as_expr(least if name == n else 0), **dict(proof.counterexample)}
-            point[name] = substitute(place, {name: point[name]})
+            point[name] = place.substitute({name: point[name]})
             refutations.append(replace(proof, counterexample=tuple(point.items()), conditions=()))
             continue
         facts = (fact for fact in part.facts if fact != Condition(x, INTEGER))

@@ -15,31 +15,16 @@ from hpeval.core.summation import Result, summation
 from hpeval.core.summation.dfinite.checks import exact_value
 from hpeval.core.summation.hypergeometric.large_numbers import with_letters
 from hpeval.core.summation.support import Sum
-from hpeval.syntax import (
-    Call,
-    Equation,
-    Expr,
-    List,
-    Pow,
-    Symbol,
-    add,
-    bound_parts,
-    calls_in,
-    children,
-    free_symbols,
-    has_call,
-    map_children,
-    walk,
-)
+from hpeval.syntax import Call, Equation, Expr, List, Pow, Symbol, add
 
 
 def has_real_exponent(claim: Claim, variable: str | None) -> bool:
     """Whether an integrand has a power t^x, for the x of the differential equation. Its derivatives never close."""
     x = variable or min(claim.symbols, key=preference, default=None)
     return not claim.counters and any(
-        isinstance(node, Pow) and x in free_symbols(node.exponent) and integral.args[1] in walk(node.base)
-        for integral in calls_in(claim.difference, "integral")
-        for node in walk(integral)
+        isinstance(node, Pow) and x in node.exponent.free_symbols and integral.args[1] in node.base.walk()
+        for integral in claim.difference.calls("integral")
+        for node in integral.walk()
     )
 
 
@@ -53,12 +38,12 @@ def has_large_numbers(claim: Claim, variable: str | None) -> bool:
 
 def with_exponentials(claim: Claim) -> tuple[Claim, list[Step]]:
     """Circular and hyperbolic functions are replaced by exponentials."""
-    if not has_call(claim.difference, "sin", "cos", "tan", "sinh", "cosh", "tanh"):
+    if not claim.difference.has_call("sin", "cos", "tan", "sinh", "cosh", "tanh"):
         return claim, []
-    binders = [(node.name, parts[1]) for node in calls_in(claim.difference) if (parts := bound_parts(node))]
+    binders = [(node.name, parts[1]) for node in claim.difference.calls() if (parts := node.bound_parts)]
     real = (claim.symbols - claim.integers).union(index for name, index in binders if name != "sum")
     integers = claim.integers.union(index for _, index in binders) - real
-    left, right = children(as_exponentials(List((claim.left, claim.right)), integers))
+    left, right = as_exponentials(List((claim.left, claim.right)), integers).children
     return replace(claim, left=left, right=right), [("Sines and cosines are written with exponentials.",)]
 
 
@@ -69,9 +54,9 @@ def with_all_sums_closed(claim: Claim, variable: str | None, first: int) -> tupl
 
     def closed(node: Expr) -> Expr:
         if not isinstance(node, Call) or node.name != "integral":
-            return node if bound_parts(node) else map_children(node, closed)
+            return node if node.bound_parts else node.map_children(closed)
         facts: dict[Fact, None] = {}
-        if (value := exact_value(node, facts)) is None or free_symbols(node) & claim.integers:
+        if (value := exact_value(node, facts)) is None or node.free_symbols & claim.integers:
             return node
         settled(conditions_in(facts), claim.assumed)
         claim.rest_on(facts)

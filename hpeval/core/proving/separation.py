@@ -22,21 +22,7 @@ from hpeval.core.formulas.functions.values import DEFINITIONS
 from hpeval.enclosures import enclose
 from hpeval.errors import HpevalError
 from hpeval.functions.record import NoValue
-from hpeval.syntax import (
-    IMAGINARY_UNIT,
-    ONE,
-    PI,
-    Add,
-    Call,
-    Expr,
-    Mul,
-    Number,
-    Pow,
-    Symbol,
-    mul,
-    parse,
-    substitute,
-)
+from hpeval.syntax import IMAGINARY_UNIT, ONE, PI, Add, Call, Expr, Mul, Number, Pow, Symbol, mul, parse
 
 MAX_SEPARATION_BITS = 200_000
 
@@ -135,7 +121,7 @@ def _is_zero_logarithm(form: RationalFunction) -> bool:
                 break
             if isinstance(atom, Call):
                 powers.append(
-                    substitute(parse((_ANGLES | _LOGARITHMS)[function]), {"a": atom.args[0]}) ** times
+                    parse((_ANGLES | _LOGARITHMS)[function]).substitute({"a": atom.args[0]}) ** times
                 )
         else:
             return _is_algebraic_zero(mul(*powers) - 1) and _is_below(form.to_expr(), 0)

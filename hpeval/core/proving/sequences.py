@@ -30,7 +30,7 @@ from hpeval.core.summation.hypergeometric.bands import HypergeometricSum
 from hpeval.core.summation.result import Result
 from hpeval.core.summation.support import Sum
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import ZERO, Add, Call, Equation, Expr, Mul, Symbol, add, call, free_symbols, has_call, mul
+from hpeval.syntax import ZERO, Add, Call, Equation, Expr, Mul, Symbol, add, call, mul
 
 
 @dataclass
@@ -53,14 +53,14 @@ def pieces(expr: Expr) -> Iterator[Expr]:
                 yield from pieces(term)
             return
         case Mul(factors) if (
-            len(places := [j for j, factor in enumerate(factors) if has_call(factor, "sum")]) == 1
+            len(places := [j for j, factor in enumerate(factors) if factor.has_call("sum")]) == 1
         ):
             others = mul(*factors[: places[0]], *factors[places[0] + 1 :])
             match factors[places[0]]:
                 case Add(terms):
                     yield from pieces(add(*(others * term for term in terms)))
                     return
-                case Call("sum", (term, Symbol(index), first, last)) if index not in free_symbols(others):
+                case Call("sum", (term, Symbol(index), first, last)) if index not in others.free_symbols:
                     expr = call("sum", others * term, Symbol(index), first, last)
     yield expr
 
@@ -69,11 +69,11 @@ def induction(claim: Claim, n: str) -> Induction:
     region, plain, sums, others, found = Region.beyond(n), Form(), [], [], Induction()
     for sign, piece in [*zip(repeat(1), pieces(claim.left)), *zip(repeat(-1), pieces(claim.right))]:
         try:
-            if _is_sum(piece) and n in free_symbols(piece):
+            if _is_sum(piece) and n in piece.free_symbols:
                 sums.append((sign, piece, HypergeometricSum(Sum.of(piece), n)))
             else:
                 plain += sign * (
-                    Reader(region).form(piece) if n in free_symbols(piece) else claim.exact(piece)
+                    Reader(region).form(piece) if n in piece.free_symbols else claim.exact(piece)
                 )
         except NotHypergeometric:
             others.append((sign, piece))

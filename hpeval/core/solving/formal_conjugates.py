@@ -15,20 +15,7 @@ from hpeval.core.fields.polynomials import canonical, factors, symbol
 from hpeval.core.fields.radicals import moduli_of, reduced, roots
 from hpeval.core.solving.formal_fields import A, Extension, S
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import (
-    IMAGINARY_UNIT,
-    ONE,
-    PI,
-    ZERO,
-    Call,
-    Expr,
-    Symbol,
-    add,
-    as_expr,
-    call,
-    free_symbols,
-    mul,
-)
+from hpeval.syntax import IMAGINARY_UNIT, ONE, PI, ZERO, Call, Expr, Symbol, add, as_expr, call, mul
 
 Value = RationalFunction | tuple[RationalFunction, Expr]  # In square roots, or a multiple of any formula.
 
@@ -76,7 +63,7 @@ def _rootof_moduli(values: list[RationalFunction]) -> Iterator[tuple[str, Ration
     for name in sorted(symbols_of(values)):
         match symbol(name).to_expr():
             case Call("rootof", (polynomial, Symbol(z), _)):
-                primes = factors(rational(polynomial), z) if free_symbols(polynomial) == {z} else []
+                primes = factors(rational(polynomial), z) if polynomial.free_symbols == {z} else []
                 if len(primes) != 1:
                     raise UnsupportedError(
                         f"{name} needs a polynomial that is irreducible over Q. Give the root's factor."

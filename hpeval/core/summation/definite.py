@@ -31,15 +31,9 @@ from hpeval.syntax import (
     Number,
     Symbol,
     call,
-    calls_in,
     free_symbols,
-    free_variables,
-    has_call,
-    map_children,
-    symbol_names,
     to_expr,
     to_term,
-    walk,
 )
 from hpeval.syntax.binders import is_closed, is_elementary
 from hpeval.syntax.indices import fresh_index, with_plain_index, with_plain_indices
@@ -94,7 +88,7 @@ def _typed(name: str, term: Any, index: str, first: Any, last: Any, variable: st
     term, index = to_term(term, index)
     bounds = -INFINITY if first is None else to_expr(first), INFINITY if last is None else to_expr(last)
     expr = call(name, term, Symbol(index), *bounds)
-    if index == variable or index in free_symbols(expr):
+    if index == variable or index in expr.free_symbols:
         raise InputError(f"the index {index} is also in a bound, or is the variable. Give it another letter.")
     return expr
 
@@ -109,7 +103,7 @@ def _in_general(expr: Call, variable: str) -> Result:
 
 def _summed(typed: Sum, variable: str | None) -> Result:
     bounds = [bound for bound in (typed.first, typed.last) if bound is not None]
-    if any(INFINITY in walk(bound) for bound in bounds):
+    if any(INFINITY in bound.walk() for bound in bounds):
         raise InputError(
             f"a range runs upwards, from -oo or to oo. Type, for example, --over {typed.index}=0..oo."
         )
@@ -118,7 +112,7 @@ def _summed(typed: Sum, variable: str | None) -> Result:
         raise InputError(
             f"{min(constants)} is a constant, so it cannot be a variable. Choose another letter."
         )
-    symbols, in_bounds = free_variables(typed.to_expr()), in_bounds - CONSTANTS
+    symbols, in_bounds = typed.to_expr().free_variables, in_bounds - CONSTANTS
     first, last = (
         typed.first and plain_bound(typed.first, False),
         typed.last and plain_bound(typed.last, True),
@@ -129,14 +123,14 @@ def _summed(typed: Sum, variable: str | None) -> Result:
             if (result := _constant(given, "n")).closed_form is not None:
                 return result
     variable = variable or _default_variable(given.index, symbols, in_bounds)
-    term, facts = _with_constants_closed(given, variable) if has_call(given.term, "sum") else (given.term, [])
+    term, facts = _with_constants_closed(given, variable) if given.term.has_call("sum") else (given.term, [])
     if term != given.term:
         return _summed(replace(given, term=term), variable).resting_on(facts)
     return in_variable(partial(_by_some_method, given), given.to_expr(), variable)
 
 
 def _by_some_method(given: Sum, variable: str) -> Result:
-    symbols = free_variables(given.to_expr())
+    symbols = given.to_expr().free_variables
     in_bounds = symbols & free_symbols(given.first or ZERO, given.last or ZERO)
     is_sequence = variable in in_bounds or (variable in symbols and variable not in CONTINUOUS_LETTERS)
     if is_rounded(given.to_expr(), [variable]) and (found := _rounded(given, variable, is_sequence)):
@@ -163,7 +157,7 @@ def _by_some_method(given: Sum, variable: str) -> Result:
 def _fourier_series(given: Sum, variable: str) -> Result | None:
     """A series that is free of the variable, if it is a classical one with exponentials for its sines and cosines."""
     expr = given.to_expr()
-    if has_call(given.term, "sin", "cos") and not is_elementary(expr) and variable not in free_symbols(expr):
+    if given.term.has_call("sin", "cos") and not is_elementary(expr) and variable not in expr.free_symbols:
         with suppress(UnsupportedError, Undefined):
             result = _constant(replace(given, term=as_exponentials(given.term, [given.index])), variable)
             return result if result.closed_form is not None else None
@@ -176,8 +170,8 @@ def _with_constants_closed(given: Sum, variable: str) -> tuple[Expr, list[Fact]]
 
     def closed(expr: Expr) -> Expr:
         if not isinstance(expr, Call):
-            return map_children(expr, closed)
-        if expr.name == "sum" and free_symbols(expr).isdisjoint((given.index, variable)):
+            return expr.map_children(closed)
+        if expr.name == "sum" and expr.free_symbols.isdisjoint((given.index, variable)):
             with suppress(UnsupportedError):
                 inner = _summed(Sum.of(expr), None)
                 if inner.closed_form is not None and not inner.valid_from and not inner.assumptions:
@@ -201,7 +195,7 @@ def _rounded(given: Sum, variable: str, is_sequence: bool) -> Result | None:
     if given.first is not None and given.last is None:
         with suppress(NeedsClasses):
             found = grouped_series(given, variable, summed)
-            if found.differential and variable in free_symbols(*calls_in(given.term, "floor")):
+            if found.differential and variable in free_symbols(*given.term.calls("floor")):
                 raise UnsupportedError(
                     f"a floor depends on the real variable {variable}. Put a number in its place."
                 )
@@ -230,7 +224,7 @@ def _constant(given: Sum, variable: str) -> Result:
         and isinstance(last, Number)
         and last.value - first.value > MAX_CHECKED_INDEX
     ):
-        start, n = first.value.ceil(), fresh_index(symbol_names(given.to_expr()), "n")
+        start, n = first.value.ceil(), fresh_index(given.to_expr().symbol_names, "n")
         point = {n: last.value.floor() - start}
         with suppress(Undefined, UnsupportedError):  # A pole may lie past the last index.
             general = summation(given.term, given.index, start, Symbol(n) + start, n)

@@ -16,7 +16,7 @@ from hpeval.core.formulas.regions.singular_set import singular_set
 from hpeval.core.summation.dfinite.setting import ring_for
 from hpeval.core.summation.result import Result
 from hpeval.errors import HpevalError
-from hpeval.syntax import ONE, ZERO, Call, Expr, Symbol, substitute
+from hpeval.syntax import ONE, ZERO, Call, Expr, Symbol
 
 
 def holds_along(result: Result, start: Expr, stop: Expr, is_first: bool) -> bool:
@@ -24,9 +24,9 @@ def holds_along(result: Result, start: Expr, stop: Expr, is_first: bool) -> bool
     x, s = result.variable, Symbol(result.variable)
     line, is_real = {x: start + (stop - start) * s}, bool(bounds(start, {}) and bounds(stop, {}))
     inside = [compared(s, ">"), compared(s, "<", 1)]
-    formulas = [substitute(result.rhs, line)]
+    formulas = [result.rhs.substitute(line)]
     try:
-        subject = result.subject and substitute(result.subject, line)
+        subject = result.subject and result.subject.substitute(line)
         if is_real and len(result.coefficients) == 1:
             return all_hold([c.at({x: stop}) for c in result.conditions], {}) and _is_analytic(
                 formulas, [], x, is_first

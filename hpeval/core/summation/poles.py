@@ -15,7 +15,7 @@ from hpeval.core.formulas.conditions import Condition, compared
 from hpeval.core.formulas.functions.zeros import divisors, factors_of, vanishing
 from hpeval.core.formulas.regions.inequalities import inequality, is_impossible
 from hpeval.core.summation.support import Sum, integer_form, least_value, linear_form
-from hpeval.syntax import Call, Expr, Pow, Symbol, free_symbols
+from hpeval.syntax import Call, Expr, Pow, Symbol
 
 NO_POLE = Assumption("the term has no pole in the range")
 
@@ -53,7 +53,7 @@ def _natural_forms(
     divisor: Expr, k: str, integers: set[str], known: Sequence[Condition]
 ) -> Iterator[list[RationalFunction]]:
     """Lists of linear forms. The divisor has no zero if one of each list is at least 0 throughout the range."""
-    if k not in free_symbols(divisor) or (isinstance(divisor, Pow) and k not in free_symbols(divisor.base)):
+    if k not in divisor.free_symbols or (isinstance(divisor, Pow) and k not in divisor.base.free_symbols):
         return
     if isinstance(divisor, Call) and divisor.name in ("binomial", "pochhammer", "factorial", "gamma"):
         for place, guard in vanishing(divisor):

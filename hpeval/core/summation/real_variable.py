@@ -13,7 +13,7 @@ from hpeval.core.formulas.regions.given import given, given_integers, naturals, 
 from hpeval.core.formulas.regions.jumps import jumps_excluded
 from hpeval.core.summation.result import Result
 from hpeval.errors import HpevalError, UnsupportedError
-from hpeval.syntax import Call, free_symbols, symbol_names
+from hpeval.syntax import Call
 from hpeval.syntax.binders import is_elementary
 from hpeval.syntax.indices import fresh_index
 
@@ -23,9 +23,9 @@ def in_variable(find: Callable[[str], Result], expr: Call, variable: str) -> Res
     try:
         return find(variable)
     except (Divergent, UnsupportedError) as error:
-        if is_elementary(expr) or variable not in free_symbols(expr).difference(integer_symbols(expr)):
+        if is_elementary(expr) or variable not in expr.free_symbols.difference(integer_symbols(expr)):
             raise
-        unused = fresh_index(symbol_names(expr))
+        unused = fresh_index(expr.symbol_names)
         try:
             return _renamed(find(unused), expr, variable)
         except HpevalError as other:

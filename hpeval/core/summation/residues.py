@@ -30,7 +30,7 @@ from hpeval.core.summation.hypergeometric.bands import HypergeometricSum
 from hpeval.core.summation.result import Result
 from hpeval.core.summation.support import Sum
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import IMAGINARY_UNIT, ZERO, Expr, Symbol, add, call, free_symbols, substitute, walk
+from hpeval.syntax import IMAGINARY_UNIT, ZERO, Expr, Symbol, add, call
 
 _LONGEST_FORMULA = 250  # Nodes. A longer one says less than the recurrence.
 _RESIDUE = "_r"  # No user can type it.
@@ -46,7 +46,7 @@ class _Class(NamedTuple):
 def rounded_sum(given: Sum, n: str) -> Result:
     """The recurrence in n of a sum with floors or with fractional bounds, and its closed form if one is found."""
     expr = given.to_expr()
-    if not all(free_symbols(bound or ZERO) <= {n} for bound in (given.first, given.last)):
+    if not all((bound or ZERO).free_symbols <= {n} for bound in (given.first, given.last)):
         raise UnsupportedError(
             f"a sum with floors may have only {n} in its bounds. Put numbers for the others."
         )
@@ -54,7 +54,7 @@ def rounded_sum(given: Sum, n: str) -> Result:
     def hypergeometric(modulus: int, residue: int) -> list[Sum]:
         moved = call("sum", *(in_class(part, n, modulus, residue) for part in expr.args))
         # Whole bounds take more classes. They cost little if the term is free of n, and give closed forms with floors.
-        return list(map(Sum.of, split_range(moved, [n], n not in free_symbols(given.term))))
+        return list(map(Sum.of, split_range(moved, [n], n not in given.term.free_symbols)))
 
     try:
         classes = [_hypergeometric(sums, n) for sums in by_classes(n, hypergeometric)]
@@ -84,7 +84,7 @@ def _general(formula: Expr, n: str) -> _Class:
 
     def value(index: int) -> Form:
         needs: dict[Fact, None] = {}
-        if (found := exact_value(substitute(formula, {n: index}), needs)) is None or needs:
+        if (found := exact_value(formula.substitute({n: index}), needs)) is None or needs:
             raise UnsupportedError(
                 "the first values of the sum are not known exactly. Give it finite bounds."
             )
@@ -134,7 +134,7 @@ def _with_floors(result: Result, classes: list[_Class], value: Callable[[int], F
     total = Form(
         (kernel, c.substitute({_RESIDUE: symbol(_RESIDUE) - period * symbol(n)})) for kernel, c in total
     )
-    closed = substitute(to_formula(total, n), {n: call("floor", Symbol(n) / period), _RESIDUE: Symbol(n)})
+    closed = to_formula(total, n).substitute({n: call("floor", Symbol(n) / period), _RESIDUE: Symbol(n)})
     first = result.valid_from or 0
     if lowered(period * (start + 1), first, lambda j: not value_at(closed, {n: j}) - value(j)) > first:
         return result
@@ -145,13 +145,13 @@ def _with_floors(result: Result, classes: list[_Class], value: Callable[[int], F
 
 def _length(formula: Expr) -> int:
     """Complex numbers count as long."""
-    return sum(20 if node == IMAGINARY_UNIT else 1 for node in walk(formula))
+    return sum(20 if node == IMAGINARY_UNIT else 1 for node in formula.walk())
 
 
 def grouped_series(given: Sum, n: str, summed: Callable[[Sum], Result]) -> Result:
     """A sum to infinity whose floors are free of n. Its terms are taken in groups, one from each residue class."""
     k, first = given.index, -without_floors(call("floor", -(given.first or ZERO)), [n])
-    moved = Sum(substitute(given.term, {k: Symbol(k) + first}), k, ZERO, None)
+    moved = Sum(given.term.substitute({k: Symbol(k) + first}), k, ZERO, None)
     parts = list(map(Sum.of, split_range(moved.to_expr(), [n], True)))
     try:
         facts = [fact for part in parts for fact in summed(part).facts]

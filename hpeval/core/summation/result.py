@@ -9,7 +9,7 @@ from hpeval.core.formulas.conditions import INTEGER, Condition, compared, read_c
 from hpeval.core.formulas.functions.conventions import INTEGER_LETTERS
 from hpeval.core.formulas.regions.given import assuming, check_assumed, given, naturals, settled
 from hpeval.core.formulas.regions.jumps import jumps_excluded, reciprocals_defined
-from hpeval.syntax import ONE, ZERO, Derivative, Expr, Symbol, add, call, free_symbols, substitute, to_latex
+from hpeval.syntax import ONE, ZERO, Derivative, Expr, Symbol, add, call, free_symbols, to_latex
 from hpeval.syntax.binders import is_closed
 
 
@@ -50,7 +50,7 @@ class Result:
 
     def unlisted_conditions(self, subject: Expr) -> list[Condition]:
         """That the variable of a sequence is a natural number. A formula that takes the closed form must list it."""
-        is_counted = not self.differential and self.variable in free_symbols(subject)
+        is_counted = not self.differential and self.variable in subject.free_symbols
         return naturals([self.variable] * is_counted)
 
     def resting_on(self, facts: Iterable[Fact]) -> Self:
@@ -130,9 +130,7 @@ def concluded(find: Callable[[], Result], subject: Expr, assume: Any) -> Result:
     check_assumed(assumed := read_conditions(assume), subject)
     with assuming(assumed or given()):
         result = find()
-    facts = confined(
-        [*result.facts, *reciprocals_defined(subject)], free_symbols(subject) | {result.variable}
-    )
+    facts = confined([*result.facts, *reciprocals_defined(subject)], subject.free_symbols | {result.variable})
     result = replace(result, conditions=()).resting_on(facts)
     implicit: list[Condition] = []
     if not result.differential:
@@ -140,13 +138,13 @@ def concluded(find: Callable[[], Result], subject: Expr, assume: Any) -> Result:
             naturals([result.variable])[0],
             compared(Symbol(result.variable), ">=", result.valid_from or 0),
         ]
-        if result.variable in free_symbols(subject).difference(INTEGER_LETTERS):  # It looks like a real.
+        if result.variable in subject.free_symbols.difference(INTEGER_LETTERS):  # It looks like a real.
             result = result.resting_on([implicit.pop(0)])
     # A symbol that only the user calls an integer was generic while the result was found.
     integers = frozenset(str(c.left) for c in (*result.conditions, *implicit) if c.relation == INTEGER)
     printed = add(result.closed_form or ZERO, result.rhs, *(value for _, value in result.initial_values))
     if not result.differential:  # The recurrence has the subject at later indices too.
         n = result.variable
-        printed += substitute(subject, {n: Symbol(n) + (len(result.coefficients) - 1)})
+        printed += subject.substitute({n: Symbol(n) + (len(result.coefficients) - 1)})
     jumps = jumps_excluded(subject + printed, integers, [*assumed, *result.conditions])
     return replace(result, conditions=settled([*result.conditions, *jumps], assumed, implicit))

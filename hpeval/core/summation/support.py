@@ -19,7 +19,7 @@ from hpeval.core.formulas.functions.zeros import factors_of, vanishing
 from hpeval.core.formulas.symbolic.domain import Domain
 from hpeval.core.formulas.terms.reader import Reader
 from hpeval.core.formulas.terms.region import Region
-from hpeval.syntax import INFINITY, ZERO, Call, Expr, Symbol, call, has_call, mul
+from hpeval.syntax import INFINITY, ZERO, Call, Expr, Symbol, call, mul
 from hpeval.syntax.binders import finite_bounds, is_infinite
 
 _STEEP = 10**9  # Steeper than any line of a term.
@@ -117,7 +117,7 @@ def support(given: Sum, variable: str, is_loose: bool = False) -> tuple[Sum, set
     ends, used = {1: given.first, -1: given.last}, set[str]()
     # The parameter of a rising factorial stays generic, as in Gauss's sum.
     term = mul(
-        *(factor**sign for factor, sign in factors_of(given.term) if not has_call(factor, "pochhammer"))
+        *(factor**sign for factor, sign in factors_of(given.term) if not factor.has_call("pochhammer"))
     )
     for rate, rest, guard in sorted(_edges(term, given.index), key=lambda edge: bool(edge[2])):
         side = -1 if is_loose and rate < 0 and ends[1] == ZERO else rate

@@ -8,7 +8,7 @@ from flint import acb, ctx, fmpq
 
 from hpeval.enclosures import enclose
 from hpeval.functions import RECORDS
-from hpeval.syntax import Call, add, call, instance, map_children, substitute, walk
+from hpeval.syntax import Call, add, call, instance
 
 ESTIMATES = [(record, key, text) for record in RECORDS.values() for key, text in record.estimates.items()]
 INDICES = (0, fmpq(1, 3), 1, 2, fmpq(7, 2), 12)
@@ -18,10 +18,10 @@ DISTANCES = [fmpq(1, n) for n in (4, 5, 6, 7, 9, 12, 17, 40, 100)]
 def with_error(expr, times):
     if isinstance(expr, Call) and expr.name == "sum":
         term, index, first, last = expr.args
-        return add(*(substitute(term, {index.name: j}) for j in range(int(first.value), int(last.value) + 1)))
+        return add(*(term.substitute({index.name: j}) for j in range(int(first.value), int(last.value) + 1)))
     if isinstance(expr, Call) and expr.name == "within":
         return times * call("abs", expr.args[0])
-    return map_children(expr, lambda child: with_error(child, times))
+    return expr.map_children(lambda child: with_error(child, times))
 
 
 @pytest.mark.parametrize("record, key, text", ESTIMATES, ids=[f"{r.name}{key}" for r, key, _ in ESTIMATES])
@@ -38,7 +38,7 @@ def test_the_error_is_within_its_bound(record, key, text):
         (0, 1, 6) if "N" in text else (0,),
     ):
         formula = instance(text, value := call(record.name, *indices, z), N=length)
-        sizes = [node.args[0] for node in walk(formula) if isinstance(node, Call) and node.name == "within"]
+        sizes = [node.args[0] for node in formula.walk() if isinstance(node, Call) and node.name == "within"]
         centre = enclose(with_error(formula, 0), {})
         if not sizes or enclose(sizes[0], {}).is_zero():
             assert abs(enclose(value, {}) / centre - 1) < 1e-100, value

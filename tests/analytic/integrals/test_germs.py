@@ -14,7 +14,7 @@ from hpeval.analytic.integrals.scales import Neighbourhood, NoGerm
 from hpeval.bigint.arb import arb_precision, disc
 from hpeval.enclosures import enclose
 from hpeval.registry.lookup import built_in_definition
-from hpeval.syntax import ZERO, substitute, to_expr
+from hpeval.syntax import ZERO, to_expr
 
 BITS = 7
 NUMBERS = ["1", "-1", "2", "-2", "1/2", "i", "-i", "1 + i", "pi", "sqrt(2)", "golden", "sqrt(-i)"]
@@ -26,7 +26,7 @@ def is_checked(text):
         constants, expr = Constants(built_in_definition), to_expr(text)
         try:
             expander = Expander(constants, ZERO, 1, BITS, 4, needs_bounds=True)
-            germ = expander.expand(normal_form(substitute(expr, {"t": T})))
+            germ = expander.expand(normal_form(expr.substitute({"t": T})))
         except NoGerm:
             return False
         for bits in (BITS, 3 * BITS):
@@ -59,7 +59,7 @@ def test_related_constants_cuts_and_degenerate_indices(text):
 def test_an_inner_variable_is_not_captured_by_a_definition():
     text = "integral(conj(integral(exp(s*t + u*s^2), u, 0, 1)), s, 0, 1)"
     with arb_precision(53):
-        normal = normal_form(substitute(to_expr(text), {"t": T}))
+        normal = normal_form(to_expr(text).substitute({"t": T}))
         value = on_balls(normal, Constants(built_in_definition).ball)(acb(0), False)
     assert abs(value - sum(fmpq(1, (2 * k + 1) * factorial(k + 1)) for k in range(15))) < 1e-9
 
@@ -69,7 +69,7 @@ def test_an_inner_variable_is_not_captured_by_a_definition():
 def test_the_narrow_ball_of_a_sum_that_cancels(text, bits):
     with arb_precision(256):
         expr, centre = to_expr(text), fmpq(1, 2**bits)
-        function = apart_from_zero(substitute(expr, {"t": T}), Constants(built_in_definition).ball)
+        function = apart_from_zero(expr.substitute({"t": T}), Constants(built_in_definition).ball)
         ball = function(centre + disc(centre / 16), True)
         assert not ball.contains(0)
         for corner in (acb(1, 1), acb(1, -1), acb(-1, 1), acb(-1, -1), acb(1), acb(-1)):

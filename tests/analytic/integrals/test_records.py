@@ -10,7 +10,7 @@ from hpeval.bigint.arb import disc
 from hpeval.enclosures import enclose
 from hpeval.errors import HpevalError
 from hpeval.functions import RECORDS
-from hpeval.syntax import VARIABLE_PLACES, call, substitute
+from hpeval.syntax import VARIABLE_PLACES, call
 
 INDICES = (fmpq(1, 3), fmpq(3, 5), fmpq(2, 7), fmpq(5, 4))
 TYPED = [
@@ -54,8 +54,8 @@ def test_an_analytic_enclosure_obeys_cauchys_estimate(record):
 )
 @pytest.mark.parametrize("record", [r for r in TYPED if r.equation], ids=lambda record: record.signature)
 def test_the_equation_agrees_with_the_quadrature(monkeypatch, record, ends):
-    integrand = substitute(
-        in_argument(record, len(record.parameters) - 1), {T.name: hpeval.syntax.Symbol("t")}
+    integrand = in_argument(record, len(record.parameters) - 1).substitute(
+        {T.name: hpeval.syntax.Symbol("t")}
     )
     balls = []
     for method in ("engine", "arb"):

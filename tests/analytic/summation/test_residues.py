@@ -8,7 +8,7 @@ from flint import arb, fmpq
 import hpeval
 from hpeval.analytic.exact import exact_value
 from hpeval.analytic.summation.residues import residue_classes
-from hpeval.syntax import INFINITY, MINUS_ONE, Symbol, as_expr, call, substitute
+from hpeval.syntax import INFINITY, MINUS_ONE, Symbol, as_expr, call
 
 K, J, HALF = Symbol("k"), Symbol("j"), as_expr(fmpq(1, 2))
 
@@ -21,7 +21,7 @@ def test_random_classes_have_the_values_of_the_term():
         terms = residue_classes(term, "k").terms
         for k in range(-12, 12):
             expected = (-1) ** (floor(Fraction(a * k + b, c)) % 2) * ceil(Fraction(k, d))
-            value = exact_value(substitute(terms[k % len(terms)], {"k": k // len(terms)}))
+            value = exact_value(terms[k % len(terms)].substitute({"k": k // len(terms)}))
             assert value == expected + (-1) ** (k * (k + 1) // 2 % 2)
 
 

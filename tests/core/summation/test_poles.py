@@ -8,7 +8,7 @@ import pytest
 
 from hpeval.core.summation import summation
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import Symbol, add, free_symbols, parse, substitute
+from hpeval.syntax import Symbol, add, parse
 from tests.core.formulas.regions.oracle import meets, value
 
 
@@ -30,13 +30,11 @@ from tests.core.formulas.regions.oracle import meets, value
 def test_no_assumption_is_left_and_the_sum_is_defined(term, over, assume):
     result = summation(term, "k", *over.split(".."), "n", assume)
     subject = parse(f"sum({term}, k, {over.replace('..', ', ')})")
-    shifts = (substitute(subject, {"n": Symbol("n") + j}) for j in range(len(result.coefficients)))
+    shifts = (subject.substitute({"n": Symbol("n") + j}) for j in range(len(result.coefficients)))
     left = subject if result.closed_form else add(*(c * u for c, u in zip(result.coefficients, shifts)))
     points = [
         {"n": Fraction(n), "m": Fraction(m)}
-        for n, m in product(
-            range(result.valid_from, 7), range(-2, 7) if "m" in free_symbols(subject) else [0]
-        )
+        for n, m in product(range(result.valid_from, 7), range(-2, 7) if "m" in subject.free_symbols else [0])
     ]
     allowed = [point for point in points if all(meets(c, point) for c in result.conditions)]
     assert not result.assumptions and len(allowed) > 4

@@ -14,7 +14,7 @@ from hpeval.analytic.evaluator import Evaluator
 from hpeval.analytic.ode.elements import bracketed
 from hpeval.bigint.arb import arb_precision, log_size
 from hpeval.errors import InputError
-from hpeval.syntax import INFINITY, ONE, Add, Expr, Mul, Pow, add, children, mul
+from hpeval.syntax import INFINITY, ONE, Add, Expr, Mul, Pow, add, mul
 
 _BITS = 256
 _MANTISSA_BITS = 5
@@ -23,7 +23,7 @@ _MANTISSA_BITS = 5
 def is_infinite(vertex: Point) -> bool:
     """Whether it does arithmetic with oo. As the end of a sum or an integral, oo is part of a finite number."""
     return vertex == INFINITY or (
-        isinstance(vertex, Add | Mul | Pow) and any(map(is_infinite, children(vertex)))
+        isinstance(vertex, Add | Mul | Pow) and any(map(is_infinite, vertex.children))
     )
 
 

@@ -20,21 +20,7 @@ from hpeval.analytic.summation.tails.scales import Monomial
 from hpeval.analytic.summation.tails.special import SPECIAL, STIRLING, gamma, hurwitz, q_pochhammer
 from hpeval.bigint.ball import Indeterminate
 from hpeval.core.errors import Undefined
-from hpeval.syntax import (
-    Add,
-    Call,
-    Expr,
-    Mul,
-    Number,
-    Pow,
-    Symbol,
-    as_expr,
-    call,
-    children,
-    free_symbols,
-    instance,
-    record_of,
-)
+from hpeval.syntax import Add, Call, Expr, Mul, Number, Pow, Symbol, as_expr, call, free_symbols, instance
 
 _FUNCTIONS = {**ELEMENTARY, **SPECIAL}
 _SMALL = 2**20  # Below this, Arb gives no finite value at an exact point only if there is none.
@@ -43,32 +29,32 @@ _SMALL = 2**20  # Below this, Arb gives no finite value at an exact point only i
 def is_known(term: Expr, index: str) -> bool:
     """Whether a `Reader` has a rule for each function of the index, or for those in its definition."""
     match term:
-        case _ if index not in free_symbols(term):
+        case _ if index not in term.free_symbols:
             return True
         case Call("zeta", (order, x)):
-            return index not in free_symbols(order) and is_known(x, index)
+            return index not in order.free_symbols and is_known(x, index)
         case Call("qpochhammer", (a, q, n)):
             return index not in free_symbols(a, q) and is_integer(n, index)
         case Call(name, args) if name not in _FUNCTIONS or len(args) > 1:
-            record = record_of(term)
+            record = term.record
             has_indices = record.has_variable and len(args) > 1  # Such a definition may have spurious poles.
             return (
                 bool(record.definition)
                 and not has_indices
                 and is_known(instance(record.definition, term), index)
             )
-    return all(is_known(child, index) for child in children(term))
+    return all(is_known(child, index) for child in term.children)
 
 
 def has_divergent_series(term: Expr, index: str) -> bool:
     """Whether its expansion may take Stirling's series, or that of Hurwitz's zeta function."""
-    if index not in free_symbols(term):
+    if index not in term.free_symbols:
         return False
     if isinstance(term, Call) and term.name in STIRLING:
         return True
-    if isinstance(term, Call) and term.name not in _FUNCTIONS and (text := record_of(term).definition):
+    if isinstance(term, Call) and term.name not in _FUNCTIONS and (text := term.record.definition):
         return has_divergent_series(instance(text, term), index)
-    return any(has_divergent_series(child, index) for child in children(term))
+    return any(has_divergent_series(child, index) for child in term.children)
 
 
 def opaque_constants(term: Expr, index: str) -> Iterator[Expr]:
@@ -77,8 +63,8 @@ def opaque_constants(term: Expr, index: str) -> Iterator[Expr]:
     >>> [str(c) for c in opaque_constants(call("log", 2) * Symbol("k") + call("erf", 1), "k")]
     ['erf(1)']
     """
-    if is_structural(term) or index in free_symbols(term):
-        for child in children(term):
+    if is_structural(term) or index in term.free_symbols:
+        for child in term.children:
             yield from opaque_constants(child, index)
     elif exact_value(term) is None:
         yield term
@@ -157,7 +143,7 @@ class Reader:
 
         @cache
         def read(expr: Expr) -> Expansion:
-            if self.index not in free_symbols(expr):
+            if self.index not in expr.free_symbols:
                 return Expansion.term(window, self.constant(expr))
             match expr:
                 case Symbol():
@@ -166,7 +152,7 @@ class Reader:
                     return reduce(add, map(read, terms))
                 case Mul(factors):
                     return reduce(mul, map(read, factors))
-                case Pow(base, exponent) if self.index in free_symbols(exponent):
+                case Pow(base, exponent) if self.index in exponent.free_symbols:
                     return variable_power(base, exponent)
                 # One series in place of a series of a series.
                 case Pow(Call("sqrt", (x,)), Number(times)) if times.q == 1:
@@ -188,11 +174,11 @@ class Reader:
                 case Call(name, (x,)) if name in _FUNCTIONS:
                     return _FUNCTIONS[name](read(x))
             assert isinstance(expr, Call)
-            return read(reflected(expr, self.index) or instance(record_of(expr).definition, expr))
+            return read(reflected(expr, self.index) or instance(expr.record.definition, expr))
 
         def variable_power(base: Expr, exponent: Expr) -> Expansion:
             x, is_whole = read(base), is_integer(exponent, self.index)
-            if self.index not in free_symbols(base) and is_zero(self.constant(base)):
+            if self.index not in base.free_symbols and is_zero(self.constant(base)):
                 raise NoExpansion("it holds a power of zero")
             return exp(log(x) * read(exponent)).known_real(is_whole and x.is_real)
 

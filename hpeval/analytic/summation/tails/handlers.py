@@ -9,26 +9,14 @@ from hpeval.analytic.summation.residues import residue_classes
 from hpeval.analytic.summation.tails.expander import is_known, opaque_constants
 from hpeval.analytic.summation.tails.totals import Problem, total, working_precision
 from hpeval.splitting.tasks import Task, product_seconds
-from hpeval.syntax import (
-    ONE,
-    Call,
-    Expr,
-    Pow,
-    Symbol,
-    bound_parts,
-    call,
-    free_symbols,
-    map_children,
-    substitute,
-    walk,
-)
+from hpeval.syntax import ONE, Call, Expr, Pow, Symbol, call
 
 _PRODUCTS_PER_BIT = 30
 
 
 def by_zeta(expr: Expr, index: str, start: int) -> Expr:
     """With Hurwitz's zeta function for psi(m, x), and for harmonic(n, s) where n is natural from the start on."""
-    if index not in free_symbols(expr):
+    if index not in expr.free_symbols:
         return expr
     match expr:
         case Call("psi", (order, x)) if (m := natural(order)) is not None:
@@ -40,26 +28,26 @@ def by_zeta(expr: Expr, index: str, start: int) -> Expr:
             j == letter and first == ONE
         ):
             is_natural = (
-                natural(slope(n, index) or -ONE) and natural(substitute(n, {index: start})) is not None
+                natural(slope(n, index) or -ONE) and natural(n.substitute({index: start})) is not None
             )
-            if is_natural and not {j, index} & free_symbols(exponent):
+            if is_natural and not {j, index} & exponent.free_symbols:
                 s = -exponent
                 return (
                     call("harmonic", n) if exact_value(s) == 1 else call("zeta", s) - call("zeta", s, n + 1)
                 )
-    return expr if bound_parts(expr) else map_children(expr, lambda child: by_zeta(child, index, start))
+    return expr if expr.bound_parts else expr.map_children(lambda child: by_zeta(child, index, start))
 
 
 def _has_logarithm(term: Expr, index: str) -> bool:
     """Whether its expansion will hold log(k), as those of log(k + 1) and k^(1/k) do."""
 
     def is_moving(*parts: Expr) -> bool:
-        return all(index in free_symbols(part) for part in parts)
+        return all(index in part.free_symbols for part in parts)
 
     return any(
         (isinstance(node, Call) and node.name == "log" and is_moving(node))
         or (isinstance(node, Pow) and is_moving(node.base, node.exponent))
-        for node in walk(term)
+        for node in term.walk()
     )
 
 

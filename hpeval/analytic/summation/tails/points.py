@@ -14,20 +14,7 @@ from hpeval.enclosures import arb_function, enclose
 from hpeval.errors import UnsupportedError
 from hpeval.functions.record import Function as Record
 from hpeval.functions.record import NoValue
-from hpeval.syntax import (
-    Add,
-    Call,
-    Expr,
-    Mul,
-    Number,
-    Pow,
-    Symbol,
-    children,
-    free_symbols,
-    instance,
-    map_children,
-    record_of,
-)
+from hpeval.syntax import Add, Call, Expr, Mul, Number, Pow, Symbol, instance
 from hpeval.syntax.formulas import formula
 
 Function = Callable[[Any], Any]
@@ -45,8 +32,8 @@ def is_integer(expr: Expr, index: str) -> bool:
 
 def reflected(expr: Call, index: str) -> Expr | None:
     """The record's reflection, where an integer as the first argument puts gamma at a pole in the definition."""
-    record, first = record_of(expr), expr.args[0]
-    if record.reflection and index not in free_symbols(first) and is_integer(expr.args[1], index):
+    record, first = expr.record, expr.args[0]
+    if record.reflection and index not in first.free_symbols and is_integer(expr.args[1], index):
         whole = as_integer(exact_value(first))
         if whole is not None and whole < int(expr.name == "pochhammer"):
             return instance(record.reflection, expr)
@@ -96,20 +83,20 @@ def _on_disc(record: Record) -> Function | None:
 
 
 def _has_series(term: Expr, index: str) -> bool:
-    if isinstance(term, Call) and index in free_symbols(term):
+    if isinstance(term, Call) and index in term.free_symbols:
         if len(term.args) > 1:
             return False
-        if not _on_series(record := record_of(term)):
+        if not _on_series(record := term.record):
             return bool(record.definition) and _has_series(instance(record.definition, term), index)
-    return index not in free_symbols(term) or all(_has_series(child, index) for child in children(term))
+    return index not in term.free_symbols or all(_has_series(child, index) for child in term.children)
 
 
 def call_value(expr: Call, balls: Mapping[Expr, acb]) -> acb:
     """The value of a call, from the balls of its arguments."""
-    if function := _at_point(record_of(expr)):
+    if function := _at_point(expr.record):
         return _guarded(function, *(balls[argument] for argument in expr.args))
     names = {argument: Symbol(f"_{place}") for place, argument in enumerate(expr.args)}
-    return enclose(map_children(expr, names.__getitem__), {names[z].name: balls[z] for z in names})
+    return enclose(expr.map_children(names.__getitem__), {names[z].name: balls[z] for z in names})
 
 
 def at_points(term: Expr, index: str, constant: Callable[[Expr], acb]) -> Function:
@@ -151,7 +138,7 @@ def _compiled(
     """`form` gives the function of a record, or None where its definition is to serve."""
 
     def build(expr: Expr) -> Function:
-        if index not in free_symbols(expr):
+        if index not in expr.free_symbols:
             value = constant(expr)
             return lambda k: value
         match expr:
@@ -171,7 +158,7 @@ def _compiled(
                 function, functions = _q_pochhammer(constant(a), constant(q)), [build(n)]
             case _:
                 assert isinstance(expr, Call)
-                if (function := form(record := record_of(expr))) is None:
+                if (function := form(record := expr.record)) is None:
                     return build(instance(record.definition, expr))
                 functions = [*map(build, expr.args)]
         return lambda k: _guarded(function, *(each(k) for each in functions))

@@ -29,7 +29,7 @@ from hpeval.bigint.arb import arb_precision, from_arb, log_size, to_acb
 from hpeval.bigint.ball import Enclosure, Indeterminate
 from hpeval.core.errors import Unknown
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import Expr, substitute
+from hpeval.syntax import Expr
 
 MAX_EXPANSION_BITS = 2**15
 MAX_TAIL_START_BITS = 512
@@ -105,7 +105,7 @@ class _Total:
             return value
         k = len(self.terms) * j + residue
         try:
-            exact = self.reader.constant(substitute(self.classes.terms[residue], {self.index: j}))
+            exact = self.reader.constant(self.classes.terms[residue].substitute({self.index: j}))
             return acb(0) if self.is_product and is_zero(exact) else exact.ball
         except InputError as error:
             raise undefined_term(self.index, k, str(error)) from None

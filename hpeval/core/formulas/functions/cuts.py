@@ -14,23 +14,7 @@ from hpeval.core.fields.indices import MAX_EXPANSION, is_integer_valued
 from hpeval.core.formulas.functions.definitions import definition_of
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.functions.record import FROM_ONE, NEGATIVE, POLE, Cut
-from hpeval.syntax import (
-    PI,
-    Call,
-    Expr,
-    List,
-    Number,
-    Pow,
-    Symbol,
-    bound_parts,
-    call,
-    children,
-    free_symbols,
-    instance,
-    record_of,
-    substitute,
-    walk,
-)
+from hpeval.syntax import PI, Call, Expr, List, Number, Pow, Symbol, call, instance
 from hpeval.syntax.binders import is_infinite
 
 
@@ -67,14 +51,14 @@ def cuts_of(node: Expr, integers: Collection[str]) -> Iterator[tuple[Expr, Cut]]
             a.q == 1 and a <= 0
         ):
             pass
-        case Call(_, args) if record_of(node).has_integer_poles:
-            yield from ((call("sin", PI * z), POLE) for z in args if free_symbols(z).difference(integers))
+        case Call(_, args) if node.record.has_integer_poles:
+            yield from ((call("sin", PI * z), POLE) for z in args if z.free_symbols.difference(integers))
         case Call(name, args):
-            if (cuts := (record := record_of(node)).known_cuts) is None:
+            if (cuts := (record := node.record).known_cuts) is None:
                 if (equal := definition_of(node, integers)) is None:
                     raise UnsupportedError(f"hpeval does not know where {name} is analytic.")
-                inner = {part for argument in args for part in walk(argument)}
-                parts = (part for part in walk(equal) if part not in inner and part != node)
+                inner = {part for argument in args for part in argument.walk()}
+                parts = (part for part in equal.walk() if part not in inner and part != node)
                 yield from dict.fromkeys(cut for part in parts for cut in cuts_of(part, integers))
             elif not (record.is_entire_at_integers and is_whole(args[0], integers)):
                 yield from ((instance(text, node), cut) for text, cut in cuts.items())
@@ -85,7 +69,7 @@ def moving_cuts(expr: Expr, variable: str) -> Iterator[tuple[Expr, Cut]]:
 
     An integral makes a branch point of a pole that meets an end, so its poles come with a cut of length zero.
     """
-    if variable not in free_symbols(expr):
+    if variable not in expr.free_symbols:
         return
     match expr:
         case Call("sum" | "product" | "integral" as name, (body, Symbol(index), first, last)):
@@ -95,12 +79,12 @@ def moving_cuts(expr: Expr, variable: str) -> Iterator[tuple[Expr, Cut]]:
                     first + j for j in range(min(int((last.value - first.value).floor()) + 1, MAX_EXPANSION))
                 ]
             for place in places:
-                for z, cut in moving_cuts(substitute(body, {index: place}), variable):
+                for z, cut in moving_cuts(body.substitute({index: place}), variable):
                     is_pole = name == "integral" and not cut.segments
                     yield z, Cut(cut.points, tuple((p, p) for p in cut.points)) if is_pole else cut
-        case _ if not bound_parts(expr):
-            yield from ((z, cut) for z, cut in cuts_of(expr, ()) if variable in free_symbols(z))
-            for part in children(expr):
+        case _ if not expr.bound_parts:
+            yield from ((z, cut) for z, cut in cuts_of(expr, ()) if variable in z.free_symbols)
+            for part in expr.children:
                 yield from moving_cuts(part, variable)
 
 
@@ -114,7 +98,7 @@ def has_branch_point(expr: Expr, variable: str, point: Expr) -> bool:
     for argument, cut in moving_cuts(expr, variable):
         with suppress(NotRational, ZeroDivisionError, InputError):
             if cut.segments and any(
-                rational(substitute(argument, {variable: point})) == p for p in cut.points
+                rational(argument.substitute({variable: point})) == p for p in cut.points
             ):
                 return True
     return False

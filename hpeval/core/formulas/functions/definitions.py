@@ -7,7 +7,7 @@ from hpeval.core.fields.field import NotRational, rational
 from hpeval.core.formulas.functions.hypergeometric import Meijer, pole_order, regularized
 from hpeval.errors import UnsupportedError
 from hpeval.functions.record import DEFINITION
-from hpeval.syntax import Call, Expr, List, add, free_symbols, instance, record_of
+from hpeval.syntax import Call, Expr, List, add, instance
 
 
 def _plain(expr: Expr) -> Expr:
@@ -18,7 +18,7 @@ def _plain(expr: Expr) -> Expr:
 
 def _may_be_pole(x: Expr, integers: Collection[str]) -> bool:
     """Whether it may be a pole of gamma for some of the natural values of these symbols."""
-    if not (names := free_symbols(x)) or not names.issubset(integers):
+    if not (names := x.free_symbols) or not names.issubset(integers):
         return False
     with suppress(NotRational):
         form = rational(x)
@@ -58,7 +58,7 @@ def definition_of(expr: Call, integers: Collection[str] = ()) -> Expr | None:
                     f"the lower parameter {doubtful[0]} of a series may be a pole of gamma."
                 )
             return regularized(upper, lower, z)
-    record = record_of(expr)
+    record = expr.record
     text = next((case for key, case in record.cases.items() if is_case(key, expr)), DEFINITION)
     text = record.definition if text == DEFINITION else text
     return instance(text, expr) if text else None

@@ -7,14 +7,14 @@ from flint import acb, fmpq
 from hpeval.bigint.arb import arb_precision
 from hpeval.enclosures import enclose
 from hpeval.functions.record import NoValue
-from hpeval.syntax import Expr, free_variables, is_constant
+from hpeval.syntax import Expr
 
 _SIGN_BITS = (192, 2048)
 
 
 def real_sign(expr: Expr) -> int | None:
     """The sign of the real part of a constant: 0 if it cannot be told from 0, and None if it has no enclosure."""
-    if not is_constant(expr):
+    if not expr.is_constant:
         return None
     for bits in _SIGN_BITS:
         with arb_precision(bits):
@@ -29,7 +29,7 @@ def real_sign(expr: Expr) -> int | None:
 
 def is_apart(expr: Expr) -> bool:
     """Whether an enclosure, at some value of the parameters, leaves out zero."""
-    names = sorted(free_variables(expr))
+    names = sorted(expr.free_variables)
     with arb_precision(_SIGN_BITS[-1]), suppress(NoValue):
         value = enclose(expr, {name: acb(fmpq(37, 101 + 7 * k)) for k, name in enumerate(names)})
         return bool(value.is_finite() and not value.contains(0))

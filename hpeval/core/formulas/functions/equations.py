@@ -13,7 +13,7 @@ from hpeval.core.formulas.functions.hypergeometric import pole_order
 from hpeval.functions.bessel import anger_coefficient
 from hpeval.functions.confluent import REGULAR_COULOMB
 from hpeval.functions.record import Equation
-from hpeval.syntax import Call, Expr, List, Number, record_of
+from hpeval.syntax import Call, Expr, List, Number
 
 
 def hypergeometric_operator(upper: Row, lower: Row, z: RationalFunction) -> Row:
@@ -61,7 +61,7 @@ def equation_of_call(call: Call) -> tuple[Equation, dict[str, Expr]] | None:
                 local=((str(first), 0, "".join([*above, f"1/{first}!", *below])),)
             ), parameters
         case Call("angerj" | "webere" as name, (Number(n), _)) if n.q == 1 and abs(n) > 1:
-            general = record_of(call).equation
+            general = call.record.equation
             assert general  # It has one more free coefficient at 0.
             extra = str(abs(n)), 0, anger_coefficient(name, str(abs(n)))
             return general._replace(local=(*general.local, extra)), {"n": call.args[0]}
@@ -69,7 +69,7 @@ def equation_of_call(call: Call) -> tuple[Equation, dict[str, Expr]] | None:
             return REGULAR_COULOMB, {"l": call.args[0], "eta": eta}
         case Call("polylog", (Number(order), _)) if order.q == 1 and order > 0:
             return polylogarithm(int(order.p)), {}
-    record = record_of(call)
+    record = call.record
     if (found := record.equation) is None:
         return None
     if term := next((term for key, term in record.local_cases.items() if is_case(key, call)), None):

@@ -14,7 +14,7 @@ from hpeval.core.fields.polynomials import product, symbol
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.functions import RECORDS, Function
 from hpeval.functions.rational import fibonacci, harmonic
-from hpeval.syntax import Symbol, call, children, instance
+from hpeval.syntax import Symbol, call, instance
 
 Value = RationalFunction
 
@@ -45,7 +45,7 @@ def _by_recurrence(family: Function, degree: int, *arguments: Value) -> Value | 
     """From the family's first two members and its recurrence, which must never divide by zero."""
     if degree < 0 and family.reflection:
         mirrored = instance(family.reflection, call(family.name, degree, *map(Symbol, family.parameters[1:])))
-        degree = int(rational(children(mirrored)[0]).as_number())
+        degree = int(rational(mirrored.children[0]).as_number())
     if degree < 0:
         return None
     values = dict(zip(family.parameters[1:], arguments))

@@ -19,9 +19,7 @@ from hpeval.syntax import (
     add,
     call,
     formula,
-    free_variables,
     instance,
-    record_of,
 )
 
 DEFINITIONS = {"golden": "(1 + sqrt(5))/2", "lemniscate": "2*varpi", "gauss": "varpi/pi"}
@@ -51,7 +49,7 @@ def _fits(wanted: str, index: Expr) -> bool:
 
 def known_value(expr: Call) -> Expr | None:
     """For a call whose arguments are in normal form."""
-    record = record_of(expr)
+    record = expr.record
     for indices, member in record.members.items():
         if all(map(_fits, indices.split(", "), expr.args)):
             return instance(member, expr)
@@ -77,7 +75,7 @@ def known_value(expr: Call) -> Expr | None:
         case Call(_, (degree, *_, z)) if (
             record.as_polynomial and z == MINUS_ONE
         ):  # Only a polynomial has a parity.
-            return instance(record.values[-1], expr) if is_natural(degree, free_variables(degree)) else None
+            return instance(record.values[-1], expr) if is_natural(degree, degree.free_variables) else None
         case Call(_, (*_, Number(z))) if z.q == 1 and (text := record.value(int(z.p))):
             return instance(text, expr)
         case Call("atan", (z,)) if z in (IMAGINARY_UNIT, -IMAGINARY_UNIT):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from hpeval.syntax import ZERO, Call, Expr, Mul, Number, Pow, record_of, walk
+from hpeval.syntax import ZERO, Call, Expr, Mul, Number, Pow
 
 
 def factors_of(expr: Expr, sign: int = 1) -> Iterator[tuple[Expr, int]]:
@@ -27,7 +27,7 @@ def vanishing(term: Expr) -> Iterator[tuple[Expr, Expr]]:
         match factor:
             case Call("binomial" | "qbinomial", (n, k, *_)), 1:
                 yield from ((k, ZERO), (n - k, n))
-            case Call(_, (order, z)), 1 if record_of(factor[0]).is_like_power and _is_zero(z):
+            case Call(_, (order, z)), 1 if factor[0].record.is_like_power and _is_zero(z):
                 yield from ((order, ZERO), (-order, ZERO))
             case Pow(base, exponent), 1 if _is_zero(base):
                 yield -exponent, ZERO
@@ -41,7 +41,7 @@ def vanishing(term: Expr) -> Iterator[tuple[Expr, Expr]]:
 
 def divisors(expr: Expr) -> Iterator[Expr]:
     """The bases of its negative powers, at any depth."""
-    for node in walk(expr):
+    for node in expr.walk():
         match node:
             case Pow(base, Number(exponent)) if exponent < 0:
                 yield base

@@ -14,19 +14,7 @@ from hpeval.core.fields.polynomials import canonical, product, symbol
 from hpeval.core.formulas.regions.intervals import bounds, to_fmpq
 from hpeval.enclosures import enclose
 from hpeval.functions.record import NoValue
-from hpeval.syntax import (
-    Add,
-    Call,
-    Expr,
-    Mul,
-    Number,
-    Pow,
-    Symbol,
-    call,
-    free_symbols,
-    is_constant,
-    substitute,
-)
+from hpeval.syntax import Add, Call, Expr, Mul, Number, Pow, Symbol, call
 
 Point = Mapping[str, fmpq]
 Parts = tuple[RationalFunction, RationalFunction]
@@ -48,24 +36,24 @@ def meaning(name: str) -> Expr:
 
 
 def formula_of(value: RationalFunction) -> Expr:
-    return substitute(value.to_expr(), {name: meaning(name) for name in value.symbols()})
+    return value.to_expr().substitute({name: meaning(name) for name in value.symbols()})
 
 
 def variables(value: RationalFunction) -> frozenset[str]:
     """Its symbols and atoms, without the constants."""
-    return frozenset(name for name in value.symbols() if not is_constant(meaning(name)))
+    return frozenset(name for name in value.symbols() if not meaning(name).is_constant)
 
 
 def is_rational_in(value: RationalFunction, name: str) -> bool:
     """Whether none of its atoms depends on this symbol."""
-    return all(name not in free_symbols(meaning(other)) for other in value.symbols() - {name})
+    return all(name not in meaning(other).free_symbols for other in value.symbols() - {name})
 
 
 def ball(expr: Expr, point: Mapping[str, fmpq | acb]) -> acb:
     """Call it inside `arb_precision`. The point may have values for atoms."""
     values = {name: acb(value) for name, value in point.items()}
     try:
-        for name in free_symbols(expr) & _MEANINGS.keys() - values.keys():
+        for name in expr.free_symbols & _MEANINGS.keys() - values.keys():
             values[name] = enclose(_MEANINGS[name], values)
         return enclose(expr, values)
     except (NoValue, KeyError):
@@ -101,7 +89,7 @@ def parts(expr: Expr) -> Parts:
         case Call("re" | "im" as name, (z,)):
             return parts(z)[name == "im"], zero
         case _ if found := bounds(expr, {}):
-            return rational(to_fmpq(found[0])) if found[0] == found[1] and is_constant(expr) else _atom(
+            return rational(to_fmpq(found[0])) if found[0] == found[1] and expr.is_constant else _atom(
                 expr
             ), zero
         case Call("exp", (z,)) | Pow(Symbol("e"), z):

@@ -22,7 +22,6 @@ from hpeval.core.formulas.regions.inequalities import (
     simplified,
     widened,
 )
-from hpeval.syntax import free_symbols
 
 _MOST_REFINEMENTS = 3
 
@@ -51,7 +50,7 @@ def describe(
     With `is_relative`, only the cells that meet the given conditions count.
     """
     polynomials = [p for p in primes_of([*borders, *others]) if variables(p)]
-    names = {x for p in polynomials for name in variables(p) for x in free_symbols(meaning(name))}
+    names = {x for p in polynomials for name in variables(p) for x in meaning(name).free_symbols}
     known = widened(all_signs(linked(given, names)), keeps_regular=True)
     for _ in range(_MOST_REFINEMENTS):
         extra = () if is_relative else tuple(sign.value for sign in known)

@@ -8,7 +8,7 @@ from hpeval.core.errors import Divergent, Unknown
 from hpeval.core.formulas.conditions import INTEGER, Condition, compared, listed
 from hpeval.core.formulas.regions.inequalities import is_impossible, simplified, witness
 from hpeval.errors import InputError
-from hpeval.syntax import FUNCTIONS, Call, Derivative, Expr, List, Symbol, free_symbols, walk
+from hpeval.syntax import FUNCTIONS, Call, Derivative, Expr, List, Symbol
 
 _GIVEN: ContextVar[tuple[Condition, ...]] = ContextVar("given", default=())
 
@@ -34,10 +34,10 @@ def assuming(conditions: Iterable[Condition]) -> Iterator[None]:
 def check_assumed(conditions: Sequence[Condition], subject: Expr) -> None:
     """Refuse conditions that are about other symbols than those of the subject, or that contradict each other."""
     for condition in conditions:
-        for node in walk(condition.left - condition.right):
+        for node in (condition.left - condition.right).walk():
             if isinstance(node, Derivative | List) or (isinstance(node, Call) and node.name not in FUNCTIONS):
                 raise InputError(f"{node} cannot stand in a condition.")
-        if unknown := condition.symbols - free_symbols(subject):
+        if unknown := condition.symbols - subject.free_symbols:
             raise InputError(
                 f"the condition {condition} has {min(unknown)}, which is not a free symbol here. Leave it out."
             )

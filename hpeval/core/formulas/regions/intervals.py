@@ -12,7 +12,7 @@ from hpeval.bigint.arb import arb_precision
 from hpeval.core.formulas.functions.enclosures import enclosure
 from hpeval.enclosures import enclose
 from hpeval.functions.record import NoValue
-from hpeval.syntax import Add, Call, Expr, Mul, Number, Pow, Symbol, call, is_constant, record_of
+from hpeval.syntax import Add, Call, Expr, Mul, Number, Pow, Symbol, call
 
 End = Fraction | float  # A float is infinite.
 Interval = tuple[End, End]
@@ -97,7 +97,7 @@ def bounds(expr: Expr, box: Box) -> Interval | None:
     match expr:
         case Number(value):
             return to_fraction(value), to_fraction(value)
-        case _ if is_constant(expr):
+        case _ if expr.is_constant:
             return _around(enclosure(expr))
         case Symbol(name):
             return box.get(name, LINE)
@@ -115,7 +115,7 @@ def bounds(expr: Expr, box: Box) -> Interval | None:
         case Call("abs" | "re" | "im" as name, (z,)):
             is_root = name == "re" and isinstance(z, Call) and z.name == "sqrt"
             return _HALF_LINE if name == "abs" or is_root else LINE
-        case Call(name, (*indices, argument)) if domain := (record := record_of(expr)).real_on:
+        case Call(name, (*indices, argument)) if domain := (record := expr.record).real_on:
             (low, high), inner = domain, bounds(argument, box)
             least, most = (end if abs(end) == inf else Fraction(str(end)) for end in record.bounds)
             if (

@@ -14,20 +14,7 @@ from hpeval.core.formulas.functions.zeros import divisors, factors_of
 from hpeval.core.formulas.regions.atoms import formula_of, parts
 from hpeval.core.formulas.regions.given import naturals
 from hpeval.core.formulas.regions.inequalities import implies, nonzero, positive
-from hpeval.syntax import (
-    CONSTANTS,
-    ZERO,
-    Call,
-    Expr,
-    List,
-    Number,
-    call,
-    calls_in,
-    children,
-    free_symbols,
-    free_variables,
-    substitute,
-)
+from hpeval.syntax import CONSTANTS, ZERO, Call, Expr, List, Number, call, free_symbols
 from hpeval.syntax.binders import is_infinite
 
 
@@ -39,7 +26,7 @@ def _along_sum(place: Expr, index: str, ends: Sequence[Expr]) -> Iterator[Expr]:
     falls = any(is_infinite(end) and (slope is None or slope * side > 0) for end, side in zip(ends, (1, -1)))
     for end, side in finite:
         for step in range(1 if slope is None else int(slope.q)):
-            yield (there := substitute(place, {index: end + side * step}))
+            yield (there := place.substitute({index: end + side * step}))
             if falls:  # Then it must be no integer at all.
                 yield formula_of(1 - parts(there)[0])
 
@@ -48,21 +35,21 @@ def _may_be_pole(expr: Expr) -> bool:
     """For a formula in natural numbers: whether it may be 0 or a negative integer."""
     if isinstance(expr, Number) and expr.value.q != 1:
         return False
-    return not implies(naturals(free_variables(expr)), positive(expr))
+    return not implies(naturals(expr.free_variables), positive(expr))
 
 
 def _places(expr: Expr, moving: frozenset[str], real: frozenset[str], with_series: bool) -> Iterator[Expr]:
-    inner = [place for child in children(expr) for place in _places(child, moving, real, with_series)]
+    inner = [place for child in expr.children for place in _places(child, moving, real, with_series)]
     match expr:
         case Call("sum" | "product", (_, index, *ends)):
             inner = [found for place in inner for found in _along_sum(place, str(index), ends)]
         case Call("integral", (_, index, *ends)):
             finite = [end for end in ends if not is_infinite(end)] or [ZERO]
-            inner = [substitute(place, {str(index): end}) for place in inner for end in finite]
-        case Call("binomial" | "pochhammer" as name, (a, b)) if free_symbols(b) & real:
-            if name == "pochhammer" and not free_symbols(a) & real and _may_be_pole(a):
+            inner = [place.substitute({str(index): end}) for place in inner for end in finite]
+        case Call("binomial" | "pochhammer" as name, (a, b)) if b.free_symbols & real:
+            if name == "pochhammer" and not a.free_symbols & real and _may_be_pole(a):
                 yield a + b
-            elif not free_symbols(a) & real - moving:
+            elif not a.free_symbols & real - moving:
                 yield a + int(name == "binomial")
         case Call("hyp1f1" | "hyp2f1", (*_, lower, _)) if with_series:
             yield lower
@@ -78,9 +65,9 @@ def jump_places(expr: Expr, generic: frozenset[str], with_series: bool = True) -
     >>> print(*jump_places(formula("binomial(a - 3, a)"), frozenset("a")))
     a - 2
     """
-    moving = free_symbols(*(node.args[1] for node in calls_in(expr, "binomial", "pochhammer")))
+    moving = free_symbols(*(node.args[1] for node in expr.calls("binomial", "pochhammer")))
     places = dict.fromkeys(_places(expr, moving, generic, with_series))
-    return [place for place in places if free_symbols(place) & generic]
+    return [place for place in places if place.free_symbols & generic]
 
 
 def integer_jumps(expr: Expr, integers: frozenset[str], generic: frozenset[str]) -> list[Condition]:
@@ -92,7 +79,7 @@ def integer_jumps(expr: Expr, integers: frozenset[str], generic: frozenset[str])
     """
     conditions = []
     for place in jump_places(expr, generic, with_series=False):
-        if free_symbols(place) <= integers:
+        if place.free_symbols <= integers:
             form = parts(place)[0]
             is_whole = is_linear(form) and form.denominator.is_one()
             conditions.append(compared(formula_of(form - 1), ">=") if is_whole else positive(place))
@@ -106,8 +93,8 @@ def jumps_excluded(
     meanings: Mapping[str, Expr] | None = None,
 ) -> Iterator[Condition]:
     """`meanings` says what some symbols of the formula stand for, in those of the conditions."""
-    for place in jump_places(expr, free_variables(expr) - integers):
-        real_part, imaginary_part = parts(meant := substitute(place, meanings or {}))
+    for place in jump_places(expr, expr.free_variables - integers):
+        real_part, imaginary_part = parts(meant := place.substitute(meanings or {}))
         meant = meant if imaginary_part else formula_of(real_part)
         if not implies(known, positive(meant)):
             yield compared(1 / call("gamma", meant), "!=")
@@ -120,12 +107,10 @@ def reciprocals_defined(expr: Expr) -> list[Condition]:
     >>> reciprocals_defined(formula("sum(acot(k*x) + acot(x - k), k, 1, n)"))
     [x != 0, k - x != 0]
     """
-    free = free_variables(expr)
-    indices = {str(node.args[1]) for node in calls_in(expr, "sum")}
-    calls = calls_in(expr, "atan", "atanh")
+    free = expr.free_variables
+    indices = {str(node.args[1]) for node in expr.calls("sum")}
+    calls = expr.calls("atan", "atanh")
     factors = (factor for node in calls for z in divisors(node) for factor, _ in factors_of(z))
     return [
-        nonzero(z)
-        for z in factors
-        if free_symbols(z) & free and free_symbols(z) <= free | indices | CONSTANTS
+        nonzero(z) for z in factors if z.free_symbols & free and z.free_symbols <= free | indices | CONSTANTS
     ]

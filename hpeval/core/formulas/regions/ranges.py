@@ -32,20 +32,7 @@ from hpeval.core.formulas.regions.intervals import bounds
 from hpeval.core.formulas.regions.segments import Segment, precisely, real_where
 from hpeval.core.formulas.regions.singular_set import SingularSet, is_avoided
 from hpeval.core.formulas.regions.singularities import Singularity, singularities
-from hpeval.syntax import (
-    INFINITY,
-    Add,
-    Call,
-    Expr,
-    Mul,
-    Pow,
-    Symbol,
-    call,
-    free_symbols,
-    free_variables,
-    map_children,
-    substitute,
-)
+from hpeval.syntax import INFINITY, Add, Call, Expr, Mul, Pow, Symbol, call
 from hpeval.syntax.binders import is_infinite
 
 
@@ -54,12 +41,12 @@ def _abstracted(expr: Expr, name: str) -> Expr:
     match expr:
         case Add() | Mul() | Call("sqrt") | Symbol():
             pass
-        case Pow(_, exponent) if not free_symbols(exponent):
+        case Pow(_, exponent) if not exponent.free_symbols:
             pass
-        case Call() | Pow() if name not in free_symbols(expr):
+        case Call() | Pow() if name not in expr.free_symbols:
             real, imaginary = parts(expr)
             return real.to_expr() + imaginary.to_expr() * Symbol("i") if imaginary else real.to_expr()
-    return map_children(expr, lambda child: _abstracted(child, name))
+    return expr.map_children(lambda child: _abstracted(child, name))
 
 
 class Obstacle(NamedTuple):
@@ -84,17 +71,17 @@ def regular_inside(
     if first_real is None or last_real is None:
         if is_infinite(first) or is_infinite(last):  # The ray is parallel to the real axis.
             start, far = (last, first) if is_infinite(first) else (first, last)
-            line = call("integral", substitute(body, {t: start + index}), index, 0, far)
+            line = call("integral", body.substitute({t: start + index}), index, 0, far)
         else:
-            line = call("integral", substitute(body, {t: first + (last - first) * index}), index, 0, 1)
+            line = call("integral", body.substitute({t: first + (last - first) * index}), index, 0, 1)
         return regular_inside(line, integers, given, lambda *_: False)
     provisos = [*first_real, *last_real]
-    if not (found := [s for s in singularities(body, integers) if t in free_symbols(s.argument)]):
+    if not (found := [s for s in singularities(body, integers) if t in s.argument.free_symbols]):
         return Region([])
     span = Segment(t, first, last)
     box, places = span.box(), {}
     for singularity in (s for s in found if s.is_repeated):
-        counts = dict.fromkeys(free_symbols(singularity.argument) - free_symbols(body), (Fraction(0), inf))
+        counts = dict.fromkeys(singularity.argument.free_symbols - body.free_symbols, (Fraction(0), inf))
         singular = SingularSet(frozenset({t, *counts}), {**box, **counts})
         if singular.of(singularity) or singular.window:
             raise Unknown("the singular points move with the index of a sum.")
@@ -123,7 +110,7 @@ def regular_inside(
     def is_regular(point: Point) -> bool:
         for singularity, polynomials in places.items():
             z, is_real = arguments[singularity], bounds(singularity.argument, box) is not None
-            names = [symbol(x) for x in free_variables(z)]
+            names = [symbol(x) for x in z.free_variables]
             there = span.completed(point, [*values, *names])
             for polynomial in (p for p in polynomials if t in p.symbols()):
                 inside, at_ends = span.roots(polynomial, there)

@@ -24,7 +24,7 @@ from hpeval.core.formulas.regions.atoms import (
 from hpeval.core.formulas.regions.cells import PRECISIONS, real_roots, usual_value
 from hpeval.core.formulas.regions.inequalities import inequality
 from hpeval.core.formulas.regions.intervals import LINE, Box, bounds
-from hpeval.syntax import INFINITY, Add, Call, Expr, Mul, Number, Pow, children, is_constant
+from hpeval.syntax import INFINITY, Add, Call, Expr, Mul, Number, Pow
 from hpeval.syntax.binders import is_infinite
 
 
@@ -110,8 +110,8 @@ def real_where(expr: Expr) -> list[Condition] | None:
     """Conditions that make it real, by keeping the arguments of its roots and logarithms positive."""
     if bounds(expr, {}) or is_infinite(expr):
         return []
-    inner = [real_where(child) for child in children(expr)]
-    if not inner or None in inner or is_constant(expr):
+    inner = [real_where(child) for child in expr.children]
+    if not inner or None in inner or expr.is_constant:
         return None
     found = [condition for conditions in inner for condition in conditions or ()]
     match expr:

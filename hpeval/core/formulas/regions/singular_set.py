@@ -41,27 +41,7 @@ from hpeval.core.formulas.regions.intervals import (
 )
 from hpeval.core.formulas.regions.singularities import Singularity, branchings
 from hpeval.functions.record import POLE, Cut
-from hpeval.syntax import (
-    IMAGINARY_UNIT,
-    ONE,
-    PI,
-    ZERO,
-    Add,
-    Call,
-    Expr,
-    Mul,
-    Number,
-    Pow,
-    Symbol,
-    add,
-    call,
-    free_symbols,
-    free_variables,
-    has_call,
-    is_constant,
-    record_of,
-    without_factors,
-)
+from hpeval.syntax import IMAGINARY_UNIT, ONE, PI, ZERO, Add, Call, Expr, Mul, Number, Pow, Symbol, add, call
 
 _QUARTER_TURNS = 5  # The zeros of a sine or cosine are listed this far on each side.
 _MOST_QUARTER_TURNS = 64  # Or all of them, if the angle stays in a range of this length.
@@ -94,11 +74,11 @@ class _Radicals:
                 return product(self.read(factor, side) for factor in factors)
             case Pow(base, Number(exponent)) if exponent.q == 1:
                 return self.read(base, side) ** int(exponent.p)
-            case Pow(base, Number(exponent)) if not is_constant(base):
+            case Pow(base, Number(exponent)) if not base.is_constant:
                 return self._root(base, int(exponent.q), side) ** int(exponent.p)
-            case Call("sqrt", (base,)) if not is_constant(base):
+            case Call("sqrt", (base,)) if not base.is_constant:
                 return self._root(base, 2, side)
-            case Call() | Pow() if not free_symbols(expr).isdisjoint(self.names):
+            case Call() | Pow() if not expr.free_symbols.isdisjoint(self.names):
                 raise Unknown(f"the zeros of a formula in {brief(expr)} could not be found.")
         real, imaginary = parts(expr)
         return real + imaginary * side * symbol("i") if imaginary else real
@@ -155,9 +135,9 @@ class SingularSet:
         return self._zeros(imaginary)
 
     def _zeros(self, expr: Expr) -> list[RationalFunction]:
-        if is_constant(expr) or is_nonzero(expr, self.box):
+        if expr.is_constant or is_nonzero(expr, self.box):
             return []
-        record = record_of(expr)
+        record = expr.record
         match expr:
             case Mul(factors):
                 return [p for factor in factors for p in self._zeros(factor)]
@@ -165,7 +145,7 @@ class SingularSet:
                 return self._zeros(base)
             case Call(_, (z,)) if record.only_zero is not None:
                 return self._zeros(z - record.only_zero)
-            case _ if free_symbols(expr).isdisjoint(
+            case _ if expr.free_symbols.isdisjoint(
                 self.names
             ):  # As x in sqrt(x*t): there all t are singular.
                 real, imaginary = parts(expr)
@@ -208,7 +188,7 @@ class SingularSet:
             level = formula_of(-low / high[0])
             if is_nonzero(atom - level, self.box):
                 continue
-            if name_of_inverse := record_of(atom).inverse:
+            if name_of_inverse := atom.record.inverse:
                 inverse = ZERO if (atom.name, level) == ("exp", ONE) else call(name_of_inverse, level)
                 found += self._zeros(atom.args[0] - inverse)
             elif atom.name in ("sin", "cos") and (not low or low**2 == high[0] ** 2):
@@ -225,7 +205,7 @@ class SingularSet:
             return
         except Unknown:
             self.window = window
-        names = sorted(free_variables(singularity.argument))
+        names = sorted(singularity.argument.free_variables)
         for box in _boxes(names, centre, given):
             with suppress(Unknown):
                 local = SingularSet(self.names, box)
@@ -244,7 +224,7 @@ class SingularSet:
 
 def _turned(z: Expr) -> Expr:
     """z/i, with no i if that was a factor."""
-    return without_factors(z, IMAGINARY_UNIT) or IMAGINARY_UNIT
+    return z.without_factors(IMAGINARY_UNIT) or IMAGINARY_UNIT
 
 
 def _boxes(names: Sequence[str], centre: Point, given: Box) -> Iterator[Box]:
@@ -264,9 +244,9 @@ def _boxes(names: Sequence[str], centre: Point, given: Box) -> Iterator[Box]:
 def is_avoided(singularity: Singularity, box: Box) -> bool:
     """True is a proof, by bisection, that the argument is regular throughout a closed and finite box."""
     z = singularity.argument
-    if has_call(z, "hyper", "hyp1f1", "hyp2f1"):  # Arb takes long over these on a wide ball.
+    if z.has_call("hyper", "hyp1f1", "hyp2f1"):  # Arb takes long over these on a wide ball.
         return False
-    if not all(all(map(is_finite, box.get(name, LINE))) for name in free_variables(z)):
+    if not all(all(map(is_finite, box.get(name, LINE))) for name in z.free_variables):
         return False
     boxes, is_real = [dict(box)], bounds(z, box) is not None
     with arb_precision(64):
@@ -298,7 +278,7 @@ def singular_set(
         *branchings(add(*formulas), integers),
         *(Singularity(border, POLE) for border in borders),
     ]:
-        if free_symbols(singularity.argument) & singular.names:
+        if singularity.argument.free_symbols & singular.names:
             if singularity.is_repeated:
                 raise Unknown("the branch points move with the index of a sum.")
             singular.add(singularity, centre, given)

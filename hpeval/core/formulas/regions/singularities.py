@@ -11,18 +11,7 @@ from hpeval.core.formulas.functions.cuts import cuts_of
 from hpeval.core.formulas.regions.atoms import Point, parts
 from hpeval.core.formulas.regions.cells import sign_at
 from hpeval.functions.record import Cut
-from hpeval.syntax import (
-    BINDERS,
-    Call,
-    Expr,
-    Number,
-    Symbol,
-    calls_in,
-    children,
-    free_symbols,
-    is_constant,
-    substitute,
-)
+from hpeval.syntax import BINDERS, Call, Expr, Number, Symbol
 from hpeval.syntax.binders import is_infinite
 
 _OTHER_SIDES = ("agm", "ei", "elliprc")  # On their cuts, these follow no rule of a side.
@@ -58,8 +47,8 @@ def singularities(expr: Expr, integers: Collection[str]) -> list[Singularity]:
 
 
 def _singularities(expr: Expr, integers: frozenset[str], is_inner: bool) -> Iterator[Singularity]:
-    own, inner = list(cuts_of(expr, integers)), children(expr)
-    yield from (Singularity(z, cut, is_inner) for z, cut in own if not is_constant(z))
+    own, inner = list(cuts_of(expr, integers)), expr.children
+    yield from (Singularity(z, cut, is_inner) for z, cut in own if not z.is_constant)
     is_inner |= any(cut.segments for _, cut in own) or (isinstance(expr, Call) and expr.name == "integral")
     if isinstance(expr, Call) and expr.name in BINDERS:
         yield from _bound_singularities(expr, integers, is_inner)
@@ -72,30 +61,30 @@ def _bound_singularities(expr: Call, integers: frozenset[str], is_inner: bool) -
     term, index, first, last = expr.args
     if expr.name == "integral":
         found = _singularities(term, integers - {str(index)}, is_inner)
-        yield from (s for s in found if str(index) not in free_symbols(s.argument))
+        yield from (s for s in found if str(index) not in s.argument.free_symbols)
     elif isinstance(first, Number) and isinstance(last, Number) and last.value - first.value <= MAX_EXPANSION:
         for j in range(int(first.value.ceil()), int(last.value.floor()) + 1):
-            yield from _singularities(substitute(term, {str(index): j}), integers, is_inner)
+            yield from _singularities(term.substitute({str(index): j}), integers, is_inner)
     else:
         up, down = (f"_{word}{len(integers)}" for word in ("up", "down"))
         place = Symbol(up) - Symbol(down) if is_infinite(first) else first + Symbol(up)
         for found_one in _singularities(
-            substitute(term, {str(index): place}), integers | {up, down}, is_inner
+            term.substitute({str(index): place}), integers | {up, down}, is_inner
         ):
-            is_repeated = found_one.is_repeated or up in free_symbols(found_one.argument)
+            is_repeated = found_one.is_repeated or up in found_one.argument.free_symbols
             yield replace(found_one, is_repeated=is_repeated)
 
 
 def is_entire(expr: Expr, name: str, integers: Collection[str]) -> bool:
     """True is a proof that it has no finite singular point in this variable."""
-    for node in calls_in(expr, *BINDERS):
-        if name in free_symbols(node):
+    for node in expr.calls(*BINDERS):
+        if name in node.free_symbols:
             term, index, *ends = node.args
             if any(map(is_infinite, ends)) or (
                 node.name == "integral" and not is_entire(term, str(index), integers)
             ):
                 return False
-    return not any(name in free_symbols(found.argument) for found in singularities(expr, integers))
+    return not any(name in found.argument.free_symbols for found in singularities(expr, integers))
 
 
 def branchings(expr: Expr, integers: Collection[str]) -> list[Singularity]:
@@ -109,14 +98,14 @@ def half_planes(expr: Expr, name: str, point: Point) -> set[int]:
     A real fractional linear argument maps each half-plane to a half-plane, in which no function has a cut. A function
     is continuous from above on a cut that runs to -oo, and from below on one that runs to +oo.
     """
-    calls = (node for node in calls_in(expr) if name in free_symbols(node))
+    calls = (node for node in expr.calls() if name in node.free_symbols)
     if any(node.name in (*_OTHER_SIDES, *BINDERS) for node in calls):
         return set()
     signs = {1, -1}
     for found in branchings(expr, ()):
-        if found.cut.segments and name in free_symbols(found.argument):
+        if found.cut.segments and name in found.argument.free_symbols:
             z, imaginary = parts(found.argument)
-            is_rational = z.symbols() <= free_symbols(found.argument)
+            is_rational = z.symbols() <= found.argument.free_symbols
             if imaginary or not is_rational or max(z.numer().degree(name), z.denom().degree(name)) != 1:
                 return set()
             for low, high in found.cut.segments:

@@ -25,7 +25,7 @@ from hpeval.core.formulas.functions.hypergeometric import (
 )
 from hpeval.core.formulas.symbolic.printing import as_formula
 from hpeval.core.formulas.symbolic.term import FORMAL, Term
-from hpeval.syntax import ONE, ZERO, Call, Expr, List, add, call, mul, substitute
+from hpeval.syntax import ONE, ZERO, Call, Expr, List, add, call, mul
 
 if TYPE_CHECKING:
     from hpeval.core.formulas.symbolic.ring import Ring
@@ -114,7 +114,7 @@ def _from_origin(ring: Ring, expr: Call, origin: Call) -> Term | None:
         if vector is None:
             return None
         factors = (ring.context.to_expr(c) * derivative_at_zero(origin, j) for j, c in enumerate(vector))
-        scalars = [ring.convert(substitute(factor, {FORMAL: expr.args[-1]})) for factor in factors]
+        scalars = [ring.convert(factor.substitute({FORMAL: expr.args[-1]})) for factor in factors]
     except (ZeroDivisionError, Undefined):
         return None
     return sum((c * ring.context.call(item) for c, item in zip(scalars, basis)), ring.context.zero)

@@ -22,7 +22,7 @@ from hpeval.core.formulas.regions.intervals import bounds
 from hpeval.core.formulas.symbolic.printing import as_formula
 from hpeval.core.formulas.symbolic.term import Monomial, Term
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import IMAGINARY_UNIT, MINUS_ONE, ONE, PI, ZERO, Call, Expr, call, substitute
+from hpeval.syntax import IMAGINARY_UNIT, MINUS_ONE, ONE, PI, ZERO, Call, Expr, call
 
 if TYPE_CHECKING:
     from hpeval.core.formulas.symbolic.ring import Ring
@@ -172,7 +172,7 @@ def _is_principal(ring: Ring, monomial: Monomial, coefficient: RationalFunction)
     is_linear = exponent.is_polynomial(t) and exponent.degree(t) == 1 and atom.base == ring.field.gen("e")
     if others or len(segments) > 1 or not is_linear or not _is_positive(coefficient) or outer is None:
         return False
-    angles = (parts(substitute(ring.context.to_expr(exponent), {t: end}))[1] for end in ends)
+    angles = (parts(ring.context.to_expr(exponent).substitute({t: end}))[1] for end in ends)
     conditions = [compared(call("abs", formula_of(angle)), "<", PI) for angle in angles if angle]
     if not all(map(outer.is_possible, conditions)):
         return False

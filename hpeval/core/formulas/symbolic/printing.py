@@ -9,19 +9,7 @@ from hpeval.core.fields.polynomials import remainder
 from hpeval.core.formulas.layout import Product
 from hpeval.core.formulas.symbolic.term import Context, Monomial, Term
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import (
-    IMAGINARY_UNIT,
-    Call,
-    Expr,
-    Mul,
-    Symbol,
-    add,
-    call,
-    instance,
-    map_children,
-    mul,
-    record_of,
-)
+from hpeval.syntax import IMAGINARY_UNIT, Call, Expr, Mul, Symbol, add, call, instance, mul
 
 
 def as_formula(term: Term) -> Expr:
@@ -33,10 +21,10 @@ def to_grammar(term: Term) -> Expr:
     """A formula for the user, with only the grammar's functions."""
 
     def spell(expr: Expr) -> Expr:
-        match expr := map_children(expr, spell):
+        match expr := expr.map_children(spell):
             case Call("exp", (Mul((*exponent, Call("log", (base,)))),)):
                 return base ** mul(*exponent)
-            case Call() if (record := record_of(expr)).is_internal and (
+            case Call() if (record := expr.record).is_internal and (
                 text := record.shown_as or record.definition
             ):
                 return instance(text, expr)

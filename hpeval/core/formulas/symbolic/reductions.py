@@ -9,7 +9,7 @@ from hpeval.core.formulas.symbolic.gammas import hurwitz
 from hpeval.core.formulas.symbolic.printing import as_formula
 from hpeval.core.formulas.symbolic.term import Term
 from hpeval.functions.rational import NotExact
-from hpeval.syntax import ONE, ZERO, Call, Expr, Number, as_expr, call, record_of
+from hpeval.syntax import ONE, ZERO, Call, Expr, Number, as_expr, call
 from hpeval.syntax.reductions import by_amplitude, reduced
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ def convert(ring: Ring, expr: Call) -> Term | None:
 
 def _equal_formula(expr: Call) -> Expr | None:
     numbers = [argument.value for argument in expr.args if isinstance(argument, Number)]
-    if len(numbers) == len(expr.args) and (exact := record_of(expr).exact):
+    if len(numbers) == len(expr.args) and (exact := expr.record.exact):
         with suppress(NotExact):
             return as_expr(exact(*numbers))
     match expr:

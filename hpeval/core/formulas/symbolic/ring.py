@@ -21,7 +21,7 @@ from hpeval.core.formulas.symbolic.domain import Domain
 from hpeval.core.formulas.symbolic.printing import as_formula
 from hpeval.core.formulas.symbolic.term import Atom, Monomial, Term
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import BINDERS, Call, Expr, Number, Pow, Symbol, formula, substitute
+from hpeval.syntax import BINDERS, Call, Expr, Number, Pow, Symbol, formula
 
 _LARGE_COEFFICIENT = 20  # Terms.
 
@@ -86,7 +86,7 @@ class Ring(BaseReader[Term]):
 
     def _instance(self, text: str, exponent: int, **values: RationalFunction) -> Term:
         trees = {name: self.context.to_expr(value) for name, value in values.items()}
-        return self.convert(substitute(formula(text), trees), exponent)
+        return self.convert(formula(text).substitute(trees), exponent)
 
     def _factorials(self, expr: Call, exponent: int) -> Term:
         args = [self.rational(argument, f"an argument of {expr.name}") for argument in expr.args]
@@ -174,16 +174,16 @@ class Ring(BaseReader[Term]):
         large = {
             m: c for m, c in term.parts.items() if len(c.numerator) > _LARGE_COEFFICIENT and self.context.q
         }
-        result = self.convert(substitute(as_formula(term - Term(self.context, large)), values))
+        result = self.convert(as_formula(term - Term(self.context, large)).substitute(values))
         for monomial, coefficient in large.items():
             # A numerator that is not factored and written out is far quicker to substitute in.
             top = coefficient.numer()
             images = {
-                x: self.rational(substitute(self.context.to_expr(self.field.gen(x)), values), "a bound")
+                x: self.rational(self.context.to_expr(self.field.gen(x)).substitute(values), "a bound")
                 for x in top.symbols()
             }
             result += self.convert(
-                substitute(as_formula(self.single(monomial) * (coefficient / top)), values)
+                as_formula(self.single(monomial) * (coefficient / top)).substitute(values)
             ) * top.substitute(images)
         return result
 
@@ -192,7 +192,7 @@ class Ring(BaseReader[Term]):
         for atom, exponent in monomial:
             if atom.base is not None and not exponent.is_polynomial(name) and value == Symbol(name) + 1:
                 raise self.not_finite(self.factor_expr(atom, exponent))  # Each shift has a new pole.
-            result *= self.convert(substitute(self.factor_expr(atom, exponent), {name: value}))
+            result *= self.convert(self.factor_expr(atom, exponent).substitute({name: value}))
         return result
 
     def derivative(self, term: Term, name: str) -> Term:

@@ -15,22 +15,7 @@ from hpeval.core.formulas.symbolic.printing import as_formula
 from hpeval.core.formulas.symbolic.term import Term
 from hpeval.errors import InputError
 from hpeval.functions import Function
-from hpeval.syntax import (
-    FUNCTIONS,
-    INFINITY,
-    ONE,
-    PI,
-    ZERO,
-    Call,
-    Expr,
-    Mul,
-    Number,
-    call,
-    children,
-    free_symbols,
-    instance,
-    record_of,
-)
+from hpeval.syntax import FUNCTIONS, INFINITY, ONE, PI, ZERO, Call, Expr, Mul, Number, call, instance
 from hpeval.syntax.printer import split_sign
 
 if TYPE_CHECKING:
@@ -40,7 +25,7 @@ _ENDS = {INFINITY: inf, -INFINITY: -inf}
 
 
 def convert(ring: Ring, expr: Call) -> Term:
-    name, record = expr.name, record_of(expr)
+    name, record = expr.name, expr.record
     if name not in FUNCTIONS and not record.is_internal:
         raise InputError(f"{name} is not a known function. For a product, write {name}*(...).")
     if text := record.value(_ENDS.get(expr.args[-1], nan)):
@@ -73,10 +58,10 @@ def convert(ring: Ring, expr: Call) -> Term:
 
 
 def _known_value(ring: Ring, expr: Call) -> Expr | None:
-    record = record_of(expr)
+    record = expr.record
     if record.reflection and isinstance(first := expr.args[0], Number):
         mirrored = instance(record.reflection, expr)
-        if ring.field(children(mirrored)[0]).as_number() > first.value:
+        if ring.field(mirrored.children[0]).as_number() > first.value:
             return mirrored
     match expr:
         case Call(_, (order, z)) if record.is_like_power and z == ZERO:
@@ -97,7 +82,7 @@ def _at_minus_one(ring: Ring, expr: Call, degree: RationalFunction) -> Expr:
         return call("cos", PI * expr.args[0])
     if not ring.domain.is_integer(degree):
         raise ring.undefined(expr)
-    if (record := record_of(expr)).reflection and ring.domain.sign(degree) < 0:
+    if (record := expr.record).reflection and ring.domain.sign(degree) < 0:
         return instance(record.reflection, expr)
     ring.domain.require(degree)
     return instance(record.values[-1], expr)
@@ -176,13 +161,13 @@ def _simple_angle(ring: Ring, angle: Term) -> tuple[Term, Term]:
 
 def derivative(ring: Ring, expr: Call, name: str) -> Term:
     """Of an atom, by the chain rule."""
-    if any(name in free_symbols(index) for index in expr.args[:-1]):
+    if any(name in index.free_symbols for index in expr.args[:-1]):
         raise ring.not_finite(expr)
     if expr.name == "exp":
         outer = ring.context.call(expr)
     elif expr.name in contiguity.NAMES:
         outer = ring.convert(contiguity.derivative(expr))
-    elif text := record_of(expr).derivative:
+    elif text := expr.record.derivative:
         outer = ring.convert(instance(text, expr))
     else:
         raise ring.not_finite(expr)

@@ -15,21 +15,7 @@ from hpeval.core.fields.field import Field, RationalFunction
 from hpeval.core.fields.indices import floor_part, is_integer_valued, slope, summands
 from hpeval.core.fields.vectors import accumulate
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import (
-    ONE,
-    ZERO,
-    Add,
-    Expr,
-    Mul,
-    Number,
-    Pow,
-    Symbol,
-    add,
-    free_symbols,
-    map_children,
-    mul,
-    substitute,
-)
+from hpeval.syntax import ONE, ZERO, Add, Expr, Mul, Number, Pow, Symbol, add, mul
 from hpeval.syntax.printer import split_sign
 
 # Constants that are no rational functions, such as cos(1), become variables where a module needs them to.
@@ -130,7 +116,7 @@ class Context:
             meanings |= {name: q ** self.field.gen(k).to_expr() for k, name in self.q_powers.items()}
         expr = value.to_expr()
         if meanings.keys() & value.symbols():
-            return _tidied(substitute(expr, meanings))
+            return _tidied(expr.substitute(meanings))
         return expr if len(value.numerator) > _TIDIED_TERMS else _tidied(expr)
 
     def names(self, value: RationalFunction) -> frozenset[str]:
@@ -167,7 +153,7 @@ class Context:
     def _atom(self, expr: Expr, base: RationalFunction | None, argument: RationalFunction | None) -> Atom:
         key = expr, base is None
         if key not in self._atoms:
-            self._atoms[key] = Atom(len(self._atoms), expr, free_symbols(expr), base, argument)
+            self._atoms[key] = Atom(len(self._atoms), expr, expr.free_symbols, base, argument)
         return self._atoms[key]
 
     def _reduced(
@@ -275,7 +261,7 @@ class Term:
 
 def _tidied(expr: Expr) -> Expr:
     """With one power of each letter in a product, and a positive term first in a sum."""
-    match expr := map_children(expr, _tidied):
+    match expr := expr.map_children(_tidied):
         case Pow(Pow(Symbol() as base, Symbol() as inner), Number(times)) if times.q == 1 and times > 0:
             return base ** (inner * times)
         case Mul(factors):

@@ -18,7 +18,7 @@ from hpeval.core.fields.radicals import radicals_in, reduced
 from hpeval.core.formulas.layout import Product, expanded, factored, size
 from hpeval.core.formulas.symbols import gamma_argument
 from hpeval.core.formulas.terms.form import Form, Kernel, rising
-from hpeval.syntax import Call, Expr, Symbol, add, call, free_symbols
+from hpeval.syntax import Call, Expr, Symbol, add, call
 from hpeval.syntax.indices import fresh_index
 from hpeval.syntax.printer import split_sign
 
@@ -30,7 +30,7 @@ def to_formula(form: Form, variable: str = "n", first: int = 0) -> Expr:
     terms = [
         _Term(kernel, part, variable, first).to_expr() for kernel, value in form for part in _by_gammas(value)
     ]
-    terms.sort(key=lambda term: (split_sign(term)[0], variable not in free_symbols(term), str(term)))
+    terms.sort(key=lambda term: (split_sign(term)[0], variable not in term.free_symbols, str(term)))
     return add(*terms)
 
 

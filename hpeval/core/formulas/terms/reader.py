@@ -25,25 +25,7 @@ from hpeval.core.formulas.terms.form import Form, geometric, geometric_antidiffe
 from hpeval.core.formulas.terms.region import Region
 from hpeval.errors import UnsupportedError
 from hpeval.functions.rational import binomial, factorial
-from hpeval.syntax import (
-    IMAGINARY_UNIT,
-    INFINITY,
-    PI,
-    Call,
-    Expr,
-    List,
-    Number,
-    Pow,
-    Symbol,
-    call,
-    calls_in,
-    formula,
-    free_symbols,
-    free_variables,
-    has_call,
-    substitute,
-    walk,
-)
+from hpeval.syntax import IMAGINARY_UNIT, INFINITY, PI, Call, Expr, List, Number, Pow, Symbol, call, formula
 
 MAX_DIRECT_TERMS = 100_000
 MAX_FACTORIAL = 100_000
@@ -67,9 +49,7 @@ def _as_function(value: Value) -> RationalFunction:
 def _is_whole(bound: RationalFunction) -> bool:
     """The letters in a bound are integers, and so are its floors."""
     expr = bound.to_expr()
-    return is_integer_valued(
-        bound, free_variables(expr) | symbols_of(map(symbol_for, calls_in(expr, "floor")))
-    )
+    return is_integer_valued(bound, expr.free_variables | symbols_of(map(symbol_for, expr.calls("floor"))))
 
 
 def value_at(expr: Expr, point: Mapping[str, Any] | None = None) -> Form:
@@ -120,7 +100,7 @@ class Reader(BaseReader[Value]):
             case Call("exp", (argument,)):
                 return self.convert(Pow(Symbol("e"), argument))
             case Call("sum" | "product" as name, (term, Symbol(index), first, last)) if not any(
-                INFINITY in walk(bound) for bound in (first, last)
+                INFINITY in bound.walk() for bound in (first, last)
             ):
                 return self._repeated(name, term, index, self._argument(first), self._argument(last))
             case Call("abs", (argument,)) if self.region.is_linear(form := self._argument(argument)):
@@ -142,7 +122,7 @@ class Reader(BaseReader[Value]):
             except Undefined as error:
                 failure = error
             else:
-                outside |= self.natural and not values[-1] and has_call(factor, *GAMMAS)
+                outside |= self.natural and not values[-1] and factor.has_call(*GAMMAS)
         if failure and not outside:
             raise failure
         return reduce(mul, values) if all(values) else fmpq(0)
@@ -260,8 +240,8 @@ class Reader(BaseReader[Value]):
 
     def _special(self, expr: Expr, known: bool = False) -> Value:
         """A member of a polynomial family, or else a symbol that stands for the value."""
-        point = {name: _as_function(self.point[name]) for name in free_symbols(expr) & self.point.keys()}
-        names = free_symbols(expr).difference(point).union(*(value.symbols() for value in point.values()))
+        point = {name: _as_function(self.point[name]) for name in expr.free_symbols & self.point.keys()}
+        names = expr.free_symbols.difference(point).union(*(value.symbols() for value in point.values()))
         if isinstance(expr, Call) and expr.name in MEMBERS:
             place, family = MEMBERS[expr.name]
             args = [self._argument(argument) for argument in expr.args]
@@ -277,7 +257,7 @@ class Reader(BaseReader[Value]):
         if known or expr.name in ("sum", "product", "integral", "diff") or List in map(type, expr.args):
             return Form.of(
                 symbol_for(
-                    substitute(expr, {name: canonical(value).to_expr() for name, value in point.items()})
+                    expr.substitute({name: canonical(value).to_expr() for name, value in point.items()})
                 )
             )
         return _constant_call(expr.name, [self._argument(argument) for argument in expr.args])

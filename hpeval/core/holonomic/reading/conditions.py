@@ -9,7 +9,7 @@ from hpeval.core.holonomic.reading.initial import assignments, joined_values
 from hpeval.core.holonomic.reading.pasted import clauses, tidied
 from hpeval.core.holonomic.reading.system import LinearSystem, derivative_of
 from hpeval.errors import HpevalError, InputError
-from hpeval.syntax import INFINITY, ONE, ZERO, Call, Derivative, Expr, children, free_symbols, walk
+from hpeval.syntax import INFINITY, ONE, ZERO, Call, Derivative, Expr
 from hpeval.syntax.binders import is_closed
 
 
@@ -46,20 +46,20 @@ def read_conditions(text: str, unknowns: Sequence[str], variable: str) -> list[C
     for left, right in reversed(list(assignments(", ".join(clauses(tidied(text))), unknowns))):
         parts = linear_parts(left if right == ZERO else left - right, *unknowns)
         value, written = -parts.pop(ONE) if ONE in parts else ZERO, f"{left}={right}"
-        constants = [value, *parts.values(), *(point for node in parts for point in children(node))]
+        constants = [value, *parts.values(), *(point for node in parts for point in node.children)]
         is_constant = not any(
-            variable in free_symbols(each)
+            variable in each.free_symbols
             or isinstance(node, Derivative)
             or (isinstance(node, Call) and node.name in unknowns)
             for each in constants
-            for node in walk(each)
+            for node in each.walk()
         )
-        if not parts or not is_constant or any(len(children(node)) != 1 for node in parts):
+        if not parts or not is_constant or any(len(node.children) != 1 for node in parts):
             raise InputError(
                 f"{written} is no condition on {' and '.join(unknowns)} at a point. "
                 f'Write one such as "{unknowns[0]}(0)=1".'
             )
-        samples = (Sample(weight, *derivative_of(node), children(node)[0]) for node, weight in parts.items())
+        samples = (Sample(weight, *derivative_of(node), node.children[0]) for node, weight in parts.items())
         conditions.append(Condition(tuple(samples), value, written))
     return conditions
 
@@ -70,7 +70,7 @@ def is_unbounded(point: Expr) -> bool:
     >>> is_unbounded(1 - INFINITY)
     True
     """
-    return INFINITY in walk(point) and is_closed(point)
+    return INFINITY in point.walk() and is_closed(point)
 
 
 def boundary_conditions(equation: LinearEquation, ini: Any) -> list[Condition] | None:

@@ -25,13 +25,9 @@ from hpeval.syntax import (
     Pow,
     Symbol,
     add,
-    children,
     free_symbols,
-    free_variables,
     mul,
     parse_equation,
-    substitute,
-    walk,
 )
 from hpeval.syntax.lines import has_notes
 from hpeval.syntax.values import as_text
@@ -75,7 +71,7 @@ def read_equation(text: str, kind: str | None = None, parameters: bool = True) -
     pasted = split_definition(text)
     equation = parse_equation(pasted.equation, has_notes(text))
     expr = equation.left if equation.right == ZERO else equation.left - equation.right
-    generators = sorted(name for name in free_symbols(expr) if _GENERATOR.fullmatch(name))
+    generators = sorted(name for name in expr.free_symbols if _GENERATOR.fullmatch(name))
     if equation.unknown is None and len(generators) == 1:
         result = replace(_from_operator(expr, generators[0]), first=pasted.first)
     elif equation.unknown is None:
@@ -109,7 +105,7 @@ def read_algebraic(text: str, ini: object = None) -> tuple[RationalFunction, Lin
 def _algebraic_atom(atom: Expr, unknown: str, variable: str) -> RationalFunction:
     if atom in (Symbol(unknown), Call(unknown, (Symbol(variable),))):
         return rational(Symbol(unknown))
-    if any(getattr(node, "name", "") == unknown for node in walk(atom)):
+    if any(getattr(node, "name", "") == unknown for node in atom.walk()):
         raise InputError(
             f"{atom} is not a polynomial in {unknown}. Write the equation without roots or derivatives."
         )
@@ -139,7 +135,7 @@ def from_operator(operator: Operator) -> LinearEquation:
 def _from_operator(expr: Expr, generator: str) -> LinearEquation:
     atoms = _atoms(expr)
     for atom in atoms:
-        if not isinstance(atom, Symbol) and free_symbols(atom) & {generator, generator[1:]}:
+        if not isinstance(atom, Symbol) and atom.free_symbols & {generator, generator[1:]}:
             raise UnsupportedError(
                 f"{atom} is not a polynomial in {generator} or rational in {generator[1:]}."
             )
@@ -152,15 +148,13 @@ def _atoms(expr: Expr) -> set[Expr]:
         case Pow(base, Number(exponent)) if exponent.q == 1:
             return _atoms(base)
         case Add() | Mul() | Number():
-            return set().union(*map(_atoms, children(expr)))
+            return set().union(*map(_atoms, expr.children))
     return {expr}
 
 
 def rational_in(expr: Expr, variable: str) -> RationalFunction:
     value = exact(expr)
-    if any(
-        variable in free_symbols(value.field.gen(name).to_expr()) for name in value.symbols() - {variable}
-    ):
+    if any(variable in value.field.gen(name).to_expr().free_symbols for name in value.symbols() - {variable}):
         raise UnsupportedError(
             f"the coefficient {expr} is not a rational function of {variable}, as it must be."
         )
@@ -170,14 +164,14 @@ def rational_in(expr: Expr, variable: str) -> RationalFunction:
 def _from_unknown(
     expr: Expr, unknown: str, kind: str | None, parameters: bool, first: int | None
 ) -> LinearEquation:
-    for node in walk(expr):
+    for node in expr.walk():
         if isinstance(node, Call | Derivative) and node.name != unknown and node.name not in FUNCTIONS:
             raise InputError(
                 f"{unknown} and {node.name} are both unknown. Give one equation in one unknown function."
             )
     parts = linear_parts(expr, unknown)
     rhs = -parts.pop(ONE) if ONE in parts else ZERO
-    arguments = {argument for node in parts for argument in children(node)}
+    arguments = {argument for node in parts for argument in node.children}
     if any(isinstance(node, Call) and len(node.args) != 1 for node in parts):
         raise InputError(f"{unknown} takes one argument. Give an equation in one variable.")
     is_shifted = any(not isinstance(argument, Symbol) for argument in arguments)
@@ -192,12 +186,12 @@ def _from_unknown(
     variable, shifts = _shifts(list(parts), unknown)
     lowest = min(shifts.values())
     # A variable named i or e hides the constant, so it gets another name.
-    name = next(n for n in (variable, "n", "k", "m") if n not in CONSTANTS | free_symbols(expr) - {variable})
+    name = next(n for n in (variable, "n", "k", "m") if n not in CONSTANTS | expr.free_symbols - {variable})
     moved = {variable: Symbol(name) - lowest}
     gathered = _gathered(parts, {node: shift - lowest for node, shift in shifts.items()})
-    coefficients = tuple(substitute(coefficient, moved) for coefficient in gathered)
+    coefficients = tuple(coefficient.substitute(moved) for coefficient in gathered)
     return LinearEquation(
-        "S", unknown, name, coefficients, substitute(rhs, moved), None if first is None else first + lowest
+        "S", unknown, name, coefficients, rhs.substitute(moved), None if first is None else first + lowest
     )
 
 
@@ -207,7 +201,7 @@ def linear_parts(expr: Expr, *unknowns: str) -> dict[Expr, Expr]:
     def is_unknown(node: Expr) -> bool:
         return isinstance(node, Symbol | Call | Derivative) and node.name in unknowns
 
-    places = [place for place, child in enumerate(children(expr)) if any(map(is_unknown, walk(child)))]
+    places = [place for place, child in enumerate(expr.children) if any(map(is_unknown, child.walk()))]
     match expr:
         case _ if not places:
             return {expr: ONE} if is_unknown(expr) else {ONE: expr}
@@ -236,13 +230,13 @@ def _differentiated(parts: dict[Expr, Expr], variable: Symbol) -> dict[Expr, Exp
         result[node] = result.get(node, ZERO) + rate.to_expr()
         if isinstance(node, Symbol | Call | Derivative):
             order = node.order if isinstance(node, Derivative) else 0
-            higher = Derivative(node.name, order + 1, (*children(node), variable)[0])
+            higher = Derivative(node.name, order + 1, (*node.children, variable)[0])
             result[higher] = result.get(higher, ZERO) + coefficient
     return result
 
 
 def _guess_variable(expr: Expr, unknown: str, parameters: bool) -> str:
-    names = free_variables(expr) - {unknown}
+    names = expr.free_variables - {unknown}
     letters = [name for name in names if len(name) == 1 and not (parameters and name in _PARAMETER_LETTERS)]
     usual = [name for name in "xtz" if name in names]
     return usual[0] if usual else letters[0] if len(letters) == 1 else "t" if unknown == "x" else "x"
@@ -255,7 +249,7 @@ def _shifts(nodes: list[Expr], unknown: str) -> tuple[str, dict[Expr, int]]:
         raise InputError(f'a recurrence needs indices with a variable, as in "{_EXAMPLES["S"]}".')
     variable, shifts = "n" if "n" in names else min(names), {}
     for node in nodes:
-        index = children(node)[0]
+        index = node.children[0]
         is_plain = all(isinstance(atom, Symbol) for atom in _atoms(index))
         if not is_plain or (shift := rational(index - Symbol(variable)).as_integer()) is None:
             raise UnsupportedError(

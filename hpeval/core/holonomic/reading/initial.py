@@ -14,12 +14,10 @@ from hpeval.syntax import (
     Derivative,
     Expr,
     Symbol,
-    free_symbols,
     parse_count,
     parse_equations,
     parse_list,
     to_expr,
-    walk,
 )
 from hpeval.syntax.values import as_text
 
@@ -56,8 +54,8 @@ def read_initial(ini: Any, equation: LinearEquation) -> InitialValues:
         values = {parse_count(index, "an index", signed): _to_value(value) for index, value in pairs}
         initial = InitialValues(equation.unknown, values)
     for value in (initial.point, *initial.values.values()):
-        calls = {node.name for node in walk(value) if isinstance(node, Call | Derivative)}
-        if equation.variable in free_symbols(value) or initial.unknown in calls:
+        calls = {node.name for node in value.walk() if isinstance(node, Call | Derivative)}
+        if equation.variable in value.free_symbols or initial.unknown in calls:
             raise InputError(f'{value} is not a constant. Write initial values as in "{_example(equation)}".')
     return initial
 

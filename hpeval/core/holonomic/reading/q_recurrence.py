@@ -8,19 +8,19 @@ from hpeval.core.holonomic.reading.pasted import split_definition
 from hpeval.core.operators.algebra import OreAlgebra
 from hpeval.core.operators.operator import Operator
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import ZERO, Expr, Symbol, calls_in, free_symbols, parse_equation, replace_parts
+from hpeval.syntax import ZERO, Expr, Symbol, free_symbols, parse_equation
 
 
 def read_q_recurrence(text: str) -> tuple[Operator, Expr] | None:
     """An operator in Qx or Jx, or an equation in f(x), f(q*x), f(q^2*x), ..."""
     equation = parse_equation(split_definition(text).equation)
-    expr, names = equation.left - equation.right, free_symbols(equation.left - equation.right)
+    expr, names = equation.left - equation.right, (equation.left - equation.right).free_symbols
     if (
         equation.unknown is None
         and len(found := [name for name in names if re.fullmatch("[QJG][a-z]", name)]) == 1
     ):
         return OreAlgebra(found[0], parameters=sorted(names - {found[0]}))(expr), ZERO
-    calls = {node for node in calls_in(expr) if node.name == equation.unknown}
+    calls = {node for node in expr.calls() if node.name == equation.unknown}
     inside = free_symbols(*calls)
     if "q" not in inside or len(inside) != 2:
         return None
@@ -30,7 +30,7 @@ def read_q_recurrence(text: str) -> tuple[Operator, Expr] | None:
         raise UnsupportedError(f"each argument of {equation.unknown} must be {x} times a power of q.")
     lowest = min(orders.values())
 
-    marked = replace_parts(expr, {node: Symbol(f"_u{order - lowest}") for node, order in orders.items()})
+    marked = expr.replace_parts({node: Symbol(f"_u{order - lowest}") for node, order in orders.items()})
     try:
         whole = rational(marked).substitute({x: symbol(x) / symbol("q") ** lowest})
     except NotRational:

@@ -19,6 +19,7 @@ from hpeval.core.holonomic.reading.equation import LinearEquation, linear_parts,
 from hpeval.core.holonomic.reading.pasted import clauses, is_value, tidied
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import (
+    CONSTANTS,
     FUNCTIONS,
     ONE,
     ZERO,
@@ -28,13 +29,8 @@ from hpeval.syntax import (
     Number,
     Symbol,
     add,
-    children,
     free_symbols,
-    free_variables,
-    map_children,
     parse_equations,
-    substitute,
-    walk,
 )
 
 MAX_SYSTEM_SIZE = 40
@@ -191,7 +187,7 @@ def read_system(text: str, resolve: Callable[[Expr], Expr] = lambda name: name) 
     parts = clauses(tidied(text))
     equations = parse_equations(", ".join(part for part in parts if not is_value(part)))
     sides = [_with_primes(equation.left - equation.right) for equation in equations]
-    found = (node for side in sides for node in walk(side))
+    found = (node for side in sides for node in side.walk())
     names = list(dict.fromkeys(node.name for node in found if isinstance(node, Derivative)))
     if len(names) != len(sides):
         raise InputError(
@@ -199,7 +195,7 @@ def read_system(text: str, resolve: Callable[[Expr], Expr] = lambda name: name) 
             f'{"s" * (len(names) != 1)}. A system has as many of each, as in "{_EXAMPLE}".'
         )
     first = next(
-        (node.name for node in walk(_with_primes(equations[0].left)) if isinstance(node, Derivative)),
+        (node.name for node in _with_primes(equations[0].left).walk() if isinstance(node, Derivative)),
         names[0],
     )
     names.sort(key=lambda name: name != first)
@@ -207,9 +203,9 @@ def read_system(text: str, resolve: Callable[[Expr], Expr] = lambda name: name) 
     known = {
         name: resolve(Symbol(name))
         for side in sides
-        for name in sorted(free_symbols(side) - {variable, *names})
+        for name in sorted(side.free_symbols - {variable, *names})
     }
-    rows = [linear_parts(substitute(side, known), *names) for side in sides]
+    rows = [linear_parts(side.substitute(known), *names) for side in sides]
     forcing = tuple(-row.pop(ONE) if ONE in row else ZERO for row in rows)
     return _system(variable, names, rows, forcing, ", ".join(filter(is_value, parts)))
 
@@ -220,17 +216,17 @@ def _with_primes(expr: Expr) -> Expr:
         case Call("diff", (Symbol(name) | Call(name, (Symbol(),)), Symbol() as variable, Number(order))):
             if name not in FUNCTIONS and name != variable.name and order.q == 1 and order > 0:
                 return Derivative(name, int(order.p), variable)
-    return map_children(expr, _with_primes)
+    return expr.map_children(_with_primes)
 
 
 def _variable(sides: Sequence[Expr], names: Sequence[str]) -> str:
-    nodes = (node for side in sides for node in walk(side) if getattr(node, "name", None) in names)
-    arguments = {argument for node in nodes for argument in children(node)}
+    nodes = (node for side in sides for node in side.walk() if getattr(node, "name", None) in names)
+    arguments = {argument for node in nodes for argument in node.children}
     if len(arguments) > 1 or not all(isinstance(argument, Symbol) for argument in arguments):
         raise UnsupportedError(
             "the unknowns must be taken at the variable alone. Give their values in --ini."
         )
-    free = free_variables(*sides)
+    free = free_symbols(*sides) - CONSTANTS
     letters = [name for name in "xtzsr" if name not in names]
     return (
         str(arguments.pop())

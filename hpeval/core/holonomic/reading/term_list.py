@@ -8,7 +8,7 @@ from flint import fmpq, fmpz
 from hpeval.core.formulas.constants import Constant, read_constant
 from hpeval.core.holonomic.reading.term_table import Cell, Line, term_cells
 from hpeval.errors import InputError
-from hpeval.syntax import is_constant, parse
+from hpeval.syntax import parse
 
 _INTEGER = re.compile(r"[-+]?[0-9]+")
 _DECIMAL_COMMA = re.compile(r"(?<![0-9,])[0-9]+,[0-9]+(?=\s*(?:[;\t]|$))")
@@ -157,7 +157,7 @@ def _is_prose(word: str) -> bool:
     if _NUMBER.fullmatch(word):
         return False
     try:
-        return not is_constant(parse(word))
+        return not parse(word).is_constant
     except InputError:
         return any(map(str.isalpha, word))
 

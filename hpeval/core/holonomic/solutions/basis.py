@@ -42,7 +42,7 @@ from hpeval.core.solving.series import particular_series
 from hpeval.core.summation.closed_forms.dalembertian import dalembertian_solutions, nested_particular
 from hpeval.core.summation.closed_forms.terms import hypergeometric_solutions, particular_solution
 from hpeval.errors import HpevalError, InputError, UnsupportedError
-from hpeval.syntax import ZERO, Call, Expr, Symbol, add, call, free_variables, is_constant, to_latex, walk
+from hpeval.syntax import ZERO, Call, Expr, Symbol, add, call, to_latex
 
 _LONGEST_FACTORED = 12
 _SERIES_TERMS = 8
@@ -140,7 +140,7 @@ def solve_equation(text: str, kind: str | None = None, terms: int | None = None,
     is_whole = len(found.basis) == found.order and found.particular is not None and found.kind != "series"
     unreached = _constants(rhs) if found.particular is None else []
     related = related_constants([*operator.coefficients(), *unreached], x)
-    generic = sorted(free_variables(subject) - {x} or related)
+    generic = sorted(subject.free_variables - {x} or related)
     if is_whole or not generic:
         return found
     with suppress(Unknown, Divergent):  # The second says that the user assumes special values.
@@ -154,8 +154,8 @@ def solve_equation(text: str, kind: str | None = None, terms: int | None = None,
 
 def _constants(formula: Expr) -> list[RationalFunction]:
     values = []
-    for node in walk(formula):
-        if is_constant(node):
+    for node in formula.walk():
+        if node.is_constant:
             with suppress(HpevalError):  # A list or a bound such as oo is no number.
                 values.append(exact(node))
     return values
@@ -183,7 +183,7 @@ def _completeness(operator: Operator, rhs: Expr, found: Basis) -> Iterator[Condi
         # Beside a particular solution, only one of the homogeneous equation can be missing.
         form = Reader(Region.beyond(x)).form(rhs if found.particular is None else ZERO)
         is_transcendental = bool(form.terms.keys() - {Kernel()})
-        if is_transcendental and (free_variables(rhs) - {x} or related_constants(_constants(rhs), x)):
+        if is_transcendental and (rhs.free_variables - {x} or related_constants(_constants(rhs), x)):
             raise Unknown("the right side may be rational at special values.")
         side = rational(0) if is_transcendental else form.as_rational()
         if found.kind == "polynomial":

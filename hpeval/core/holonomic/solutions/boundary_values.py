@@ -24,7 +24,7 @@ from hpeval.core.summation.closed_forms.fitting import check_index
 from hpeval.core.summation.dfinite.equations import derivative_of
 from hpeval.core.summation.result import Result
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import ONE, ZERO, Expr, add, free_symbols, substitute
+from hpeval.syntax import ONE, ZERO, Expr, add
 
 Completed = tuple[InitialValues, list[Condition]]
 
@@ -109,7 +109,7 @@ def initial_derivatives(
 def _reaches(formula: Expr, x: str, points: Sequence[Expr]) -> bool:
     """The conditions of a closed form speak of real x. To reach any other point, it must have no branches."""
     is_real = not any(parts(point)[1] for point in points[1:])
-    return is_real or not any(x in free_symbols(found.argument) for found in branchings(formula, ()))
+    return is_real or not any(x in found.argument.free_symbols for found in branchings(formula, ()))
 
 
 def _sampled(formula: Expr, x: str, condition: typed.Condition) -> RationalFunction:
@@ -117,7 +117,7 @@ def _sampled(formula: Expr, x: str, condition: typed.Condition) -> RationalFunct
     derivatives = [formula]
     while len(derivatives) <= max(sample.order for sample in condition.samples):
         derivatives.append(derivative_of(derivatives[-1], x))
-    return exact(add(*(s.weight * substitute(derivatives[s.order], {x: s.point}) for s in condition.samples)))
+    return exact(add(*(s.weight * derivatives[s.order].substitute({x: s.point}) for s in condition.samples)))
 
 
 def combination_weights(

@@ -36,17 +36,7 @@ from hpeval.core.solving.formal_conjugates import root_formulas
 from hpeval.core.solving.formal_fields import S
 from hpeval.core.solving.indicial import EXPONENT, indicial_of
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import (
-    IMAGINARY_UNIT,
-    PI,
-    ZERO,
-    Call,
-    Expr,
-    add,
-    is_constant,
-    map_children,
-    substitute,
-)
+from hpeval.syntax import IMAGINARY_UNIT, PI, ZERO, Call, Expr, add
 
 _Conjugates = tuple[
     Sum, RationalFunction | None
@@ -139,7 +129,7 @@ class ClosedForms:
         if radicals_in(*coefficients) or {self._x} < symbols_of(coefficients):
             raise _unwritten(modulus)
         monic = (modulus / leading(modulus, EIGENVALUE)).substitute({EIGENVALUE: symbol(S)})
-        return [substitute(formula, {EIGENVALUE: root}) for root in root_formulas(monic, rational(0))]
+        return [formula.substitute({EIGENVALUE: root}) for root in root_formulas(monic, rational(0))]
 
     def _spans_all(self) -> bool:
         counts = (
@@ -303,8 +293,8 @@ def before_branch_points(formula: Expr, x: str, start: Expr) -> list[Condition] 
 
 def _without_rootof(formula: Expr) -> Expr:
     """Such a root is a coefficient or in an exponent, and never in a base. So any complex number can stand for it."""
-    is_root = isinstance(formula, Call) and formula.name == "rootof" and is_constant(formula)
-    return PI + IMAGINARY_UNIT if is_root else map_children(formula, _without_rootof)
+    is_root = isinstance(formula, Call) and formula.name == "rootof" and formula.is_constant
+    return PI + IMAGINARY_UNIT if is_root else formula.map_children(_without_rootof)
 
 
 def _is_among(rate: Rate, known: list[Rate], x: str) -> bool:

@@ -35,7 +35,7 @@ from hpeval.core.summation.closed_forms.fitting import (
 from hpeval.core.summation.definite import summation
 from hpeval.core.summation.result import Result, concluded
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import ZERO, Expr, Symbol, add, calls_in, free_symbols, has_call, substitute
+from hpeval.syntax import ZERO, Expr, Symbol, add
 from hpeval.syntax.indices import fresh_index
 
 
@@ -54,7 +54,7 @@ def solve_initial_value(text: str, ini: str | None, assume: Any = None) -> Resul
     subject = add(
         Symbol(equation.variable),
         equation.rhs,
-        substitute(equation.rhs, first_step),  # A condition on the right side must hold from the start.
+        equation.rhs.substitute(first_step),  # A condition on the right side must hold from the start.
         initial.point,
         *equation.coefficients,
         *initial.values.values(),
@@ -97,8 +97,8 @@ def _by_summation(equation: LinearEquation, rule: Recurrence) -> Result | None:
         return None
     check_index(first)
     value, step = factored(rational(rule.value(first))), equation.rhs / scale.to_expr()
-    index = fresh_index(free_symbols(step) | {n.name})
-    result = summation(substitute(step, {n.name: Symbol(index)}), index, first, n - 1, n.name)
+    index = fresh_index(step.free_symbols | {n.name})
+    result = summation(step.substitute({n.name: Symbol(index)}), index, first, n - 1, n.name)
     if result.closed_form is None:
         return None
     return replace(
@@ -129,7 +129,7 @@ def _described(equation: LinearEquation, initial: InitialValues, function: DFini
     conditions = None if closed is None else before_branch_points(closed + forcing, x, initial.point)
     if conditions is not None and not bounds(initial.point, {}):
         # The argument of a logarithm or a root in the closed form is 1 at the start, but that of an arctangent is not.
-        angles = calls_in(closed or ZERO, "atan")
+        angles = (closed or ZERO).calls("atan")
         more = keeping_branch(add(forcing, *angles), x, initial.point)
         conditions = None if more is None else [*conditions, *more]
     result = Result(x, tuple(map(factored, typed)), equation.rhs, True, initial_values=values)
@@ -171,5 +171,5 @@ def _closed_form(function: DFinite) -> Expr | None:
     """One without an integral sign."""
     with suppress(UnsupportedError):
         if (closed := ClosedForms(function.operator).formula(function)) is not None:
-            return None if has_call(closed, "integral") else closed
+            return None if closed.has_call("integral") else closed
     return None

@@ -28,7 +28,7 @@ from hpeval.core.formulas.constants import exact
 from hpeval.core.formulas.terms import expanded, factored
 from hpeval.core.holonomic.solutions.iterated import Sum, Term, Word, arc_factor
 from hpeval.core.solving.partial_fractions import hermite_reduction
-from hpeval.syntax import PI, Expr, Symbol, add, call, substitute, symbol_names
+from hpeval.syntax import PI, Expr, Symbol, add, call
 from hpeval.syntax.indices import fresh_index
 
 _Multiple = tuple[RationalFunction, Expr]  # A constant times a formula.
@@ -148,15 +148,13 @@ class Writer:
         if self._point is None and name != "asinh" and (start or not width.is_number()):
             return None
         side = _sign(offset) if name == "acosh" else 1
-        there = exact(substitute(self._term(term), {x: start.to_expr()})) * square_root(room * _sign(room))
+        there = exact(self._term(term).substitute({x: start.to_expr()})) * square_root(room * _sign(room))
         arc = self._from_start(name, reduced(side * (symbol(x) + b / (2 * a)) / width))
         return side * there, arc
 
     def _integral(self, integrand: Expr) -> Expr:
-        t = Symbol(fresh_index({*symbol_names(integrand), self._x, *self._start.symbols()}, "tsuvw"))
-        return call(
-            "integral", substitute(integrand, {self._x: t}), t, self._start.to_expr(), Symbol(self._x)
-        )
+        t = Symbol(fresh_index({*integrand.symbol_names, self._x, *self._start.symbols()}, "tsuvw"))
+        return call("integral", integrand.substitute({self._x: t}), t, self._start.to_expr(), Symbol(self._x))
 
     def _primitive(self, value: RationalFunction) -> _Primitive:
         x, found = self._x, _Primitive()

@@ -13,7 +13,7 @@ from hpeval.core.holonomic.solutions.boundary_values import combination_weights
 from hpeval.core.summation.closed_forms.fitting import lowered, read_recurrence
 from hpeval.core.summation.result import Result
 from hpeval.errors import HpevalError
-from hpeval.syntax import ZERO, Number, Symbol, add, free_variables
+from hpeval.syntax import ZERO, Number, Symbol, add
 
 _LATEST_START = 100
 
@@ -29,7 +29,7 @@ def as_nested_sums(result: Result, term: Callable[[int], Constant], first: int) 
     'With sums, it is sum(1/(k+1),k,0,n-1) for n >= 0.'
     """
     n = result.variable
-    if free_variables(add(result.rhs, *result.coefficients)) - {n}:
+    if add(result.rhs, *result.coefficients).free_variables - {n}:
         return None
     with suppress(HpevalError):
         operator, _, horizon = read_recurrence(result)

@@ -15,7 +15,7 @@ from hpeval.core.holonomic.taylor import MAX_CANCELLED_TERMS, taylor_source
 from hpeval.core.operators.algebra import OreAlgebra
 from hpeval.core.operators.operator import Operator
 from hpeval.errors import HpevalError
-from hpeval.syntax import Expr, Symbol, add, substitute
+from hpeval.syntax import Expr, Symbol, add
 
 
 def taylor_polynomial(rhs: Expr, x: str, terms: int) -> RationalFunction | None:
@@ -52,7 +52,7 @@ def inverted(operator: Operator, rhs: Expr) -> Expr | None:
         weights = [reduced(c / one.leading_coefficient()) for c in inverse.coefficients()]
         return add(
             *(
-                factored(c, (substitute(rhs, {n: Symbol(n) + j}) if j else rhs,))
+                factored(c, (rhs.substitute({n: Symbol(n) + j}) if j else rhs,))
                 for j, c in enumerate(weights)
                 if c
             )

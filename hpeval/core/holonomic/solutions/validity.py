@@ -27,21 +27,7 @@ from hpeval.core.operators.operator import Operator
 from hpeval.core.solving.petkovsek import BASE, Hypergeometric, find_solutions
 from hpeval.core.solving.polynomial import without_constant
 from hpeval.errors import InputError
-from hpeval.syntax import (
-    ZERO,
-    Call,
-    Expr,
-    Number,
-    Pow,
-    Symbol,
-    add,
-    call,
-    calls_in,
-    free_symbols,
-    free_variables,
-    substitute,
-    walk,
-)
+from hpeval.syntax import CONSTANTS, ZERO, Call, Expr, Number, Pow, Symbol, add, call, free_symbols
 
 _MOST_COMPARED = 100
 
@@ -49,7 +35,7 @@ _MOST_COMPARED = 100
 def parameters_of(values: Sequence[RationalFunction], x: str = "") -> frozenset[str]:
     """The symbols other than x, also inside constants such as sqrt(a)."""
     formulas = (symbol(name).to_expr() for name in symbols_of(values))
-    return free_variables(*formulas) - {x}
+    return free_symbols(*formulas) - CONSTANTS - {x}
 
 
 def related_constants(values: Sequence[RationalFunction], x: str) -> frozenset[str]:
@@ -149,7 +135,7 @@ def valid_indices(formulas: Sequence[Expr], rhs: Expr, n: str) -> list[Condition
     """
     region = Region.beyond(n)
     formula = to_formula(Reader(region).form(rhs), n)
-    bounds = (node.args[2] for node in calls_in(add(*formulas), "sum"))
+    bounds = (node.args[2] for node in add(*formulas).calls("sum"))
     starts = [int(bound.value) for bound in bounds if isinstance(bound, Number)]
     is_same = formula == rhs or _is_exponential_polynomial(rhs, n)
     whole = [] if (is_same and not starts) or n in INTEGER_LETTERS else [Condition(Symbol(n), INTEGER)]
@@ -160,13 +146,13 @@ def valid_indices(formulas: Sequence[Expr], rhs: Expr, n: str) -> list[Condition
 
 def _is_exponential_polynomial(expr: Expr, n: str) -> bool:
     """Whether it is written with rational functions, powers of positive numbers and binomial(..., number) alone."""
-    for node in walk(expr):
+    for node in expr.walk():
         match node:
             case Pow(_, Number(times)) | Call("binomial", (_, Number(times))) if times.q == 1:
                 pass
             case Pow(Number(base), _) if base > 0:
                 pass
-            case Pow() | Call() if n in free_symbols(node):
+            case Pow() | Call() if n in node.free_symbols:
                 return False
     return True
 
@@ -176,7 +162,7 @@ def _first_agreement(difference: Expr, n: str, crossings: list[fmpq]) -> int:
     start, lowest = int(max(crossings).floor()) + 1, min(0, int(min(crossings).floor()))
     for _ in range(min(start - lowest, _MOST_COMPARED)):
         with suppress(InputError, ArithmeticError):
-            if Reader(Region()).form(substitute(difference, {n: start - 1})):
+            if Reader(Region()).form(difference.substitute({n: start - 1})):
                 break
         start -= 1
     return start
@@ -200,10 +186,10 @@ def keeping_branch(rhs: Expr, x: str, start: Expr) -> list[Condition] | None:
     found: list[Condition] = []
     for branching in branchings(rhs, ()):
         z = branching.argument
-        for segment in branching.cut.segments if x in free_symbols(z) else ():
+        for segment in branching.cut.segments if x in z.free_symbols else ():
             if not is_linear(z, x):
                 return None
-            ways = _ways_past(segment, z, substitute(z, {x: start}))
+            ways = _ways_past(segment, z, z.substitute({x: start}))
             possible = [way for way in ways if not is_impossible(way)]
             if not possible:
                 return None

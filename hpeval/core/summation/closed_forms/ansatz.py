@@ -24,22 +24,7 @@ from hpeval.core.summation.closed_forms.fitting import solve_recurrence
 from hpeval.core.summation.closed_forms.terms import hypergeometric_solutions
 from hpeval.core.summation.result import Result
 from hpeval.errors import HpevalError, UnsupportedError
-from hpeval.syntax import (
-    ONE,
-    PI,
-    ZERO,
-    Call,
-    Expr,
-    Symbol,
-    as_expr,
-    call,
-    calls_in,
-    free_symbols,
-    has_call,
-    mul,
-    record_of,
-    walk,
-)
+from hpeval.syntax import ONE, PI, ZERO, Call, Expr, Symbol, as_expr, call, mul
 from hpeval.syntax.binders import is_closed
 
 # The search is left out where the order times the number of monomials is larger.
@@ -68,7 +53,7 @@ def closed_form_of(
             return None if closed is None else (closed, start)
         solved = solve_recurrence(n, result.coefficients, result.rhs, value, start, first=start)
         hypergeometric = None if solved.closed_form is None else (solved.closed_form, solved.valid_from or 0)
-        if hypergeometric and not any(map(_is_radical, walk(hypergeometric[0]))):
+        if hypergeometric and not any(map(_is_radical, hypergeometric[0].walk())):
             return hypergeometric
         with suppress(UnsupportedError):
             own = _with_own_functions(ring, expr, n, exact, weights, rhs, start)
@@ -85,8 +70,8 @@ def _is_radical(node: Expr) -> bool:
 def _own_functions(expr: Call, variable: str) -> Iterator[Expr]:
     """The term's functions of the index, at the variable and at twice it."""
     n = Symbol(variable)
-    for node in calls_in(expr.args[0]):
-        if node.name == "harmonic" or record_of(node).recurrence:
+    for node in expr.args[0].calls():
+        if node.name == "harmonic" or node.record.recurrence:
             yield from (call(node.name, place, *node.args[1:]) for place in (n, 2 * n))
 
 
@@ -94,7 +79,7 @@ def _candidates(
     ring: Ring, expr: Call, variable: str, weights: Sequence[RationalFunction], rhs: Term
 ) -> list[Monomial]:
     functions = [
-        f for f in dict.fromkeys(_own_functions(expr, variable)) if free_symbols(f) <= free_symbols(expr)
+        f for f in dict.fromkeys(_own_functions(expr, variable)) if f.free_symbols <= expr.free_symbols
     ]
     if not functions:
         return []
@@ -106,7 +91,7 @@ def _candidates(
     monomials = list(rhs.parts)
     for kernel, function in product(kernels, [ONE, *functions]):
         with suppress(UnsupportedError):
-            if not has_call(kernel, "sqrt"):
+            if not kernel.has_call("sqrt"):
                 monomials += ring.convert(kernel * function).parts
     return list(dict.fromkeys(monomials))
 

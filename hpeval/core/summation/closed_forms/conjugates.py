@@ -17,7 +17,7 @@ from hpeval.core.solving.formal_conjugates import root_formulas
 from hpeval.core.solving.formal_fields import S
 from hpeval.core.solving.petkovsek import BASE
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import IMAGINARY_UNIT, PI, Expr, Symbol, call, substitute
+from hpeval.syntax import IMAGINARY_UNIT, PI, Expr, Symbol, call
 
 MAX_ROOTOF_DEGREE = 8  # The length of a closed form grows as its cube.
 
@@ -55,7 +55,7 @@ class Conjugates:
             return []
         n = self.variable
         generic = factored(value, (Symbol(BASE) ** Symbol(n),)) * to_formula(self.term, n)
-        return [substitute(generic, {BASE: root}) for root in explicit_roots(self.modulus)]
+        return [generic.substitute({BASE: root}) for root in explicit_roots(self.modulus)]
 
 
 def explicit_roots(modulus: RationalFunction) -> list[Expr]:

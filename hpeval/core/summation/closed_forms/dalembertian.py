@@ -18,7 +18,7 @@ from hpeval.core.summation.closed_forms.terms import (
     hypergeometric_solutions,
     particular_solution,
 )
-from hpeval.syntax import Expr, Symbol, add, call, free_symbols, substitute
+from hpeval.syntax import Expr, Symbol, add, call, free_symbols
 from hpeval.syntax.indices import fresh_index
 
 Chain = tuple[Form, ...]  # (a, b, c) is a(n) * sum(b(k) * sum(c(j), j < k), k < n).
@@ -84,5 +84,5 @@ def _nested(chain: Chain, n: str) -> Expr:
     while formulas:
         index = Symbol(fresh_index(taken))
         taken.add(index.name)
-        formula = formulas.pop() * call("sum", substitute(formula, {n: index}), index, start, Symbol(n) - 1)
+        formula = formulas.pop() * call("sum", formula.substitute({n: index}), index, start, Symbol(n) - 1)
     return formula

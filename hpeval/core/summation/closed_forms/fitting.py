@@ -27,7 +27,7 @@ from hpeval.core.summation.closed_forms.conjugates import Conjugates
 from hpeval.core.summation.closed_forms.terms import as_form, conjugate_families, particular_solution
 from hpeval.core.summation.result import Result
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import Expr, Pow, add, free_symbols, free_variables, has_call
+from hpeval.syntax import Expr, Pow, add
 
 MAX_CHECKED_INDEX = 1200
 _SPARE_CHECKS = 2
@@ -186,7 +186,7 @@ def _fit(known: Known, first: int) -> _Fit:
         if (error := value(j) - known.value(j)) and is_decisive(error):
             raise AssertionError(f"a closed form failed its check at {n} = {j}")
     whole = add(formula, *(term for family, own in weighted for term in family.formulas(own)))
-    return _Fit(remarks=(NONE_FOUND,)) if has_call(whole, "sum") else _Fit(whole, value, start)
+    return _Fit(remarks=(NONE_FOUND,)) if whole.has_call("sum") else _Fit(whole, value, start)
 
 
 def _none(known: Known, is_sure: bool) -> _Fit:
@@ -205,7 +205,7 @@ def for_generic_parameters(result: Result, formulas: Expr) -> Result:
     >>> summation("binomial(n,k)^2*x^k", "k", 0, "n").remarks[-1]
     'That is for generic x: at special values there may be one.'
     """
-    names = ", ".join(sorted(free_variables(formulas) - {result.variable}))
+    names = ", ".join(sorted(formulas.free_variables - {result.variable}))
     if not names or NO_CLOSED_FORM not in result.remarks:
         return result
     remark = f"That is for generic {names}: at special values there may be one."
@@ -226,6 +226,6 @@ def _weights(
 
 def _conditions(formula: Expr, variable: str) -> tuple[Condition, ...]:
     """That the divisors with parameters are not zero."""
-    plain = (d for d in divisors(formula) if not has_call(d))
-    bases = (d.base if isinstance(d, Pow) else d for d in plain if free_symbols(d) <= free_symbols(formula))
-    return tuple(dict.fromkeys(compared(base, "!=") for base in bases if free_variables(base) - {variable}))
+    plain = (d for d in divisors(formula) if not d.has_call())
+    bases = (d.base if isinstance(d, Pow) else d for d in plain if d.free_symbols <= formula.free_symbols)
+    return tuple(dict.fromkeys(compared(base, "!=") for base in bases if base.free_variables - {variable}))

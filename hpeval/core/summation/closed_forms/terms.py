@@ -16,7 +16,7 @@ from hpeval.core.solving.rational import parametrised_solutions
 from hpeval.core.solving.recurrences import common_multiple, first_order, recurrence, twisted
 from hpeval.core.summation.closed_forms.conjugates import Conjugates
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import Expr, Mul, Symbol, free_symbols, mul, substitute, to_expr
+from hpeval.syntax import Expr, Mul, Symbol, mul, to_expr
 from hpeval.syntax.indices import with_plain_index
 
 
@@ -43,7 +43,7 @@ def gosper(term: Any, index: str) -> Expr | None:
     """
     term, k = with_plain_index(to_expr(term), index)
     found = antidifference(Reader(Region.beyond(k)).form(term), k)
-    return None if found is None else substitute(to_formula(found, k), {k: Symbol(index)})
+    return None if found is None else to_formula(found, k).substitute({k: Symbol(index)})
 
 
 def particular_solution(operator: Operator, rhs: Form) -> Form | None:
@@ -92,4 +92,4 @@ def hypergeometric_solutions(operator: Operator) -> list[Expr]:
 
 def _without_constants(formula: Expr, n: str) -> Expr:
     parts = formula.factors if isinstance(formula, Mul) else ()
-    return mul(*(part for part in parts if n in free_symbols(part))) if parts else formula
+    return mul(*(part for part in parts if n in part.free_symbols)) if parts else formula

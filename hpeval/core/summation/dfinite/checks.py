@@ -35,21 +35,7 @@ from hpeval.core.summation.limits.numeric import vanishes
 from hpeval.core.summation.result import Result
 from hpeval.core.summation.support import linear_form
 from hpeval.errors import HpevalError, UnsupportedError
-from hpeval.syntax import (
-    ONE,
-    ZERO,
-    Add,
-    Expr,
-    Number,
-    Symbol,
-    add,
-    calls_in,
-    free_symbols,
-    free_variables,
-    has_call,
-    substitute,
-    walk,
-)
+from hpeval.syntax import ONE, ZERO, Add, Expr, Number, Symbol, add
 from hpeval.syntax.binders import is_elementary
 
 # The equation is checked at so many indices from the one where its proof starts; at more if it rests on conditions.
@@ -68,7 +54,7 @@ def exact_value(expr: Expr, facts: dict[Fact, None]) -> Expr | None:
     Symbols are parameters. What the formula rests on joins `facts`.
     """
     known = _generic_value(expr)
-    if known is not None and not has_call(known, "sin", "cos"):
+    if known is not None and not known.has_call("sin", "cos"):
         return known
     with suppress(UnsupportedError):
         ring = ring_for(expr)
@@ -83,8 +69,8 @@ def exact_value(expr: Expr, facts: dict[Fact, None]) -> Expr | None:
 
 def _generic_value(expr: Expr) -> Expr | None:
     """That of a finite formula for generic symbols, unless it may differ where some of them are integers."""
-    integers = free_symbols(expr) & {*integer_symbols(expr), *given_integers()}
-    if not is_elementary(expr) or (integers and integer_jumps(expr, integers, free_variables(expr))):
+    integers = expr.free_symbols & {*integer_symbols(expr), *given_integers()}
+    if not is_elementary(expr) or (integers and integer_jumps(expr, integers, expr.free_variables)):
         return None
     try:
         return value_at(expr, {}).to_expr()
@@ -103,7 +89,7 @@ class Values:
         self.exact = cache(lambda index: exact_value(self.at(self.expr, index), self.assumed[index]))
 
     def at(self, expr: Expr, index: int) -> Expr:
-        return substitute(expr, {self.variable: index})
+        return expr.substitute({self.variable: index})
 
     def obey(self, result: Result) -> bool | None:
         """Whether the first values, and some past a crossing, satisfy the recurrence; None if unknown."""
@@ -158,7 +144,7 @@ def equation_holds(expr: Expr, result: Result, integers: frozenset[str]) -> bool
 
     def difference(order: int) -> Expr:
         shifts = (Number((j - fmpq(order, 2)) * _STEP) for j in range(order + 1))
-        values = (substitute(expr, {x: shift + Symbol(x)}) for shift in shifts)
+        values = (expr.substitute({x: shift + Symbol(x)}) for shift in shifts)
         return (
             add(*((-1) ** (order - j) * comb(order, j) * value for j, value in enumerate(values)))
             / _STEP**order
@@ -204,7 +190,7 @@ def holds_at_integers(expr: Expr, result: Result, integers: frozenset[str]) -> b
     It may also fail only at large values: a factor binomial(k, 20) hides all that happens at smaller k.
     """
     n, start = result.variable, result.valid_from or 0
-    others = sorted(integers & free_symbols(expr) - {n})[:_MOST_INTEGERS]
+    others = sorted(integers & expr.free_symbols - {n})[:_MOST_INTEGERS]
     equations = [
         (result.coefficients, result.rhs),
         *([((ONE,), result.closed_form)] if result.closed_form else []),
@@ -227,9 +213,9 @@ def holds_at_integers(expr: Expr, result: Result, integers: frozenset[str]) -> b
 
 def _last_crossing(expr: Expr, integers: frozenset[str]) -> int:
     """An estimate of how far out the lines cross on which the linear arguments, bounds and factors vanish."""
-    arguments = [arg for node in calls_in(expr) for arg in node.args]
-    arguments += [node for node in walk(expr) if isinstance(node, Add) and node not in arguments]
-    real = free_symbols(expr) - integers
+    arguments = [arg for node in expr.calls() for arg in node.args]
+    arguments += [node for node in expr.walk() if isinstance(node, Add) and node not in arguments]
+    real = expr.free_symbols - integers
     forms = [form for form in map(linear_form, arguments) if form is not None and not form.symbols() & real]
     offsets = sorted(abs(constant_part(form)) for form in forms)
     steepest = max((abs(rate) for form in forms for rate in slopes(form).values()), default=fmpq(1))

@@ -27,7 +27,7 @@ from hpeval.core.formulas.symbols import is_certainly_nonzero
 from hpeval.core.formulas.terms import value_at
 from hpeval.core.summation.support import Linear
 from hpeval.errors import HpevalError, UnsupportedError
-from hpeval.syntax import Expr, add, free_symbols, substitute
+from hpeval.syntax import Expr, add
 
 _MOST_CLASSES = 4
 _SAMPLES = (3, 8)
@@ -81,7 +81,7 @@ class Crossings:
         low, high = int((offset + band.low).ceil()), int((offset + band.high).floor())
 
         def at(expr: Expr, step: int) -> Expr:
-            return substitute(expr, {**outer, self.k: (centre - offset + step).to_expr()})
+            return expr.substitute({**outer, self.k: (centre - offset + step).to_expr()})
 
         terms = (at(self.left, step) for step in range(low, high + 1))
         return add(*terms, -at(self.certificate, high + 1), at(self.certificate, low))
@@ -117,7 +117,7 @@ class Crossings:
 
     def _is_refuted(self, band: _Band) -> bool:
         """By exact values, at a few points where the band is inside the range."""
-        gaps, symbols = list(self._gaps([band])), free_symbols(self.left) - {self.k}
+        gaps, symbols = list(self._gaps([band])), self.left.free_symbols - {self.k}
         names = sorted(self.outer.context.integers & symbols.union(*(gap.symbols() for gap in gaps)))
         for values in product(_SAMPLES, repeat=len(names)):
             point = dict(zip(names, values))

@@ -21,7 +21,7 @@ from hpeval.core.summation.limits.ends import End
 from hpeval.core.summation.result import Result
 from hpeval.core.summation.support import Sum
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import INFINITY, ZERO, Call, Expr, Symbol, add, call, free_symbols, substitute
+from hpeval.syntax import INFINITY, ZERO, Call, Expr, Symbol, add, call
 from hpeval.syntax.binders import is_closed
 from hpeval.syntax.indices import fresh_index
 
@@ -32,8 +32,8 @@ def sum_of_differences(given: Sum, variable: str, is_sequence: bool, summation: 
     """None if the sum is not of this kind. A variable that is not that of a sequence is a parameter here."""
     if given.first is None or not is_closed(given.term):
         return None
-    is_real = not is_sequence and variable in free_symbols(given.term)
-    n = fresh_index({*free_symbols(given.to_expr()), given.index}) if is_real else variable
+    is_real = not is_sequence and variable in given.term.free_symbols
+    n = fresh_index({*given.to_expr().free_symbols, given.index}) if is_real else variable
     with suppress(UnsupportedError, Undefined):
         if (found := _telescoped(given, given.first, n, summation)) and is_real:
             return replace(found, variable=variable, differential=True, valid_from=None)
@@ -56,7 +56,7 @@ def _telescoped(given: Sum, first: Expr, n: str, summation: Summation) -> Result
         return None
     if ring.domain.conditions:
         outer.domain.require(outer.field(first) - ring.domain.start(k))
-    total = -substitute(primitive, {k: first})
+    total = -primitive.substitute({k: first})
     if given.last is None:
         end = End(outer, k, INFINITY, -1, is_discrete=True)
         total += to_grammar(end.limit(outer.with_variable(k).convert(primitive)))
@@ -64,7 +64,7 @@ def _telescoped(given: Sum, first: Expr, n: str, summation: Summation) -> Result
             del outer.domain.conditions[form]
     else:
         outer.domain.require(outer.field(given.last - first + 1))
-        total += substitute(primitive, {k: given.last + 1})
+        total += primitive.substitute({k: given.last + 1})
     others = (
         summation(to_grammar(rest), k, first, given.last or INFINITY, n) if rest else Result.of_value(n, ZERO)
     )
@@ -74,7 +74,7 @@ def _telescoped(given: Sum, first: Expr, n: str, summation: Summation) -> Result
     facts = [
         *others.facts,
         *outer.domain.facts(n),
-        *naturals(outer.context.integers & free_symbols(expr) - {n}),
+        *naturals(outer.context.integers & expr.free_symbols - {n}),
     ]
     if is_impossible([*conditions_in(facts), *naturals([n])]):
         return None
@@ -104,7 +104,7 @@ def _reduced(ring: Ring, term: Term, k: str) -> tuple[Term, Expr]:
 def _logarithms(ring: Ring, monomial: Monomial, k: str) -> Expr | None:
     """For log(c*k + a) with a positive argument, the G with that as G(k + 1) - G(k)."""
     match as_formula(ring.single(monomial)):
-        case Call("log", (argument,)) if free_symbols(argument) == {k}:
+        case Call("log", (argument,)) if argument.free_symbols == {k}:
             form = ring.convert(argument).rational()
             if (
                 form is not None

@@ -35,20 +35,7 @@ from hpeval.core.summation.limits.expander import Expander, NoExpansion
 from hpeval.core.summation.limits.numeric import vanishes
 from hpeval.core.summation.result import Result
 from hpeval.errors import HpevalError
-from hpeval.syntax import (
-    ZERO,
-    Call,
-    Expr,
-    Pow,
-    Symbol,
-    as_expr,
-    call,
-    free_symbols,
-    free_variables,
-    mul,
-    record_of,
-    substitute,
-)
+from hpeval.syntax import ZERO, Call, Expr, Pow, Symbol, as_expr, call, mul
 from hpeval.syntax.binders import is_infinite
 
 # Where the constant of a closed form is looked for, if not at 0.
@@ -100,7 +87,7 @@ def _with_values(
     """With its values at 0; and, if y' = rate*y, with the closed form that has its value at the place."""
     x, start, order = result.variable, as_expr(place), len(result.coefficients) - 1
     shape = None if rate is None else hyperexponential(rate, x, place)
-    centre = {name: usual_value(j) for j, name in enumerate(sorted(free_variables(expr) - integers))}
+    centre = {name: usual_value(j) for j, name in enumerate(sorted(expr.free_variables - integers))}
     centre |= witness([*given(), *result.conditions]) or {}
     formulas = [expr, result.rhs, shape or ZERO]
     singular = singular_set(formulas, result.conditions, [x], integers, centre, box_of(given()))
@@ -143,7 +130,7 @@ def _values_at(
     expr, values, origin = ring.normalised(expr), [], End(ring, x, start, 1, is_regular)
     facts: dict[Fact, None] = {}
     if expr.name == "sum":
-        moved = substitute(expr, {x: Symbol(x) + start})
+        moved = expr.substitute({x: Symbol(x) + start})
         assert isinstance(moved, Call)
         if (head := _head(ring, moved, x, count)) is None:
             raise Unknown(f"the sum has no known value at {x} = {start}.")
@@ -158,7 +145,7 @@ def _values_at(
             if order:
                 expr, added = ring.leibniz(expr, x)
                 moving = ring.derivative(moving, x) + added
-            if (value := exact_value(substitute(expr, {x: start}), facts)) is None:
+            if (value := exact_value(expr.substitute({x: start}), facts)) is None:
                 raise Unknown(f"the integral has no known value at {x} = {start}.")
             origin.check_continuity(expr, value)
             values.append(to_grammar(ring.convert(value) + origin.limit(moving)))
@@ -174,9 +161,9 @@ def _head(ring: NestingRing, expr: Call, x: str, count: int) -> Expr | None:
     for factor, sign in factors_of(body):
         match factor:
             case Pow(base, exponent) | Call(_, (exponent, base)) if (
-                (isinstance(factor, Pow) or record_of(factor).is_like_power)
+                (isinstance(factor, Pow) or factor.record.is_like_power)
                 and sign > 0
-                and x in free_symbols(base)
+                and x in base.free_symbols
                 and not ring.substitute(ring.convert(base), {x: ZERO})
             ):
                 if is_infinite(first) and (isinstance(factor, Pow) or not is_whole(exponent, [str(index)])):
@@ -186,7 +173,7 @@ def _head(ring: NestingRing, expr: Call, x: str, count: int) -> Expr | None:
                 others.append(factor**sign)
     if order.symbols() != {str(index)} or not is_linear(order) or (rate := slope(order, str(index))) <= 0:
         return None
-    inner.convert(substitute(mul(*others), {x: 0}))
+    inner.convert(mul(*others).substitute({x: 0}))
     reach = int(((count + abs(constant_part(order))) / rate).ceil())
     return call(
         "sum", body, index, -reach if is_infinite(first) else first, reach if is_infinite(last) else last

@@ -37,26 +37,7 @@ from hpeval.core.formulas.regions.singular_set import SingularSet
 from hpeval.core.formulas.regions.singularities import Singularity, singularities
 from hpeval.errors import UnsupportedError
 from hpeval.functions.record import POLE
-from hpeval.syntax import (
-    INFINITY,
-    ONE,
-    ZERO,
-    Call,
-    Expr,
-    Mul,
-    Pow,
-    Symbol,
-    as_expr,
-    call,
-    calls_in,
-    free_symbols,
-    free_variables,
-    has_call,
-    is_constant,
-    replace_parts,
-    substitute,
-    walk,
-)
+from hpeval.syntax import INFINITY, ONE, ZERO, Call, Expr, Mul, Pow, Symbol, as_expr, call
 from hpeval.syntax.binders import is_infinite
 
 MAX_MOVING_POINTS = 4
@@ -83,13 +64,13 @@ class _NeedsSign(Exception):
 
 
 def has_kinks(expr: Expr) -> bool:
-    return isinstance(expr, Call) and expr.name == "integral" and has_call(expr.args[0], *_KINKS)
+    return isinstance(expr, Call) and expr.name == "integral" and expr.args[0].has_call(*_KINKS)
 
 
 def splits(integral: Call, known: Sequence[Condition] = ()) -> Iterator[Split]:
     """One for each region of the parameters that meets what is given; first those with the most points inside."""
     body, index, first, last = integral.args
-    kinks = list(calls_in(body, *_KINKS))
+    kinks = list(body.calls(*_KINKS))
     if not kinks:
         yield Split([integral], list(known))
         return
@@ -97,7 +78,7 @@ def splits(integral: Call, known: Sequence[Condition] = ()) -> Iterator[Split]:
     if (
         real_where(first) != []
         or real_where(last) != []
-        or free_symbols(argument) - free_symbols(integral) - {str(index)}
+        or argument.free_symbols - integral.free_symbols - {str(index)}
     ):
         raise UnsupportedError("abs and sign need real bounds, and may not hold the index of an inner sum.")
     try:
@@ -114,14 +95,14 @@ def splits(integral: Call, known: Sequence[Condition] = ()) -> Iterator[Split]:
     for conditions, ends, point in regions:
         pieces = []
         for low, high in pairwise(ends):
-            sign = real_sign(substitute(substitute(argument, {str(index): _between(low, high)}), point))
+            sign = real_sign(argument.substitute({str(index): _between(low, high)}).substitute(point))
             if not sign:
                 raise Unknown(f"the sign of {brief(argument)} between {low} and {high} is not known.")
             values: dict[Expr, Expr] = {
                 call("abs", argument): sign * argument,
                 call("sign", argument): sign * ONE,
             }
-            pieces.append(call("integral", replace_parts(body, values), index, low, high))
+            pieces.append(call("integral", body.replace_parts(values), index, low, high))
         yield from _all_split(pieces, conditions)
 
 
@@ -149,7 +130,7 @@ def _places(argument: Expr, integral: Call, known: list[Condition]) -> tuple[lis
     box = Segment(t, first, last).box()
     if bounds(argument, box) is None:
         raise Unknown(f"{brief(argument)} is not known to be real in the range. Write its modulus with sqrt.")
-    singular = SingularSet(free_variables(argument), box)
+    singular = SingularSet(argument.free_variables, box)
     found = [
         p for each in (Singularity(argument, POLE), *singularities(argument, ())) for p in singular.of(each)
     ]
@@ -161,7 +142,7 @@ def _places(argument: Expr, integral: Call, known: list[Condition]) -> tuple[lis
         factors += map(formula_of, primes_of([top]))
         if t in p.symbols():
             places += _roots(p, t, known)
-    return list(dict.fromkeys(places)), [z for z in dict.fromkeys(factors) if not is_constant(z)]
+    return list(dict.fromkeys(places)), [z for z in dict.fromkeys(factors) if not z.is_constant]
 
 
 def _roots(polynomial: RationalFunction, t: str, known: list[Condition]) -> list[Expr]:
@@ -179,7 +160,7 @@ def _roots(polynomial: RationalFunction, t: str, known: list[Condition]) -> list
         if condition in known or implies(known, condition):
             root = call("sqrt", sign * power) if p == 2 else (sign * power) ** fmpq(1, p)
             return [formula_of(centre) + side * root for side in (-1, 1) if side**p == sign]
-    if is_constant(power):
+    if power.is_constant:
         raise Unknown(f"the sign of {brief(power)} is not known.")
     raise _NeedsSign(power)
 
@@ -193,7 +174,7 @@ def _orders(
         *(a - b for j, a in enumerate(places) for b in (*ends, *places[:j])),
         *([last - first] if len(ends) == 2 else []),
     ]
-    values = [z for z in dict.fromkeys(_signless(z) for z in (*factors, *gaps)) if not is_constant(z)]
+    values = [z for z in dict.fromkeys(_signless(z) for z in (*factors, *gaps)) if not z.is_constant]
     if len(values) > 3 * MAX_MOVING_POINTS:
         raise UnsupportedError(f"more than {MAX_MOVING_POINTS} points of the range move with the parameters.")
     regions = []
@@ -211,15 +192,15 @@ def _orders(
 def _point(integral: Call, conditions: list[Condition]) -> dict[str, Expr] | None:
     if (found := witness([*given(), *conditions])) is None:
         return None
-    return {name: as_expr(found.get(name, 1)) for name in free_variables(integral)}
+    return {name: as_expr(found.get(name, 1)) for name in integral.free_variables}
 
 
 def _hides_parameters(argument: Expr, t: str) -> bool:
     """Whether a factor that is not rational has a parameter."""
     if isinstance(argument, Mul):
         return any(_hides_parameters(factor, t) for factor in argument.factors)
-    calls = (node for node in walk(argument) if isinstance(node, Call | Pow) and not is_constant(node))
-    return bool(free_variables(argument) - {t}) and not all(
+    calls = (node for node in argument.walk() if isinstance(node, Call | Pow) and not node.is_constant)
+    return bool(argument.free_variables - {t}) and not all(
         isinstance(node, Pow) and node.exponent.as_integer() is not None for node in calls
     )
 
@@ -239,11 +220,11 @@ def _with_one_sign(integral: Call, argument: Expr, region: _Order) -> Iterator[_
     if _is_connected(known):
         yield region
         return
-    for x in map(Symbol, sorted(free_variables(argument) - {t})):
+    for x in map(Symbol, sorted(argument.free_variables - {t})):
         if not any(implies(known, compared(x, relation)) for relation in (">", "<", ">=", "<=")):
             raise _NeedsSign(x)
-    middles = (substitute(argument, {t: _between(*piece)}) for piece in pairwise(region.ends))
-    for signs in _sign_patterns([z for z in middles if not is_constant(z)], known):
+    middles = (argument.substitute({t: _between(*piece)}) for piece in pairwise(region.ends))
+    for signs in _sign_patterns([z for z in middles if not z.is_constant], known):
         if (point := _point(integral, conditions := [*region.conditions, *signs])) is not None:
             yield _Order(conditions, region.ends, point)
 
@@ -260,7 +241,7 @@ def _side(point: dict[str, Expr], a: Expr, b: Expr) -> int:
         return 1 if a == INFINITY or b == -INFINITY else -1
     if not parts(a - b)[0]:
         return 0
-    if not (sign := real_sign(substitute(a - b, point))):
+    if not (sign := real_sign((a - b).substitute(point))):
         raise Unknown(f"{a} and {b} could not be told apart.")
     return sign
 

@@ -24,13 +24,13 @@ from hpeval.core.solving import parametrised_solutions
 from hpeval.core.summation.dfinite.mellin import NoKnownForm, mellin_integral
 from hpeval.core.summation.limits.ends import End
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import INFINITY, ONE, ZERO, Call, Expr, add, call, free_symbols, substitute
+from hpeval.syntax import INFINITY, ONE, ZERO, Call, Expr, add, call
 from hpeval.syntax.binders import is_infinite
 
 
 def known_integral(outer: Ring, inner: Ring, expr: Call, ends: tuple[End, End]) -> Term | None:
     body, index, first, last = expr.args
-    if free_symbols(expr) & outer.active:
+    if expr.free_symbols & outer.active:
         return None
     t = str(index)
     if (value := inner.convert(body).rational()) is not None and (primitive := _primitive(inner, t, value)):
@@ -43,7 +43,7 @@ def known_integral(outer: Ring, inner: Ring, expr: Call, ends: tuple[End, End]) 
         lower, upper = on_circle.args[2:]
         return known_integral(outer, inner, on_circle, (End(outer, t, lower, 1), End(outer, t, upper, -1)))
     if last == INFINITY and first in (ZERO, -INFINITY):
-        halves = [body] if first == ZERO else [body, substitute(body, {t: -index})]
+        halves = [body] if first == ZERO else [body, body.substitute({t: -index})]
         with suppress(NoKnownForm, Undefined):
             return outer.convert(add(*(mellin_integral(inner, t, half) for half in halves)))
     # Each way to write the range as pieces that start at 0: the point, the direction and the length.
@@ -57,7 +57,7 @@ def known_integral(outer: Ring, inner: Ring, expr: Call, ends: tuple[End, End]) 
     for way in ways:
         try:
             pieces = [
-                (inner.convert(substitute(body, {t: point + side * index})), end) for point, side, end in way
+                (inner.convert(body.substitute({t: point + side * index})), end) for point, side, end in way
             ]
             values = [_monomial(inner, t, *part, end) for term, end in pieces for part in term.monomials()]
             return outer.convert(sum(values, ZERO) * (way[0][1] if len(way) == 1 else 1))
@@ -86,7 +86,7 @@ def _on_half_circle(ring: Ring, expr: Call) -> Call | None:
         return None
     if (value := ring.convert(body * call("sqrt", 1 - t**2)).rational()) is None:
         return None
-    integrand = substitute(ring.context.to_expr(value), {str(t): (1 - t**2) / (1 + t**2)}) * 2 / (1 + t**2)
+    integrand = ring.context.to_expr(value).substitute({str(t): (1 - t**2) / (1 + t**2)}) * 2 / (1 + t**2)
     if _primitive(ring, str(t), ring.rational(integrand, "the integrand")) is None:
         return None
     return call("integral", integrand, t, places[last], places[first])

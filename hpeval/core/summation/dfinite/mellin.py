@@ -15,7 +15,7 @@ from hpeval.core.formulas.regions.intervals import bounds
 from hpeval.core.formulas.symbolic.printing import as_formula
 from hpeval.core.formulas.symbolic.ring import Ring
 from hpeval.core.formulas.waves import linearised
-from hpeval.syntax import ONE, Add, Call, Expr, add, call, free_symbols, instance, mul, record_of, walk
+from hpeval.syntax import ONE, Add, Call, Expr, add, call, instance, mul
 
 
 class NoKnownForm(Exception):
@@ -24,7 +24,7 @@ class NoKnownForm(Exception):
 
 def mellin_integral(ring: Ring, t: str, body: Expr) -> Expr:
     """The integral from 0 to oo, which must be known to converge. The ring is that of the integrand."""
-    if not any(_is_kernel(node, t) for node in walk(body)):
+    if not any(_is_kernel(node, t) for node in body.walk()):
         raise NoKnownForm
     values: list[Expr] = []
     for term in _terms(linearised(body, t), t):
@@ -39,15 +39,15 @@ def mellin_integral(ring: Ring, t: str, body: Expr) -> Expr:
 
 
 def _is_kernel(node: Expr, t: str) -> bool:
-    is_known = isinstance(node, Call) and (node.name == "exp" or record_of(node).mellin)
-    return bool(is_known) and t in free_symbols(node)
+    is_known = isinstance(node, Call) and (node.name == "exp" or node.record.mellin)
+    return bool(is_known) and t in node.free_symbols
 
 
 def _terms(expr: Expr, t: str) -> Iterator[list[Expr]]:
     """The factors of each term, once the sums that have such functions are multiplied out."""
     factors = list(expr.factors)
     for place, factor in enumerate(factors):
-        if isinstance(factor, Add) and any(_is_kernel(node, t) for node in walk(factor)):
+        if isinstance(factor, Add) and any(_is_kernel(node, t) for node in factor.walk()):
             for part in factor.terms:
                 yield from _terms(mul(*factors[:place], part, *factors[place + 1 :]), t)
             return
@@ -76,7 +76,7 @@ def _transform(ring: Ring, t: str, kernel: Call, s: RationalFunction) -> Expr:
         len(rates) != 1
         or not (p := constant(rates.pop()))
         or not bounds(b, {})
-        or t in free_symbols(add(*indices))
+        or t in add(*indices).free_symbols
     ):
         raise NoKnownForm
     signs = [sign for sign in (1, -1) if ring.domain.is_possible(positive(sign * b))]
@@ -88,7 +88,5 @@ def _transform(ring: Ring, t: str, kernel: Call, s: RationalFunction) -> Expr:
     else:
         raise NoKnownForm
     place = ring.context.to_expr(s / p)
-    value = (
-        call("gamma", place) if kernel.name == "exp" else instance(record_of(kernel).mellin, kernel, s=place)
-    )
+    value = call("gamma", place) if kernel.name == "exp" else instance(kernel.record.mellin, kernel, s=place)
     return value * size**-place * (b / size if kernel.name == "sin" else ONE) / abs(p)

@@ -24,7 +24,7 @@ from hpeval.core.summation.dfinite.ranges import IntegralRange, Range, SumRange
 from hpeval.core.summation.dfinite.substitutions import is_composite, named_as, substituted
 from hpeval.core.summation.support import Linear, least_value, natural_bounds
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import INFINITY, Call, Number, Symbol, call, free_symbols, substitute
+from hpeval.syntax import INFINITY, Call, Number, Symbol, call, free_symbols
 from hpeval.syntax.binders import is_infinite
 
 # The name of the index for each depth and each kind: True for an integral.
@@ -46,7 +46,7 @@ class NestingRing(Ring):
         """With this depth's name for the index, and bounds in normal form."""
         body, index, *bounds = expr.args
         name = self.indices[self.depth, expr.name == "integral"]
-        body = substitute(body, {str(index): Symbol(name)})
+        body = body.substitute({str(index): Symbol(name)})
         if expr.name != "integral":
             if bounds[0] == INFINITY or bounds[1] == -INFINITY:
                 raise InputError(f"the bounds {bounds[0]}..{bounds[1]} are in the wrong order. Swap them.")
@@ -77,7 +77,7 @@ class NestingRing(Ring):
             return None
         total = self.context.zero if expr.name == "sum" else self.context.one
         for step in range(count):
-            term = self.convert(substitute(body, {str(index): first + step}))
+            term = self.convert(body.substitute({str(index): first + step}))
             total = total + term if expr.name == "sum" else total * term
         return total
 
@@ -203,7 +203,7 @@ class NestingRing(Ring):
         self.domain.require(self.field(base - first + 1), is_length=True)
         result = self.context.call(call("product", body, index, first, base))
         for step, sign in steps(shift):
-            result *= self.convert(substitute(body, {name: base + step + 1}), sign)
+            result *= self.convert(body.substitute({name: base + step + 1}), sign)
         return result
 
     def leibniz(self, expr: Call, name: str) -> tuple[Call, Term]:
@@ -213,10 +213,10 @@ class NestingRing(Ring):
         term = span.inner.convert(body)
         ends = span.ends(expr)
         for end, sign in zip(ends, (1, -1)):
-            if name in free_symbols(end.point):
+            if name in end.point.free_symbols:
                 moving -= end.limit(term) * self.derivative(self.convert(end.point), name) * sign
         improper = (end for end in ends if expr.name == "integral" or is_infinite(end.point))
-        if name in free_symbols(body) and not all(
+        if name in body.free_symbols and not all(
             span.is_analytic_at(body, end.point) or end.is_uniform(term, name) for end in improper
         ):
             sentence = f"derivatives in {{}} may be taken inside the {expr.name} over {{}}"
@@ -252,7 +252,7 @@ def _symmetrised(span: Range, expr: Call) -> Call:
         or span.inner.field(first + last)
     ):
         return expr
-    mirrored = substitute(body, {span.index: -index})
+    mirrored = body.substitute({span.index: -index})
     term, other = span.inner.convert(body), span.inner.convert(mirrored)
     return (
         call("sum", (body + mirrored) / 2, index, first, last)

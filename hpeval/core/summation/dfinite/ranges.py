@@ -34,19 +34,7 @@ from hpeval.core.summation.dfinite.singularities import check_inside
 from hpeval.core.summation.limits.ends import End
 from hpeval.core.summation.support import Linear, least_value
 from hpeval.errors import HpevalError, UnsupportedError
-from hpeval.syntax import (
-    INFINITY,
-    Call,
-    Expr,
-    List,
-    Pow,
-    Symbol,
-    add,
-    children,
-    free_symbols,
-    substitute,
-    walk,
-)
+from hpeval.syntax import INFINITY, Call, Expr, List, Pow, Symbol, add
 from hpeval.syntax.binders import is_closed, is_infinite
 
 # The most terms at one end of a sum that are added one by one.
@@ -102,9 +90,9 @@ class Range(ABC):
         if is_infinite(end) or is_entire(body, self.index, integers):
             return not is_infinite(end)
         return is_closed(body) and all(
-            is_apart(substitute(found.argument, {self.index: end}) - point)
+            is_apart(found.argument.substitute({self.index: end}) - point)
             for found in singularities(body, integers)
-            if self.index in free_symbols(found.argument)
+            if self.index in found.argument.free_symbols
             for point in found.cut.points
         )
 
@@ -157,16 +145,16 @@ class IntegralRange(Range):
         """
         t, there = self.index, {self.index: end}
         try:
-            for node in walk(body):
-                if isinstance(node, Call | Pow) and t in free_symbols(node):
-                    for argument in children(node):
-                        is_free = free_symbols(argument) <= free_symbols(body)
+            for node in body.walk():
+                if isinstance(node, Call | Pow) and t in node.free_symbols:
+                    for argument in node.children:
+                        is_free = argument.free_symbols <= body.free_symbols
                         if is_free and not isinstance(argument, List) and not is_infinite(argument):
-                            self.outer.convert(substitute(argument, there))
+                            self.outer.convert(argument.substitute(there))
             branching = {
                 z
                 for found in singularities(body, self.outer.context.integers)
-                if found.cut.segments and t in free_symbols(found.argument)
+                if found.cut.segments and t in found.argument.free_symbols
                 if self.outer.substitute(z := self.inner.convert(found.argument), there).rational()
                 in found.cut.points
             }
@@ -278,7 +266,7 @@ class SumRange(Range):
         return total
 
     def _term_at(self, term: Expr, place: RationalFunction) -> Term:
-        return self.outer.convert(substitute(term, {self.index: place.to_expr()}))
+        return self.outer.convert(term.substitute({self.index: place.to_expr()}))
 
     def _cut(
         self, side: int, bounds: list[RationalFunction], certificate: Term, forms: list[RationalFunction]

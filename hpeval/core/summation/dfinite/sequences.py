@@ -19,7 +19,7 @@ from hpeval.core.summation.dfinite.checks import Values, confirm, confirm_at_int
 from hpeval.core.summation.dfinite.nesting import NestingRing
 from hpeval.core.summation.result import Result
 from hpeval.errors import HpevalError
-from hpeval.syntax import ONE, Call, Expr, free_variables, map_children
+from hpeval.syntax import ONE, Call, Expr
 from hpeval.syntax.binders import is_closed, is_elementary
 
 Summation = Callable[[Expr, str, Expr, Expr, str], Result]
@@ -36,7 +36,7 @@ def with_sums_closed(ring: NestingRing, term: Term, variable: str, summation: Su
                     ring.convert(inner.closed_form)
                     ring.domain.require(ring.field.gen(variable) - (inner.valid_from or 0))
                     return inner.closed_form
-        return expr if isinstance(expr, Call) else map_children(expr, closed)
+        return expr if isinstance(expr, Call) else expr.map_children(closed)
 
     return ring.convert(closed(as_formula(term)))
 
@@ -86,7 +86,7 @@ def _needs(
     order = len(weights) - 1
     divisors = [compared(prime.shift(n, -order).to_expr(), "!=") for prime in primes]
     steps = [*at_every_step(conditions_in(facts), n, start), *at_every_step(divisors, n, start + order)]
-    return [*facts, *steps, *integer_jumps(closed, integers, free_variables(closed) - {n})]
+    return [*facts, *steps, *integer_jumps(closed, integers, closed.free_variables - {n})]
 
 
 def _as_euler_integral(expr: Call) -> tuple[str, ...]:

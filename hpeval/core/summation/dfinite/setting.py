@@ -10,7 +10,7 @@ from hpeval.core.formulas.symbolic.domain import Domain
 from hpeval.core.formulas.symbolic.term import FORMAL, SPARE_CONSTANTS, Context
 from hpeval.core.summation.dfinite.nesting import Indices, NestingRing
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import BINDERS, CONSTANTS, Call, Expr, children, free_variables, has_call
+from hpeval.syntax import BINDERS, CONSTANTS, Call, Expr
 
 MAX_DEPTH = 4
 
@@ -19,7 +19,7 @@ def _binders(expr: Expr, depth: int = 0) -> Iterator[tuple[int, bool, str]]:
     if isinstance(expr, Call) and expr.name in BINDERS:
         yield depth, expr.name == "integral", str(expr.args[1])
         depth += 1
-    for child in children(expr):
+    for child in expr.children:
         yield from _binders(child, depth)
 
 
@@ -57,7 +57,7 @@ def ring_for(
     """`q_powers` names the variable that stands for q^k, for those k where the caller cares."""
     discrete, given = list(discrete), dict(q_powers or {})
     active = [*discrete, *continuous]
-    free = list(dict.fromkeys([*active, *sorted(free_variables(expr)), *([q] if q else [])]))
+    free = list(dict.fromkeys([*active, *sorted(expr.free_variables), *([q] if q else [])]))
     if reserved := {FORMAL, *SPARE_CONSTANTS}.intersection(free) | CONSTANTS.intersection(active):
         raise InputError(f"{min(reserved)} cannot be a variable. Choose another letter.")
     taken = {*free, *CONSTANTS, *given.values()}
@@ -70,6 +70,6 @@ def ring_for(
     else:
         q = None
     names = [*reversed(indices.values()), *given.values(), *free, "pi", "e", FORMAL, *SPARE_CONSTANTS]
-    is_meromorphic = all(depth == 0 for depth, _ in indices) and not has_call(expr, *contiguity.NAMES)
+    is_meromorphic = all(depth == 0 for depth, _ in indices) and not expr.has_call(*contiguity.NAMES)
     context = Context(Field(names), integers, q, given, is_meromorphic)
     return NestingRing(Domain(context), active, indices, generic=generic)

@@ -19,7 +19,7 @@ from hpeval.core.formulas.symbolic.ring import Ring
 from hpeval.core.formulas.terms import value_at
 from hpeval.core.summation.limits.ends import End
 from hpeval.errors import HpevalError, UnsupportedError
-from hpeval.syntax import BINDERS, Call, Expr, Number, Pow, call, free_symbols, has_call, map_children
+from hpeval.syntax import BINDERS, Call, Expr, Number, Pow, call
 
 
 def _with_natural_powers_dropped(domain: Domain, expr: Expr) -> Expr:
@@ -31,19 +31,19 @@ def _with_natural_powers_dropped(domain: Domain, expr: Expr) -> Expr:
             if domain.is_integer(times := domain.context.field(expr.exponent)) and domain.sign(times) > 0:
                 domain.require(times)
                 return Pow(_with_natural_powers_dropped(domain, expr.base), Number(fmpq(2)))
-    return map_children(expr, lambda child: _with_natural_powers_dropped(domain, child))
+    return expr.map_children(lambda child: _with_natural_powers_dropped(domain, child))
 
 
 def _with_polynomials_written_out(expr: Expr) -> Expr:
     """The zeros of legendre(2, t) or binomial(t, 2) are then those of a polynomial."""
     if isinstance(expr, Call) and expr.name in BINDERS:
         return expr
-    expr = map_children(expr, _with_polynomials_written_out)
+    expr = expr.map_children(_with_polynomials_written_out)
     if isinstance(expr, Call) and expr.name in (*MEMBERS, "binomial", "pochhammer"):
         with suppress(HpevalError, NotRational):
-            if all(rational(z).symbols() <= free_symbols(z) for z in expr.args):
+            if all(rational(z).symbols() <= z.free_symbols for z in expr.args):
                 value = value_at(expr).to_expr()
-                return expr if has_call(value) else value
+                return expr if value.has_call() else value
     return expr
 
 

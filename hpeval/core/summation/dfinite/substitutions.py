@@ -13,29 +13,7 @@ from hpeval.core.fields.field import NotRational, rational
 from hpeval.core.fields.indices import is_integer_valued
 from hpeval.core.formulas.functions.enclosures import real_sign
 from hpeval.core.formulas.regions.intervals import bounds
-from hpeval.syntax import (
-    BINDERS,
-    INFINITY,
-    ONE,
-    PI,
-    ZERO,
-    Add,
-    Call,
-    Expr,
-    Pow,
-    Symbol,
-    add,
-    call,
-    calls_in,
-    children,
-    free_symbols,
-    has_call,
-    is_constant,
-    map_children,
-    replace_parts,
-    substitute,
-    walk,
-)
+from hpeval.syntax import BINDERS, INFINITY, ONE, PI, ZERO, Add, Call, Expr, Pow, Symbol, add, call
 from hpeval.syntax.binders import is_infinite
 
 _NEW_VARIABLES = ("sin", "cos", "tan", "log", "exp", "sinh", "cosh")
@@ -68,11 +46,11 @@ class Change(NamedTuple):
 
 def is_composite(expr: Call) -> bool:
     """Whether a function of the variable stands inside another, or under a power that is not natural."""
-    for node in walk(expr.args[0]):
+    for node in expr.args[0].walk():
         is_natural = isinstance(node, Pow) and (node.exponent.as_integer() or 0) > 0
         if isinstance(node, Call | Pow) and not is_natural:
-            inner = (part for child in children(node) for part in calls_in(child, *_NEW_VARIABLES))
-            if any(str(expr.args[1]) in free_symbols(part) for part in inner):
+            inner = (part for child in node.children for part in child.calls(*_NEW_VARIABLES))
+            if any(str(expr.args[1]) in part.free_symbols for part in inner):
                 return True
     return False
 
@@ -80,14 +58,14 @@ def is_composite(expr: Call) -> bool:
 def substituted(expr: Call, integers: frozenset[str]) -> Change | None:
     """The change of variable that the integrand suggests, if there is one."""
     body, t, first, last = expr.args
-    calls = {node for node in calls_in(body) if str(t) in free_symbols(node)}
+    calls = {node for node in body.calls() if str(t) in node.free_symbols}
     tangent = call("tan", t)
     if (
         first == ZERO
         and last in (PI / 4, PI / 2)
-        and str(t) not in free_symbols(replace_parts(body, {tangent: ONE}))
+        and str(t) not in body.replace_parts({tangent: ONE}).free_symbols
     ):
-        moved = replace_parts(body, {tangent: t}) / (1 + t**2)
+        moved = body.replace_parts({tangent: t}) / (1 + t**2)
         return Change(tangent, call("integral", moved, t, 0, 1 if last == PI / 4 else INFINITY))
     if (cosine := _in_cosine(expr, integers)) is not None:
         return cosine
@@ -99,7 +77,7 @@ def substituted(expr: Call, integers: frozenset[str]) -> Change | None:
             for end in (first, last)
         )
         power = call("exp", t)
-        moved = replace_parts(substitute(body, {str(t): power}), {call("log", power): t})
+        moved = body.substitute({str(t): power}).replace_parts({call("log", power): t})
         return Change(call("log", t), call("integral", moved * power, t, *ends))
     if any(node.name in ("cosh", "sinh", "exp") and node.args == (t,) for node in calls):
         ends = (
@@ -113,25 +91,25 @@ def substituted(expr: Call, integers: frozenset[str]) -> Change | None:
 def with_fixed_ends(expr: Call) -> Change | None:
     """Over 0..1, if the ends move. Then Leibniz's rule needs no value at an end, where the integrand may have none."""
     body, t, first, last = expr.args
-    if is_infinite(first) or is_infinite(last) or (is_constant(first) and is_constant(last)):
+    if is_infinite(first) or is_infinite(last) or (first.is_constant and last.is_constant):
         return None
-    moved = substitute(body, {str(t): first + (last - first) * t}) * (last - first)
+    moved = body.substitute({str(t): first + (last - first) * t}) * (last - first)
     return Change((t - first) / (last - first), call("integral", moved, t, 0, 1))
 
 
 def _in_exponential(expr: Expr, t: Expr) -> Expr:
     """With log(t) for t. Exponentials become powers, in which singular points can be found."""
     match expr:
-        case Call("exp" | "cosh" | "sinh" as name, (z,)) if str(t) in free_symbols(z):
+        case Call("exp" | "cosh" | "sinh" as name, (z,)) if str(t) in z.free_symbols:
             with suppress(NotRational):
                 if (rate := rational(z).derivative(str(t))).is_number():
-                    start, power = substitute(z, {str(t): ZERO}), t ** rate.to_expr()
+                    start, power = z.substitute({str(t): ZERO}), t ** rate.to_expr()
                     if rational(start):
                         power *= call("exp", start)
                     return power if name == "exp" else (power + (1 if name == "cosh" else -1) / power) / 2
     if expr == t or (isinstance(expr, Call) and expr.name in (*BINDERS, "diff")):
-        return substitute(expr, {str(t): call("log", t)})
-    return map_children(expr, lambda child: _in_exponential(child, t))
+        return expr.substitute({str(t): call("log", t)})
+    return expr.map_children(lambda child: _in_exponential(child, t))
 
 
 @contextmanager
@@ -161,7 +139,7 @@ def _rewritten(expr: Expr, t: Expr, sine: Expr, integers: frozenset[str]) -> Exp
         return _rewritten(part, t, sine, integers)
 
     match expr:
-        case _ if str(t) not in free_symbols(expr):
+        case _ if str(t) not in expr.free_symbols:
             return expr
         case Symbol():
             raise _NotPeriodic
@@ -170,7 +148,7 @@ def _rewritten(expr: Expr, t: Expr, sine: Expr, integers: frozenset[str]) -> Exp
         case Call("sin" | "cos" as name, (Add((a, *rest)),)):
             (sin_a, cos_a), (sin_b, cos_b) = ((call("sin", z), call("cos", z)) for z in (a, add(*rest)))
             return rewrite(sin_a * cos_b + cos_a * sin_b if name == "sin" else cos_a * cos_b - sin_a * sin_b)
-        case Call("sin" | "cos" as name, (angle,)) if not has_call(angle):
+        case Call("sin" | "cos" as name, (angle,)) if not angle.has_call():
             times = rational(angle / t)
             if not is_integer_valued(times, integers):
                 raise _NotPeriodic
@@ -181,4 +159,4 @@ def _rewritten(expr: Expr, t: Expr, sine: Expr, integers: frozenset[str]) -> Exp
             return sign * (
                 sine if m == ONE else (t * call("chebyshevt", m, t) - call("chebyshevt", m + 1, t)) / sine
             )
-    return map_children(expr, rewrite)
+    return expr.map_children(rewrite)

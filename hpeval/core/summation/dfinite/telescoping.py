@@ -31,7 +31,7 @@ from hpeval.core.summation.poles import poles_excluded
 from hpeval.core.summation.result import Result
 from hpeval.core.summation.support import Sum
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import Call, Symbol, add, free_symbols, substitute
+from hpeval.syntax import Call, Symbol, add
 from hpeval.syntax.binders import is_closed, is_elementary
 
 
@@ -66,7 +66,7 @@ def _in_new_variable(
     with named_as(change.variable):
         result = _definite(change.integral, variable, discrete, summation, change.halves)
     initial = (
-        (j, v if is_elementary(v) else substitute(expr, {variable: j})) for j, v in result.initial_values
+        (j, v if is_elementary(v) else expr.substitute({variable: j})) for j, v in result.initial_values
     )
     remark = (
         f"The certificate is for the same integral with {change.variable} as its variable: {change.integral}."
@@ -109,7 +109,7 @@ def _definite(
     ring.check_all(halves)
     if (value := ring.written_out(normal)) is not None:
         relation = Relation([ring.field.one], ring.context.zero, value)
-    elif variable not in free_symbols(expr):
+    elif variable not in expr.free_symbols:
         return _constant(expr, variable, discrete).resting_on(ring.domain.facts())
     else:
         relation = _telescope(ring, normal, variable, discrete)
@@ -126,7 +126,7 @@ def _definite(
         result = replace(result, coefficients=coefficients, closed_form=None)
     if value is None:
         result = replace(
-            result, certificate=substitute(to_grammar(certificate), {str(normal.args[1]): expr.args[1]})
+            result, certificate=to_grammar(certificate).substitute({str(normal.args[1]): expr.args[1]})
         )
     finish = sequences.finished if discrete else functions.finished
     result = finish(ring, expr if discrete and value is not None else normal, result, weights, rhs)
@@ -138,7 +138,7 @@ def _definite(
 
 
 def _integers(ring: NestingRing, expr: Call, variable: str) -> list[Condition]:
-    return naturals(ring.context.integers & free_symbols(expr) - {variable})
+    return naturals(ring.context.integers & expr.free_symbols - {variable})
 
 
 def _telescope(ring: NestingRing, expr: Call, variable: str, discrete: bool) -> Relation:
@@ -148,7 +148,7 @@ def _telescope(ring: NestingRing, expr: Call, variable: str, discrete: bool) -> 
     while (relation := span.relation(calls)) is None:
         progress.report(span.index, order := len(calls))
         if discrete:
-            following = substitute(expr, {variable: Symbol(variable) + order})
+            following = expr.substitute({variable: Symbol(variable) + order})
             assert isinstance(following, Call)
             calls.append(following)
         else:

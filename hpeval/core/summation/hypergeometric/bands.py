@@ -31,7 +31,7 @@ from hpeval.core.summation.limits.convergence import Infinity, domain_of
 from hpeval.core.summation.poles import keeps_sign
 from hpeval.core.summation.result import Result
 from hpeval.core.summation.support import Sum
-from hpeval.syntax import Expr, List, has_call
+from hpeval.syntax import Expr, List
 
 
 @dataclass(frozen=True)
@@ -169,7 +169,7 @@ class HypergeometricSum:
             return reader.form(self.term)
         except Undefined as error:
             hint = ""
-            if has_call(self.term, "binomial"):
+            if self.term.has_call("binomial"):
                 hint = f"; --over {self.index} leaves out the terms in which a binomial vanishes"
             raise Undefined(f"the term is undefined {where}: {error}\nChoose other bounds{hint}.") from None
 

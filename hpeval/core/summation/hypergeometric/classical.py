@@ -15,7 +15,7 @@ from hpeval.core.fields.radicals import reduced, square_root
 from hpeval.core.formulas.symbols import constant_power, gamma_constant
 from hpeval.core.formulas.terms.form import Form, Kernel
 from hpeval.core.formulas.terms.reader import value_at
-from hpeval.syntax import formula, substitute
+from hpeval.syntax import formula
 
 Tail = tuple[RationalFunction, int, Form]  # A multiple of a kernel, an index, and its sum from there on.
 
@@ -51,7 +51,7 @@ def classical_tails(kernel: Kernel, value: RationalFunction, k: str) -> Iterator
 
 
 def _value(text: str, **values: Any) -> Form:
-    return value_at(substitute(formula(text), {name: rational(v).to_expr() for name, v in values.items()}))
+    return value_at(formula(text).substitute({name: rational(v).to_expr() for name, v in values.items()}))
 
 
 def _real_root(z: RationalFunction) -> RationalFunction | None:

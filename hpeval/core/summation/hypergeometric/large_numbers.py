@@ -25,21 +25,7 @@ from hpeval.core.summation.hypergeometric.series import Series
 from hpeval.core.summation.result import Result
 from hpeval.core.summation.support import Sum, integer_form, is_plain, linear_form, support
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import (
-    ZERO,
-    Call,
-    Expr,
-    Mul,
-    Number,
-    Pow,
-    Symbol,
-    add,
-    call,
-    free_symbols,
-    map_children,
-    substitute,
-    walk,
-)
+from hpeval.syntax import ZERO, Call, Expr, Mul, Number, Pow, Symbol, add, call
 
 LARGE = 12
 _TOO_LARGE = 25  # From here on, no closed form is looked for that holds only at this number.
@@ -50,13 +36,13 @@ def with_letters(given: Sum, n: str) -> tuple[Sum, dict[str, fmpq]] | None:
     """The sum with letters for its large numbers, and their values; None if it has none or is not of this kind."""
     letters: dict[fmpq, str] = {}
     count, variables = 0, {given.index, n}
-    unused = (name for j in itertools.count() if Symbol(name := f"a{j}") not in walk(given.to_expr()))
+    unused = (name for j in itertools.count() if Symbol(name := f"a{j}") not in given.to_expr().walk())
 
     def changed(expr: Expr, times: int) -> Expr:
         nonlocal count
         match expr:
             case Mul():
-                return map_children(expr, lambda factor: changed(factor, times))
+                return expr.map_children(lambda factor: changed(factor, times))
             case Pow(base, Number(power)) if power.q == 1 and power > 0:
                 return changed(base, times * int(power.p)) ** power
             case Call("binomial" | "pochhammer" as name, (top, bottom)):
@@ -71,11 +57,11 @@ def with_letters(given: Sum, n: str) -> tuple[Sum, dict[str, fmpq]] | None:
     term = changed(given.term, 1)
     # A pole of the term at the numbers would not show in the sum with letters.
     has_poles = any(
-        free_symbols(z) for z in divisors(term) if not (isinstance(z, Call) and z.name == "factorial")
+        z.free_symbols for z in divisors(term) if not (isinstance(z, Call) and z.name == "factorial")
     )
     if letters and given.first is given.last is None:
         # Only the other factors end the range for every letter.
-        others = substitute(term, dict.fromkeys(letters.values(), fmpq(1, 2)))
+        others = term.substitute(dict.fromkeys(letters.values(), fmpq(1, 2)))
         narrow, parameters = support(replace(given, term=others), n)
         given = given if parameters else narrow
     is_finite = all(bound is not None and is_plain(bound, n) for bound in (given.first, given.last))
@@ -91,7 +77,7 @@ def as_special_case(given: Sum, n: str, tidy: Callable[[Expr], Expr]) -> Result 
     generic, values = found
 
     def special(expr: Expr) -> Expr:
-        return tidy(substitute(expr, values))
+        return tidy(expr.substitute(values))
 
     with suppress(UnsupportedError, Undefined):
         result = HypergeometricSum(generic, n).result()

@@ -34,23 +34,7 @@ from hpeval.core.summation.support import (
     support,
 )
 from hpeval.errors import HpevalError
-from hpeval.syntax import (
-    CONSTANTS,
-    ZERO,
-    Add,
-    Call,
-    Expr,
-    Mul,
-    Pow,
-    Symbol,
-    call,
-    calls_in,
-    children,
-    free_symbols,
-    free_variables,
-    map_children,
-    substitute,
-)
+from hpeval.syntax import CONSTANTS, ZERO, Add, Call, Expr, Mul, Pow, Symbol, call, free_symbols
 
 NEGATIVE_TOPS = Assumption("binomials with a negative top count as 0, since the sum would not end otherwise")
 
@@ -97,7 +81,7 @@ def _has_plain_bounds(given: Sum, variable: str) -> bool:
 
 def _has_reflected_factorial(formula: Expr) -> bool:
     """Whether there is a factorial of minus a parameter, which is at a pole for the usual values."""
-    calls = calls_in(formula, "factorial", "gamma")
+    calls = formula.calls("factorial", "gamma")
     return any(
         max(slopes(form).values(), default=1) < 0 for node in calls if (form := linear_form(node.args[0]))
     )
@@ -107,7 +91,7 @@ def _moved_sum(given: Sum, narrow: Sum, variable: str, naturals: set[str]) -> Re
     """`narrow` is the same sum over its support, if the `naturals` are at least 0."""
     k = Symbol(given.index)
     if narrow.first is None and narrow.last is not None:
-        given = narrow = Sum(substitute(given.term, {k.name: -k}), k.name, -narrow.last, None)
+        given = narrow = Sum(given.term.substitute({k.name: -k}), k.name, -narrow.last, None)
     if (low := narrow.first) is None:
         raise NotHypergeometric("the range has no end.")
     if not _is_whole(low, variable):
@@ -122,10 +106,10 @@ def _moved_sum(given: Sum, narrow: Sum, variable: str, naturals: set[str]) -> Re
     integers = sorted((naturals | free_symbols(low, narrow.last or ZERO)) - CONSTANTS - {variable})
 
     def back(expr: Expr) -> Expr:
-        return _mirrored(_tidy(substitute(expr, {own: meaning, k.name: k - low})), set(integers) - naturals)
+        return _mirrored(_tidy(expr.substitute({own: meaning, k.name: k - low})), set(integers) - naturals)
 
     closed, start = inner.closed_form and back(inner.closed_form), inner.valid_from or 0
-    if is_same_step and variable not in free_symbols(low):
+    if is_same_step and variable not in low.free_symbols:
         certificate = back(inner.certificate) if isinstance(inner.certificate, Expr) else None
         coefficients = tuple(map(back, inner.coefficients))
         result = Result(variable, coefficients, back(inner.rhs), closed_form=closed, certificate=certificate)
@@ -153,30 +137,30 @@ def _moved_sum(given: Sum, narrow: Sum, variable: str, naturals: set[str]) -> Re
 def _from_zero(given: Sum, low: Expr, variable: str) -> tuple[Sum, str, Expr, bool]:
     """The sum from 0, its own variable, what that stands for, and whether it steps as the given variable does."""
     k, length = given.index, given.last and _tidy(given.last - low)
-    term = substitute(given.term, {k: Symbol(k) + low})
+    term = given.term.substitute({k: Symbol(k) + low})
     if length is None or is_plain(length, variable):
         return Sum(term, k, ZERO, length), variable, Symbol(variable), True
     if not _is_whole(length, variable):
-        if linear_form(length) and CONSTANTS.isdisjoint(free_symbols(length)):
+        if linear_form(length) and CONSTANTS.isdisjoint(length.free_symbols):
             raise NotHypergeometric("the length of the range depends on residue classes.")
         length = call("floor", length)
     units = [name for name, rate in slopes(linear_form(length) or rational(0)).items() if rate == 1]
-    if not units and free_symbols(term) & free_symbols(length):
+    if not units and term.free_symbols & length.free_symbols:
         raise NotHypergeometric("the length of the range is not a variable plus a constant.")
     chosen = variable if variable in units else next(iter(units), "")
-    term = substitute(term, {chosen: Symbol(chosen) + Symbol(_LENGTH) - length})
+    term = term.substitute({chosen: Symbol(chosen) + Symbol(_LENGTH) - length})
     return Sum(term, k, ZERO, Symbol(_LENGTH)), _LENGTH, length, chosen == variable
 
 
 def _is_whole(bound: Expr, variable: str) -> bool:
     """True is a proof that it is an integer wherever its symbols are, and the variable is at least 0."""
     match bound:
-        case _ if cuts.is_whole(bound, free_variables(bound)):
+        case _ if cuts.is_whole(bound, bound.free_variables):
             return True
         case Pow(base, exponent):
             return _is_whole(base, variable) and cuts.is_natural(exponent, [variable])
         case Add() | Mul() | Call("abs" | "binomial" | "factorial" | "fibonacci"):
-            return all(_is_whole(child, variable) for child in children(bound))
+            return all(_is_whole(child, variable) for child in bound.children)
     return False
 
 
@@ -201,12 +185,12 @@ def _tidy(expr: Expr) -> Expr:
                 return expanded(value) if is_linear(value) else factored(value)
         except NotRational:
             pass
-    return map_children(expr, _tidy)
+    return expr.map_children(_tidy)
 
 
 def _mirrored(expr: Expr, signed: set[str]) -> Expr:
     """With the plainer of binomial(a, b) and binomial(a, a - b), where a is not negative."""
-    match expr := map_children(expr, lambda child: _mirrored(child, signed)):
+    match expr := expr.map_children(lambda child: _mirrored(child, signed)):
         case Call("binomial", (top, bottom)) if (
             (a := linear_form(top))
             and (b := linear_form(bottom))

@@ -17,20 +17,7 @@ from hpeval.core.fields.radicals import roots
 from hpeval.core.formulas.conditions import Condition
 from hpeval.core.formulas.regions.inequalities import nonzero
 from hpeval.core.formulas.terms import expanded, factored
-from hpeval.syntax import (
-    CONSTANTS,
-    INFINITY,
-    Call,
-    Expr,
-    Number,
-    Symbol,
-    bound_parts,
-    call,
-    free_symbols,
-    free_variables,
-    map_children,
-    mul,
-)
+from hpeval.syntax import CONSTANTS, INFINITY, Call, Expr, Number, Symbol, call, mul
 
 
 def with_products_closed(expr: Expr) -> tuple[Expr, list[Condition]]:
@@ -43,18 +30,18 @@ def with_products_closed(expr: Expr) -> tuple[Expr, list[Condition]]:
     conditions: list[Condition] = []
 
     def closed(node: Expr, free: frozenset[str]) -> Expr:
-        inner = free - {parts[1]} if (parts := bound_parts(node)) else free
-        match node := map_children(node, lambda child: closed(child, inner)):
+        inner = free - {parts[1]} if (parts := node.bound_parts) else free
+        match node := node.map_children(lambda child: closed(child, inner)):
             case Call("product", (term, Symbol(k), Number(first), last)) if last == INFINITY:
                 with suppress(NotRational):
                     factor = rational(term).substitute({k: symbol(k) + first.ceil()})
                     top = factored(leading(factor.denom(), k))
-                    if free_symbols(top) <= free and (value := _value(factor, k)) is not None:
-                        conditions.extend([nonzero(top)] * bool(free_variables(top)))
+                    if top.free_symbols <= free and (value := _value(factor, k)) is not None:
+                        conditions.extend([nonzero(top)] * bool(top.free_variables))
                         return value
         return node
 
-    return closed(expr, free_symbols(expr)), conditions
+    return closed(expr, expr.free_symbols), conditions
 
 
 def _value(term: RationalFunction, k: str) -> Expr | None:

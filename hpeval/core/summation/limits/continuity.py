@@ -14,7 +14,7 @@ from hpeval.core.formulas.regions.segments import Segment, real_where
 from hpeval.core.formulas.symbolic.ring import Ring
 from hpeval.core.formulas.terms import factored
 from hpeval.errors import HpevalError, UnsupportedError
-from hpeval.syntax import Call, Expr, Number, Pow, free_symbols, is_constant, substitute, walk
+from hpeval.syntax import Call, Expr, Number, Pow
 from hpeval.syntax.binders import is_closed, is_infinite
 
 
@@ -27,14 +27,14 @@ def is_continuous(node: Call) -> bool:
     """
     if node.name != "integral" or not is_closed(node.args[0]) or any(map(is_infinite, node.args[2:])):
         return False
-    for part in (part for argument in node.args for part in walk(argument)):
+    for part in (part for argument in node.args for part in argument.walk()):
         match part:
             case Call("sqrt", (base,)) if bounds(base, {}):
                 continue
             case Pow(base, Number(exponent)) if exponent > 0 and bounds(base, {}):
                 continue
         with suppress(UnsupportedError):
-            if all(is_constant(z) for z, _ in cuts_of(part, ())):
+            if all(z.is_constant for z, _ in cuts_of(part, ())):
                 continue
         return False
     return all(bounds(end, {}) for end in node.args[2:])
@@ -46,8 +46,8 @@ def passes_abels_test(ring: Ring, node: Call, x: str, point: Expr, side: int | E
     That is proven if x enters only by a factor exp(d), with d <= 0 monotonic in the variable of integration.
     """
     body, t, first, last = node.args
-    moving = [z for z in body.factors if x in free_symbols(z)]
-    is_fixed = x not in free_symbols(first + last) and real_where(first) == real_where(last) == []
+    moving = [z for z in body.factors if x in z.free_symbols]
+    is_fixed = x not in (first + last).free_symbols and real_where(first) == real_where(last) == []
     match moving, point, side:
         case [Call("exp", (z,))], Number(place), int(step) if node.name == "integral" and is_fixed:
             near = to_fraction(place), to_fraction(place + step)
@@ -60,6 +60,6 @@ def passes_abels_test(ring: Ring, node: Call, x: str, point: Expr, side: int | E
                 d = rational(z) - rational(z).substitute({x: place})
                 size, rate = (bounds(factored(value), box) for value in (d, d.derivative(str(t))))
                 if size and rate and size[1] <= 0 and not rate[0] < 0 < rate[1]:
-                    ring.convert(substitute(node, {x: point}))
+                    ring.convert(node.substitute({x: point}))
                     return True
     return False

@@ -29,7 +29,7 @@ from hpeval.core.formulas.symbols import gamma_constant, is_certainly_nonzero
 from hpeval.core.formulas.terms import Form, Kernel, factored
 from hpeval.core.formulas.terms.form import term_ratio
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import ONE, Call, Expr, Mul, Number, Pow, Symbol, add, call, free_variables
+from hpeval.syntax import ONE, Call, Expr, Mul, Number, Pow, Symbol, add, call
 from hpeval.syntax.printer import split_sign
 
 
@@ -120,7 +120,7 @@ class Infinity:
         """Where a parameter lowers the degree of a denominator, the term decays more slowly and its sum may jump."""
         for prime, _ in factors(value.denom() * kernel.ratio(self.index).denom(), self.index):
             top = leading(prime, self.index).to_expr()
-            if free_variables(top):
+            if top.free_variables:
                 self.domain.assume(nonzero(top))
 
     def require_convergence(self, form: Form) -> None:

@@ -35,24 +35,7 @@ from hpeval.core.summation.limits.expander import Expander, NoExpansion, limit_i
 from hpeval.core.summation.limits.expansion import Expansion, Scale
 from hpeval.core.summation.limits.numeric import vanishes
 from hpeval.errors import HpevalError, UnsupportedError
-from hpeval.syntax import (
-    BINDERS,
-    INFINITY,
-    ONE,
-    PI,
-    Add,
-    Call,
-    Expr,
-    Symbol,
-    call,
-    calls_in,
-    free_symbols,
-    free_variables,
-    has_call,
-    record_of,
-    substitute,
-    walk,
-)
+from hpeval.syntax import BINDERS, INFINITY, ONE, PI, Add, Call, Expr, Symbol, call, free_symbols
 from hpeval.syntax.binders import is_elementary, is_infinite
 
 # The numbers of terms of each series with which a limit is tried.
@@ -98,7 +81,7 @@ class End:
             else self.point + self.side * h
         )
         formula = as_formula(term) if isinstance(term, Term) else term
-        return expander.expand(substitute(formula, {self.index: place}))
+        return expander.expand(formula.substitute({self.index: place}))
 
     def limit(self, term: Term, in_the_mean: bool = False) -> Term:
         """With `in_the_mean`, terms that oscillate count as 0, as they do in the boundary term of a certificate."""
@@ -108,7 +91,7 @@ class End:
 
     def seems_to_reach(self, expr: Expr, value: Expr) -> bool | None:
         """Whether a numerical value near a finite end is close to this limit; None if none can be computed."""
-        near = substitute(expr, {self.index: self.point + self.side * _NEAR})
+        near = expr.substitute({self.index: self.point + self.side * _NEAR})
         return vanishes([near, -value], self.ring.context.integers, ONE, self.ring.domain.facts())
 
     def check_continuity(self, expr: Expr, value: Expr) -> None:
@@ -119,9 +102,9 @@ class End:
         """
         endless = [
             node
-            for node in calls_in(expr, *BINDERS)
+            for node in expr.calls(*BINDERS)
             if not is_elementary(node)
-            if self.index in free_symbols(node) & free_symbols(node.args[0])
+            if self.index in node.free_symbols & node.args[0].free_symbols
         ]
         if self.is_regular or is_infinite(self.point):
             return
@@ -186,10 +169,10 @@ class End:
         """
         if not isinstance(node := atom.expr, Call) or self.index not in atom.names:
             return False
-        record, there = record_of(node), {self.index: self.point}
+        record, there = node.record, {self.index: self.point}
 
         def at_point(argument: Expr) -> RationalFunction | None:
-            return self.ring.convert(substitute(argument, there)).rational()
+            return self.ring.convert(argument.substitute(there)).rational()
 
         if node.name in contiguity.NAMES:
             s = contiguity.excess(node)
@@ -200,11 +183,11 @@ class End:
         points = [point for z, cut in cuts for point in cut.points if at_point(z) == point]
         if not points or any(map(record.expansion, points)):
             return bool(points)
-        return _sample(substitute(node, there)) is None
+        return _sample(node.substitute(there)) is None
 
     def _decays_coarsely(self, term: Term) -> bool:
         """Whether an exponential factor decays, whatever the signs in the arguments of bounded functions are."""
-        orders = [bound[1] for node in walk(as_formula(term)) if (bound := record_of(node).on_line)]
+        orders = [bound[1] for node in as_formula(term).walk() if (bound := node.record.on_line)]
         if not is_infinite(self.point) or not orders:
             return False
         with suppress(NoExpansion):
@@ -234,8 +217,8 @@ class End:
                 verdicts.append(self._converges(typed, kind))
         if True in verdicts:
             return
-        may_coincide = self.is_discrete and PI in walk(formula)
-        has_waves = False in verdicts or (has_call(formula, "sin", "cos") and not may_coincide)
+        may_coincide = self.is_discrete and PI in formula.walk()
+        has_waves = False in verdicts or (formula.has_call("sin", "cos") and not may_coincide)
         with suppress(UnsupportedError):
             if has_waves and self._converges(formula, kind, has_exponentials=True):
                 return
@@ -290,14 +273,14 @@ class End:
     def _has_only_waves(self, expr: Expr, series: Expansion) -> bool:
         """Whether it is one wave, or a product of waves. A hypergeometric function may be far below its bound."""
         is_product = len(series.parts) == 2 or not (_has_sum_of_calls(expr) or self.is_discrete)
-        return is_product and all(s.phase for s in series.parts) and not has_call(expr, *contiguity.NAMES)
+        return is_product and all(s.phase for s in series.parts) and not expr.has_call(*contiguity.NAMES)
 
     def _is_sharp(self, expr: Expr) -> bool:
         """Whether its waves reach their bounds.
 
         The terms of a sum may cancel. For a function of a large index, or an inner sum, the size is only a bound.
         """
-        calls = (node for node in calls_in(expr) if self.index in free_symbols(node))
+        calls = (node for node in expr.calls() if self.index in node.free_symbols)
         return not _has_sum_of_calls(expr) and not any(
             node.name in BINDERS or self.index in free_symbols(*node.args[:-1]) for node in calls
         )
@@ -315,8 +298,8 @@ class End:
             scales = self.expand(term, self._expander(DEPTHS[1])).parts
         except NoExpansion:
             return False
-        calls = (node for node in calls_in(as_formula(term)) if node.args[1:])
-        is_bounded_only = any({self.index, name} <= free_symbols(node) for node in calls) and self.is_discrete
+        calls = (node for node in as_formula(term).calls() if node.args[1:])
+        is_bounded_only = any({self.index, name} <= node.free_symbols for node in calls) and self.is_discrete
         return all(
             _real_growth(scale)
             or (not self.is_discrete and self._oscillation(scale))
@@ -381,8 +364,8 @@ class End:
 
 def _sample(expr: Expr) -> acb | None:
     """An enclosure at some values of its symbols."""
-    values = {name: usual_value(j) for j, name in enumerate(sorted(free_variables(expr)))}
-    return enclosure(substitute(expr, values))
+    values = {name: usual_value(j) for j, name in enumerate(sorted(expr.free_variables))}
+    return enclosure(expr.substitute(values))
 
 
 def _may_cancel(error: Scale, scale: Scale) -> bool:
@@ -397,7 +380,7 @@ def _may_cancel(error: Scale, scale: Scale) -> bool:
 
 
 def _has_sum_of_calls(expr: Expr) -> bool:
-    return any(isinstance(z, Add) and has_call(z) for z, _ in factors_of(expr))
+    return any(isinstance(z, Add) and z.has_call() for z, _ in factors_of(expr))
 
 
 def _real_growth(scale: Scale) -> tuple[fmpq, Term] | None:

@@ -44,8 +44,6 @@ from hpeval.syntax import (
     formula,
     free_symbols,
     instance,
-    record_of,
-    substitute,
 )
 from hpeval.syntax.binders import is_elementary, is_infinite
 
@@ -115,7 +113,7 @@ class Expander:
                 return Expansion(item for part in terms for item in self.expand(part).parts.items())
             case Mul(factors):
                 return reduce(Expansion.__mul__, map(self.expand, factors))
-            case _ if self.name not in free_symbols(expr):
+            case _ if self.name not in expr.free_symbols:
                 return self._constant(self.ring.convert(expr))
             case Symbol():
                 return Expansion([(Scale(self.ring.field(1)), self.ring.context.one)])
@@ -137,14 +135,14 @@ class Expander:
                 last - first <= self.depth
             ):
                 indices = range(int(first.p), int(last.p) + 1)
-                return sum((self.expand(substitute(term, {index: j})) for j in indices), Expansion())
+                return sum((self.expand(term.substitute({index: j})) for j in indices), Expansion())
             case Call("sum" | "integral", (term, Symbol(index), first, last)):
                 if self.name not in free_symbols(first, last):
                     return self._under_the_sign(expr)
-                if expr.name == "sum" and self.name not in free_symbols(term) - {index} | free_symbols(first):
+                if expr.name == "sum" and self.name not in term.free_symbols - {index} | first.free_symbols:
                     return self._partial_sum(expr)
             case Call("sqrt"):
-                return self.expand(instance(record_of(expr).definition, expr))
+                return self.expand(instance(expr.record.definition, expr))
             case Call():
                 return self._function(expr)
         raise NoExpansion
@@ -185,7 +183,7 @@ class Expander:
         term, index, first, last = expr.args
         if self._direction(last) <= 0:
             raise NoExpansion
-        error = self.expand(last * substitute(term, {str(index): last})).as_error()
+        error = self.expand(last * term.substitute({str(index): last})).as_error()
         signs = [
             real_sign(as_formula(leading(s.growth)[1]) if s.growth else -s.exponent.to_expr())
             for s in error.parts
@@ -229,7 +227,7 @@ class Expander:
 
     def _power(self, base: Expr, exponent: Expr) -> Expansion:
         ring = self.ring
-        if self.name in free_symbols(exponent):
+        if self.name in exponent.free_symbols:
             if real_sign(base) == -1:
                 angle = PI * exponent
                 sign = call("exp", IMAGINARY_UNIT * angle) if self.has_exponentials else call("wave", angle)
@@ -320,7 +318,7 @@ class Expander:
 
     def _as_polynomial(self, expr: Call, point: int | None) -> str | None:
         """The expansion for a member of a polynomial family, if that is what it is. None stands for infinity."""
-        record = record_of(expr)
+        record = expr.record
         text = "small(z^n)" if point is None else record.as_polynomial.get(point)
         if not (text and record.start and record.has_variable):
             return None
@@ -332,15 +330,15 @@ class Expander:
 
     def _at_large_index(self, expr: Call) -> Expansion:
         index, *others, z = expr.args
-        known = record_of(expr).large_index
-        if any(self.name in free_symbols(other) for other in (*others, z)) or not known:
+        known = expr.record.large_index
+        if any(self.name in other.free_symbols for other in (*others, z)) or not known:
             raise NoExpansion
         text, size = known.get(direction := self._direction(index) * inf), ONE
         large, offset, _ = self._split(self.expand(index))
         values = (term.rational() for term in (offset, *(c for _, c in large)))
         if direction < 0 and not all(v is not None and self.ring.domain.is_integer(v) for v in values):
             raise NoExpansion  # Between the negative integers, J_n(z) grows like a factorial.
-        if "r" in free_symbols(formula(known[inf])):
+        if "r" in formula(known[inf]).free_symbols:
             if not bounds(z, {}):
                 raise NoExpansion
             if self.ring.domain.is_possible(inside := compared(call("abs", z), "<=", 1)):
@@ -353,7 +351,7 @@ class Expander:
         return self._template(text, expr, r=size)
 
     def _at_infinity(self, expr: Call, large: Unbounded) -> Expansion:
-        record, (*indices, argument) = record_of(expr), expr.args
+        record, (*indices, argument) = expr.record, expr.args
         is_real = all(_is_real(c) for _, c in large)
         is_coarse = self.is_coarse and is_real and leading(large)[0] >= -1
         if record.on_line and is_coarse and all(is_whole(n, self.ring.context.integers) for n in indices):
@@ -373,14 +371,14 @@ class Expander:
 
     def _function(self, expr: Call) -> Expansion:
         *indices, argument = expr.args
-        if any(self.name in free_symbols(index) for index in indices):
+        if any(self.name in index.free_symbols for index in indices):
             return self._at_large_index(expr)
         if large := self._split(self.expand(argument))[0]:
             if expr.name not in _WAVES:
                 return self._at_infinity(expr, large)
             return self._template(_WAVES[expr.name] if self.has_exponentials else "wave(z)", expr)
         _, point, small = self._split(self.expand(argument))
-        name, record = expr.name, record_of(expr)
+        name, record = expr.name, expr.record
         if name == "ei" and not point and not all(_is_real(c) for c in small.parts.values() if c):
             raise NoExpansion
         if record.logarithmic and not point and (whole := indices[0].as_integer()) is not None:

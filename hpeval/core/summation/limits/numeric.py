@@ -16,7 +16,7 @@ from hpeval.core.formulas.regions.given import given, naturals
 from hpeval.core.formulas.regions.inequalities import all_hold, witness
 from hpeval.enclosures import enclose
 from hpeval.functions.record import NoValue, integer_in
-from hpeval.syntax import BINDERS, INFINITY, Call, Expr, add, call, free_variables
+from hpeval.syntax import BINDERS, INFINITY, Call, Expr, add, call
 
 PRECISION = 192
 _MAX_TERMS = 400
@@ -127,7 +127,7 @@ def vanishes(
     """
     verdict = None
     with arb_precision(PRECISION):
-        for values in _samples(sorted(free_variables(add(size, *terms))), integers, facts):
+        for values in _samples(sorted(add(size, *terms).free_variables), integers, facts):
             with suppress(NoValue):
                 *fine, extra = (approximate(term, values, 8) for term in (*terms, size))
                 total, scale = sum(fine), sum((abs(term) for term in fine), abs(extra))

@@ -15,7 +15,7 @@ import mpmath
 from flint import acb, arb, ctx
 from mpmath import mp
 
-from hpeval.syntax import BINDERS, Add, Call, List, Mul, Number, Pow, Symbol, free_symbols, map_children, walk
+from hpeval.syntax import BINDERS, Add, Call, List, Mul, Number, Pow, Symbol
 
 from . import exact
 
@@ -136,7 +136,7 @@ def _value(expr, point):
 
             if name != "integral":
                 return (_sum if name == "sum" else _product)(function(term), *ends)
-            kinks = (node for node in walk(term) if isinstance(node, Call) and node.name in ("abs", "sign"))
+            kinks = (node for node in term.walk() if isinstance(node, Call) and node.name in ("abs", "sign"))
             places = {z for node in kinks for z in _sign_changes(function(node.args[0]), *ends)}
             places = [ends[0], *sorted(places, key=lambda z: z if ends[0] < ends[1] else -z), ends[1]]
             return sum(_integral(function(term), *piece) for piece in pairwise(places))
@@ -156,8 +156,8 @@ def _with_constants_named(expr, index, known):
     """Each part that is free of the index becomes a symbol, whose value is found once and put into `known`."""
     if isinstance(expr, List) or (isinstance(expr, Call) and expr.name in BINDERS):
         return expr
-    if index in free_symbols(expr):
-        return map_children(expr, lambda child: _with_constants_named(child, index, known))
+    if index in expr.free_symbols:
+        return expr.map_children(lambda child: _with_constants_named(child, index, known))
     known[name := f"_{len(known)}"] = _value(expr, known)
     return Symbol(name)
 

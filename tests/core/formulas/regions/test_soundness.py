@@ -25,7 +25,7 @@ from hpeval.core.summation import summation
 from hpeval.core.summation.hypergeometric.parameters import NEGATIVE_TOPS
 from hpeval.core.telescoping import definite_integral
 from hpeval.errors import HpevalError
-from hpeval.syntax import CONSTANTS, ZERO, Symbol, call, free_symbols, parse, substitute, walk
+from hpeval.syntax import CONSTANTS, ZERO, Symbol, call, parse
 from hpeval.syntax.binders import is_elementary
 
 from .discrete import DiscreteProblems
@@ -60,7 +60,7 @@ class Trial:
         self.assume = self.problems.assumption()
 
     def points(self, expr, conditions, first, number):
-        names = free_symbols(expr) - CONSTANTS
+        names = expr.free_symbols - CONSTANTS
         points = (self.problems.point(names) for _ in range(120 if names else 1))
         allowed = (p for p in points if all(meets(c, p) for c in conditions) and p.get("n", first) >= first)
         return islice(allowed, self.problems.samples(expr, number))
@@ -89,7 +89,7 @@ class Trial:
         text = text or self.problems.identity()
         self.text = f"{text} for {self.assume}"
         left, right = map(parse, text.split("="))
-        variable = self.problems.proof_variable(free_symbols(left - right))
+        variable = self.problems.proof_variable((left - right).free_symbols)
         self.text += f" in {variable}"
         proof = prove(text, variable, assume=self.assume)
         digits, tolerance, number = (80, 1e-30, 15) if is_elementary(left) else (30, 1e-9, 3)
@@ -105,14 +105,14 @@ class Trial:
         self.cancel("identity", [value(left, point), -value(right, point)], tolerance, point)
 
     def counterexample(self, proof, difference):
-        point = {name: substitute(x, {"epsilon": parse("1/10^5")}) for name, x in proof.counterexample}
+        point = {name: x.substitute({"epsilon": parse("1/10^5")}) for name, x in proof.counterexample}
         conditions = read_conditions(self.assume)
         assert all(meets(condition.at(point), {}) for condition in conditions), (
             f"{self.text}: {point} is not allowed"
         )
-        instance = substitute(difference, point)
+        instance = difference.substitute(point)
         try:
-            size = abs(value(instance, self.problems.point(free_symbols(instance) - CONSTANTS)))
+            size = abs(value(instance, self.problems.point(instance.free_symbols - CONSTANTS)))
         except NoValue:
             assert not is_elementary(difference), f"{self.text} is undefined at {point}"
         else:
@@ -124,7 +124,7 @@ class Trial:
         index, find = ("k", summation) if name == "sum" else ("t", definite_integral)
         subject = call(name, parse(term), Symbol(index), parse(first), parse(last))
         self.text = f"{subject} for {self.assume}"
-        variable = "n" if "n" in free_symbols(subject) else self.problems.VARIABLE if name == "sum" else "x"
+        variable = "n" if "n" in subject.free_symbols else self.problems.VARIABLE if name == "sum" else "x"
         result = find(term, index, first, last, variable, self.assume)
         self.text += f" is {result.closed_form} for {result.conditions}, assuming {result.assumptions}"
         if NEGATIVE_TOPS in result.assumptions:  # It is the value of another sum.
@@ -164,7 +164,7 @@ class Trial:
             there = {**point, x: Fraction(index)}
             if all(meets(c, there) for c in result.conditions):
                 self.cancel("initial value", [value(subject, there), -value(known, there)], 1e-9, point)
-        is_quick = sum(1 for part in (*result.coefficients, result.rhs) for _ in walk(part)) < 60
+        is_quick = sum(1 for part in (*result.coefficients, result.rhs) for _ in part.walk()) < 60
         if (
             result.differential
             and result.initial_values

@@ -6,7 +6,7 @@ Their answers change with the sign of a parameter, or only past some index, so t
 import re
 from fractions import Fraction
 
-from hpeval.syntax import INFINITY, has_call, walk
+from hpeval.syntax import INFINITY
 
 from .problems import Problems, rows
 
@@ -123,7 +123,7 @@ class TextbookProblems(Problems):
         return term, *bounds.split("..")
 
     def samples(self, expr, usual):
-        return 5 if has_call(expr, "integral", "product") or INFINITY in walk(expr) else 16
+        return 5 if expr.has_call("integral", "product") or INFINITY in expr.walk() else 16
 
     def point(self, names):
         def coordinate(name):

@@ -3,7 +3,7 @@ import sympy
 
 from hpeval.core.holonomic.solutions.initial_value import solve_initial_value
 from hpeval.errors import InputError
-from hpeval.syntax import parse, substitute
+from hpeval.syntax import parse
 from tests.core.formulas.regions.oracle import value
 
 
@@ -103,7 +103,7 @@ def test_constants_with_hidden_relations_leave_the_closed_form_open():
     ],
 )
 def test_cosines_in_the_characteristic_polynomial(equation, ini, expected):
-    closed = substitute(solve_initial_value(equation, ini).closed_form, {"n": 7})
+    closed = solve_initial_value(equation, ini).closed_form.substitute({"n": 7})
     assert abs(value(closed, {}) - value(parse(expected), {})) < 1e-10
 
 

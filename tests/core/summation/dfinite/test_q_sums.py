@@ -7,7 +7,7 @@ import pytest
 
 from hpeval.core.formulas.terms import value_at
 from hpeval.core.summation import summation
-from hpeval.syntax import parse, substitute
+from hpeval.syntax import parse
 
 Q = Fraction(2, 3)
 
@@ -26,7 +26,7 @@ def qbinomial(n, k):
 )
 def test_a_sum_that_starts_with_zeros_is_not_zero(factor, weight):
     result = summation(f"qbinomial(n,k,q)*q^(k*(k-1)/2)*{factor}", "k", 0, "n")
-    closed = substitute(result.closed_form, {"q": parse(str(Q))})
+    closed = result.closed_form.substitute({"q": parse(str(Q))})
     assert result.valid_from <= 5
     for n in range(result.valid_from, 9):
         true = sum(qbinomial(n, k) * Q ** (k * (k - 1) // 2) * weight(k) for k in range(n + 1))

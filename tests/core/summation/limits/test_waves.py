@@ -8,7 +8,7 @@ from mpmath import mp
 from hpeval.core.errors import Divergent
 from hpeval.core.summation import definite_integral, summation
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import Call, Symbol, map_children
+from hpeval.syntax import Call, Symbol
 from tests.core.formulas.regions.oracle import meets, value
 
 
@@ -74,7 +74,7 @@ def test_a_closed_form_with_the_roots_of_a_quartic():
 
     def with_roots_named(expr):
         if not isinstance(expr, Call) or expr.name != "rootof":
-            return map_children(expr, with_roots_named)
+            return expr.map_children(with_roots_named)
         polynomial, z, near = expr.args
         point[str(expr)] = mp.findroot(lambda root: value(polynomial, {str(z): root}), value(near, {}))
         return Symbol(str(expr))
