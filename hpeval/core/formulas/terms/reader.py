@@ -140,6 +140,11 @@ class Reader(BaseReader[Value]):
                 return self._raised(binomial(top, bottom), exponent)
         return self._by_gammas(expr, [_as_function(value) for value in args], exponent)
 
+    def _binomial(self, expr: Call, n: RationalFunction, k: RationalFunction, exponent: int) -> Value:
+        if self.is_negative(n - k) and not self.is_negative(n):  # So n! is not needed, and may be too large.
+            return self._raised(fmpq(0), exponent)
+        return super()._binomial(expr, n, k, exponent)
+
     def _gamma(self, argument: RationalFunction, exponent: int) -> Value:
         if self.is_integer(argument):
             return rising(rational(1), argument - 1) ** exponent
