@@ -66,9 +66,7 @@ def rational_conditions(operator: Operator, side: RationalFunction) -> Iterator[
     poles = (side * coefficients[-1] / typed[-1]).denom()
     yield from not_zero_function(typed[-1], x)
     if operator.kind == "D":
-        lowered = list[
-            RationalFunction
-        ]()  # Poles of the right side where a solution's pole has a lower order.
+        lowered = []  # Poles of the right side where a solution's pole has a lower order.
         for prime, _ in factors(coefficients[-1] * poles, x):
             indicial, growth = indicial_at(coefficients, generator, prime)
             yield from not_zero_function(leading(prime, x), x)

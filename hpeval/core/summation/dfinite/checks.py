@@ -118,9 +118,8 @@ class Values:
         if None not in values and (rest := exact_value(add(*terms), self.assumed[index])) is not None:
             needs: tuple[Fact, ...] = ()
             if not isinstance(rest, Number):
-                with suppress(
-                    UnsupportedError, Undefined
-                ):  # The ring takes m as large, even in harmonic(1 - m).
+                # The ring takes m as large, even in harmonic(1 - m).
+                with suppress(UnsupportedError, Undefined):
                     ring = ring_for(rest)
                     rest, needs = to_grammar(ring.convert(rest)), ring.domain.facts()
             if isinstance(rest, Number):

@@ -222,9 +222,9 @@ class NestingRing(Ring):
             sentence = f"derivatives in {{}} may be taken inside the {expr.name} over {{}}"
             self.domain.assume(DerivativeInside(sentence, Symbol(name), index))
         inside = call(expr.name, as_formula(span.inner.derivative(term, name)), index, first, last)
-        return inside, moving + span.missed_at_ends(expr, inside, name) if isinstance(
-            span, SumRange
-        ) else moving
+        if isinstance(span, SumRange):
+            moving += span.missed_at_ends(expr, inside, name)
+        return inside, moving
 
     def bound_derivative(self, call: Call, name: str) -> Term:
         if call.name == "product":
