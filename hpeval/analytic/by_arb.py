@@ -137,7 +137,7 @@ def in_arb(evaluator: Any, expr: Call, precision: int) -> Task[Any]:
     """The record's enclosure, as a task."""
     evaluator.by_arb.add((expr.name, precision))
     balls = _arguments(expr, lambda argument: evaluator.enclose(argument, precision))
-    cost = 100 * product_seconds(precision)
+    cost = max(100, precision / 4) * product_seconds(precision)  # As for gamma; others differ widely.
     return Task(_arb_value, expr.name, balls, precision, cost=cost, bits=precision, is_whole=True)
 
 
