@@ -84,7 +84,7 @@ def _action(ring: Ring, generator: Generator, exponent: str | None) -> Action:
 
     def image(monomial: Monomial) -> Vector:
         term = ring.single(monomial)
-        if not step:
+        if generator.is_derivation:
             return (ring.derivative(term, name) * generator.slope).parts
         if exponent is None:
             moved = ring.shifted(monomial, name, generator.image.to_expr())

@@ -128,6 +128,16 @@ def reduced(value: RationalFunction) -> RationalFunction:
     return top / bottom
 
 
+def is_root_of_unity(value: RationalFunction) -> bool:
+    """Whether its minimal polynomial is cyclotomic.
+
+    >>> is_root_of_unity(rational("-i")), is_root_of_unity(rational("(3 + 4*i)/5"))
+    (True, False)
+    """
+    minimal = [c.as_integer() for c in Roots(moduli_of([value])).powers(reduced(value))[1]]
+    return None not in minimal and bool(fmpz_poly(minimal).is_cyclotomic())
+
+
 def related_symbols(names: Iterable[str]) -> list[str]:
     """Those that stand for constants, unless they are known to be algebraically independent of the rest."""
     constants = sorted(name for name in names if name in CONSTANTS or not name.isidentifier())

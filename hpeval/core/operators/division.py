@@ -20,6 +20,8 @@ def quo_rem(remainder: Operator, divisor: Operator) -> tuple[Operator, Operator]
     quotient: dict[tuple[int, ...], RationalFunction] = {}
     for _ in range(remainder.order() - order):
         multiples.append(multiples[-1].times_generator())
+        if multiples[-1].order() <= multiples[-2].order():
+            raise InputError(f"cannot divide by {divisor}: sigma takes its leading coefficient to zero.")
     while (excess := remainder.order() - order) >= 0:
         quotient[excess,] = remainder.leading_coefficient() / multiples[excess].leading_coefficient()
         remainder -= quotient[excess,] * multiples[excess]

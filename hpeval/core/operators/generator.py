@@ -60,6 +60,8 @@ class Generator:
             "x": Field([variable]).gen(variable)
         }
         image, slope = (rational(text).substitute(values) for text in KINDS[kind][1:])
+        if kind == "G" and not slope:
+            raise InputError(f"{name} is zero for q = 1. For the derivative, use J{variable} or D{variable}.")
         return Generator(name, variable, image, slope, kind)
 
     @staticmethod
@@ -82,12 +84,12 @@ class Generator:
 
     @property
     def is_derivation(self) -> bool:
-        """Whether sigma is the identity.
+        """Whether sigma is the identity and delta is not zero.
 
         >>> Generator.named("Tx").is_derivation, Generator.named("Fx").is_derivation
         (True, False)
         """
-        return not self.step
+        return bool(self.slope) and not self.step
 
     @cached_property
     def _shift(self) -> int | None:
@@ -103,7 +105,10 @@ class Generator:
             return value.shift(self.variable, self._shift * times)
         image = self.image if times >= 0 else self._inverse_image()
         for _ in range(abs(times)):
-            value = value.substitute({self.variable: image})
+            try:
+                value = value.substitute({self.variable: image})
+            except ZeroDivisionError:
+                raise InputError(f"{self.name} puts {image} for {self.variable}, a pole of {value}.") from None
         return value
 
     def _inverse_image(self) -> RationalFunction:

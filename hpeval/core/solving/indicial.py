@@ -20,7 +20,7 @@ from hpeval.core.fields.polynomials import (
     symbol,
     valuation,
 )
-from hpeval.core.fields.radicals import reduced
+from hpeval.core.fields.radicals import is_root_of_unity, reduced
 from hpeval.core.operators.generator import Generator
 from hpeval.core.operators.morphisms import polynomial_at
 from hpeval.core.operators.operator import Operator
@@ -43,7 +43,11 @@ def standard_form(operator: Operator) -> Operator:
         new, scale = Generator.named(f"D{old.variable}"), old.slope
     elif old.step == 1:
         new, scale = Generator.named(f"S{old.variable}"), old.slope
-    elif old.variable not in (q := old.image / x).symbols() and q not in (0, -1):
+    elif old.variable not in (q := old.image / x).symbols():
+        if not reduced(q) or is_root_of_unity(q):
+            raise UnsupportedError(
+                f"equations in {old.name} cannot be solved for q = {q}. Take a q that is not 0 or a root of unity."
+            )
         new, scale = Generator.named(f"Q{old.variable}", q=q), old.slope / old.step
     else:
         raise UnsupportedError(f"equations in {old.name} cannot be solved. Use a derivative or a (q-)shift.")

@@ -5,7 +5,7 @@ import pytest
 from hpeval.core import OreAlgebra
 from hpeval.core.fields.field import rational
 from hpeval.core.solving import indicial_polynomial, parametrised_polynomial_solutions, parametrised_solutions
-from hpeval.errors import UnsupportedError
+from hpeval.errors import InputError, UnsupportedError
 
 RECURRENCES = OreAlgebra("Sn", parameters="a")
 EXERCISE = RECURRENCES("3*Sn^2 - n*Sn + n - 1")
@@ -74,3 +74,31 @@ def test_indicial_polynomials():
 def test_limits(operator):
     with pytest.raises(UnsupportedError, match="limit"):
         RECURRENCES(operator).rational_solutions()
+
+
+@pytest.mark.parametrize("q", [1, 0, -1, "i", "-i", "i^4", "i^2 + 1"])
+def test_a_q_shift_of_finite_order_is_not_solved(q):
+    """For a fourth root of unity, each polynomial in x^4 is a solution."""
+    operator = OreAlgebra("Qx", q=q)("Qx - 1")
+    for solve in (operator.polynomial_solutions, operator.rational_solutions):
+        with pytest.raises(UnsupportedError, match="root of unity"):
+            solve()
+
+
+def test_generators_at_q_equal_to_one():
+    identity = OreAlgebra("Qx", q=1)
+    assert str(identity("Qx")("sin(x)")) == "sin(x)"
+    assert "Qx - 1" in identity.annihilator("exp(x)")
+    with pytest.raises(UnsupportedError, match="root of unity"):
+        identity.ideal(["Qx - 1"]).antidifference("Qx - 1")
+    assert OreAlgebra("Jx", q=1)("x*Jx - 3").polynomial_solutions() == [rational("x^3")]
+    with pytest.raises(InputError, match="is zero"):
+        OreAlgebra("Gx", q=1)
+
+
+def test_a_substitution_of_a_constant_gives_clear_errors():
+    algebra = OreAlgebra("Qx", q=0)
+    with pytest.raises(InputError, match="pole"):
+        algebra("Qx") * "1/x"
+    with pytest.raises(InputError, match="cannot divide"):
+        algebra("Qx^2").quo_rem("x*Qx + 1")

@@ -58,7 +58,7 @@ class _Solver:
         generator, field = action.generator, action.field
         name, step = generator.variable, generator.step
         self.scale = field((step or 1) / generator.slope if generator.slope else 1)
-        kind = "D" if not step else "S" if step == 1 else "Q"
+        kind = "D" if generator.is_derivation else "S" if step == 1 else "Q"
 
         def image(key: Exponents) -> Vector:
             return combination(
