@@ -43,14 +43,15 @@ class Operator(operator.Operator):
     def polynomial_solutions(self) -> list[RationalFunction]:
         """A basis of the polynomials p with L(p) = 0, each primitive, for a derivative, a shift or a q-shift.
 
-        Parameters are generic: a solution that exists only for special values is not listed.
+        Parameters are generic: a solution that exists only for special values is not listed. The symbol i and roots
+        such as sqrt(2) obey their relations.
 
         >>> OreAlgebra("Dx")("Dx^2 - 2*x*Dx + 6").polynomial_solutions()
         [2*x^3 - 3*x]
         """
-        from hpeval.core.solving.polynomial import polynomial_solutions
+        from hpeval.core.solving.polynomial import homogeneous_basis, parametrised_polynomial_solutions
 
-        return polynomial_solutions(self)
+        return homogeneous_basis(self, parametrised_polynomial_solutions)
 
     def rational_solutions(self) -> list[RationalFunction]:
         """A basis of the rational functions r with L(r) = 0, with the conventions of `polynomial_solutions`.
@@ -58,9 +59,10 @@ class Operator(operator.Operator):
         >>> OreAlgebra("Sn")("(n+2)*Sn - n").rational_solutions()
         [1/(n^2+n)]
         """
-        from hpeval.core.solving.rational import rational_solutions
+        from hpeval.core.solving.polynomial import homogeneous_basis
+        from hpeval.core.solving.rational import parametrised_solutions
 
-        return rational_solutions(self)
+        return homogeneous_basis(self, parametrised_solutions)
 
     def generalized_series_solutions(self, terms: Any = 5, point: Any = None) -> list[Any]:
         """A basis of formal solutions, with exponential parts, roots and logarithms. The series may diverge.

@@ -5,16 +5,16 @@ is forced by one of the residual, except at a root j of the indicial polynomial,
 What is left of the residuals is a small linear system.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from hpeval.core.fields.field import RationalFunction, common_field, rational
 from hpeval.core.fields.linear import dot, nullspace
 from hpeval.core.fields.polynomials import coefficient, coefficient_rows, common_denominator, primitive
-from hpeval.core.fields.radicals import radical_nullspace, reduced
+from hpeval.core.fields.radicals import radical_nullspace, radicals_in, reduced
 from hpeval.core.operators.division import with_reduced_roots
 from hpeval.core.operators.operator import Operator
-from hpeval.core.solving.indicial import indicial_at_infinity, integer_exponents, standard_form
+from hpeval.core.solving.indicial import indicial_at_infinity, integer_exponents, q_of, standard_form
 from hpeval.errors import UnsupportedError
 
 MAX_SOLUTION_DEGREE = 2000
@@ -22,10 +22,23 @@ MAX_SOLUTION_DEGREE = 2000
 Solution = tuple[RationalFunction, list[RationalFunction]]
 
 
-def polynomial_solutions(operator: Operator) -> list[RationalFunction]:
-    """A basis of the polynomials that the operator annihilates."""
-    x = operator.variable
-    return [without_constant(u, x) for u, _ in parametrised_polynomial_solutions(operator, [])]
+def homogeneous_basis(operator: Operator, solver: Callable[..., list[Solution]]) -> list[RationalFunction]:
+    """The solver's basis for the right side 0. Symbols such as i and sqrt(2) obey their relations.
+
+    A root in q is taken for a parameter. That proves nothing about further solutions, so the basis must be whole.
+
+    >>> from hpeval.core import OreAlgebra
+    >>> homogeneous_basis(OreAlgebra("Dx", parameters="i")("x*Dx + i^2"), parametrised_polynomial_solutions)
+    [x]
+    """
+    operator, x = standard_form(operator), operator.variable
+    roots = radicals_in(*operator.coefficients())
+    roots_of_q = radicals_in(q_of(operator.algebra.generator)) if operator.kind == "Q" else []
+    has_roots = bool(roots) and x not in roots and not roots_of_q  # The variable may be named i.
+    found = solver(with_reduced_roots(operator) if has_roots else operator, [], has_roots)
+    if roots_of_q and len(found) < operator.order():
+        raise UnsupportedError(f"with {roots_of_q[0]} in q, solutions may be missed. Write a letter for q.")
+    return [without_constant(u, x) for u, _ in found]
 
 
 def without_constant(value: RationalFunction, name: str) -> RationalFunction:

@@ -2,7 +2,8 @@
 
 Abramov, for shifts and q-shifts: of the poles in one orbit, the first is a zero of the trailing coefficient
 and the last one of the leading coefficient. Liouville, for derivatives and for 0 under a q-shift: the order of
-a pole is a root of the indicial polynomial there, unless the right side decides it.
+a pole is a root of the indicial polynomial there, unless the right side decides it. With roots in a differential
+operator, a pole may lie at just one of two conjugate points, as for (x^2 + 1) D - 2 i. The operator's norm shows it.
 """
 
 from collections import Counter
@@ -11,16 +12,18 @@ from typing import Any
 
 from hpeval.core.fields.field import RationalFunction, rational
 from hpeval.core.fields.polynomials import common_denominator, factors, primitive, product, symbol, valuation
-from hpeval.core.fields.radicals import rationalised, reduced
+from hpeval.core.fields.quotients import Roots
+from hpeval.core.fields.radicals import moduli_of, radicals_in, rationalised, reduced
 from hpeval.core.operators.generator import Generator
 from hpeval.core.operators.operator import Operator
 from hpeval.core.solving.indicial import indicial_at, integer_exponents, standard_form
+from hpeval.core.solving.norms import norm
 from hpeval.core.solving.orbits import orbits
 from hpeval.core.solving.polynomial import Solution, parametrised_polynomial_solutions, without_constant
 
 
 def rational_solutions(operator: Operator) -> list[RationalFunction]:
-    """A basis of the rational functions that the operator annihilates."""
+    """A basis of the rational functions that the operator annihilates, with all symbols taken to be independent."""
     x = operator.variable
     return [without_constant(u, x) for u, _ in parametrised_solutions(operator, [])]
 
@@ -30,7 +33,7 @@ def parametrised_solutions(
 ) -> list[Solution]:
     """A basis of the pairs (u, c) with u rational. It is in echelon form: those with c = 0 come first.
 
-    With `radicals`, the symbols i and sqrt(d) obey their relations; a differential operator must then be free of them.
+    With `radicals`, the symbols i and sqrt(d) obey their relations.
 
     >>> from hpeval.core import OreAlgebra
     >>> parametrised_solutions(OreAlgebra("Dx")("Dx + 1"), ["1/x - 1/x^2"])  # u' + u = c (1/x - 1/x^2)
@@ -39,6 +42,12 @@ def parametrised_solutions(
     operator, sides = standard_form(operator), list(map(rational, right_sides))
     denominator = denominator_bound(operator, sides, radicals)
     solutions = parametrised_polynomial_solutions(operator / denominator, sides, radicals)
+    is_short = len(solutions) < operator.order() + len(sides)
+    if is_short and radicals and operator.kind == "D" and radicals_in(*operator.coefficients()):
+        field = Roots(moduli_of([*operator.coefficients(), *sides]))
+        norms = (norm(field, operator, side) for side in sides or [rational(0)])
+        denominator = common_denominator(1 / denominator_bound(each, []) for each in norms)
+        solutions = parametrised_polynomial_solutions(operator / denominator, sides, radicals)
     return [(numerator / denominator, constants) for numerator, constants in solutions]
 
 
@@ -54,7 +63,8 @@ def denominator_bound(
     generator = operator.algebra.generator
     coefficients = primitive(operator.coefficients())
     scaled = [side * coefficients[-1] / operator.leading_coefficient() for side in sides]
-    poles = common_denominator(map(reduced, scaled) if radicals else scaled)
+    scaled = list(map(reduced, scaled)) if radicals else scaled
+    poles = common_denominator(scaled)
     if generator.kind == "D":
         primes = [prime for prime, _ in factors(coefficients[-1] * poles, generator.variable)]
         denominator = product(_pole(prime, coefficients, scaled, generator) for prime in primes)

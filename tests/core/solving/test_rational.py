@@ -1,6 +1,7 @@
 import random
 
 import pytest
+import sympy
 
 from hpeval.core import OreAlgebra
 from hpeval.core.fields.field import rational
@@ -102,3 +103,37 @@ def test_a_substitution_of_a_constant_gives_clear_errors():
         algebra("Qx") * "1/x"
     with pytest.raises(InputError, match="cannot divide"):
         algebra("Qx^2").quo_rem("x*Qx + 1")
+
+
+@pytest.mark.parametrize(
+    ("generator", "operator", "solution"),
+    [
+        ("Dx", "x*Dx + 2*i^2", "x^2"),
+        ("Dx", "(x^2 + 1)*Dx - 2*i", "(x - I)/(x + I)"),
+        ("Tx", "(x^2 - 2)*Tx - 4*sqrt(2)*x", "(x - sqrt(2))^2/(x + sqrt(2))^2"),
+        ("Dx", "(i*x + 1)*Dx - 3*i", "(x - I)^3"),
+        ("Dx", "(i^2 + 1)*Dx^2 + x*Dx + 1", "1/x"),
+        ("Sx", "(x^2 + 1)*Sx - (x + i)*(x - i + 1)", "x - I"),
+        ("Sx", "(sqrt(2)*x + sqrt(2) + 2)*Sx - sqrt(2)*(x + sqrt(2))", "1/(x + sqrt(2))"),
+        ("Qx", "q*Qx + i^2", "1/x"),
+    ],
+)
+def test_roots_obey_their_relations(generator, operator, solution):
+    operator, solution = OreAlgebra(generator, parameters="i sqrt(2)")(operator), sympy.sympify(solution)
+    polynomials = operator.polynomial_solutions()
+    assert len(polynomials) == int(bool(solution.is_polynomial()))
+    (found,) = operator.rational_solutions()
+    for each in (found, *polynomials):
+        ratio = sympy.sympify(str(each), {"i": sympy.I}) / solution
+        assert abs(sympy.N(ratio.subs("x", 3) / ratio.subs("x", 7)) - 1) < 1e-12
+
+
+def test_a_variable_named_i_is_no_root():
+    assert OreAlgebra("Si")("i^2*Si - (i + 1)^2").polynomial_solutions() == [rational("i^2")]
+
+
+def test_a_root_in_q_hides_no_solution():
+    algebra = OreAlgebra("Qx", q="1 + i")
+    assert algebra("Qx - 1 - i").rational_solutions() == [rational("x")]
+    with pytest.raises(UnsupportedError, match="may be missed"):
+        algebra("Qx + 4").polynomial_solutions()  # It annihilates x^4.

@@ -32,7 +32,6 @@ from hpeval.core.holonomic.solutions.validity import (
 from hpeval.core.operators.division import with_reduced_roots
 from hpeval.core.operators.operator import Operator
 from hpeval.core.solving import parametrised_polynomial_solutions, parametrised_solutions, series_solutions
-from hpeval.core.solving.factoring.hyperexponential import Rate, multiplier_for, multipliers
 from hpeval.core.solving.generalized import generalized_series_solutions
 from hpeval.core.solving.indicial import standard_form
 from hpeval.core.solving.petkovsek import find_solutions
@@ -314,17 +313,9 @@ def _for_large_index(operator: Operator, rhs: Expr, kind: str, terms: int) -> Ba
 def _rational(
     operator: Operator, side: RationalFunction, kind: str
 ) -> tuple[list[RationalFunction], RationalFunction | None]:
-    """A basis of the polynomial or rational solutions, and a particular one.
-
-    With roots in a differential operator, a pole may lie at just one of two conjugate points, as for (x^2 + 1) D - 2 i.
-    `multipliers` finds those too, but its formulas are longer.
-    """
+    """A basis of the polynomial or rational solutions, and a particular one."""
     solver = parametrised_polynomial_solutions if kind == "polynomial" else parametrised_solutions
     solutions = solver(operator, [side], bool(radicals_in(side, *operator.coefficients())))
-    is_short = kind == "rational" and len(solutions) <= operator.order()
-    if is_short and operator.kind == "D" and radicals_in(*operator.coefficients()):
-        zero = rational(0)
-        return multipliers(operator, Rate(zero)), multiplier_for(operator, zero, side) if side else zero
     return [u for u, (c,) in solutions if not c], next((u / c for u, (c,) in solutions if c), None)
 
 

@@ -24,22 +24,16 @@ from hpeval.core.fields.polynomials import (
 )
 from hpeval.core.fields.quotients import Roots
 from hpeval.core.fields.radicals import inverse_modulo, moduli_of, quartic_roots, reduced, roots
-from hpeval.core.fields.vectors import (
-    Vector,
-    combination,
-    weights_of,
-)
-from hpeval.core.operators.algebra import OreAlgebra, operator_from
-from hpeval.core.operators.closure import least_operator
+from hpeval.core.fields.vectors import combination, weights_of
 from hpeval.core.operators.morphisms import polynomial_at
 from hpeval.core.operators.operator import Operator
 from hpeval.core.solving.factoring.eigenring import EIGENVALUE
 from hpeval.core.solving.factoring.search import Search, factor
+from hpeval.core.solving.norms import norm
 from hpeval.core.solving.partial_fractions import hermite_reduction
 from hpeval.core.solving.rational import rational_solutions
 
 _RESIDUE = "_residue"
-_ONE = -1  # Stands for the function 1 among the orders of the derivatives.
 
 
 @dataclass(frozen=True)
@@ -62,7 +56,7 @@ def rates(operator: Operator) -> list[Rate]:
     if x not in symbols_of(monic):
         primes = [prime for prime, _ in factors(polynomial_in(EIGENVALUE, monic), EIGENVALUE)]
         return list(dict.fromkeys(rate for prime in primes for rate in _at_roots(symbol(EIGENVALUE), prime)))
-    for each in reversed(factor(_norm(Roots(moduli_of(monic)), operator))):
+    for each in reversed(factor(norm(Roots(moduli_of(monic)), operator))):
         if not any(multipliers(each, rate) for rate in found):
             found += [_plain(_least_residues(rate, x), x) for rate in _own_rates(each)]
     return found
@@ -131,28 +125,9 @@ def _solutions(
     monic, rhs = [reduced(c / top) for c in operator.coefficients()], reduced(rhs / top)
     field = Roots(rate.moduli | moduli_of([*monic, rhs]))
     twisted = polynomial_at(monic, operator.algebra.gen() + rate.value)
-    spanning = rational_solutions(_norm(field, twisted, rhs)) if twisted.order() else [rhs]
+    spanning = rational_solutions(norm(field, twisted, rhs)) if twisted.order() else [rhs]
     images = [*map(twisted, spanning), *([-rhs] if rhs else [])]
     multiple = common_denominator(images)
     rows = coefficient_rows((image * multiple for image in images), operator.variable)
     for weights in field.nullspace(rows, len(images)):
         yield reduced(dot(weights, spanning)), weights[-1] if rhs else rhs
-
-
-def _norm(field: Roots, operator: Operator, rhs: RationalFunction | None = None) -> Operator:
-    """An operator over K(x) that annihilates each y which this one maps to the right side, or to 0."""
-    *lower, top = operator.coefficients()
-    last = {j: reduced(-c / top) for j, c in enumerate(lower)} | ({_ONE: reduced(rhs / top)} if rhs else {})
-
-    def image(key: tuple[int, tuple[int, ...]]) -> Vector:
-        j, powers = key
-        if j + 1 < len(lower) or j == _ONE:
-            return {} if j == _ONE else {(j + 1, powers): rational(1)}
-        unit = field.monomials[powers]
-        return {
-            (k, other): c for k, value in last.items() for other, c in field.coordinates(value * unit).items()
-        }
-
-    start = {(0, next(iter(field.monomials))): rational(1)} if lower else {}
-    found = least_operator(OreAlgebra(operator.algebra.generator), start, image)
-    return operator_from(operator.algebra.generator, found.coefficients())
