@@ -1,5 +1,6 @@
 import random
 from fractions import Fraction
+from itertools import takewhile
 from math import comb, factorial, isqrt
 
 import pytest
@@ -66,3 +67,23 @@ def test_a_power_of_a_short_relation_is_no_algebraic_equation(terms):
 
 def test_a_generating_function_that_starts_with_a_pole():
     assert guess([3**k for k in range(10)], "Dx", first=-2)("1/(x^2*(1 - 3*x))") == 0
+
+
+@pytest.mark.parametrize(
+    "formula", ["1/(n-30)", "9 - n", "2^n*(n-11)", "(n-5000)/(n+1)", "n!/(n-20)", "1/(n-11)"]
+)
+def test_a_later_term_that_the_recurrence_leaves_free(formula):
+    formula = sympy.sympify(formula)
+    terms = [formula.subs("n", n) for n in range(13)]
+    found = conjecture(read_terms(", ".join(map(str, terms[:9])))[0])
+    closed = sympy.sympify(str(found.result.closed_form))
+    assert all(closed.subs("n", n) == formula.subs("n", n) for n in (0, 8, 15, 40))
+    assert list(found.following) == list(map(str, takewhile(lambda term: term.is_finite, terms[9:12])))
+
+
+def test_a_free_term_is_named_if_no_closed_form_gives_it():
+    terms = [Fraction(1), Fraction(1)]
+    for n in range(14):
+        terms.append((terms[-1] + terms[-2]) / (n - 40))
+    found = conjecture(read_terms(", ".join(map(str, terms[:-1])))[0])
+    assert found.following[0] == str(terms[-1]) and "index 42" in found.to_text()

@@ -1,6 +1,7 @@
 """What `hpeval guess` reports: an equation that fits the terms, with its closed form and the terms it predicts."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice, pairwise
 from math import comb
@@ -10,7 +11,9 @@ from flint import fmpq
 from hpeval.core.errors import brief
 from hpeval.core.fields.field import rational, symbols_of
 from hpeval.core.fields.polynomials import polynomial_in
-from hpeval.core.formulas.constants import Constant
+from hpeval.core.fields.radicals import radical_nullspace
+from hpeval.core.formulas.constants import Constant, exact, plain
+from hpeval.core.formulas.terms import Form, to_formula
 from hpeval.core.holonomic.algebraic import ROOT
 from hpeval.core.holonomic.dfinite import DFinite
 from hpeval.core.holonomic.guessing import (
@@ -22,7 +25,9 @@ from hpeval.core.holonomic.guessing import (
 )
 from hpeval.core.holonomic.precursive import PRecursive
 from hpeval.core.operators.algebra import operator_from
+from hpeval.core.solving.petkovsek import find_solutions
 from hpeval.core.summation import Result, solve_recurrence
+from hpeval.core.summation.closed_forms.terms import as_form
 from hpeval.errors import HpevalError, InputError, UnsupportedError
 from hpeval.syntax import ZERO, Expr, Symbol, add, to_latex
 
@@ -91,15 +96,21 @@ def conjecture(terms: Sequence[Constant], first: int = 0, kind: str | None = Non
         except InputError:
             continue
         sequence = function.coefficients() if function is not None else _sequence(relation, terms, first)
-        result = _differential(function) if function is not None and kind else _recurrence(sequence, first)
+        given = range(first, first + len(terms))
+        if function is not None and kind:
+            result = _differential(function)
+        elif source != "algebraic" and max(_free_indices(sequence), default=first) >= given.stop:
+            result = _with_later_free_term(sequence, given)
+        else:
+            result = replace(_recurrence(sequence, first), remarks=())
         claim = f"a guess, not a proof: it fits all {len(terms)} terms, {relation.spare} more than it takes to find it"
         algebraic = found.get("algebraic")
         if algebraic is not None and not _has_root(algebraic, series):
             algebraic = None
         return Conjecture(
-            replace(result, assumptions=(claim, *result.assumptions), remarks=()),
+            replace(result, assumptions=(claim, *result.assumptions)),
             None if algebraic is None else _polynomial(algebraic),
-            _following(sequence, first + len(terms)),
+            _following(sequence, given.stop, result.closed_form),
             relation.spare,
         )
     raise UnsupportedError(
@@ -161,17 +172,54 @@ def _differential(function: DFinite) -> Result:
 def _recurrence(sequence: PRecursive, first: int) -> Result:
     operator, start = sequence.operator, max(sequence.valid_from, first)
     coefficients = tuple(value.to_expr() for value in operator.coefficients())
-    free = [n + operator.order() for n in operator.leading_coefficient().integer_roots("n") if n >= start]
-    if first >= 0 and operator.order() * operator.degree() <= MAX_CLOSED_FORM_SIZE:
+    if _may_have_closed_form(sequence, first):
         try:
             proven = max(start, sequence.regular_from)
             return solve_recurrence("n", coefficients, ZERO, sequence.value, proven, first)
         except HpevalError:
             pass  # The equation is worth having without a closed form.
-    values = tuple(
-        (n, rational(sequence.value(n)).to_expr()) for n in (*range(start, start + operator.order()), *free)
-    )
+    return _stated(sequence, start, _free_indices(sequence))
+
+
+def _may_have_closed_form(sequence: PRecursive, first: int) -> bool:
+    return first >= 0 and sequence.operator.order() * sequence.operator.degree() <= MAX_CLOSED_FORM_SIZE
+
+
+def _free_indices(sequence: PRecursive) -> list[int]:
+    """Of the terms whose coefficient in the recurrence vanishes."""
+    return [n + sequence.operator.order() for n in sequence.operator.leading_coefficient().integer_roots("n")]
+
+
+def _stated(sequence: PRecursive, start: int, free: Sequence[int]) -> Result:
+    """The recurrence from this index on, with its first terms and these later ones."""
+    stop = start + sequence.operator.order()
+    indices = (*range(start, stop), *(n for n in free if n >= stop))
+    values = tuple((n, rational(sequence.value(n)).to_expr()) for n in indices)
+    coefficients = tuple(value.to_expr() for value in sequence.operator.coefficients())
     return Result("n", coefficients, valid_from=start, initial_values=values)
+
+
+def _with_later_free_term(sequence: PRecursive, given: range) -> Result:
+    """The recurrence does not lead past that term, as for n - 30 or 1/(n - 30). A closed form may."""
+    start, free = max(sequence.valid_from, given.start), _free_indices(sequence)
+    result = _stated(sequence, start, [n for n in free if n in given])
+    if _may_have_closed_form(sequence, given.start):
+        with suppress(HpevalError):
+            if (closed := _fitted(sequence, range(start, given.stop))) is not None:
+                return replace(result, closed_form=closed)
+    later = min(n for n in free if n >= given.stop)
+    return replace(result, remarks=(f"The recurrence does not give the term of index {later}.",))
+
+
+def _fitted(sequence: PRecursive, indices: range) -> Expr | None:
+    """The combination of hypergeometric solutions that has these terms, if there is just one."""
+    forms = [as_form(term, "n") for term in find_solutions(sequence.operator).terms]
+    formulas = [to_formula(form, "n", indices.start) for form in forms]
+    rows = [[*(exact(each, {"n": j}) for each in formulas), -rational(sequence.value(j))] for j in indices]
+    kernel = radical_nullspace(rows, len(forms) + 1)
+    if len(kernel) != 1 or not (scale := kernel[0][-1]):
+        return None
+    return to_formula(sum((form * (w / scale) for form, w in zip(forms, kernel[0])), Form()), "n", indices.start)
 
 
 def _polynomial(relation: Relation) -> Expr:
@@ -181,9 +229,13 @@ def _polynomial(relation: Relation) -> Expr:
     )
 
 
-def _following(sequence: PRecursive, index: int) -> tuple[str, ...]:
-    try:
-        skipped = index - sequence.start
-        return tuple(map(str, islice(sequence.values(), skipped, skipped + PREDICTED_TERMS)))
-    except UnsupportedError:
-        return ()
+def _following(sequence: PRecursive, index: int, closed: Expr | None) -> tuple[str, ...]:
+    """As far as the recurrence gives them, and then the closed form."""
+    found, skipped = [], index - sequence.start
+    with suppress(UnsupportedError):
+        for value in islice(sequence.values(), skipped, skipped + PREDICTED_TERMS):
+            found.append(value)
+    with suppress(HpevalError):
+        while closed is not None and len(found) < PREDICTED_TERMS:
+            found.append(plain(exact(closed, {"n": index + len(found)})))
+    return tuple(map(str, found))
