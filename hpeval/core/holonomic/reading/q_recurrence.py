@@ -6,6 +6,7 @@ from hpeval.core.fields.field import NotRational, rational
 from hpeval.core.fields.polynomials import symbol
 from hpeval.core.holonomic.reading.pasted import split_definition
 from hpeval.core.operators.algebra import OreAlgebra
+from hpeval.core.operators.division import with_reduced_roots
 from hpeval.core.operators.operator import Operator
 from hpeval.errors import UnsupportedError
 from hpeval.syntax import ZERO, Expr, Symbol, free_symbols, parse_equation
@@ -19,7 +20,7 @@ def read_q_recurrence(text: str) -> tuple[Operator, Expr] | None:
         equation.unknown is None
         and len(found := [name for name in names if re.fullmatch("[QJG][a-z]", name)]) == 1
     ):
-        return OreAlgebra(found[0], parameters=sorted(names - {found[0]}))(expr), ZERO
+        return with_reduced_roots(OreAlgebra(found[0], parameters=sorted(names - {found[0]}))(expr)), ZERO
     calls = {node for node in expr.calls() if node.name == equation.unknown}
     inside = free_symbols(*calls)
     if "q" not in inside or len(inside) != 2:
@@ -45,4 +46,4 @@ def read_q_recurrence(text: str) -> tuple[Operator, Expr] | None:
             f"the equation is nonlinear in {equation.unknown}. hpeval takes linear equations only."
         )
     operator = OreAlgebra(f"Q{x}", parameters=sorted(names))(coefficients)
-    return operator, (-whole.substitute(dict.fromkeys(marks, 0))).to_expr()
+    return with_reduced_roots(operator), (-whole.substitute(dict.fromkeys(marks, 0))).to_expr()

@@ -119,3 +119,7 @@ def test_a_complex_start_is_continued_along_the_straight_line(rate, start):
 @pytest.mark.parametrize(("text", "start"), [("y' = x^3*y/(x^4+1)", "3*i"), ("y' = log(exp(i*x))", "i")])
 def test_no_branch_is_claimed_for_an_argument_that_moves_on_a_curve(text, start):
     assert solve_initial_value(text, f"y({start}) = 1").closed_form is None
+
+
+def test_a_q_recurrence_knows_the_square_of_i():
+    assert list(map(str, solve_equation("q*f(q*x) + i^2*f(x) = 0", "rational").basis)) == ["1/x"]
