@@ -25,7 +25,7 @@ from hpeval.core.holonomic.recurrence import Recurrence, derivative_name
 from hpeval.core.holonomic.solutions.boundary_values import completed_terms, initial_derivatives
 from hpeval.core.holonomic.solutions.differential import ClosedForms, before_branch_points
 from hpeval.core.holonomic.solutions.nested_sums import as_nested_sums
-from hpeval.core.holonomic.solutions.validity import keeping_branch
+from hpeval.core.holonomic.solutions.validity import keeping_branch, off_negative_axis
 from hpeval.core.summation.closed_forms.fitting import (
     NONE_FOUND,
     check_index,
@@ -127,11 +127,10 @@ def _described(equation: LinearEquation, initial: InitialValues, function: DFini
     values = tuple(sorted(initial.values.items())) if initial.point == ZERO else ()
     closed = _closed_form(function)
     conditions = None if closed is None else before_branch_points(closed + forcing, x, initial.point)
-    if conditions is not None and not bounds(initial.point, {}):
+    if closed is not None and conditions is not None and not bounds(initial.point, {}):
         # The argument of a logarithm or a root in the closed form is 1 at the start, but that of an arctangent is not.
-        angles = (closed or ZERO).calls("atan")
-        more = keeping_branch(add(forcing, *angles), x, initial.point)
-        conditions = None if more is None else [*conditions, *more]
+        more = keeping_branch(add(forcing, *closed.calls("atan")), x, initial.point)
+        conditions = None if more is None else [*conditions, *more, *off_negative_axis(closed, x)]
     result = Result(x, tuple(map(factored, typed)), equation.rhs, True, initial_values=values)
     if conditions is None:
         return replace(result, remarks=(NONE_FOUND,))

@@ -13,11 +13,12 @@ from flint import fmpq
 
 from hpeval.core.fields.field import RationalFunction, symbols_of
 from hpeval.core.fields.linear import gauss_jordan
-from hpeval.core.fields.polynomials import common_denominator, primitive, product, symbol
+from hpeval.core.fields.polynomials import common_denominator, primitive, product, rational_roots, symbol
 from hpeval.core.fields.radicals import radicals_in, reduced
 from hpeval.core.formulas.conditions import INTEGER, Condition, compared
 from hpeval.core.formulas.functions.conventions import INTEGER_LETTERS
-from hpeval.core.formulas.regions.atoms import formula_of, is_rational_in, parts, resultant
+from hpeval.core.formulas.functions.enclosures import is_apart
+from hpeval.core.formulas.regions.atoms import formula_of, is_rational_in, parts, resultant, variables
 from hpeval.core.formulas.regions.inequalities import is_impossible
 from hpeval.core.formulas.regions.intervals import Interval
 from hpeval.core.formulas.regions.singularities import branchings
@@ -195,6 +196,27 @@ def keeping_branch(rhs: Expr, x: str, start: Expr) -> list[Condition] | None:
                 return None
             found += (condition for condition in possible[0] if condition.symbols)
     return found
+
+
+def off_negative_axis(formula: Expr, x: str) -> Iterator[Condition]:
+    """That no argument of a root or a logarithm is negative. Each must be linear in x, and 1 at the start.
+
+    Then it is negative just where the straight line from the start to x passes through its zero.
+
+    >>> from hpeval.syntax import parse
+    >>> list(off_negative_axis(parse("sqrt((x - i)/i) + log((x + i)/(3*i))"), "x"))
+    [x != 0]
+    """
+    for branching in branchings(formula, ()):
+        if x in (z := branching.argument).free_symbols and (-inf, 0) in branching.cut.segments:
+            real, height = parts(z)
+            on_axis = [compared(formula_of(height), relation) for relation in ("<=", ">=")]
+            if is_impossible([*on_axis, compared(formula_of(real), "<")]):
+                continue
+            if variables(height) == {x} and is_apart(formula_of(height.derivative(x))):
+                yield compared(Symbol(x), "!=", formula_of(rational_roots(height, x)[0]))
+            else:
+                yield compared(call("abs", z) + call("re", z), "!=")
 
 
 def _ways_past(segment: Interval, end: Expr, start: Expr) -> Iterator[list[Condition]]:

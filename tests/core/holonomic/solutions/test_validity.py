@@ -8,6 +8,7 @@ from hpeval.core import OreAlgebra
 from hpeval.core.holonomic.solutions.basis import solve_equation
 from hpeval.core.holonomic.solutions.initial_value import solve_initial_value
 from hpeval.errors import UnsupportedError
+from hpeval.syntax import ZERO
 
 
 @pytest.mark.parametrize(
@@ -108,12 +109,34 @@ def test_a_complex_start_keeps_the_branch_of_the_right_side(side, start, conditi
 def test_a_complex_start_is_continued_along_the_straight_line(rate, start):
     """From above i, sqrt(x^2 + 1) comes to the two halves of the real axis with opposite signs."""
     result = solve_initial_value(f"y' = {rate}*y", f"y({start}) = 1")
-    assert not result.conditions
+    assert all(condition.relation == "!=" for condition in result.conditions)
     slope, first, formula = (sympy.sympify(str(t), {"i": sympy.I}) for t in (rate, start, result.closed_form))
     for end in (-5, 3):
         path = [complex(first + (end - first) * k / 12) for k in range(13)]
         expected = mpmath.exp(mpmath.quad(sympy.lambdify("x", slope, "mpmath"), path))
         assert abs(complex(formula.subs("x", end)) - expected) < 1e-9
+
+
+@pytest.mark.parametrize(
+    ("text", "start", "conditions"),
+    [
+        ("y' = x*y/(x^2+1)", "3*i", ["x != 0"]),
+        ("y' = x*y/(x^2+1)", "1+4*i", ["x != -1/3"]),
+        ("y' = x*y/(x^2+1)", "-2-3*i", ["x != 1"]),
+        ("y' = x*y/(x^2+1)", "i/3", []),
+        ("y' = x/(x^2+2)", "2*i", ["x != 0"]),
+        ("y' = y/(2*x-2)", "a+i", []),
+    ],
+)
+def test_a_line_through_a_branch_point_is_excluded(text, start, conditions):
+    assert list(map(str, solve_initial_value(text, f"y({start}) = 1").conditions)) == conditions
+
+
+def test_a_line_through_a_branch_point_that_moves_with_a_parameter():
+    (condition,) = solve_initial_value("y' = x*y/(x^2+1)", "y(a+2*i) = 1").conditions
+    left = sympy.sympify(str(condition.left), {"i": sympy.I})
+    assert condition.relation == "!=" and condition.right == ZERO
+    assert left.subs({"a": 3, "x": -3}).expand() == 0 and left.subs({"a": 3, "x": 3}).expand() != 0
 
 
 @pytest.mark.parametrize(("text", "start"), [("y' = x^3*y/(x^4+1)", "3*i"), ("y' = log(exp(i*x))", "i")])
