@@ -98,7 +98,10 @@ def without_factor(u: RationalFunction, x: str) -> RationalFunction:
 
 
 def conjugate(total: Sum) -> Sum:
-    """With -i for i."""
+    """With -i for i, and all other symbols kept. It is no complex conjugate if one of those is not real.
+
+    But it respects sums, products and derivatives. So it maps the solutions of an equation free of i to solutions.
+    """
 
     def mirrored(value: RationalFunction) -> RationalFunction:
         return value.substitute({"i": -symbol("i")})

@@ -25,6 +25,7 @@ from hpeval.core.fields.polynomials import (
 from hpeval.core.fields.radicals import reduced, roots, square_root
 from hpeval.core.fields.vectors import combined
 from hpeval.core.formulas.constants import exact
+from hpeval.core.formulas.regions.intervals import bounds
 from hpeval.core.formulas.terms import expanded, factored
 from hpeval.core.holonomic.solutions.iterated import Sum, Term, Word, arc_factor
 from hpeval.core.solving.partial_fractions import hermite_reduction
@@ -164,7 +165,7 @@ class Writer:
         for prime, top in numerators.items():
             slope, zeros = prime.derivative(x), roots(prime, x) if prime.degree(x) == 2 else None
             # From a start that is not real, only the logarithm of a linear factor is sure to keep its branch.
-            is_split = "i" in self._start.symbols() and top.degree(x) == 1
+            is_split = top.degree(x) == 1 and not bounds(self._start.to_expr(), {})
             if zeros and (is_split or "i" not in zeros[0].symbols()):
                 for zero in zeros:
                     found.logarithms[self._base(symbol(x) - zero)] = reduced(

@@ -19,7 +19,7 @@ from hpeval.core.formulas.conditions import INTEGER, Condition, compared
 from hpeval.core.formulas.functions.conventions import INTEGER_LETTERS
 from hpeval.core.formulas.functions.enclosures import is_apart
 from hpeval.core.formulas.regions.atoms import formula_of, is_rational_in, parts, resultant, variables
-from hpeval.core.formulas.regions.inequalities import is_impossible
+from hpeval.core.formulas.regions.inequalities import is_impossible, witness
 from hpeval.core.formulas.regions.intervals import Interval
 from hpeval.core.formulas.regions.singularities import branchings
 from hpeval.core.formulas.symbols import check_nonzero, is_decisive
@@ -191,10 +191,9 @@ def keeping_branch(rhs: Expr, x: str, start: Expr) -> list[Condition] | None:
             if not is_linear(z, x):
                 return None
             ways = _ways_past(segment, z, z.substitute({x: start}))
-            possible = [way for way in ways if not is_impossible(way)]
-            if not possible:
+            if (possible := next((way for way in ways if witness(way) is not None), None)) is None:
                 return None
-            found += (condition for condition in possible[0] if condition.symbols)
+            found += (condition for condition in possible if condition.symbols)
     return found
 
 

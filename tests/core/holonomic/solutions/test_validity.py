@@ -146,3 +146,18 @@ def test_no_branch_is_claimed_for_an_argument_that_moves_on_a_curve(text, start)
 
 def test_a_q_recurrence_knows_the_square_of_i():
     assert list(map(str, solve_equation("q*f(q*x) + i^2*f(x) = 0", "rational").basis)) == ["1/x"]
+
+
+def test_a_start_that_may_lie_on_a_cut_is_not_taken_to_be_beside_it():
+    """This one is imaginary, and on the cut of the arctangent."""
+    assert solve_initial_value("y' = 1/(x^2+1)", "y(asin(2) - pi/2) = 1").closed_form is None
+
+
+def test_a_start_may_be_complex_without_the_letter_i():
+    formula = sympy.sympify(
+        str(solve_initial_value("y' = x*y/(x^2+1)", "y(acos(3)+2) = 1").closed_form), {"i": sympy.I}
+    )
+    for end in (-5, 3):
+        path = [(1 - t) * (mpmath.acos(3) + 2) + t * end for t in mpmath.linspace(0, 1, 20)]
+        expected = mpmath.exp(mpmath.quad(lambda t: t / (t * t + 1), path, method="gauss-legendre"))
+        assert abs(complex(formula.subs("x", end)) - expected) < 1e-9
