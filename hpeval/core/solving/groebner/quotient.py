@@ -7,7 +7,7 @@ from itertools import product
 from math import factorial, prod
 from typing import TYPE_CHECKING, Any
 
-from hpeval.core.fields.field import RationalFunction, rational
+from hpeval.core.fields.field import RationalFunction, rational, symbols_of
 from hpeval.core.fields.indices import steps
 from hpeval.core.fields.vectors import Vector, combination, weights_of
 from hpeval.core.operators.action import Action
@@ -38,9 +38,10 @@ def composition(ideal: Ideal, algebra: OreAlgebra, values: Mapping[str, Any]) ->
     if unknown := set(values) - set(source.field.names):
         raise InputError(f"{min(unknown)} is not a symbol of {source}.")
     images = {name: rational(values.get(name, name)) for name in source.field.names}
-    if any(
-        images[name].symbols().intersection(algebra.variables) for name in source.parameters if name in values
-    ):
+    used = symbols_of(value for operator in ideal.generators for value in operator.terms.values()).union(
+        values
+    )
+    if symbols_of(images[name] for name in source.parameters if name in used).intersection(algebra.variables):
         raise InputError("a parameter cannot take a value that varies. Give it a generator.")
 
     def substituted(vector: Vector) -> Vector:

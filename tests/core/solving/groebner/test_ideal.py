@@ -157,3 +157,10 @@ def test_mistakes_are_input_errors(mistake):
 def test_an_endless_sequence_is_not_a_list_of_generators():
     with pytest.raises(InputError):
         MIXED.ideal(PRecursive("u(n+1) = u(n)", ini="u(0)=1"))
+
+
+def test_a_parameter_does_not_become_a_variable_by_its_name():
+    ideal = OreAlgebra("Dx", parameters="a b").ideal(["Dx - a"])
+    with pytest.raises(InputError, match="varies"):
+        ideal.annihilator_of_composition(OreAlgebra("Da"), x=1)  # exp(a) is not constant.
+    assert "Db - a" in ideal.annihilator_of_composition(OreAlgebra("Db", parameters="a"), x="b")
