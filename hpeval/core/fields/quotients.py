@@ -8,6 +8,7 @@ from hpeval.core.fields.field import RationalFunction, rational
 from hpeval.core.fields.linear import Row, dot, nullspace
 from hpeval.core.fields.polynomials import monomial, remainder, terms_in
 from hpeval.core.fields.vectors import Vector, first_relation
+from hpeval.errors import UnsupportedError
 
 
 class Roots:
@@ -39,11 +40,19 @@ class Roots:
         return first_relation(self.coordinates(rational(1)), partial(self.times, value))
 
     def nullspace(self, rows: Sequence[Sequence[RationalFunction]], columns: int) -> list[Row]:
-        """`nullspace` over the extension: each unknown is replaced by its coordinates."""
+        """`nullspace` over the extension: each unknown is replaced by its coordinates.
+
+        Over a field, the coordinates of an unknown are all free, or none is. Related roots, such as i, sqrt(3) and
+        (-1)^(1/3), give a product of fields. If only some coordinates are free, the kernel differs between those.
+        """
         basis, size = list(self.monomials.values()), len(self.monomials)
         products = [[self.coordinates(entry * element) for entry in row for element in basis] for row in rows]
         expanded = [[entry.get(powers, 0) for entry in row] for row in products for powers in self.monomials]
+        kernel = nullspace(expanded, columns * size)
+        free = {max(j for j, entry in enumerate(vector) if entry) // size for vector in kernel}
+        if len(kernel) != len(free) * size:
+            raise UnsupportedError("the roots in the solutions are related. Write the constants in one form.")
         return [
             [dot(vector[j * size : (j + 1) * size], basis) for j in range(columns)]
-            for vector in nullspace(expanded, columns * size)[::size]
+            for vector in kernel[::size]
         ]

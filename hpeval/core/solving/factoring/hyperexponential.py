@@ -23,7 +23,7 @@ from hpeval.core.fields.polynomials import (
     symbol,
 )
 from hpeval.core.fields.quotients import Roots
-from hpeval.core.fields.radicals import inverse_modulo, moduli_of, quartic_roots, reduced, roots
+from hpeval.core.fields.radicals import inverse_modulo, moduli_of, quartic_roots, radicals_in, reduced, roots
 from hpeval.core.fields.vectors import combination, weights_of
 from hpeval.core.operators.morphisms import polynomial_at
 from hpeval.core.operators.operator import Operator
@@ -56,6 +56,10 @@ def rates(operator: Operator) -> list[Rate]:
     if x not in symbols_of(monic):
         primes = [prime for prime, _ in factors(polynomial_in(EIGENVALUE, monic), EIGENVALUE)]
         return list(dict.fromkeys(rate for prime in primes for rate in _at_roots(symbol(EIGENVALUE), prime)))
+    if len(monic) == 2 and radicals_in(
+        *monic
+    ):  # The norm would give it in other roots, as i*sqrt(a) for sqrt(-a).
+        return [_least_residues(Rate(-monic[0]), x)]
     for each in reversed(factor(norm(Roots(moduli_of(monic)), operator))):
         if not any(multipliers(each, rate) for rate in found):
             found += [_plain(_least_residues(rate, x), x) for rate in _own_rates(each)]

@@ -143,3 +143,16 @@ def test_two_bases_that_are_equal_by_an_identity(a, b):
     with pytest.raises(UnsupportedError, match="cannot decide"):
         solve_equation(f"u(n+2) - ({a} + {b})*u(n+1) + {a}*{b}*u(n) = 0")
     assert len(solve_equation(f"u(n+2) - ({a} + 2*{b})*u(n+1) + 2*{a}*{b}*u(n) = 0").basis) == 2
+
+
+@pytest.mark.parametrize("root", ["sqrt(1-a)", "sqrt(-a)", "sqrt(2*a)", "(-1)^(1/3)", "2^(1/3)"])
+def test_a_root_is_not_exchanged_for_its_conjugate(root):
+    formula = solve_initial_value(f"y' = {root}*x*y", "y(0) = 1").closed_form
+    error = sympy.sympify(f"{formula} - exp({root}*x^2/2)", {"i": sympy.I})
+    assert all(abs(sympy.N(error.subs({"x": 1, "a": a}))) < 1e-12 for a in (-3, 3))
+
+
+def test_related_roots_in_a_factor_give_no_false_solution():
+    """The solutions are 1 and the integral of exp(sqrt(1-a) x^2/2), and sqrt(1-a) is i sqrt(a-1) only for a >= 1."""
+    with pytest.raises(UnsupportedError, match="related"):
+        solve_equation("y'' = sqrt(1-a)*x*y'", "dalembertian")
