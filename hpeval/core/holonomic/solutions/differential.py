@@ -36,7 +36,7 @@ from hpeval.core.solving.formal_conjugates import root_formulas
 from hpeval.core.solving.formal_fields import S
 from hpeval.core.solving.indicial import EXPONENT, indicial_of
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import IMAGINARY_UNIT, PI, ZERO, Call, Expr, add
+from hpeval.syntax import IMAGINARY_UNIT, PI, ZERO, Call, Expr, Symbol, add
 
 _Conjugates = tuple[
     Sum, RationalFunction | None
@@ -279,7 +279,10 @@ def _unwritten(modulus: RationalFunction) -> UnsupportedError:
 
 def before_branch_points(formula: Expr, x: str, start: Expr) -> list[Condition] | None:
     """Where the formula is the continuation of its values near the start; None if that is not known."""
-    formula = _without_rootof(formula)
+    marked = branchings(without_rootof(formula, Symbol(EIGENVALUE)), ())
+    if any({x, EIGENVALUE} <= found.argument.free_symbols for found in marked):
+        return None  # A branch point is given by a rootof, which has no enclosure here.
+    formula = without_rootof(formula)
     with suppress(Unknown):
         singular = singular_set([formula], (), [x], (), {}, {})
         if not bounds(start, {}):  # On the straight line from it, z/z(start) meets no cut if z is linear.
@@ -291,10 +294,15 @@ def before_branch_points(formula: Expr, x: str, start: Expr) -> list[Condition] 
     return None
 
 
-def _without_rootof(formula: Expr) -> Expr:
-    """Such a root is a coefficient or in an exponent, and never in a base. So any complex number can stand for it."""
+def without_rootof(formula: Expr, other: Expr = PI + IMAGINARY_UNIT) -> Expr:
+    """With another value for each such root. In a coefficient or an exponent, any complex number has the same cuts.
+
+    >>> from hpeval.syntax import parse
+    >>> print(without_rootof(parse("x^rootof(z^3 - z - 1, 1.3)")))
+    x^(pi+i)
+    """
     is_root = isinstance(formula, Call) and formula.name == "rootof" and formula.is_constant
-    return PI + IMAGINARY_UNIT if is_root else formula.map_children(_without_rootof)
+    return other if is_root else formula.map_children(lambda part: without_rootof(part, other))
 
 
 def _is_among(rate: Rate, known: list[Rate], x: str) -> bool:

@@ -23,7 +23,7 @@ from hpeval.core.holonomic.reading.initial import InitialValues, read_initial
 from hpeval.core.holonomic.reading.system import LinearSystem, SystemSeries, is_system, read_system
 from hpeval.core.holonomic.recurrence import Recurrence, derivative_name
 from hpeval.core.holonomic.solutions.boundary_values import completed_terms, initial_derivatives
-from hpeval.core.holonomic.solutions.differential import ClosedForms, before_branch_points
+from hpeval.core.holonomic.solutions.differential import ClosedForms, before_branch_points, without_rootof
 from hpeval.core.holonomic.solutions.nested_sums import as_nested_sums
 from hpeval.core.holonomic.solutions.validity import keeping_branch, off_negative_axis
 from hpeval.core.summation.closed_forms.fitting import (
@@ -130,7 +130,8 @@ def _described(equation: LinearEquation, initial: InitialValues, function: DFini
     if closed is not None and conditions is not None and not bounds(initial.point, {}):
         # The argument of a logarithm or a root in the closed form is 1 at the start, but that of an arctangent is not.
         more = keeping_branch(add(forcing, *closed.calls("atan")), x, initial.point)
-        conditions = None if more is None else [*conditions, *more, *off_negative_axis(closed, x)]
+        lines = off_negative_axis(without_rootof(closed), x)
+        conditions = None if more is None else [*conditions, *more, *lines]
     result = Result(x, tuple(map(factored, typed)), equation.rhs, True, initial_values=values)
     if conditions is None:
         return replace(result, remarks=(NONE_FOUND,))

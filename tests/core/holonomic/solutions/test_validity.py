@@ -161,3 +161,8 @@ def test_a_start_may_be_complex_without_the_letter_i():
         path = [(1 - t) * (mpmath.acos(3) + 2) + t * end for t in mpmath.linspace(0, 1, 20)]
         expected = mpmath.exp(mpmath.quad(lambda t: t / (t * t + 1), path, method="gauss-legendre"))
         assert abs(complex(formula.subs("x", end)) - expected) < 1e-9
+
+
+def test_a_branch_point_at_a_rootof_is_not_passed():
+    assert solve_initial_value("y' = 1/(1 - x*rootof(z^3-z-1, 1.3))", "y(0) = 1").closed_form is None
+    assert solve_initial_value("y''' = y' + y", "y(i) = 1, y'(i) = 0, y''(i) = 0").closed_form is not None
