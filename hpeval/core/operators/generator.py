@@ -108,7 +108,9 @@ class Generator:
             try:
                 value = value.substitute({self.variable: image})
             except ZeroDivisionError:
-                raise InputError(f"{self.name} puts {image} for {self.variable}, a pole of {value}.") from None
+                raise InputError(
+                    f"{self.name} puts {image} for {self.variable}, a pole of {value}."
+                ) from None
         return value
 
     def _inverse_image(self) -> RationalFunction:

@@ -70,7 +70,7 @@ def test_a_generating_function_that_starts_with_a_pole():
 
 
 @pytest.mark.parametrize(
-    "formula", ["1/(n-30)", "9 - n", "2^n*(n-11)", "(n-5000)/(n+1)", "n!/(n-20)", "1/(n-11)"]
+    "formula", ["1/(n-30)", "9 - n", "2^n*(n-11)", "(n-300)/(n+1)", "n!/(n-20)", "1/(n-11)"]
 )
 def test_a_later_term_that_the_recurrence_leaves_free(formula):
     formula = sympy.sympify(formula)

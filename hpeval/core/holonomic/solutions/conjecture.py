@@ -219,7 +219,8 @@ def _fitted(sequence: PRecursive, indices: range) -> Expr | None:
     kernel = radical_nullspace(rows, len(forms) + 1)
     if len(kernel) != 1 or not (scale := kernel[0][-1]):
         return None
-    return to_formula(sum((form * (w / scale) for form, w in zip(forms, kernel[0])), Form()), "n", indices.start)
+    total = sum((form * (w / scale) for form, w in zip(forms, kernel[0])), Form())
+    return to_formula(total, "n", indices.start)
 
 
 def _polynomial(relation: Relation) -> Expr:

@@ -13,7 +13,14 @@ from flint import fmpq
 
 from hpeval.core.fields.field import RationalFunction, symbols_of
 from hpeval.core.fields.linear import gauss_jordan
-from hpeval.core.fields.polynomials import common_denominator, primitive, product, rational_roots, symbol
+from hpeval.core.fields.polynomials import (
+    common_denominator,
+    leading,
+    primitive,
+    product,
+    rational_roots,
+    symbol,
+)
 from hpeval.core.fields.radicals import radicals_in, reduced
 from hpeval.core.formulas.conditions import INTEGER, Condition, compared
 from hpeval.core.formulas.functions.conventions import INTEGER_LETTERS
@@ -209,13 +216,13 @@ def off_negative_axis(formula: Expr, x: str) -> Iterator[Condition]:
     for branching in branchings(formula, ()):
         if x in (z := branching.argument).free_symbols and (-inf, 0) in branching.cut.segments:
             real, height = parts(z)
-            on_axis = [compared(formula_of(height), relation) for relation in ("<=", ">=")]
-            if is_impossible([*on_axis, compared(formula_of(real), "<")]):
-                continue
-            if variables(height) == {x} and is_apart(formula_of(height.derivative(x))):
-                yield compared(Symbol(x), "!=", formula_of(rational_roots(height, x)[0]))
-            else:
+            top = leading(height.numer(), x) if height else height
+            if variables(top) or not is_apart(formula_of(top)):
                 yield compared(call("abs", z) + call("re", z), "!=")
+                continue
+            for crossing in rational_roots(height.numer(), x):
+                if not is_impossible([compared(formula_of(real.substitute({x: crossing})), "<")]):
+                    yield compared(Symbol(x), "!=", formula_of(crossing))
 
 
 def _ways_past(segment: Interval, end: Expr, start: Expr) -> Iterator[list[Condition]]:

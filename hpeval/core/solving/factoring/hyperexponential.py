@@ -56,9 +56,8 @@ def rates(operator: Operator) -> list[Rate]:
     if x not in symbols_of(monic):
         primes = [prime for prime, _ in factors(polynomial_in(EIGENVALUE, monic), EIGENVALUE)]
         return list(dict.fromkeys(rate for prime in primes for rate in _at_roots(symbol(EIGENVALUE), prime)))
-    if len(monic) == 2 and radicals_in(
-        *monic
-    ):  # The norm would give it in other roots, as i*sqrt(a) for sqrt(-a).
+    # The norm would give this rate in other roots, as i*sqrt(a) for sqrt(-a).
+    if len(monic) == 2 and radicals_in(*monic):
         return [_least_residues(Rate(-monic[0]), x)]
     for each in reversed(factor(norm(Roots(moduli_of(monic)), operator))):
         if not any(multipliers(each, rate) for rate in found):

@@ -38,9 +38,7 @@ def composition(ideal: Ideal, algebra: OreAlgebra, values: Mapping[str, Any]) ->
     if unknown := set(values) - set(source.field.names):
         raise InputError(f"{min(unknown)} is not a symbol of {source}.")
     images = {name: rational(values.get(name, name)) for name in source.field.names}
-    used = symbols_of(value for operator in ideal.generators for value in operator.terms.values()).union(
-        values
-    )
+    used = {*values, *symbols_of(c for operator in ideal.generators for c in operator.terms.values())}
     if symbols_of(images[name] for name in source.parameters if name in used).intersection(algebra.variables):
         raise InputError("a parameter cannot take a value that varies. Give it a generator.")
 

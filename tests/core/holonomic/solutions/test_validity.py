@@ -126,6 +126,8 @@ def test_a_complex_start_is_continued_along_the_straight_line(rate, start):
         ("y' = x*y/(x^2+1)", "i/3", []),
         ("y' = x/(x^2+2)", "2*i", ["x != 0"]),
         ("y' = y/(2*x-2)", "a+i", []),
+        ("y' = x*y/(x^2+1)", "a+2*i", ["x != -a"]),
+        ("y' = x*y/(x^2+1)", "2+i", []),
     ],
 )
 def test_a_line_through_a_branch_point_is_excluded(text, start, conditions):
@@ -133,10 +135,11 @@ def test_a_line_through_a_branch_point_is_excluded(text, start, conditions):
 
 
 def test_a_line_through_a_branch_point_that_moves_with_a_parameter():
-    (condition,) = solve_initial_value("y' = x*y/(x^2+1)", "y(a+2*i) = 1").conditions
+    """For a = 0 the start is real, and each line to an x > 1 passes through 1."""
+    (condition,) = solve_initial_value("y' = y/(2*x-2)", "y(a*i) = 1").conditions
     left = sympy.sympify(str(condition.left), {"i": sympy.I})
     assert condition.relation == "!=" and condition.right == ZERO
-    assert left.subs({"a": 3, "x": -3}).expand() == 0 and left.subs({"a": 3, "x": 3}).expand() != 0
+    assert left.subs({"a": 0, "x": 3}) == 0 and left.subs({"a": 1, "x": 3}).expand() != 0
 
 
 @pytest.mark.parametrize(("text", "start"), [("y' = x^3*y/(x^4+1)", "3*i"), ("y' = log(exp(i*x))", "i")])
