@@ -16,20 +16,21 @@ from flint import fmpq
 from hpeval.core.errors import Divergent, NotHypergeometric
 from hpeval.core.fields.field import Field, RationalFunction, rational
 from hpeval.core.fields.indices import constant
-from hpeval.core.fields.polynomials import coefficient, factors, leading, product, symbol
+from hpeval.core.fields.polynomials import factors, leading, product, symbol
 from hpeval.core.fields.radicals import reduced
 from hpeval.core.formulas.assumptions import Assumption
-from hpeval.core.formulas.conditions import compared
+from hpeval.core.formulas.conditions import Condition, compared
 from hpeval.core.formulas.functions.enclosures import is_apart, real_sign
 from hpeval.core.formulas.regions.atoms import modulus, parts
 from hpeval.core.formulas.regions.inequalities import nonzero, positive
+from hpeval.core.formulas.regions.segments import real_where
 from hpeval.core.formulas.symbolic.domain import Domain
 from hpeval.core.formulas.symbolic.term import Context
 from hpeval.core.formulas.symbols import gamma_constant, is_certainly_nonzero
 from hpeval.core.formulas.terms import Form, Kernel, factored
 from hpeval.core.formulas.terms.form import term_ratio
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import ONE, Call, Expr, Mul, Number, Pow, Symbol, add, call
+from hpeval.syntax import ONE, PI, Call, Expr, Mul, Number, Pow, Symbol, add, call
 from hpeval.syntax.printer import split_sign
 
 
@@ -82,6 +83,25 @@ def _is_nonzero(value: RationalFunction) -> bool:
     return bool(value) and is_certainly_nonzero(value)
 
 
+def _conjugate(value: RationalFunction) -> RationalFunction:
+    """The complex conjugate, where each symbol but i is real."""
+    return value.substitute({"i": -symbol("i")})
+
+
+def _real_symbols_where(value: RationalFunction) -> list[Condition] | None:
+    """Conditions under which each symbol but i is real. None if there are none, as for asin(2)."""
+    return real_where(add(*(symbol(name).to_expr() for name in sorted(value.symbols() - {"i"}))))
+
+
+def may_be_integer(value: Expr) -> bool:
+    """False is a proof that it is none, for generic parameters.
+
+    >>> [may_be_integer(z) for z in (call("sin", 1) ** 2 + call("cos", 1) ** 2, PI, Symbol("a"))]
+    [True, False, False]
+    """
+    return not is_apart(call("sin", PI * value))
+
+
 def domain_of(*variables: str) -> Domain:
     """All large integer values of the variables."""
     return Domain(Context(Field(variables), variables, None, {}))
@@ -104,6 +124,15 @@ class Infinity:
         degree, base = ratio.degree(k), reduced(leading(ratio, k))
         rest = (ratio / (base * symbol(k) ** degree) - 1) * symbol(k)
         return degree, base, reduced(leading(rest, k)) if rest and rest.degree(k) == 0 else rational(0)
+
+    def _fourth_power_of_modulus(self, base: RationalFunction) -> fmpq | None:
+        """If it is a rational number. That its symbols are real becomes a condition, as x >= 0 does for sqrt(x)."""
+        size, needs = constant(reduced((base * _conjugate(base)) ** 2)), _real_symbols_where(base)
+        if size is None or needs is None or not all(map(self.domain.is_possible, needs)):
+            return None
+        for condition in needs:
+            self.domain.assume(condition)
+        return size
 
     def _has_modulus_one(self, base: RationalFunction) -> bool:
         """If enclosures cannot tell the modulus from 1, that it is 1 is an assumption."""
@@ -132,8 +161,8 @@ class Infinity:
             self._keep_degrees(*term)
         large = [(term[1], growth) for term in form if not self._converges(*(growth := self._growth(*term)))]
         for value, (degree, base, exponent) in large:
-            gaps = (exponent - e for _, (d, z, e) in large if d == degree and not _is_nonzero(z - base))
-            is_alone = sum(gap.as_integer() is not None for gap in gaps) == 1
+            alike = (e for _, (d, z, e) in large if d == degree and not _is_nonzero(z - base))
+            is_alone = sum(may_be_integer((exponent - e).to_expr()) for e in alike) == 1
             if is_alone and _is_nonzero(leading(value, self.index)):
                 raise Divergent("the sum diverges. Give it finite bounds.")
         if large:
@@ -142,10 +171,12 @@ class Infinity:
     def _converges(self, degree: int, base: RationalFunction, exponent: RationalFunction) -> bool:
         if degree:
             return degree < 0
-        if (size := reduced((base * base.substitute({"i": -symbol("i")})) ** 2)).is_number() and size != 1:
-            return bool(size.as_number() < 1)
+        if (size := self._fourth_power_of_modulus(base)) is not None and size != 1:
+            return bool(size < 1)
         if size == 1 or self._has_modulus_one(base):
-            return is_positive(self.domain, -coefficient(exponent, "i", 0) - int(base == 1))
+            if _real_symbols_where(exponent) == []:
+                exponent = (exponent + _conjugate(exponent)) / 2
+            return is_positive(self.domain, -exponent - int(base == 1))
         return decays(self.domain, call("log", base.to_expr()), split_sign(factored(base))[1])
 
     def limit(self, kernel: Kernel, value: RationalFunction) -> Form:

@@ -1,9 +1,12 @@
+from fractions import Fraction
+
 import pytest
 
 from hpeval.core.errors import Divergent
 from hpeval.core.summation import definite_sum, summation
 from hpeval.core.summation.closed_forms.fitting import NO_CLOSED_FORM, NONE_FOUND
 from hpeval.errors import UnsupportedError
+from tests.core.formulas.regions.oracle import meets
 
 METHODS = pytest.mark.parametrize("method", [summation, definite_sum])
 
@@ -68,3 +71,23 @@ def test_constants_that_cancel_prove_no_lack_of_a_closed_form():
     """The first sum is n."""
     assert summation("(atan(1/2) + atan(1/3) - pi/4)/k! + 1", "k", 1, "n").remarks == (NONE_FOUND,)
     assert summation("(atan(1/2) - pi/4)/k! + 1", "k", 1, "n").remarks == (NO_CLOSED_FORM,)
+
+
+@pytest.mark.parametrize("term", ["((asin(2)-i)/(asin(2)+i))^k/k^2", "pochhammer(i*asin(2)-1,k)/k!"])
+def test_a_constant_that_is_not_real_is_not_its_own_conjugate(term):
+    """asin(2) is about 1.57 - 1.32*i. So the base has the modulus 1.75, and the other term falls as k^-0.68."""
+    with pytest.raises(Divergent):
+        summation(term, "k", 1, "oo")
+
+
+@pytest.mark.parametrize("assume", [None, "a > 0"])
+def test_a_root_of_a_parameter_need_not_be_real(assume):
+    """At a = -4 the base is 3."""
+    result = summation("((sqrt(a)+i)/(sqrt(a)-i))^k/k^2", "k", 1, "oo", assume=assume)
+    assert not all(meets(c, {"a": Fraction(-4)}) for c in result.conditions)
+    assert all(meets(c, {"a": Fraction(4)}) for c in result.conditions)
+
+
+@pytest.mark.parametrize("zero", ["pochhammer(sin(1)^2+cos(1)^2,k)/k! - 1"])
+def test_terms_that_are_equal_by_a_relation_prove_no_divergence(zero):
+    assert str(summation(zero, "k", 0, "oo").closed_form) == "0"
