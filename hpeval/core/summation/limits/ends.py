@@ -30,8 +30,8 @@ from hpeval.core.formulas.symbolic.printing import as_formula, to_grammar
 from hpeval.core.formulas.symbolic.ring import Ring
 from hpeval.core.formulas.symbolic.term import Atom, Term
 from hpeval.core.summation.limits.continuity import is_continuous, passes_abels_test
-from hpeval.core.summation.limits.convergence import decays, is_imaginary, is_positive
-from hpeval.core.summation.limits.expander import Expander, NoExpansion, limit_inside
+from hpeval.core.summation.limits.convergence import decays, is_imaginary, is_positive, may_be_integer
+from hpeval.core.summation.limits.expander import Expander, NoExpansion, has_known_waves, limit_inside
 from hpeval.core.summation.limits.expansion import Expansion, Scale
 from hpeval.core.summation.limits.numeric import vanishes
 from hpeval.errors import HpevalError, UnsupportedError
@@ -218,7 +218,8 @@ class End:
         if True in verdicts:
             return
         may_coincide = self.is_discrete and PI in formula.walk()
-        has_waves = False in verdicts or (formula.has_call("sin", "cos") and not may_coincide)
+        oscillates = formula.has_call("sin", "cos") or any(map(has_known_waves, formula.calls()))
+        has_waves = False in verdicts or (oscillates and not may_coincide)
         with suppress(UnsupportedError):
             if has_waves and self._converges(formula, kind, has_exponentials=True):
                 return
@@ -252,6 +253,7 @@ class End:
             errors = [scale for scale, c in left.items() if c is None]
             has_waves = depth > 1 and not has_exponentials and self._has_only_waves(expr, series)
             sure = [scale for scale in known if not any(_may_cancel(error, scale) for error in errors)]
+            sure = [scale for scale in sure if not any(self._may_coincide(scale, other) for other in left)]
             for scale in errors if has_waves and self._is_sharp(expr) else sure:
                 # In a sum, the gain of a phase such as k^2 is not known. It may be enough for terms that tend to 0.
                 if not (self.is_discrete and (scale.phase or scale.growth) and self._vanishes(scale)):
@@ -262,13 +264,24 @@ class End:
     def _seems_zero(self, coefficient: Term) -> bool | None:
         """It may be 0 by a relation that the normal form does not know, as cos(2) - 2*cos(1)^2 + 1 is.
 
-        None if it has a series or an integral whose value could not be computed.
+        None if it has a series or an integral whose value could not be computed, or is 0 at only some integers.
         """
         if coefficient.rational() is not None:
             return False
         if not is_elementary(formula := as_formula(coefficient)):
             return vanishes(formula.terms, self.ring.context.integers, ONE, self.ring.domain.facts())
-        return (value := _sample(formula)) is not None and value.contains(0)
+        integers = sorted(formula.free_symbols & self.ring.context.integers)
+        points = ({name: size + 2 * j for j, name in enumerate(integers)} for size in (7, 8))
+        values = (_sample(formula.substitute(point)) for point in points)
+        is_zero = {value is not None and value.contains(0) for value in values}
+        return is_zero.pop() if len(is_zero) == 1 else None
+
+    def _may_coincide(self, scale: Scale, other: Scale) -> bool:
+        """Whether they look unrelated, but may differ by a whole power of h, as 2^k and (sin(1)^2 + cos(1)^2 + 1)^k."""
+        if scale.distance(other) is not None or scale.phase != other.phase:
+            return False
+        gap = self.ring.context.to_expr(scale.exponent - other.exponent)
+        return may_be_integer(gap) and all(self._seems_zero(c) for _, c in scale.relative_growth(other))
 
     def _has_only_waves(self, expr: Expr, series: Expansion) -> bool:
         """Whether it is one wave, or a product of waves. A hypergeometric function may be far below its bound."""
@@ -373,7 +386,7 @@ def _may_cancel(error: Scale, scale: Scale) -> bool:
 
     A wave may hold exp(i*t), and the bound exp(sqrt(k)) on chebyshevt(k, x)^2 holds its mean value 1/2.
     """
-    quotient = error.times(scale._replace(growth=frozenset((size, -c) for size, c in scale.growth)))
+    quotient = error._replace(growth=error.relative_growth(scale))
     if (rate := _real_growth(quotient)) is None:
         return bool(quotient.growth and error.phase)
     return bool(error.growth) and real_sign(as_formula(rate[1])) != -1

@@ -26,6 +26,7 @@ from hpeval.core.formulas.symbolic.ring import Ring
 from hpeval.core.formulas.symbolic.term import FORMAL, Term
 from hpeval.core.summation.limits.expansion import Expansion, Scale, Unbounded, leading
 from hpeval.errors import HpevalError, UnsupportedError
+from hpeval.functions import Function
 from hpeval.syntax import (
     IMAGINARY_UNIT,
     INFINITY,
@@ -60,6 +61,22 @@ def limit_inside(name: str, expr: Call) -> LimitInside:
     )
 
 
+def has_known_waves(expr: Call) -> bool:
+    """Whether its record has the coefficients of a wave at an infinite end."""
+    return any(_with_coefficients(expr.record, end) for end in (inf, -inf))
+
+
+def _with_coefficients(record: Function, end: float) -> str | None:
+    """The estimate at this end, if it has the terms of a wave of the expansion. Its error is a smaller such wave."""
+    estimate, expansion = record.estimates.get((end,), ""), record.expansion(end) or ""
+    if "wave" not in expansion or not estimate or estimate.startswith("within"):
+        return None
+    known, wave = formula(estimate), next(formula(expansion).calls("wave"))
+    known = known.replace_parts({z: wave * call("small", *z.args) for z in known.calls("within")})
+    # The absolute values in an error are constants, whose signs would become conditions.
+    return str(known.replace_parts({z: ONE for z in known.calls("abs") if "z" not in z.free_symbols}))
+
+
 def _is_real(term: Term) -> bool:
     """Whether it is, at least where the arguments of its roots and logarithms are positive."""
     return real_where(as_formula(term)) is not None
@@ -80,7 +97,7 @@ class Expander:
 
     If it `is_coarse`, a function that has one bound on the whole real axis is replaced by that. `is_far` says
     that the variable stands for the inverse of one that tends to infinity. If it `has_exponentials`, those stand for
-    sines, cosines and powers of -1, which otherwise are waves with unknown coefficients.
+    sines, cosines, powers of -1 and the waves of special functions, which otherwise have unknown coefficients.
     """
 
     def __init__(
@@ -367,7 +384,8 @@ class Expander:
                 raise NoExpansion
         elif not record.sector:
             raise NoExpansion
-        return self._template(record.expansion(direction * inf), expr)
+        known = _with_coefficients(record, direction * inf) if self.has_exponentials else None
+        return self._template(known or record.expansion(direction * inf), expr)
 
     def _function(self, expr: Call) -> Expansion:
         *indices, argument = expr.args

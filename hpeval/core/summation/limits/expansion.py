@@ -30,6 +30,10 @@ class Scale(NamedTuple):
         growth, phase = _added(self.growth, other.growth), _added(self.phase, other.phase)
         return Scale(self.exponent + other.exponent, self.logs + other.logs, growth, phase)
 
+    def relative_growth(self, other: Scale) -> Unbounded:
+        """The growth of this scale divided by the other."""
+        return _added(self.growth, frozenset((size, -c) for size, c in other.growth))
+
     def distance(self, other: Scale) -> fmpq | None:
         """The power of h by which this scale is smaller than the other, if they differ only so."""
         if (self.growth, self.phase) != (other.growth, other.phase):

@@ -88,6 +88,6 @@ def test_a_root_of_a_parameter_need_not_be_real(assume):
     assert all(meets(c, {"a": Fraction(4)}) for c in result.conditions)
 
 
-@pytest.mark.parametrize("zero", ["pochhammer(sin(1)^2+cos(1)^2,k)/k! - 1"])
+@pytest.mark.parametrize("zero", ["(sin(1)^2+cos(1)^2+1)^k - 2^k", "pochhammer(sin(1)^2+cos(1)^2,k)/k! - 1"])
 def test_terms_that_are_equal_by_a_relation_prove_no_divergence(zero):
     assert str(summation(zero, "k", 0, "oo").closed_form) == "0"

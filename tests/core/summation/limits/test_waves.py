@@ -90,7 +90,6 @@ def test_a_closed_form_with_the_roots_of_a_quartic():
         (summation, "(-1)^(k*(k+1)/2)/k", 1),  # The signs have the period 4 and the mean 0.
         (summation, "sin(sqrt(k))/k", 1),
         (summation, "(chebyshevt(k,1/3)^2 - 1/2)/k", 1),  # It is cos(2*k*acos(1/3))/(2*k).
-        (definite_integral, "t*(si(t) - pi/2 + cos(t)/t)", 1),  # It is -sin(t)/t + O(1/t^2).
         (definite_integral, "sqrt(t)*besselj(0,t) - sqrt(2/pi)*cos(t-pi/4)", 1),
     ],
 )
@@ -130,3 +129,30 @@ def test_a_coefficient_that_is_zero_by_a_relation_proves_no_divergence():
         return mp.re(mp.exp(2j) * mp.log(x / (x - 2j)))
 
     assert residual(result, true, {"x": Fraction(2, 3)}) < 1e-9
+
+
+@pytest.mark.parametrize(
+    "term", ["t*besselj(0,t)*besselj(1,t)", "besselj(n,t)^2", "n*airyai(-t)^2", "n*t*ci(t)^2"]
+)
+def test_a_product_of_special_waves_diverges(term):
+    """They behave as -cos(2*t)/pi, and in the mean as 1/(pi*t), n/(2*pi*sqrt(t)) and n/(2*t)."""
+    with pytest.raises(Divergent):
+        definite_integral(term, "t", 0, "oo")
+
+
+def test_a_product_of_special_waves_with_the_mean_zero_converges():
+    """It is the derivative of -besselj(0,t)^2/2."""
+    result = definite_integral("besselj(0,t)*besselj(1,t)", "t", 0, "oo")
+    assert str(result.closed_form) == "1/2" and not result.assumptions
+
+
+def test_a_coefficient_that_is_zero_for_odd_n_proves_no_divergence():
+    with pytest.raises(UnsupportedError):
+        summation("(1+(-1)^n)*harmonic(k)", "k", 1, "oo")
+
+
+def test_a_special_wave_less_its_first_term_converges():
+    """The integrand is -sin(t)/t + O(1/t^2)."""
+    result = definite_integral("t*(si(t) - pi/2 + cos(t)/t)", "t", 1, "oo")
+    true = mp.quadosc(lambda t: t * (mp.si(t) - mp.pi / 2) + mp.cos(t), [1, mp.inf], omega=1)
+    assert not result.assumptions and abs(value(result.closed_form, {}) - true) < 1e-8
