@@ -29,6 +29,15 @@ def keeps_sign(polynomial: RationalFunction, known: Sequence[Condition]) -> bool
     return any(is_impossible([*known, compared(polynomial.to_expr(), side)]) for side in ("<=", ">="))
 
 
+def has_integer_zeros(form: RationalFunction) -> bool:
+    """For a linear form with integer coefficients that is no number.
+
+    >>> has_integer_zeros(rational("2*k - n + 1")), has_integer_zeros(rational("2*k - 4*n + 1"))
+    (True, False)
+    """
+    return not int(constant_part(form)) % gcd(*map(int, slopes(form).values()))
+
+
 def poles_excluded(given: Sum, integers: Collection[str], known: Sequence[Condition]) -> list[Fact]:
     """What keeps the zeros of the divisors out of the range. Those that move with a real parameter are left out.
 
@@ -67,7 +76,7 @@ def _natural_forms(
             if not is_linear(prime):
                 if len(prime.symbols()) > 1 and not keeps_sign(prime, known):
                     yield []
-            elif not int(constant_part(prime)) % gcd(*map(int, slopes(prime).values())):
+            elif has_integer_zeros(prime):
                 yield [prime - 1, -prime - 1]
         return
     yield []

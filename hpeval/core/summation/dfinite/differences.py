@@ -4,24 +4,35 @@ For any part p of the term, the sum of p(k) from a to b is that of p(k + 1), plu
 functions are a shift of another's is moved onto that one. What is left must have a closed form of its own.
 """
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
+from math import inf
 
 from hpeval.core.errors import Undefined
-from hpeval.core.fields.indices import constant, slope
+from hpeval.core.fields.field import RationalFunction
+from hpeval.core.fields.indices import constant, is_linear, slope
 from hpeval.core.formulas.assumptions import conditions_in
+from hpeval.core.formulas.conditions import compared
+from hpeval.core.formulas.functions.cuts import cuts_of
+from hpeval.core.formulas.functions.zeros import factors_of
+from hpeval.core.formulas.regions.atoms import is_rational_in, parts, primes_of, variables
 from hpeval.core.formulas.regions.given import naturals
-from hpeval.core.formulas.regions.inequalities import is_impossible
+from hpeval.core.formulas.regions.inequalities import box_of, is_impossible
+from hpeval.core.formulas.regions.intervals import bounds, is_nonzero
 from hpeval.core.formulas.symbolic.printing import as_formula, to_grammar
 from hpeval.core.formulas.symbolic.ring import Ring
 from hpeval.core.formulas.symbolic.term import Monomial, Term
 from hpeval.core.summation.dfinite.sequences import Summation
 from hpeval.core.summation.dfinite.setting import ring_for
 from hpeval.core.summation.limits.ends import End
+from hpeval.core.summation.poles import NO_POLE, has_integer_zeros
 from hpeval.core.summation.result import Result
-from hpeval.core.summation.support import Sum
+from hpeval.core.summation.support import Sum, least_value, linear_form
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import INFINITY, ZERO, Call, Expr, Symbol, add, call
+from hpeval.functions.record import LINE
+from hpeval.syntax import INFINITY, ZERO, Call, Expr, Pow, Symbol, add, call
 from hpeval.syntax.binders import is_closed
 from hpeval.syntax.indices import fresh_index
 
@@ -34,17 +45,66 @@ def sum_of_differences(given: Sum, variable: str, is_sequence: bool, summation: 
         return None
     is_real = not is_sequence and variable in given.term.free_symbols
     n = fresh_index({*given.to_expr().free_symbols, given.index}) if is_real else variable
-    with suppress(UnsupportedError, Undefined):
-        if (found := _telescoped(given, given.first, n, summation)) and is_real:
-            return replace(found, variable=variable, differential=True, valid_from=None)
-        return found
+    with suppress(UnsupportedError):
+        outer = ring_for(given.to_expr(), [n])
+        outer.normalised(given.to_expr())  # Refuses bounds that are not integers.
+        _keep_poles_out(outer, given, given.first)
+        with suppress(Undefined):
+            if (found := _telescoped(outer, given, given.first, n, summation)) and is_real:
+                return replace(found, variable=variable, differential=True, valid_from=None)
+            return found
     return None
 
 
-def _telescoped(given: Sum, first: Expr, n: str, summation: Summation) -> Result | None:
+def _keep_poles_out(outer: Ring, given: Sum, first: Expr) -> None:
+    """The terms cancel only if they are defined: 1/sqrt(k - 3) is not at k = 3, though sqrt(k - 3) is.
+
+    A singular point that moves with a real parameter is left out, as that is generic.
+    """
+    k, integers = given.index, outer.context.integers | {given.index}
+    box = dict(box_of(compared(Symbol(name), ">=") for name in integers - {k}))
+    box[k] = (bounds(first, box) or LINE)[0], inf
+    cuts = (cut for node in given.term.walk() if k in node.free_symbols for cut in cuts_of(node, integers))
+    distances = (argument - point for argument, cut in cuts for point in cut.points)
+    for z in chain.from_iterable(map(_vanishing_factors, distances)):
+        if {k} <= z.free_variables <= integers and not is_nonzero(z, box):
+            real, imaginary = parts(z)
+            for prime in primes_of([(real or imaginary).numer()]):
+                if not is_rational_in(prime, k) or (len(variables(prime)) > 1 and not is_linear(prime)):
+                    outer.domain.assume(NO_POLE)
+                elif {k} <= prime.symbols() <= integers and is_linear(prime):
+                    _keep_off_line(outer, given, prime)
+
+
+def _vanishing_factors(expr: Expr) -> Iterator[Expr]:
+    """It is 0 only where one of these is."""
+    for factor in factors_of(expr):
+        match factor:
+            case Call("sqrt", (base,)) | Pow(base, _), 1:
+                yield from _vanishing_factors(base)
+            case z, 1:
+                yield z
+
+
+def _keep_off_line(outer: Ring, given: Sum, form: RationalFunction) -> None:
+    """If the term is undefined where the linear form is 0, that must lie on one side of the range."""
+    k, ends = given.index, (linear_form(given.first), linear_form(given.last))
+    margins = (least_value(side * form - 1, k, *ends) for side in (1, -1))
+    clear = [margin for margin in margins if margin is not None and outer.domain.sign(margin) >= 0]
+    if not has_integer_zeros(form) or any(margin.is_number() for margin in clear):
+        return
+    place = (-form.substitute({k: 0}) / slope(form, k)).to_expr()
+    try:
+        outer.convert(given.term.substitute({k: place}))
+    except Undefined:
+        if not clear:
+            raise Undefined(f"the term is undefined at {k} = {place}. Choose other bounds.") from None
+        outer.domain.require(outer.field(max(clear, key=outer.domain.sign)))
+
+
+def _telescoped(outer: Ring, given: Sum, first: Expr, n: str, summation: Summation) -> Result | None:
     k, expr = given.index, given.to_expr()
-    ring, outer = ring_for(given.term, [k]), ring_for(expr, [n])
-    outer.normalised(expr)  # Refuses bounds that are not integers.
+    ring = ring_for(given.term, [k])
     rest, primitive = _reduced(ring, ring.convert(given.term), k)
     for monomial, value in list(rest.parts.items()):
         if k not in value.symbols() and (known := _logarithms(ring, monomial, k)) is not None:

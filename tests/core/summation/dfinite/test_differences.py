@@ -5,7 +5,9 @@ from fractions import Fraction
 
 import pytest
 
+from hpeval.core.errors import Undefined
 from hpeval.core.summation import summation
+from hpeval.core.summation.poles import NO_POLE
 from hpeval.errors import HpevalError
 from hpeval.syntax import parse
 from tests.core.formulas.regions.oracle import meets, value
@@ -65,3 +67,36 @@ def test_a_limit_that_depends_on_a_sign(name, number):
 def test_a_real_variable_is_not_taken_for_an_index():
     result = summation("x^k*sqrt(k+1) - x^(k+1)*sqrt(k+2)", "k", 0, "oo")
     assert (str(result.closed_form), list(map(str, result.conditions))) == ("1", ["abs(x) < 1"])
+
+
+@pytest.mark.parametrize(
+    ("term", "last", "place"),
+    [
+        ("1/sqrt(k-2) - 1/sqrt(k-3)", "n", "[23]"),
+        ("1/sqrt(k-2) - 1/sqrt(k-3)", "oo", "[23]"),
+        ("log((k+1)^2-9) - log(k^2-9)", "n", "[23]"),
+        ("ci(k-3) - ci(k-4)", "n", "[34]"),
+        ("1/sqrt(n+2-k) - 1/sqrt(n+1-k)", "2*n", "n"),
+    ],
+)
+def test_a_pole_in_the_range_is_an_error(term, last, place):
+    with pytest.raises(Undefined, match=f"undefined at k = {place}"):
+        summation(term, "k", 0, last)
+
+
+@pytest.mark.parametrize(
+    ("term", "first"),
+    [("1/sqrt(k-2) - 1/sqrt(k-3)", "m"), ("sqrt(k-2) - sqrt(k-3)", 0), ("1/sqrt(n+2-k) - 1/sqrt(n+1-k)", 0)],
+)
+def test_the_conditions_keep_the_poles_out(term, first):
+    result = summation(term, "k", first, "n")
+    points = ({"n": Fraction(6), "m": Fraction(m)} for m in range(6))
+    allowed = [point for point in points if all(meets(c, point) for c in result.conditions)]
+    assert allowed and not result.assumptions
+    for point in allowed:
+        assert abs(value(result.closed_form - parse(f"sum({term},k,{first},n)"), point)) < 1e-10
+
+
+def test_a_pole_that_cannot_be_located_is_listed():
+    assert summation("log(2^(k+1)-8) - log(2^k-8)", "k", 0, "n").assumptions == (NO_POLE,)
+    assert not summation("log(2^(k+1)-8) - log(2^k-8)", "k", 4, "n").assumptions
