@@ -183,7 +183,11 @@ def _with_constants_closed(given: Sum, variable: str) -> tuple[Expr, list[Fact]]
 
 
 def _rounded(given: Sum, variable: str, is_sequence: bool) -> Result | None:
-    from hpeval.core.summation.residues import grouped_series, rounded_sum  # It loads the general method.
+    from hpeval.core.summation.residues import (  # It loads the general method.
+        grouped_series,
+        naming_the_pole,
+        rounded_sum,
+    )
 
     def summed(part: Sum) -> Result:
         if is_rounded(part.to_expr(), [variable]):
@@ -193,14 +197,15 @@ def _rounded(given: Sum, variable: str, is_sequence: bool) -> Result | None:
         return _summed(part, variable)
 
     if given.first is not None and given.last is None:
-        with suppress(NeedsClasses):
+        with suppress(NeedsClasses), naming_the_pole(given, variable):
             found = grouped_series(given, variable, summed)
             if found.differential and variable in free_symbols(*given.term.calls("floor")):
                 raise UnsupportedError(
                     f"a floor depends on the real variable {variable}. Put a number in its place."
                 )
             return found
-    return rounded_sum(given, variable) if is_sequence else None
+    with naming_the_pole(given, variable):
+        return rounded_sum(given, variable) if is_sequence else None
 
 
 def _default_variable(index: str, symbols: frozenset[str], in_bounds: frozenset[str]) -> str:

@@ -5,8 +5,8 @@ shifts by multiples of P, and annihilates the sequence that is the sum on this c
 multiple of these annihilates the sum. Its order is then lowered where the values allow.
 """
 
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cache
 from itertools import chain
@@ -15,6 +15,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from hpeval.core.errors import Divergent, NotHypergeometric, Undefined
+from hpeval.core.fields.field import NotRational
 from hpeval.core.fields.polynomials import product, symbol
 from hpeval.core.formulas.assumptions import Fact, conditions_in
 from hpeval.core.formulas.rounding import by_classes, in_class, split_range, without_floors
@@ -27,12 +28,14 @@ from hpeval.core.summation.closed_forms.terms import annihilator
 from hpeval.core.summation.dfinite.checks import exact_value
 from hpeval.core.summation.dfinite.equations import equation_of
 from hpeval.core.summation.hypergeometric.bands import HypergeometricSum
+from hpeval.core.summation.hypergeometric.series import Series
 from hpeval.core.summation.result import Result
 from hpeval.core.summation.support import Sum
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import IMAGINARY_UNIT, ZERO, Expr, Symbol, add, call
+from hpeval.syntax import IMAGINARY_UNIT, ZERO, Expr, Symbol, add, as_expr, call
 
 _LONGEST_FORMULA = 250  # Nodes. A longer one says less than the recurrence.
+_SEARCHED_SIZES = (24, 600)  # Values of n, and lengths of a series, in which a pole is looked for.
 _RESIDUE = "_r"  # No user can type it.
 
 
@@ -41,6 +44,26 @@ class _Class(NamedTuple):
 
     parts: list[Known]
     facts: list[Sequence[Fact]]  # Of each part. They grow as its values are computed.
+
+
+@contextmanager
+def naming_the_pole(given: Sum, n: str) -> Iterator[None]:
+    """The error of a residue class counts in that class. So the pole is looked for in the sum as it was typed."""
+    try:
+        yield
+    except Divergent:
+        raise
+    except Undefined:
+        for size in _SEARCHED_SIZES:
+            first = given.first or as_expr(-size)
+            part = Series(replace(given, first=first, last=given.last or first + 2 * size))
+            try:
+                with suppress(UnsupportedError, NotRational):
+                    part.at({n: size})
+            except Undefined as error:
+                where = f"for {n} = {size}, " if n in given.term.free_symbols else ""
+                raise Undefined(f"{where}{error}\nChoose other bounds.") from None
+        raise Undefined("the term is undefined somewhere in the range. Choose other bounds.") from None
 
 
 def rounded_sum(given: Sum, n: str) -> Result:

@@ -6,6 +6,7 @@ from math import comb
 import pytest
 from mpmath import mp
 
+from hpeval.core.errors import Undefined
 from hpeval.core.proving import prove
 from hpeval.core.summation import summation
 from hpeval.errors import UnsupportedError
@@ -139,3 +140,9 @@ def test_the_floor_of_a_real_variable_is_not_that_variable():
     assert value(summation("floor(x)*((k+1)^x-(k+2)^x)", "k", 0, "oo").closed_form, point) == -3
     with pytest.raises(UnsupportedError, match="real variable"):
         summation("floor(x+k)/2^k", "k", 0, "oo")
+
+
+@pytest.mark.parametrize(("first", "last"), [(0, "n"), (1, "oo"), (0, "floor(n/3)")])
+def test_a_pole_is_named_by_the_index_as_it_was_typed(first, last):
+    with pytest.raises(Undefined, match="at k = 6:"):
+        summation("1/(floor(k/2)-3)^2", "k", first, last)
