@@ -9,15 +9,19 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from hpeval.bigint.arb import arb_precision
 from hpeval.core.errors import NotHypergeometric, Undefined
 from hpeval.core.formulas.assumptions import Fact
+from hpeval.core.formulas.constants import exact
 from hpeval.core.formulas.functions.conventions import CONTINUOUS_LETTERS
+from hpeval.core.formulas.functions.enclosures import enclosure
 from hpeval.core.formulas.rounding import NeedsClasses, has_fractional_bound, is_rounded, plain_bound
 from hpeval.core.formulas.terms import Reader, Region, value_at
 from hpeval.core.formulas.waves import as_exponentials, linearised
 from hpeval.core.summation.closed_forms.fitting import MAX_CHECKED_INDEX, NONE_FOUND, for_generic_parameters
 from hpeval.core.summation.hypergeometric.parameters import with_parameters
 from hpeval.core.summation.hypergeometric.series import series_value
+from hpeval.core.summation.limits.numeric import PRECISION
 from hpeval.core.summation.real_variable import in_variable
 from hpeval.core.summation.result import Result, concluded
 from hpeval.core.summation.support import Sum, within_inner_ranges
@@ -30,6 +34,7 @@ from hpeval.syntax import (
     Expr,
     Number,
     Symbol,
+    as_expr,
     call,
     free_symbols,
     to_expr,
@@ -113,10 +118,7 @@ def _summed(typed: Sum, variable: str | None) -> Result:
             f"{min(constants)} is a constant, so it cannot be a variable. Choose another letter."
         )
     symbols, in_bounds = typed.to_expr().free_variables, in_bounds - CONSTANTS
-    first, last = (
-        typed.first and plain_bound(typed.first, False),
-        typed.last and plain_bound(typed.last, True),
-    )
+    first, last = typed.first and _plain(typed.first, False), typed.last and _plain(typed.last, True)
     given = Sum(*with_plain_index(with_plain_indices(typed.term), typed.index, symbols), first, last)
     if variable is None and bounds and not in_bounds and symbols.isdisjoint(("n", *CONTINUOUS_LETTERS)):
         with suppress(UnsupportedError):
@@ -127,6 +129,21 @@ def _summed(typed: Sum, variable: str | None) -> Result:
     if term != given.term:
         return _summed(replace(given, term=term), variable).resting_on(facts)
     return in_variable(partial(_by_some_method, given), given.to_expr(), variable)
+
+
+def _plain(bound: Expr, is_upper: bool) -> Expr:
+    """With the same integers in the range. A constant is rounded."""
+    if not bound.is_constant:
+        return plain_bound(bound, is_upper)
+    if (value := exact(bound)).is_number():
+        return as_expr(value.as_number().floor() if is_upper else value.as_number().ceil())
+    if (ball := enclosure(bound)) is not None:
+        if not ball.imag.contains(0):
+            raise InputError(f"the bound {bound} is not real. Put an integer in its place.")
+        with arb_precision(PRECISION):
+            if (whole := (ball.real.floor() if is_upper else ball.real.ceil()).unique_fmpz()) is not None:
+                return as_expr(whole)
+    raise UnsupportedError(f"cannot decide how to round the bound {bound}. Put an integer in its place.")
 
 
 def _by_some_method(given: Sum, variable: str) -> Result:

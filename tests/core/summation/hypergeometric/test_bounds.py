@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from hpeval.core.summation import summation
-from hpeval.errors import UnsupportedError
+from hpeval.errors import InputError, UnsupportedError
 from hpeval.syntax import parse
 from tests.core.formulas.regions.oracle import meets, value
 
@@ -27,7 +27,13 @@ def test_a_whole_bound_needs_no_floor(last):
 
 @pytest.mark.parametrize(
     ("term", "first", "last"),
-    [("k", "pi", "n"), ("1/k!", "m/2", "m/2+n"), ("1/k!", "1/m", "1/m+n"), ("1/(k+n)^2", "-oo", "sqrt(2)")],
+    [
+        ("k", "pi*m", "n"),
+        ("1/k!", "m/2", "m/2+n"),
+        ("1/k!", "1/m", "1/m+n"),
+        ("1/(k+n)^2", "-oo", "sqrt(m)"),
+        ("k", 1, "sin(1)^2+cos(1)^2"),
+    ],
 )
 def test_the_index_does_not_step_from_a_bound_that_may_be_no_integer(term, first, last):
     with pytest.raises(UnsupportedError):
@@ -44,3 +50,21 @@ def test_the_index_does_not_step_from_a_bound_that_may_be_no_integer(term, first
 )
 def test_a_long_sum_needs_no_formula_for_every_length(term, index, true):
     assert Fraction(str(summation(term, index, 0, 1300).closed_form)) == true
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "indices"),
+    [
+        ("pi", 10, range(4, 11)),
+        ("pi", "n", range(4, 10)),
+        ("-pi", "sqrt(50)", range(-3, 8)),
+        ("1/2", "log(8)/log(2)", range(1, 4)),
+    ],
+)
+def test_a_constant_bound_is_rounded_into_the_range(first, last, indices):
+    assert value(summation("k", "k", first, last).closed_form, {"n": Fraction(9)}) == sum(indices)
+
+
+def test_a_bound_must_be_real():
+    with pytest.raises(InputError, match="is not real"):
+        summation("k", "k", 1, "asin(2)")
