@@ -21,7 +21,7 @@ from hpeval.analytic.asymptotics.separation import LONGEST_UNROLLED, separated
 from hpeval.analytic.asymptotics.sequences import Sequences
 from hpeval.analytic.evaluator import Evaluator, NotWorthwhile
 from hpeval.analytic.exact import exact_value
-from hpeval.analytic.scalars.forms import NOUGHT, Scalar
+from hpeval.analytic.scalars.forms import DECISION_BITS, NOUGHT, Scalar
 from hpeval.core.errors import Unknown, brief
 from hpeval.core.fields.indices import constant_part, is_linear, slope
 from hpeval.core.formulas.constants import integer_zeros
@@ -60,6 +60,14 @@ class Repeated:
 
     def _is_constant(self, expr: Expr) -> bool:
         return self.n.name not in expr.free_symbols
+
+    def _start(self, first: Expr) -> int:
+        """The value of a constant bound that is known to be whole, such as floor(pi)."""
+        if (start := self.constants.evaluator.integer(first)) is not None:
+            return start
+        if (only := self.constants.read(first).enclosure(DECISION_BITS[-1]).unique_fmpz()) is None:
+            raise Unknown(f"hpeval cannot tell which whole number {brief(first)} is.")
+        return int(only)
 
     def expansion(self, name: str, term: Expr, index: str, first: Expr, last: Expr) -> Expansion:
         if index == self.n.name:
@@ -106,7 +114,7 @@ class Repeated:
             raise Unknown(f"the factor {brief(term)} has no logarithm at some {index}.") from None
 
     def _product(self, term: Expr, index: str, first: Expr, last: Expr) -> Expansion:
-        start = self.constants.evaluator.integer(first) if self._is_constant(first) else None
+        start = self._start(first) if self._is_constant(first) else None
         if start is not None and Range(self.constants, index, start).has_zero(term):
             return self.ring.constant(0)
         is_far = start is None and self.expand(first).tends_to_infinity()
@@ -135,7 +143,7 @@ class Repeated:
         upper = self._composed(sums, last)
         if not self._is_constant(first):
             return upper - self._composed(sums, first - 1)
-        start = self.constants.evaluator.integer(first) or 0
+        start = self._start(first)
         Range(self.constants, index, start).require_defined(term)
         if sums.error and self.ring.scales.compare(sums.error, CONSTANT) >= 0:
             return upper

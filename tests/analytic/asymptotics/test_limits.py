@@ -208,6 +208,29 @@ def test_a_product_of_zeros_far_out_is_zero(factor):
     assert limit(f"2+product({factor},k,n,2*n)") == 2
 
 
+@pytest.mark.parametrize(
+    ("term", "expected"),
+    [
+        ("sum(8/2^k, k, floor(pi), n)", 2),
+        ("sum(k, k, floor(-pi), n) - n*(n+1)/2", -10),
+        ("n!/product(k, k, floor(2*pi), n)", 120),
+        ("1 + product(k - 5, k, floor(pi), n)", 1),
+    ],
+)
+def test_a_first_bound_may_be_the_floor_of_a_constant(term, expected):
+    assert limit(term) == expected
+
+
+def test_a_first_bound_that_cannot_be_told_is_refused():
+    with pytest.raises(UnsupportedError):
+        limit("sum(1/2^k, k, floor(zeta(2)*6/pi^2 + erf(1) + erfc(1) + agm(1, 2) - agm(2, 1)), n)")
+
+
+@pytest.mark.parametrize("bounds", ["n, n - 1", "n, n - 5", "2*n, n"])
+def test_an_empty_product_of_zeros_is_one(bounds):
+    assert limit(f"product(binomial(3, k), k, {bounds})") == 1
+
+
 def test_a_tiny_coefficient_is_not_taken_for_zero():
     with pytest.raises(InputError, match="tends to oo"):
         limit("n*(exp(10^-100)-1)")
