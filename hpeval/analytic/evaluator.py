@@ -108,13 +108,16 @@ class Evaluator:
         return self.force(self.enclose(expr, precision))
 
     def defined_value(self, expr: Expr, precision: int) -> Any:
-        """The same, at a higher precision if this one cannot tell a divisor from zero or a point from a cut.
+        """The same, at a higher precision if this one cannot tell a divisor from zero or a point from a cut, or if
+        so much cancels that the ball does not show the value's size.
 
         That is for choices at a fixed precision, which `refinement` does not raise.
         """
         while precision < _SHORT_BITS:
             with suppress(Indeterminate):
-                return self.value(expr, precision)
+                value = self.value(expr, precision)
+                if value.is_zero or not value.contains_zero or value.magnitude < -precision // 2:
+                    return value
             precision *= 4
         return self.value(expr, precision)
 

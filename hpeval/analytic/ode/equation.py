@@ -128,6 +128,8 @@ class Equation:
         with arb_precision(precision + height):
             rows = [enclosed(polynomial, X, constants).coeffs() for polynomial in self.coefficients]
             coefficients = tuple(tuple(map(from_arb, row)) for row in rows)
+        if any(c.contains(0) and c.rad() > 1 for row in rows for c in row):
+            raise Indeterminate("the terms of a coefficient of the equation cancel")
         return Operator(coefficients, is_exact=not any(map(has_constants, self.coefficients)))
 
     @cached_property

@@ -149,3 +149,10 @@ NEARLY_ONE = "(10^-100/(exp(10^-100) - 1))"
 def test_a_divisor_may_take_more_digits_than_a_first_look_has(cli, truncated, equation, ini, at):
     result = cli("ode", equation, "--ini", ini, "--at", at, "--digits", 20)
     assert result.stdout == truncated(lambda: arb(-1).exp(), 20) + "\n"
+
+
+@pytest.mark.parametrize(("rate", "at"), [("1", "{}"), ("{}", "1")])
+def test_a_point_or_a_constant_may_lose_many_digits(cli, truncated, rate, at):
+    rate, at = (text.format("10^100*(exp(10^-100) - 1)") for text in (rate, at))
+    result = cli("ode", f"y' = {rate}*y", "--ini", "y(0)=1", "--at", at, "--digits", 20)
+    assert result.stdout == truncated(lambda: arb(1).exp(), 20) + "\n"
