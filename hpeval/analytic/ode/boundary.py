@@ -12,6 +12,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import chain
 from math import factorial
 from typing import Any, NamedTuple
 
@@ -57,20 +58,27 @@ class EquationSolutions:
     def __init__(self, equation: LinearEquation, points: Sequence[Expr], ends: Sequence[Expr] = ()) -> None:
         self.equation, self.unknown = equation, equation.unknown
         self._own = own = InitialValueProblem(equation, points[0], {}).own
-        singular = [
+        self._singular = [
             p for p in points if simplified(as_expression(own.coefficients[-1], p, own.constants)) == ZERO
         ]
-        self.point = (singular or points)[0]
-        ordinary = [point for point in points if point not in singular]
-        between = [simplified((self.point + point) / 2) for point in singular if point != self.point]
-        beyond = (_towards(self.point, end) for end in ends)
-        self._ordinary = (ordinary or between or list(beyond))[:1] if singular else []
+        self.point, self._points, self._ends = (self._singular or points)[0], points, ends
         self._orders: list[int] = []
         self._family: list[list[Expr]] = []  # The derivatives of those orders, for each y_j and then for p.
 
     def moved(self) -> EquationSolutions | None:
         """If these are at a singular point, the power series at an ordinary one, or else on the way to another end."""
-        return EquationSolutions(self.equation, self._ordinary) if self._ordinary else None
+        if self._is_ordinary(self.point):
+            return None
+        others = [point for point in self._points if point != self.point]
+        ordinary = filter(self._is_ordinary, others)
+        between = (simplified((self.point + point) / 2) for point in others)
+        beyond = (_towards(self.point, end) for end in self._ends)
+        point = next(chain(ordinary, between, beyond), None)
+        return None if point is None else EquationSolutions(self.equation, [point])
+
+    def _is_ordinary(self, point: Expr) -> bool:
+        """For the right side too."""
+        return point not in self._singular and InitialValueProblem(self.equation, point, {}).has_series_side()
 
     def size(self, evaluator: Evaluator) -> int:
         """A solution that goes on with a logarithm is no power series. Each place where one begins takes a weight."""

@@ -98,6 +98,14 @@ class InitialValueProblem:
         self.coefficient(evaluator, max(self.given, default=0))  # This checks the given values.
         return [self.coefficient(evaluator, n) for n in places]
 
+    def has_series_side(self) -> bool:
+        """Whether f is found to be a power series at the point."""
+        try:
+            self._right(0)
+        except HpevalError:
+            return False
+        return True
+
     def obstruction(self, evaluator: Evaluator, n: int) -> Expr:
         """Where the equation leaves c[n] free, what must be zero if no logarithm is to begin there."""
         self.coefficient(evaluator, n - 1 if n else None)
