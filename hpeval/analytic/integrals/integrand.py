@@ -150,6 +150,8 @@ def normal_form(expr: Expr) -> Expr:
     match expr := expr.map_children(normal_form):
         case Pow(Symbol("e"), exponent):
             return call("exp", exponent)
+        case Pow(Number(base), exponent) if base == 0:
+            return normal_form(_power_of_zero(exponent))
         case Pow(base, exponent) if varies(exponent):
             return normal_form(call("exp", exponent * call("log", base)))
         case Pow(Call("abs", (z,)), Number(times)) if times > 0 and (times / 2).q == 1:
@@ -163,6 +165,13 @@ def normal_form(expr: Expr) -> Expr:
         case Call(name) if name not in NOT_HOLOMORPHIC and (other := _replacement(expr)) is not None:
             return normal_form(other)
     return expr
+
+
+def _power_of_zero(z: Expr) -> Expr:
+    """0^z is 1 where z = 0, and 0 where Re z > 0. Elsewhere it is undefined, and this formula divides by zero."""
+    side = call("sign", call("re", z))
+    at_zero = (1 - side**2) * (1 - call("sign", call("im", z)) ** 2)
+    return at_zero / (at_zero + side + side**2)
 
 
 def definition(expr: Call) -> Expr | None:

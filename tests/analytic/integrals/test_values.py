@@ -101,6 +101,10 @@ def test_singular_points_that_do_no_harm(check, row):
     sign(cos(t) - t)                | 0      | 1      | 2*findroot(lambda x: cos(x) - x, 0.7) - 1
     floor(t^2)                      | 0      | 2      | 5 - sqrt(2) - sqrt(3)
     floor(exp(t))                   | 0      | 2      | 14 - log(5040)
+    1 + 0^t                         | 0      | 2      | 2
+    0^floor(t)*exp(t)               | 0      | 3      | e - 1
+    sum(k^t, k, 0, 2)               | 1      | 2      | 1 + 2/log(2)
+    conj(t*(i + asin(2)))           | 0      | 1      | conj(i + asin(2))/2
     re(exp(i*t)/(1 + t^2))          | 0      | oo     | pi/(2*e)
     im(log(1 + exp(i*t)))           | 0      | 3      | 9/4
 """)
@@ -187,6 +191,7 @@ def test_what_is_not_known_is_refused(row):
     exp(-t)     | oo       | oo       | no points
     exp(t)      | 0        | 1 + i*oo | no straight line
     t/(t - t)   | 0        | 1        | division by zero
+    0^t         | -1       | 1        | division by zero
 """)
 def test_bad_input(row):
     with pytest.raises(InputError, match=row[3]):
