@@ -39,7 +39,17 @@ SPHERICAL = {
     "y": "sqrt(pi/2)*bessely({0} + 1/2, {1})/sqrt({1})",
 }
 
-_bessel = partial(Function, handler="special.bessel", cuts={"z": NEGATIVE}, entire_in="n", real_on=HALF_LINE)
+
+def _arb_bits(n: Any, z: Any) -> float:
+    """Arb is slow at a rational order that is no multiple of 1/4, which it takes for a number of full length."""
+    order, point = (getattr(tree, "value", None) for tree in (n, z))
+    if order is not None and (4 * order).q != 1:
+        return 2**13
+    return 2**19 if order is None or point is None else 2**15
+
+
+_cylinder = partial(Function, handler="special.bessel", arb_bits=_arb_bits)
+_bessel = partial(_cylinder, cuts={"z": NEGATIVE}, entire_in="n", real_on=HALF_LINE)
 _first_kind = partial(
     _bessel,
     is_entire_at_integers=True,
@@ -73,11 +83,10 @@ def _hankel_in_arb(sign: int, n: acb, z: acb) -> acb:
 
 
 def _hankel(kind: int, sign: int) -> Function:
-    return Function(
+    return _cylinder(
         f"hankel{kind}(n, z)",
         spellings=f"hankelh{kind}",
         latex=rf"H^{{({kind})}}_{{<0>}}\left(<1>\right)",
-        handler="special.bessel",
         infinite_at=(0,),
         values=VANISHING,
         definition=f"besselj(n, z) + {sign}*i*bessely(n, z)",

@@ -90,6 +90,13 @@ def test_the_switch_forces_either_method(monkeypatch):
         hpeval.compute("erf(1)")
 
 
+@pytest.mark.parametrize("name", ["besselj", "bessely", "hankel1"])
+def test_the_engine_takes_bessel_functions_of_a_fractional_order_early(name):
+    assert name in hpeval.compute(f"{name}(1/3, 100*pi)", 100).by_arb
+    assert name not in hpeval.compute(f"{name}(1/3, 100*pi)", 3000).by_arb
+    assert name in hpeval.compute(f"{name}(1, 100*pi)", 3000).by_arb
+
+
 def test_verification_sets_the_engine_against_arb(cli, monkeypatch):
     assert "the engine in place of Arb for besselj" in cli("compute", "besselj(1, 5/3)", "--verify").stderr
     record = hpeval.functions.RECORDS["besselj", 2]
