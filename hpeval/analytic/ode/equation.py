@@ -195,6 +195,7 @@ def _enclosed_roots(polynomial: acb_poly) -> list[acb]:
     rows = [[int(j == k + 1) for j in range(n)] for k in range(n - 1)]
     centres = [z.mid() for z in acb_mat([*rows, [-c for c in p.coeffs()[:n]]]).eig(algorithm="approx")]
     radii = [n * abs(p(z) / prod(z - other for other in centres if other is not z)) for z in centres]
-    common = majorant((acb_poly.from_roots(centres) - p).coeffs())(p.root_bound()).upper().root(n)
+    residual = majorant((acb_poly.from_roots(centres) - p).coeffs())(p.root_bound()).upper()
+    common = residual if residual.is_zero() else residual.root(n)  # Arb's root of 0 may be NaN.
     is_apart = all(radius < common for radius in radii)
     return [z + disc(radius if is_apart else common) for z, radius in zip(centres, radii)]
