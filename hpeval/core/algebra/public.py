@@ -43,8 +43,8 @@ class Operator(operator.Operator):
     def polynomial_solutions(self) -> list[RationalFunction]:
         """A basis of the polynomials p with L(p) = 0, each primitive, for a derivative, a shift or a q-shift.
 
-        Parameters are generic: a solution that exists only for special values is not listed. The symbol i and roots
-        such as sqrt(2) obey their relations.
+        Parameters are generic: a solution that exists only for special values is not listed. The symbol i and the
+        square roots of primes obey their relations.
 
         >>> OreAlgebra("Dx")("Dx^2 - 2*x*Dx + 6").polynomial_solutions()
         [2*x^3 - 3*x]

@@ -156,3 +156,8 @@ def test_related_roots_in_a_factor_give_no_false_solution():
     """The solutions are 1 and the integral of exp(sqrt(1-a) x^2/2), and sqrt(1-a) is i sqrt(a-1) only for a >= 1."""
     with pytest.raises(UnsupportedError, match="related"):
         solve_equation("y'' = sqrt(1-a)*x*y'", "dalembertian")
+
+
+def test_related_roots_do_not_turn_a_right_side_into_zero():
+    with pytest.raises(UnsupportedError, match="related"):
+        solve_equation("x^2*y'' + x*y' + a*y = x^sqrt(-a)", "dalembertian")
