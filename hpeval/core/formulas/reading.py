@@ -5,10 +5,14 @@ Pochhammer symbol with a fixed integer as its second argument is a finite produc
 the definition in its record, or the reflection where the first argument would put a gamma at a pole. Which of these
 applies depends on the signs of integer linear forms. Each reader decides those, and records where its decisions hold.
 The reflections hold only for an integer as the second argument.
+
+A form that is no integer linear form may still be an integer: n/2 at some points, and sin(1)^2 + cos(1)^2 by a
+relation. With such a second argument, the quotient of gammas is the value only where its numerator has no pole.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import reduce
 from math import factorial
 from operator import add, mul
@@ -16,9 +20,10 @@ from typing import Generic, TypeVar
 
 from flint import fmpq
 
-from hpeval.core.errors import Undefined
+from hpeval.core.errors import NotHypergeometric, Undefined, brief
 from hpeval.core.fields.field import RationalFunction
-from hpeval.core.fields.indices import finite_rising
+from hpeval.core.fields.indices import finite_rising, is_integer_valued, slope
+from hpeval.core.formulas.functions.enclosures import may_be_integer, real_sign
 from hpeval.errors import InputError
 from hpeval.syntax import ZERO, Add, Call, Expr, Mul, Number, Pow, Symbol, as_expr, call
 
@@ -61,6 +66,7 @@ class BaseReader(ABC, Generic[Value]):
         if expr.name in ("gamma", "factorial"):
             n = args[0] - int(expr.name == "gamma")
             if not self.is_negative(n):
+                self.check_gamma(n + 1, exponent)
                 return self._gamma(n + 1, exponent)
             if exponent > 0:
                 raise self.undefined(call("factorial", n.to_expr()))
@@ -75,7 +81,11 @@ class BaseReader(ABC, Generic[Value]):
         if (count := k.as_integer()) is not None:
             return self._instance("x", exponent, x=finite_rising(n - k + 1, count) / factorial(count))
         if not self._has_negative_top(n, k):
+            if self.hides_integer(k) and self.hides_integer(n):
+                self.avoid_pole(n + 1)
             return self._instance(expr.record.definition, exponent, n=n, k=k)
+        if self.hides_integer(k):
+            raise self.undecided(k)
         if not self.is_integer(k):
             raise self.undefined(call("binomial", n.to_expr(), expr.args[1]))
         return self._instance(expr.record.reflection, exponent, n=n, k=k)
@@ -87,6 +97,8 @@ class BaseReader(ABC, Generic[Value]):
             if not (divisor := finite_rising(a + count, -count)) and exponent > 0:
                 raise self.undefined(call("pochhammer", a.to_expr(), count))
             return self._instance("x", -exponent, x=divisor)
+        if self.hides_integer(n) and (self.is_integer(a) or self.hides_integer(a)):
+            self.avoid_pole(a + n)
         if not self.is_negative(a - 1):
             return self._instance(expr.record.definition, exponent, a=a, n=n)
         if not self.is_integer(n):
@@ -95,6 +107,43 @@ class BaseReader(ABC, Generic[Value]):
 
     def _has_negative_top(self, top: RationalFunction, bottom: RationalFunction) -> bool:
         return self.is_negative(top)
+
+    def _letters(self, form: RationalFunction) -> list[str]:
+        """Its symbols that are no constants."""
+        return [name for name in form.symbols() if not self._formula(form.field.gen(name)).is_constant]
+
+    def hides_integer(self, form: RationalFunction) -> bool:
+        """Whether it has no generic symbol and is no integer linear form, but is not proven never to be an integer."""
+        if form.is_number() or self.is_integer(form):
+            return False
+        letters = self._letters(form)
+        if not all(self.is_integer(form.field.gen(name)) for name in letters):
+            return False
+        with suppress(ZeroDivisionError):
+            offset = form.substitute(dict.fromkeys(letters, 0))
+            if is_integer_valued((rest := form - offset).numer(), letters) and rest.denom().is_number():
+                return may_be_integer(self._formula(offset * rest.denom()))
+        return True
+
+    def check_gamma(self, argument: RationalFunction, exponent: int) -> None:
+        """Refuse a constant that may make it infinite, or its reciprocal 0 from some point on."""
+        if not (letters := self._letters(argument)):
+            if exponent > 0 and self.hides_integer(argument):
+                self.avoid_pole(argument)
+        elif len(letters) < len(argument.symbols()) and self.hides_integer(argument):
+            trend = sum(slope(argument, name) * argument.field.gen(name) for name in letters)
+            if self.is_negative(trend):
+                raise self.undecided(argument)
+
+    def avoid_pole(self, argument: RationalFunction) -> None:
+        """Make sure that it is not 0 or a negative integer, or refuse."""
+        if real_sign(self._formula(argument)) != 1:
+            raise self.undecided(argument)
+
+    def undecided(self, form: RationalFunction) -> NotHypergeometric:
+        return NotHypergeometric(
+            f"cannot decide whether {brief(self._formula(form))} is an integer. Write it in a simpler form."
+        )
 
     def undefined(self, expr: Expr) -> Undefined:
         return Undefined(f"{expr} is undefined.")
@@ -106,6 +155,10 @@ class BaseReader(ABC, Generic[Value]):
     @abstractmethod
     def is_negative(self, form: RationalFunction) -> bool:
         """Whether it is a negative integer."""
+
+    @abstractmethod
+    def _formula(self, form: RationalFunction) -> Expr:
+        """With each symbol of the field replaced by what it stands for."""
 
     @abstractmethod
     def _number(self, value: Value) -> fmpq | None:

@@ -41,6 +41,7 @@ from hpeval.core.proving.points import allowed, decide_constant, refute_rational
 from hpeval.core.proving.proof import Proof, Step
 from hpeval.core.proving.residues import decide_by_classes
 from hpeval.core.proving.rewriting import (
+    has_hidden_integer,
     has_large_numbers,
     has_real_exponent,
     with_all_sums_closed,
@@ -101,6 +102,8 @@ def _in_some_form(claim: Claim, variable: str | None, first: int) -> Proof:
     if has_real_exponent(claim, variable) and (
         found := _rewritten(claim, with_closed_forms, variable, first)
     ):
+        return found
+    if has_hidden_integer(claim) and (found := _rewritten(claim, with_exponentials, variable, first)):
         return found
     try:
         return _decide(claim, variable, first)

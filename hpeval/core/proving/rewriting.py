@@ -6,6 +6,8 @@ from dataclasses import replace
 from hpeval.core.formulas.assumptions import Fact, conditions_in
 from hpeval.core.formulas.conditions import compared
 from hpeval.core.formulas.functions.conventions import preference
+from hpeval.core.formulas.functions.enclosures import may_be_integer
+from hpeval.core.formulas.reading import GAMMAS
 from hpeval.core.formulas.regions.given import settled
 from hpeval.core.formulas.waves import as_exponentials
 from hpeval.core.proving.claim import Claim, counter_of
@@ -15,7 +17,9 @@ from hpeval.core.summation import Result, summation
 from hpeval.core.summation.dfinite.checks import exact_value
 from hpeval.core.summation.hypergeometric.large_numbers import with_letters
 from hpeval.core.summation.support import Sum
-from hpeval.syntax import Call, Equation, Expr, List, Pow, Symbol, add
+from hpeval.syntax import Add, Call, Equation, Expr, List, Pow, Symbol, add
+
+_WAVES = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
 
 
 def has_real_exponent(claim: Claim, variable: str | None) -> bool:
@@ -36,9 +40,18 @@ def has_large_numbers(claim: Claim, variable: str | None) -> bool:
     return any(with_letters(Sum.of(piece), counter_of(claim, variable)) for piece in sums)
 
 
+def has_hidden_integer(claim: Claim) -> bool:
+    """Whether a constant in the argument of a factorial may be an integer by a relation among its sines."""
+    arguments = (argument for node in claim.difference.calls(*GAMMAS) for argument in node.args)
+    offsets = (
+        add(*(term for term in z.children if term.is_constant)) for z in arguments if isinstance(z, Add)
+    )
+    return any(offset.has_call(*_WAVES) and may_be_integer(offset) for offset in offsets)
+
+
 def with_exponentials(claim: Claim) -> tuple[Claim, list[Step]]:
     """Circular and hyperbolic functions are replaced by exponentials."""
-    if not claim.difference.has_call("sin", "cos", "tan", "sinh", "cosh", "tanh"):
+    if not claim.difference.has_call(*_WAVES):
         return claim, []
     binders = [(node.name, parts[1]) for node in claim.difference.calls() if (parts := node.bound_parts)]
     real = (claim.symbols - claim.integers).union(index for name, index in binders if name != "sum")

@@ -6,6 +6,7 @@ import pytest
 from mpmath import mp
 
 from hpeval.core.proving import prove
+from hpeval.core.summation import summation
 from hpeval.errors import UnsupportedError
 from hpeval.syntax import parse
 from tests.core.formulas.regions.oracle import meets, value
@@ -42,6 +43,11 @@ def gap(identity, point):
         ("harmonic(n)*(-1)^(a*n/2) = harmonic(n)*((-1)^a)^(n/2)", None, {"n": 1, "a": 2}),
         ("sum(k*x,k,n/2,n/2+1) = (n+1)*x", "x", {"n": 1, "x": 1}),
         ("binomial(n,7)*sum(k,k,n/2,n/2+1)^2 = binomial(n,7)*(n+1)^2", None, {"n": 7}),
+        ("sin(x)*pochhammer(-30,n/2) = 0", None, {"n": 0, "x": 1}),
+        ("sin(x)*pochhammer(-3,sqrt(2)*n) = 0", None, {"n": 0, "x": 1}),
+        ("sin(x)*binomial(n/2-20,n/2-19) = 0", None, {"n": 38, "x": 1}),
+        ("sin(x)*binomial(n^2-50,n^2-49) = 0", None, {"n": 7, "x": 1}),
+        ("sin(x)*(n+1)*binomial(pi*m-1,pi*m) = 0", None, {"n": 0, "m": 0, "x": 1}),
         ("abs(x-5) = 5-x", None, {"x": 6}),
         ("atan(40*x+i) + atan(1/(40*x+i)) = pi/2", None, {"x": -1}),
     ],
@@ -143,3 +149,36 @@ def test_an_induction_stops_where_a_relation_makes_its_leading_coefficient_vanis
 @pytest.mark.parametrize("start", ["log(2)", "sqrt(x)", "tan(x)"])
 def test_an_induction_passes_a_leading_coefficient_that_no_relation_makes_vanish(start):
     assert prove(f"(sin(x)^2 + cos(x)^2)/pochhammer({start},n) = 1/pochhammer({start},n)").holds
+
+
+@pytest.mark.parametrize(
+    "identity",
+    [
+        "binomial(C,C) = 1",
+        "binomial(C,C+1) = 0",
+        "binomial(n+C,C) = binomial(n+C,n)",
+        "binomial(C*n,C*n) = 1",
+        "exp(x)*binomial(C,C) = exp(x)",
+        "pochhammer(-3,C+2) = 0",
+    ],
+)
+def test_a_constant_that_hides_an_integer_is_not_generic(identity):
+    """Both constants are -1. The second one's relation is not known to the normal forms."""
+    points = ({"n": Fraction(n), "x": Fraction(1)} for n in (0, 1))
+    assert any(gap(identity.replace("C", "(-1)"), point) > 1e-3 for point in points)
+    assert not prove(identity.replace("C", "(sin(1)^2 + cos(1)^2 - 2)")).holds
+    with pytest.raises(UnsupportedError):
+        prove(identity.replace("C", "(4*atan(1/2) + 4*atan(1/3) - pi - 1)"))
+
+
+@pytest.mark.parametrize(
+    "top", ["sin(1)^2 + cos(1)^2", "n + sqrt(2) - 5", "n/2", "n^2", "m + pi - 7", "m - 13/2"]
+)
+def test_a_top_that_is_never_a_negative_integer_needs_no_condition(top):
+    proof = prove(f"(n+1)*binomial({top}, {top}) = n+1")
+    assert proof.holds and {*proof.to_json()["conditions"]} <= {"integer(m)", "m >= 0"}
+
+
+def test_a_series_that_a_hidden_integer_ends_does_not_diverge():
+    term = parse("binomial(sin(1)^2 + cos(1)^2 + 1, k)*3^k")
+    assert str(summation(term, "k", parse("0"), parse("oo"), None).closed_form) == str(1 + 2 * 3 + 3**2)

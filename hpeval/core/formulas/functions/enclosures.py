@@ -7,7 +7,7 @@ from flint import acb, fmpq
 from hpeval.bigint.arb import arb_precision
 from hpeval.enclosures import enclose
 from hpeval.functions.record import NoValue
-from hpeval.syntax import Expr
+from hpeval.syntax import PI, Expr, Number, call
 
 _SIGN_BITS = (192, 2048)
 
@@ -34,6 +34,18 @@ def is_apart(expr: Expr) -> bool:
         value = enclose(expr, {name: acb(fmpq(37, 101 + 7 * k)) for k, name in enumerate(names)})
         return bool(value.is_finite() and not value.contains(0))
     return False
+
+
+def may_be_integer(constant: Expr) -> bool:
+    """False is a proof that it is none.
+
+    >>> from hpeval.syntax import formula
+    >>> [may_be_integer(formula(text)) for text in ("sin(1)^2", "sin(1)^2 + cos(1)^2")]
+    [False, True]
+    """
+    if isinstance(constant, Number):
+        return constant.as_integer() is not None
+    return not is_apart(call("sin", PI * constant))
 
 
 def enclosure(constant: Expr) -> acb | None:

@@ -8,10 +8,11 @@ is 0 but where a + b is such an integer too.
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from hpeval.core.fields.indices import is_linear
+from hpeval.core.fields.indices import is_integer_valued, is_linear
 from hpeval.core.formulas.conditions import Condition, compared
+from hpeval.core.formulas.functions.enclosures import may_be_integer
 from hpeval.core.formulas.functions.zeros import divisors, factors_of
-from hpeval.core.formulas.regions.atoms import formula_of, parts
+from hpeval.core.formulas.regions.atoms import formula_of, parts, variables
 from hpeval.core.formulas.regions.given import naturals
 from hpeval.core.formulas.regions.inequalities import implies, nonzero, positive
 from hpeval.syntax import CONSTANTS, ZERO, Call, Expr, List, Number, call, free_symbols
@@ -70,6 +71,15 @@ def jump_places(expr: Expr, generic: frozenset[str], with_series: bool = True) -
     return [place for place in places if place.free_symbols & generic]
 
 
+def _is_never_whole(expr: Expr) -> bool:
+    """True is a proof, for a formula in integers."""
+    real, names = parts(expr)[0], expr.free_variables
+    if variables(real.denom()):
+        return False
+    start = real.substitute(dict.fromkeys(variables(real), 0))
+    return is_integer_valued(real - start, names) and not may_be_integer(formula_of(start))
+
+
 def integer_jumps(expr: Expr, integers: frozenset[str], generic: frozenset[str]) -> list[Condition]:
     """Conditions on natural `integers` under which a value that was read for generic symbols holds at them.
 
@@ -79,7 +89,7 @@ def integer_jumps(expr: Expr, integers: frozenset[str], generic: frozenset[str])
     """
     conditions = []
     for place in jump_places(expr, generic, with_series=False):
-        if place.free_symbols <= integers:
+        if place.free_variables <= integers and not _is_never_whole(place):
             form = parts(place)[0]
             is_whole = is_linear(form) and form.denominator.is_one()
             conditions.append(compared(formula_of(form - 1), ">=") if is_whole else positive(place))

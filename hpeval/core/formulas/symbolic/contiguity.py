@@ -77,11 +77,13 @@ def _parameters(ring: Ring, expr: Call) -> Parameters:
 
 
 def convert(ring: Ring, expr: Call) -> Term:
-    upper = _parameters(ring, expr)[0]
+    upper, lower = _parameters(ring, expr)
     expr = _raised(ring, Call(expr.name, (*expr.args[:-1], as_formula(ring.convert(expr.args[-1])))), 0)
     if (last := last_index(upper)) is not None or expr.args[-1] == ZERO:
         return ring.convert(add(*(series_term(expr, j) for j, _ in steps((last or 0) + 1))))
-    order = max(len(upper), len(series_parts(expr)[1]) + 1)
+    for b in lower:  # At a pole, the series jumps or has no value.
+        ring.check_gamma(b, 1)
+    order = max(len(upper), len(lower) + 1)
     if any(expr == _raised(ring, origin, j) for origin in ring.origins for j in range(order)):
         return ring.context.call(expr)
     for origin in ring.origins:

@@ -81,6 +81,15 @@ class Ring(BaseReader[Term]):
             self.domain.require_without_jump(top)
         return False
 
+    def avoid_pole(self, argument: RationalFunction) -> None:
+        if not self._letters(argument):
+            super().avoid_pole(argument)
+        elif not self.generic:
+            self.domain.assume_positive(argument)
+
+    def _formula(self, form: RationalFunction) -> Expr:
+        return self.context.to_expr(form)
+
     def _number(self, value: Term) -> fmpq | None:
         return constant(value.rational())
 

@@ -81,7 +81,7 @@ def _at_minus_one(ring: Ring, expr: Call, degree: RationalFunction) -> Expr:
     if expr.name == "chebyshevt":
         return call("cos", PI * expr.args[0])
     if not ring.domain.is_integer(degree):
-        raise ring.undefined(expr)
+        raise ring.undecided(degree) if ring.hides_integer(degree) else ring.undefined(expr)
     if (record := expr.record).reflection and ring.domain.sign(degree) < 0:
         return instance(record.reflection, expr)
     ring.domain.require(degree)

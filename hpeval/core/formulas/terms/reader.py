@@ -77,6 +77,9 @@ class Reader(BaseReader[Value]):
     def is_negative(self, form: RationalFunction) -> bool:
         return self.region.is_integer(form) and self.region.is_negative(form)
 
+    def _formula(self, form: RationalFunction) -> Expr:
+        return form.to_expr()
+
     def _number(self, value: Value) -> fmpq | None:
         return constant(value.as_rational()) if isinstance(value, Form) else value
 
@@ -141,8 +144,8 @@ class Reader(BaseReader[Value]):
         return self._by_gammas(expr, [_as_function(value) for value in args], exponent)
 
     def _binomial(self, expr: Call, n: RationalFunction, k: RationalFunction, exponent: int) -> Value:
-        if self.is_negative(n - k) and not self.is_negative(n):  # So n! is not needed, and may be too large.
-            return self._raised(fmpq(0), exponent)
+        if self.is_negative(n - k) and not self.is_negative(n) and not self.hides_integer(n):
+            return self._raised(fmpq(0), exponent)  # So n! is not needed, and may be too large.
         return super()._binomial(expr, n, k, exponent)
 
     def _gamma(self, argument: RationalFunction, exponent: int) -> Value:
