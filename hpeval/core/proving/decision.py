@@ -5,7 +5,7 @@ values, which are identities in fewer symbols. A constant is zero if it reduces 
 rational function of independent symbols or if a ball around it says so.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -15,6 +15,8 @@ from math import ceil
 from flint import fmpq
 
 from hpeval.core.errors import NotHypergeometric, Undefined, Unknown
+from hpeval.core.fields.field import RationalFunction
+from hpeval.core.fields.indices import constant_part, is_linear
 from hpeval.core.fields.polynomials import leading, symbol
 from hpeval.core.formulas.assumptions import Remark, conditions_in
 from hpeval.core.formulas.conditions import INTEGER, Condition, compared
@@ -54,7 +56,7 @@ from hpeval.core.summation.closed_forms.fitting import MAX_CHECKED_INDEX
 from hpeval.core.summation.dfinite.kinks import has_kinks
 from hpeval.core.summation.support import Sum, support
 from hpeval.errors import InputError, UnsupportedError
-from hpeval.syntax import Call, Expr, Symbol
+from hpeval.syntax import Call, Expr, Symbol, as_expr
 
 _FIRST_LOOK = 6  # Indices tried before a proof is looked for.
 
@@ -298,16 +300,16 @@ def _past_singularities(claim: Claim, n: str, found: Induction, checked: range) 
     if not has_jumps and _agree_exactly(claim, n, checked):
         return None
     for prime, _ in found.divisor.factor()[1] if found.divisor else ():
-        if (
-            not prime.symbols() & others
-            or prime.symbols() - others - {n}
-            or min(prime.numerator.coeffs()) > 0
-        ):
+        if not prime.symbols() & others or prime.symbols() - others - {n}:
+            continue
+        if min(prime.numerator.coeffs()) > 0:
+            if refutation := _past_origin(claim, n, found, prime, checked.start):
+                return refutation
             continue
         name = n if n in prime.symbols() else min(prime.symbols())
         root = symbol(name) - prime / leading(prime, name) + order * (name == n)
         if prime.numerator.total_degree() == 1 and root.denominator.is_one():
-            if (proof := decide(claim.at({name: root.to_expr()}), first=checked.start * (name != n))).holds:
+            if (proof := _decided_at(claim, {name: root.to_expr()}, n, checked.start)).holds:
                 continue
             place = exact(root.to_expr().substitute(dict(proof.counterexample))).as_integer()
             if place is not None and place >= checked.start * (name == n):
@@ -316,6 +318,27 @@ def _past_singularities(claim: Claim, n: str, found: Induction, checked: range) 
             f"the induction does not get past {prime} = 0. Put numbers in place of {', '.join(sorted(others))}."
         )
     return None
+
+
+def _past_origin(claim: Claim, n: str, found: Induction, prime: RationalFunction, first: int) -> Proof | None:
+    """With positive coefficients, the prime vanishes only where a symbol is 0; if it is linear, where all are."""
+    if constant_part(prime.substitute({n: found.start})):
+        return None
+    corner = {name: as_expr(found.stop if name == n else 0) for name in sorted(prime.symbols())}
+    for point in [corner] if is_linear(prime) else [{name: value} for name, value in corner.items()]:
+        with suppress(Undefined):
+            if (
+                found.stop >= first * (n in point)
+                and not (proof := _decided_at(claim, point, n, first)).holds
+            ):
+                return proof.at(point)
+    return None
+
+
+def _decided_at(claim: Claim, point: Mapping[str, Expr], n: str, first: int) -> Proof:
+    """The verdict with formulas in place of some integers. If n is left, it still starts at `first`."""
+    instance = claim.at(point)
+    return decide(instance, n, first) if n in instance.symbols else decide(instance)
 
 
 def _past_relations(claim: Claim, n: str, found: Induction, checked: range) -> Proof | None:

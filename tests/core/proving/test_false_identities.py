@@ -182,3 +182,11 @@ def test_a_top_that_is_never_a_negative_integer_needs_no_condition(top):
 def test_a_series_that_a_hidden_integer_ends_does_not_diverge():
     term = parse("binomial(sin(1)^2 + cos(1)^2 + 1, k)*3^k")
     assert str(summation(term, "k", parse("0"), parse("oo"), None).closed_form) == str(1 + 2 * 3 + 3**2)
+
+
+@pytest.mark.parametrize(("n", "variable"), [("n", None), ("k", "k")])
+def test_an_induction_stops_where_its_leading_coefficient_vanishes_at_the_origin(n, variable):
+    """The left side is 0 at n = 0 for all m, and sin(x) at n = 1, m = 0."""
+    proof = prove(f"sin(x)/(gamma({n}+m)*gamma(1-m)) = 0", variable)
+    point = {name: str(number) for name, number in proof.counterexample}
+    assert not proof.holds and (point[n], point["m"]) == ("1", "0")
