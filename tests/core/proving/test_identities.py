@@ -154,3 +154,9 @@ def test_a_counterexample_in_a_real_variable_keeps_to_the_range_of_the_integers(
 )
 def test_the_first_line_says_if_a_proof_starts_later_than_asked(identity, first, line):
     assert prove(identity, first=first).to_text().splitlines()[0] == line
+
+
+@pytest.mark.parametrize(("exponent", "first"), [("n + sqrt(2)", 0), ("n - sqrt(2)", 2), ("n + log(3)", 0)])
+def test_a_power_of_zero_with_an_irrational_exponent(exponent, first):
+    proof = prove(f"0^({exponent}) = 0")
+    assert proof.holds and proof.valid_from == first

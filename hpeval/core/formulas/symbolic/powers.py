@@ -15,9 +15,10 @@ from hpeval.core.fields.indices import MAX_EXPANSION, constant, floor_part, is_i
 from hpeval.core.fields.polynomials import product
 from hpeval.core.fields.radicals import prime_factors
 from hpeval.core.formulas.conditions import compared
-from hpeval.core.formulas.functions.enclosures import is_apart
+from hpeval.core.formulas.functions.enclosures import is_apart, real_sign
 from hpeval.core.formulas.functions.values import sine_and_cosine
 from hpeval.core.formulas.regions.atoms import formula_of, parts
+from hpeval.core.formulas.regions.inequalities import positive
 from hpeval.core.formulas.regions.intervals import bounds
 from hpeval.core.formulas.symbolic.printing import as_formula
 from hpeval.core.formulas.symbolic.term import Monomial, Term
@@ -74,10 +75,10 @@ def _seems_zero(term: Term) -> bool:
 
 def power(ring: Ring, base: Term, exponent: Term) -> Term:
     context = ring.context
+    if not base:
+        return _power_of_zero(ring, exponent)
     if (value := exponent.rational()) is None:
         return exponential(ring, exponent * logarithm(ring, base))
-    if not base:
-        return _power_of_zero(ring, value)
     monomial, coefficient = next(iter(base.parts.items()))
     whole = is_integer_valued(value, context.integers)
     is_plain = all(a.base is not None and (whole or _is_positive(a.base)) for a, _ in monomial)
@@ -106,13 +107,15 @@ def _algebraic_power(ring: Ring, base: Term, exponent: RationalFunction) -> Term
     )
 
 
-def _power_of_zero(ring: Ring, exponent: RationalFunction) -> Term:
-    if not exponent or (
-        (exponent.is_number() or ring.domain.is_integer(exponent)) and ring.domain.sign(exponent) < 0
-    ):
-        raise ring.undefined(ZERO ** exponent.to_expr())
-    if not exponent.is_number():
-        ring.domain.assume_positive(exponent)
+def _power_of_zero(ring: Ring, exponent: Term) -> Term:
+    if (value := exponent.rational()) is None:
+        if real_sign(shown := as_formula(exponent)) == -1:
+            raise ring.undefined(ZERO**shown)
+        ring.domain.assume(positive(shown))
+    elif not value or ((value.is_number() or ring.domain.is_integer(value)) and ring.domain.sign(value) < 0):
+        raise ring.undefined(ZERO ** value.to_expr())
+    elif not value.is_number():
+        ring.domain.assume_positive(value)
     return ring.context.zero
 
 

@@ -16,6 +16,7 @@ from hpeval.core.fields.indices import bounded_offset, constant, is_integer_valu
 from hpeval.core.fields.multivariate import MAX_POWER_BITS
 from hpeval.core.fields.polynomials import canonical, factors, symbol, symbol_for
 from hpeval.core.fields.radicals import prime_factors
+from hpeval.core.formulas.functions.enclosures import real_sign
 from hpeval.core.formulas.functions.hypergeometric import last_index, series_parts, series_term
 from hpeval.core.formulas.functions.members import MEMBERS
 from hpeval.core.formulas.functions.values import DEFINITIONS, known_value, sine_and_cosine
@@ -180,9 +181,11 @@ class Reader(BaseReader[Value]):
         return reduce(mul, bases, _as_value(constant_power(z, rest)))
 
     def _power_of_zero(self, exponent: RationalFunction) -> Value:
-        if not exponent.is_number() and not self.region.is_integer(exponent):
+        if exponent.is_number() or self.region.is_integer(exponent):
+            sign = -1 if self.region.is_negative(exponent) else 1
+        elif not (sign := real_sign(exponent.to_expr()) or 0):
             raise NotHypergeometric(f"0^({exponent}) depends on the sign of its exponent.")
-        if self.region.is_negative(exponent):
+        if sign < 0:
             raise Undefined("division by zero.")
         return fmpq(0)
 
