@@ -14,20 +14,35 @@ from hpeval.core.fields.indices import MAX_EXPANSION, is_integer_valued
 from hpeval.core.formulas.functions.definitions import definition_of
 from hpeval.errors import InputError, UnsupportedError
 from hpeval.functions.record import FROM_ONE, NEGATIVE, POLE, Cut
-from hpeval.syntax import PI, Call, Expr, List, Number, Pow, Symbol, call, instance
+from hpeval.syntax import PI, Add, Call, Expr, List, Mul, Number, Pow, Symbol, call, instance
 from hpeval.syntax.binders import is_infinite
 
 
-def is_whole(expr: Expr, integers: Collection[str]) -> bool:
-    """Whether it is an integer wherever these symbols are."""
+def is_whole(expr: Expr, integers: Collection[str], naturals: Collection[str] = ()) -> bool:
+    """True is a proof that it is an integer wherever it is defined, if the `integers` are and the `naturals` are >= 0.
+
+    >>> from hpeval.syntax import formula
+    >>> [is_whole(formula("2^m + m*(m + 1)/2"), ["m"], naturals) for naturals in ([], ["m"])]
+    [False, True]
+    """
     with suppress(NotRational):
         return is_integer_valued(rational(expr), integers)
+    match expr:
+        case Pow(base, exponent):
+            return is_whole(base, integers, naturals) and is_natural(exponent, naturals)
+        case Add() | Mul() | Call("abs" | "binomial" | "factorial" | "fibonacci"):
+            return all(is_whole(child, integers, naturals) for child in expr.children)
+        case Call("floor", (z,)):
+            return z.free_variables.issubset(integers) and "i" not in z.free_symbols
     return False
 
 
 def is_natural(expr: Expr, integers: Collection[str]) -> bool:
     """True is a proof that it is a natural number wherever these symbols are."""
-    return is_whole(expr, integers) and min(rational(expr).numerator.coeffs(), default=0) >= 0
+    with suppress(NotRational):
+        value = rational(expr)
+        return is_integer_valued(value, integers) and min(value.numerator.coeffs(), default=0) >= 0
+    return False
 
 
 def cuts_of(node: Expr, integers: Collection[str]) -> Iterator[tuple[Expr, Cut]]:

@@ -11,11 +11,12 @@ from typing import Any
 from flint import fmpq
 
 from hpeval.core.errors import NotHypergeometric, Undefined
-from hpeval.core.fields.field import RationalFunction, rational, symbols_of
-from hpeval.core.fields.indices import bounded_offset, constant, is_integer_valued
+from hpeval.core.fields.field import RationalFunction, rational
+from hpeval.core.fields.indices import bounded_offset, constant
 from hpeval.core.fields.multivariate import MAX_POWER_BITS
 from hpeval.core.fields.polynomials import canonical, factors, symbol, symbol_for
 from hpeval.core.fields.radicals import prime_factors
+from hpeval.core.formulas.functions.cuts import is_whole
 from hpeval.core.formulas.functions.enclosures import real_sign
 from hpeval.core.formulas.functions.hypergeometric import last_index, series_parts, series_term
 from hpeval.core.formulas.functions.members import MEMBERS
@@ -26,7 +27,21 @@ from hpeval.core.formulas.terms.form import Form, geometric, geometric_antidiffe
 from hpeval.core.formulas.terms.region import Region
 from hpeval.errors import UnsupportedError
 from hpeval.functions.rational import binomial, factorial
-from hpeval.syntax import IMAGINARY_UNIT, INFINITY, PI, Call, Expr, List, Number, Pow, Symbol, call, formula
+from hpeval.syntax import (
+    IMAGINARY_UNIT,
+    INFINITY,
+    PI,
+    ZERO,
+    Call,
+    Expr,
+    List,
+    Number,
+    Pow,
+    Symbol,
+    as_expr,
+    call,
+    formula,
+)
 
 MAX_DIRECT_TERMS = 100_000
 MAX_FACTORIAL = 100_000
@@ -45,12 +60,6 @@ def _as_value(value: Value) -> Value:
 
 def _as_function(value: Value) -> RationalFunction:
     return value.as_rational() if isinstance(value, Form) else rational(value)
-
-
-def _is_whole(bound: RationalFunction) -> bool:
-    """The letters in a bound are integers, and so are its floors."""
-    expr = bound.to_expr()
-    return is_integer_valued(bound, expr.free_variables | symbols_of(map(symbol_for, expr.calls("floor"))))
 
 
 def value_at(expr: Expr, point: Mapping[str, Any] | None = None) -> Form:
@@ -106,13 +115,13 @@ class Reader(BaseReader[Value]):
             case Call("sum" | "product" as name, (term, Symbol(index), first, last)) if not any(
                 INFINITY in bound.walk() for bound in (first, last)
             ):
-                return self._repeated(name, term, index, self._argument(first), self._argument(last))
+                return self._repeated(name, term, index, first, last)
             case Call("abs", (argument,)) if self.region.is_linear(form := self._argument(argument)):
                 return _as_value(-form if self.region.is_negative(form) else form)
             case Call("hyper" | "hyp1f1" | "hyp2f1"):
                 if (end := last_index(map(self._argument, series_parts(expr)[0]))) is not None:
                     term = series_term(expr, Symbol(_TERM))
-                    return self._repeated("sum", term, _TERM, rational(0), rational(bounded_offset(end)))
+                    return self._repeated("sum", term, _TERM, ZERO, as_expr(bounded_offset(end)))
         return self._special(expr)
 
     def _argument(self, expr: Expr) -> RationalFunction:
@@ -189,13 +198,22 @@ class Reader(BaseReader[Value]):
             raise Undefined("division by zero.")
         return fmpq(0)
 
-    def _repeated(
-        self, name: str, term: Expr, index: str, first: RationalFunction, last: RationalFunction
-    ) -> Value:
+    def _is_start(self, bound: Expr, value: RationalFunction) -> bool:
+        """Whether a bound with this value is an integer. The letters in a bound are natural numbers."""
+        if value.is_number():
+            return value.as_integer() is not None
+        point = {
+            name: _as_function(self.point[name]).to_expr() for name in bound.free_symbols & self.point.keys()
+        }
+        forms = bound.substitute(point), value.to_expr()
+        return any(is_whole(form, form.free_variables, form.free_variables) for form in forms)
+
+    def _repeated(self, name: str, term: Expr, index: str, lower: Expr, upper: Expr) -> Value:
         """The index runs over the integers between the bounds."""
+        first, last = self._argument(lower), self._argument(upper)
         if first.is_number() and last.is_number():
             first, last = rational(first.as_number().ceil()), rational(last.as_number().floor())
-        if (count := (last - first + 1).as_integer()) is None or not _is_whole(first):
+        if (count := (last - first + 1).as_integer()) is None or not self._is_start(lower, first):
             if self.region.is_integer(first) and self.region.is_integer(last):
                 running = self._running_sum if name == "sum" else self._running_product
                 return running(term, index, first, last - first + 1)

@@ -119,3 +119,13 @@ def test_an_index_does_not_start_between_the_integers(first):
 
 def test_an_index_may_start_at_a_floor():
     assert not value_at(parse("sum(k, k, floor(m/2), floor(m/2) + 1) - 2*floor(m/2) - 1"))
+
+
+@pytest.mark.parametrize("first", ["2^m", "m!", "binomial(2*m, m)", "3^(m+1) + m*(m+1)/2", "fibonacci(m)"])
+def test_an_index_may_start_at_a_function_with_integer_values(first):
+    assert not value_at(parse(f"sum(k, k, {first}, {first} + 1) - 2*({first}) - 1"))
+
+
+@pytest.mark.parametrize("first", ["2^(m-1)", "2^(-m)", "m!/2"])
+def test_an_index_does_not_start_at_a_function_with_fractions_as_values(first):
+    assert value_at(parse(f"sum(k, k, {first}, {first} + 1) - 2*({first}) - 1"))
