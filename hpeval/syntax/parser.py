@@ -471,6 +471,10 @@ class _Parser(RangeParser):
                 raise InputError(f"a bound of this {name} is a list. Give one number, or oo.")
             case Call("harmonic", (Number(n), s)) if n < 0 or n.q != 1:
                 return call("harmonic", n) if s == ONE else call("zeta", s) - call("zeta", s, n + 1)
+            case Call("harmonic", (n, Number(s))) if s <= 0 and s.q == 1 and not isinstance(n, Number):
+                tails = call("zeta", s, 1), call("zeta", s, n + 1)  # Polynomials, also at a negative n.
+                whole, rest = (reductions.reduced(tail) or tail for tail in tails)
+                return whole - rest
         if record.abbreviates:
             point = _SPECIAL_POINTS.get(expr.args[-1].substitute(self.spellings)) if record.values else None
             text = record.abbreviates if point is None else record.values.get(point, record.abbreviates)
