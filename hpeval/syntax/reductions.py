@@ -39,6 +39,9 @@ def reduced(expr: Call) -> Expr | None:
     1/6 - x + x^2
     """
     match expr:
+        case Call("beta", (x, Number(m)) | (Number(m), x)) if m.q == 1 and 0 < m <= MAX_REDUCED_ORDER:
+            # This also holds where the poles of gamma(x) and gamma(x + m) cancel.
+            return call("factorial", m - 1) / call("pochhammer", x, m)
         case Call("beta", (x, y)):
             _require_no_pole_of_sum(expr)
             return call("gamma", x) * call("gamma", y) / call("gamma", x + y)

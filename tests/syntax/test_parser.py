@@ -49,6 +49,8 @@ from hpeval.syntax.tokens import MAX_LENGTH
         ("6!!", 48),
         ("2**3 − 1 × 2", 6),
         ("harmonic(3, 2)", fmpq(49, 36)),
+        ("sum(beta(-k, 1), k, 1, 3)", fmpq(-11, 6)),
+        ("sum(beta(3, k), k, -4, -3)", fmpq(-5, 12)),
         ("sum(harmonic(k, -1), k, -300, -300)", 300 * 299 // 2),
         ("sum(harmonic(k, 0), k, -3, 1)", -5),
         ("sum(harmonic(k, -2), k, 0, 3)", 1 + 5 + 14),
