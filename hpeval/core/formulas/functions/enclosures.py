@@ -36,16 +36,16 @@ def is_apart(expr: Expr) -> bool:
     return False
 
 
-def may_be_integer(constant: Expr) -> bool:
-    """False is a proof that it is none.
+def may_be_integer(expr: Expr) -> bool:
+    """False is a proof that it is none, for generic parameters.
 
     >>> from hpeval.syntax import formula
     >>> [may_be_integer(formula(text)) for text in ("sin(1)^2", "sin(1)^2 + cos(1)^2")]
     [False, True]
     """
-    if isinstance(constant, Number):
-        return constant.as_integer() is not None
-    return not is_apart(call("sin", PI * constant))
+    if isinstance(expr, Number):
+        return expr.as_integer() is not None
+    return not is_apart(call("sin", PI * expr))
 
 
 def enclosure(constant: Expr) -> acb | None:

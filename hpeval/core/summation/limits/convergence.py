@@ -20,7 +20,7 @@ from hpeval.core.fields.polynomials import factors, leading, product, symbol
 from hpeval.core.fields.radicals import reduced
 from hpeval.core.formulas.assumptions import Assumption
 from hpeval.core.formulas.conditions import Condition, compared
-from hpeval.core.formulas.functions.enclosures import is_apart, real_sign
+from hpeval.core.formulas.functions.enclosures import is_apart, may_be_integer, real_sign
 from hpeval.core.formulas.regions.atoms import modulus, parts
 from hpeval.core.formulas.regions.inequalities import nonzero, positive
 from hpeval.core.formulas.regions.segments import real_where
@@ -30,7 +30,7 @@ from hpeval.core.formulas.symbols import gamma_constant, is_certainly_nonzero
 from hpeval.core.formulas.terms import Form, Kernel, factored
 from hpeval.core.formulas.terms.form import term_ratio
 from hpeval.errors import UnsupportedError
-from hpeval.syntax import ONE, PI, Call, Expr, Mul, Number, Pow, Symbol, add, call
+from hpeval.syntax import ONE, Call, Expr, Mul, Number, Pow, Symbol, add, call
 from hpeval.syntax.printer import split_sign
 
 
@@ -91,15 +91,6 @@ def _conjugate(value: RationalFunction) -> RationalFunction:
 def _real_symbols_where(value: RationalFunction) -> list[Condition] | None:
     """Conditions under which each symbol but i is real. None if there are none, as for asin(2)."""
     return real_where(add(*(symbol(name).to_expr() for name in sorted(value.symbols() - {"i"}))))
-
-
-def may_be_integer(value: Expr) -> bool:
-    """False is a proof that it is none, for generic parameters.
-
-    >>> [may_be_integer(z) for z in (call("sin", 1) ** 2 + call("cos", 1) ** 2, PI, Symbol("a"))]
-    [True, False, False]
-    """
-    return not is_apart(call("sin", PI * value))
 
 
 def domain_of(*variables: str) -> Domain:

@@ -19,7 +19,7 @@ from hpeval.core.fields.indices import constant
 from hpeval.core.formulas.assumptions import MEAN_VALUE, BareClaim, Convergence, Fact, LimitInside
 from hpeval.core.formulas.conditions import Condition
 from hpeval.core.formulas.functions.cuts import cuts_of
-from hpeval.core.formulas.functions.enclosures import enclosure, real_sign
+from hpeval.core.formulas.functions.enclosures import enclosure, may_be_integer, real_sign
 from hpeval.core.formulas.functions.zeros import factors_of
 from hpeval.core.formulas.regions.atoms import formula_of, parts
 from hpeval.core.formulas.regions.cells import usual_value
@@ -30,7 +30,7 @@ from hpeval.core.formulas.symbolic.printing import as_formula, to_grammar
 from hpeval.core.formulas.symbolic.ring import Ring
 from hpeval.core.formulas.symbolic.term import Atom, Term
 from hpeval.core.summation.limits.continuity import is_continuous, passes_abels_test
-from hpeval.core.summation.limits.convergence import decays, is_imaginary, is_positive, may_be_integer
+from hpeval.core.summation.limits.convergence import decays, is_imaginary, is_positive
 from hpeval.core.summation.limits.expander import Expander, NoExpansion, has_known_waves, limit_inside
 from hpeval.core.summation.limits.expansion import Expansion, Scale
 from hpeval.core.summation.limits.numeric import vanishes
