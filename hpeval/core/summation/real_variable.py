@@ -34,7 +34,7 @@ def in_variable(find: Callable[[str], Result], expr: Call, variable: str) -> Res
             if isinstance(other, Divergent):  # A few first values may still converge, as where a series ends.
                 raise Divergent(f"for large whole {variable}, {error}") from None
             raise Divergent(
-                f"the {expr.name} diverges for large whole {variable}, and no closed form was found for other "
+                f"the {expr.name} diverges for some whole {variable}, and no closed form was found for other "
                 f"values. Put a number in place of {variable}, or name another variable with --in."
             ) from None
 

@@ -129,8 +129,8 @@ def test_a_ray_that_is_not_real_needs_no_assumption():
     check(integrated("exp(-t)", "i*x..oo"), "exp(-i*x)", 15)
 
 
-def test_divergence_for_large_values_is_called_so():
-    with pytest.raises(Divergent, match="for large whole a"):
+def test_divergence_for_whole_values_is_not_claimed_for_all_values():
+    with pytest.raises(Divergent, match="for some whole a"):
         integrated("t^a*log(1+t)/(1+t^2)", "0..oo", "a")
 
 

@@ -156,3 +156,8 @@ def test_a_special_wave_less_its_first_term_converges():
     result = definite_integral("t*(si(t) - pi/2 + cos(t)/t)", "t", 1, "oo")
     true = mp.quadosc(lambda t: t * (mp.si(t) - mp.pi / 2) + mp.cos(t), [1, mp.inf], omega=1)
     assert not result.assumptions and abs(value(result.closed_form, {}) - true) < 1e-8
+
+
+def test_a_series_that_converges_for_odd_n_is_not_said_to_diverge_for_all_large_n():
+    with pytest.raises(Divergent, match="for some whole n"):  # It is -log(2) for each odd n.
+        summation("(-1)^(k*n)/k", "k", 1, "oo")
