@@ -112,6 +112,8 @@ class Summand:
     def _power(self, base: Terms, times: int | None) -> Terms:
         if times is None or (len(base) > 1 and not 0 < times <= _MOST_TERMS):
             raise NotHypergeometric
+        if times == 0 and any(base):  # An atom with the exponent 0 stands for H/H, but 0^0 is 1.
+            raise NotHypergeometric
         if len(base) > 1:
             return _multiplied(base, self._power(base, times - 1)) if times > 1 else base
         ((atoms, fraction),) = base.items()

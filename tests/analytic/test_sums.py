@@ -38,6 +38,7 @@ SUMS = [
     ),
     ("sum(binomial(k, 30)/3^k, k, 0, oo)", lambda: arb(3) / 2**31),
     ("sum(0^k/k!, k, 0, oo)/3", lambda: arb(1) / 3),
+    ("sum(binomial(k, 2)^0/k!, k, 0, oo)", arb.const_e),
     ("sum(2^(k/2)/k!, k, 0, oo)", lambda: arb(2).sqrt().exp()),
     ("sum((2*k-1)!!/(2*k)!!/3^k, k, 0, oo)", lambda: arb(1.5).sqrt()),
     ("sum(product(j/(2*j+1), j, 1, k), k, -1, oo)", lambda: 1 + arb.pi() / 2),
