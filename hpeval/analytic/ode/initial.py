@@ -99,12 +99,13 @@ class InitialValueProblem:
         return [self.coefficient(evaluator, n) for n in places]
 
     def has_series_side(self) -> bool:
-        """Whether f is found to be a power series at the point."""
+        """Whether f over the common factor of the coefficients is found to be a power series at the point."""
+        shared = min(j for _, j, _ in self._local)
         try:
-            self._right(0)
+            *lower, _ = map(self._right, range(shared + 1))
         except HpevalError:
             return False
-        return True
+        return not any(lower)
 
     def obstruction(self, evaluator: Evaluator, n: int) -> Expr:
         """Where the equation leaves c[n] free, what must be zero if no logarithm is to begin there."""

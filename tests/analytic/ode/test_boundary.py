@@ -28,6 +28,7 @@ def cross(a, b):
         ("y' - y = x", "y(0)=y(1)", "0", lambda: 1 / (arb(1).exp() - 1) - 1),
         ("y'''' = 1", "y(0)=0, y'(0)=0, y(1)=0, y'(1)=0", "1/2", lambda: arb(fmpq(1, 384))),
         ("y'' = 1/x", "y(0)=0, y(1)=1", "1/2", lambda: HALF * HALF.log() + HALF),
+        ("x*y'' = 1", "y(0)=0, y(1)=1", "1/2", lambda: HALF * HALF.log() + HALF),
         ("y'' = 1/(x - x^2)", "y(0)=0, y(1)=0", "1/4", lambda: HALF.log() / 2 + 0.75 * arb(0.75).log()),
         ("y'' = 10^6*y", "y(0)=1, y(1)=1", "1/1000", lambda: arb(499).cosh() / arb(500).cosh()),
         ("x*y'' + y' + x*y = 0", "y(1)=1, y'(0)=0", "2", lambda: bessel(2)[0] / bessel(1)[0]),
