@@ -88,10 +88,10 @@ class _Evaluation:
             raise InputError(str(pole)) from None
         try:
             return power(self.value(base, indices), times)
-        except GammaPole:
+        except GammaPole as pole:
             if times < 0 and _is_monomial(base):
                 return fmpq(0)
-            raise
+            raise pole if times else InputError(str(pole)) from None  # Its power 0 is not infinite.
 
     def index_range(self, first: Expr, last: Expr, indices: Mapping[str, fmpq]) -> range:
         start, stop = integer(self.value(first, indices)), integer(self.value(last, indices)) + 1
