@@ -1,5 +1,6 @@
 """Identities that hold on most of their range. Each is refuted, or gets conditions that leave out the given point."""
 
+from contextlib import suppress
 from fractions import Fraction
 
 import pytest
@@ -7,7 +8,7 @@ from mpmath import mp
 
 from hpeval.core.proving import prove
 from hpeval.core.summation import summation
-from hpeval.errors import UnsupportedError
+from hpeval.errors import HpevalError, UnsupportedError
 from hpeval.syntax import parse
 from tests.core.formulas.regions.oracle import meets, value
 
@@ -190,3 +191,23 @@ def test_an_induction_stops_where_its_leading_coefficient_vanishes_at_the_origin
     proof = prove(f"sin(x)/(gamma({n}+m)*gamma(1-m)) = 0", variable)
     point = {name: str(number) for name, number in proof.counterexample}
     assert not proof.holds and (point[n], point["m"]) == ("1", "0")
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments"),
+    [("laguerre", (1, 0)), ("laguerre", (0, 0)), ("jacobi", (0, 0, 1)), ("jacobi", (1, 2, 1))],
+)
+def test_a_polynomial_family_at_a_negative_degree_is_the_limit_in_the_degree(name, arguments):
+    with mp.workdps(40):
+        limit = int(mp.nint(getattr(mp, name)(-3 + mp.mpf(10) ** -20, *arguments)))
+    member = f"{name}{(-3, *arguments)}"
+    assert limit and prove(f"{member} = {limit}").holds and not prove(f"{member} = 0").holds
+
+
+@pytest.mark.parametrize(
+    "member", ["laguerre(-3,a,0)", "jacobi(-3,a,0,1)", "gegenbauer(-n-3,a+1,1)", "laguerre(-n-1,a,0)"]
+)
+def test_a_member_of_negative_degree_is_not_zero_for_all_parameters(member):
+    """None of them is 0 at a = 0."""
+    with suppress(HpevalError):
+        assert not prove(f"{member} = 0").holds

@@ -8,6 +8,7 @@ from hpeval.core.fields.indices import bounded_offset, constant
 from hpeval.core.fields.radicals import reduced
 from hpeval.core.formulas.functions.cuts import is_natural
 from hpeval.core.formulas.functions.enclosures import real_sign
+from hpeval.core.formulas.functions.hypergeometric import pole_order
 from hpeval.syntax import (
     IMAGINARY_UNIT,
     MINUS_ONE,
@@ -35,6 +36,13 @@ _HARMONIC_NUMBERS = {
     "5/6": "6/5 + pi*sqrt(3)/2 - 2*log(2) - 3*log(3)/2",
 }
 
+# The points at which a family of the degree n is binomial(n + s, n), with the s.
+_SERIES_ORIGINS: dict[tuple[str, int | None], str] = {
+    ("laguerre", 0): "a",
+    ("jacobi", 1): "a",
+    ("gegenbauer", 1): "2*a - 1",
+}
+
 # sin(j*pi/12), for j from 0 to 6.
 _SINES = ("0", "sqrt(2)*(sqrt(3) - 1)/4", "1/2", "sqrt(2)/2", "sqrt(3)/2", "sqrt(2)*(sqrt(3) + 1)/4", "1")
 
@@ -49,7 +57,7 @@ def _fits(wanted: str, index: Expr) -> bool:
 
 def known_value(expr: Call) -> Expr | None:
     """For a call whose arguments are in normal form."""
-    record = expr.record
+    record, shift = expr.record, origin_shift(expr)
     for indices, member in record.members.items():
         if all(map(_fits, indices.split(", "), expr.args)):
             return instance(member, expr)
@@ -76,6 +84,10 @@ def known_value(expr: Call) -> Expr | None:
             record.as_polynomial and z == MINUS_ONE
         ):  # Only a polynomial has a parity.
             return instance(record.values[-1], expr) if is_natural(degree, degree.free_variables) else None
+        case Call(_, (n, *_)) if shift is not None and is_natural(shift, ()):
+            return call("binomial", n + shift, shift)
+        case Call(_, (n, *_)) if shift is not None and not shift.is_constant and pole_order(n):
+            return None  # It jumps where the shift is a natural number.
         case Call(_, (*_, Number(z))) if z.q == 1 and (text := record.value(int(z.p))):
             return instance(text, expr)
         case Call("atan", (z,)) if z in (IMAGINARY_UNIT, -IMAGINARY_UNIT):
@@ -83,6 +95,18 @@ def known_value(expr: Call) -> Expr | None:
         case Call("asin" | "acos" | "atan" as name, (z,)):
             return _inverse_at_root(name, z)
     return None
+
+
+def origin_shift(expr: Call) -> Expr | None:
+    """The s, if the call is binomial(n + s, n) for a natural degree n.
+
+    At a negative integer n it is the limit in n, which is 0 unless s is a natural number.
+
+    >>> print(origin_shift(formula("jacobi(n, a, b, 1)")))
+    a
+    """
+    text = _SERIES_ORIGINS.get((expr.name, expr.args[-1].as_integer()))
+    return instance(text, expr) if text else None
 
 
 def _inverse_at_root(name: str, argument: Expr) -> Expr | None:

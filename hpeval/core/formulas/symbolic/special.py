@@ -9,7 +9,7 @@ from hpeval.core.errors import Undefined
 from hpeval.core.fields.field import RationalFunction
 from hpeval.core.fields.indices import constant, floor_part, is_integer_valued, steps, summands
 from hpeval.core.formulas.functions.definitions import definition_of
-from hpeval.core.formulas.functions.values import known_value, sine_and_cosine
+from hpeval.core.formulas.functions.values import known_value, origin_shift, sine_and_cosine
 from hpeval.core.formulas.symbolic import contiguity, gammas, powers, reductions
 from hpeval.core.formulas.symbolic.printing import as_formula
 from hpeval.core.formulas.symbolic.term import Term
@@ -73,6 +73,9 @@ def _known_value(ring: Ring, expr: Call) -> Expr | None:
             return call("exp", z) * call("laguerre", -degree - 1, 0, -z)
         case Call(_, (degree, *_, z)) if record.as_polynomial and z == -ONE:
             return _at_minus_one(ring, expr, ring.rational(degree, "a degree"))
+        case Call(_, (degree, *_)) if (shift := origin_shift(expr)) is not None and not shift.is_constant:
+            if ring.is_integer(value := ring.rational(degree, "a degree")):
+                ring.domain.require(value)
     return known_value(expr)
 
 
