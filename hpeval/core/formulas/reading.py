@@ -97,7 +97,7 @@ class BaseReader(ABC, Generic[Value]):
             if not (divisor := finite_rising(a + count, -count)) and exponent > 0:
                 raise self.undefined(call("pochhammer", a.to_expr(), count))
             return self._instance("x", -exponent, x=divisor)
-        if self.hides_integer(n) and (self.is_integer(a) or self.hides_integer(a)):
+        if self.hides_integer(n) and self._may_be_pole(a) and self._may_be_pole(a + n):
             self.avoid_pole(a + n)
         if not self.is_negative(a - 1):
             return self._instance(expr.record.definition, exponent, a=a, n=n)
@@ -124,6 +124,9 @@ class BaseReader(ABC, Generic[Value]):
             if is_integer_valued((rest := form - offset).numer(), letters) and rest.denom().is_number():
                 return may_be_integer(self._formula(offset * rest.denom()))
         return True
+
+    def _may_be_pole(self, form: RationalFunction) -> bool:
+        return (self.is_integer(form) or self.hides_integer(form)) and real_sign(self._formula(form)) != 1
 
     def check_gamma(self, argument: RationalFunction, exponent: int) -> None:
         """Refuse a constant that may make it infinite, or its reciprocal 0 from some point on."""

@@ -211,3 +211,12 @@ def test_a_member_of_negative_degree_is_not_zero_for_all_parameters(member):
     """None of them is 0 at a = 0."""
     with suppress(HpevalError):
         assert not prove(f"{member} = 0").holds
+
+
+@pytest.mark.parametrize(
+    "identity",
+    ["pochhammer(1, -pi*n) = gamma(1 - pi*n)", "pochhammer(n/2, -n/2 - 1/2) = -2*sqrt(pi)/gamma(n/2)"],
+)
+def test_a_pochhammer_symbol_with_one_gamma_off_its_poles_needs_no_condition(identity):
+    proof = prove(identity)
+    assert proof.holds and not proof.conditions
