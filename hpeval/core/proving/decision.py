@@ -326,11 +326,10 @@ def _past_origin(claim: Claim, n: str, found: Induction, prime: RationalFunction
         return None
     corner = {name: as_expr(found.stop if name == n else 0) for name in sorted(prime.symbols())}
     for point in [corner] if is_linear(prime) else [{name: value} for name, value in corner.items()]:
+        if n in point and found.stop < first:
+            continue
         with suppress(Undefined):
-            if (
-                found.stop >= first * (n in point)
-                and not (proof := _decided_at(claim, point, n, first)).holds
-            ):
+            if not (proof := _decided_at(claim, point, n, first)).holds:
                 return proof.at(point)
     return None
 

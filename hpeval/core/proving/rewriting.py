@@ -42,10 +42,8 @@ def has_large_numbers(claim: Claim, variable: str | None) -> bool:
 
 def has_hidden_integer(claim: Claim) -> bool:
     """Whether a constant in the argument of a factorial may be an integer by a relation among its sines."""
-    arguments = (argument for node in claim.difference.calls(*GAMMAS) for argument in node.args)
-    offsets = (
-        add(*(term for term in z.children if term.is_constant)) for z in arguments if isinstance(z, Add)
-    )
+    sums = (z for node in claim.difference.calls(*GAMMAS) for z in node.args if isinstance(z, Add))
+    offsets = (add(*(term for term in z.terms if term.is_constant)) for z in sums)
     return any(offset.has_call(*_WAVES) and may_be_integer(offset) for offset in offsets)
 
 

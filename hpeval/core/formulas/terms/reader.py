@@ -202,9 +202,8 @@ class Reader(BaseReader[Value]):
         """Whether a bound with this value is an integer. The letters in a bound are natural numbers."""
         if value.is_number():
             return value.as_integer() is not None
-        point = {
-            name: _as_function(self.point[name]).to_expr() for name in bound.free_symbols & self.point.keys()
-        }
+        names = bound.free_symbols & self.point.keys()
+        point = {name: _as_function(self.point[name]).to_expr() for name in names}
         forms = bound.substitute(point), value.to_expr()
         return any(is_whole(form, form.free_variables, form.free_variables) for form in forms)
 
