@@ -220,3 +220,16 @@ def test_a_member_of_negative_degree_is_not_zero_for_all_parameters(member):
 def test_a_pochhammer_symbol_with_one_gamma_off_its_poles_needs_no_condition(identity):
     proof = prove(identity)
     assert proof.holds and not proof.conditions
+
+
+@pytest.mark.parametrize("last", ["n", "oo"])
+@pytest.mark.parametrize("zero", ["k - 3*C", "k - 40*C", "C*k - 3"])
+def test_a_sum_through_a_hidden_pole_gets_no_formula(zero, last):
+    term = f"1/(({zero})*({zero.replace('k', '(k+1)')}))".replace("C", "(sin(1)^2 + cos(1)^2)")
+    with pytest.raises(UnsupportedError):
+        summation(term, "k", 0, last)
+
+
+def test_a_hidden_pole_outside_the_range_does_no_harm():
+    term = "1/((k + C)*(k + 1 + C))".replace("C", "(sin(1)^2 + cos(1)^2)")
+    assert gap(f"{summation(term, 'k', 0, 'n').closed_form} = 3/4", {"n": Fraction(2)}) < 1e-20

@@ -1,15 +1,19 @@
 """Where an expression is read: the signs of integer linear forms there, and how far out that starts to hold."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from itertools import chain
 from typing import Any
 
 from flint import fmpq
 
-from hpeval.core.errors import NotHypergeometric
+from hpeval.bigint.arb import arb_precision
+from hpeval.core.errors import NotHypergeometric, Unknown
 from hpeval.core.fields.field import RationalFunction
 from hpeval.core.fields.indices import constant_part, is_linear, slope
-from hpeval.core.fields.polynomials import coefficient
+from hpeval.core.fields.polynomials import coefficient, symbol
+from hpeval.core.formulas.regions.cells import PRECISIONS, real_roots
+from hpeval.core.formulas.symbols import is_decisive
 from hpeval.core.formulas.terms.form import Form
 
 
@@ -55,8 +59,22 @@ class Region:
         return sum(slope(form, name) * fmpq(ray[name]) for name in ray) < 0
 
     def avoid_zeros(self, value: RationalFunction) -> None:
-        if value.symbols() & self.variables:
-            self.critical.update(prime for prime, _ in value.factor()[1] if prime.symbols() <= self.variables)
+        for prime, _ in value.factor()[1] if value.symbols() & self.variables else ():
+            self.critical.update([prime] if prime.symbols() <= self.variables else self._hidden_zeros(prime))
+
+    def _hidden_zeros(self, prime: RationalFunction) -> list[RationalFunction]:
+        """Integer linear forms at whose zeros a relation among its constants may make the polynomial vanish."""
+        names = sorted(prime.symbols() & self.variables)
+        if not names or is_decisive(prime) or prime.to_expr().free_variables - self.variables:
+            return []
+        form = symbol(names[0])
+        if len(names) > 1:
+            offset = prime.substitute(dict.fromkeys(names, 0))
+            form, prime = prime - offset, form + offset
+        with arb_precision(PRECISIONS[0]), suppress(Unknown):
+            places = (root.unique_fmpz() for root in real_roots(prime, names[0], {}))
+            return [form - int(j) for j in places if j is not None and self.is_integer(form)]
+        return []
 
     def avoid_poles(self, *forms: Form) -> None:
         for _, value in chain(*forms):
