@@ -233,3 +233,11 @@ def test_a_sum_through_a_hidden_pole_gets_no_formula(zero, last):
 def test_a_hidden_pole_outside_the_range_does_no_harm():
     term = "1/((k + C)*(k + 1 + C))".replace("C", "(sin(1)^2 + cos(1)^2)")
     assert gap(f"{summation(term, 'k', 0, 'n').closed_form} = 3/4", {"n": Fraction(2)}) < 1e-20
+
+
+@pytest.mark.parametrize(
+    "pole", ["sin(1)^2 + cos(1)^2", "3*sin(1)^2 + 3*cos(1)^2", "4*(atan(1/2) + atan(1/3))/pi"]
+)
+def test_a_power_series_through_a_hidden_pole_gets_no_equation(pole):
+    with pytest.raises(UnsupportedError):
+        summation(f"x^k/(k - ({pole}))", "k", 0, "oo")

@@ -18,8 +18,10 @@ from hpeval.bigint.arb import arb_precision
 from hpeval.core.errors import Unknown
 from hpeval.core.fields.field import RationalFunction
 from hpeval.core.fields.indices import constant, floor_part, is_integer_valued, is_linear, slope, slopes
+from hpeval.core.fields.polynomials import product
 from hpeval.core.formulas.assumptions import OTHER_REGIONS, Assumption, Fact, conditions_in, poles_cancel
 from hpeval.core.formulas.conditions import Condition, compared
+from hpeval.core.formulas.constants import exact
 from hpeval.core.formulas.functions.cuts import is_whole
 from hpeval.core.formulas.regions.atoms import is_rational_in, parts, primes_of, variables
 from hpeval.core.formulas.regions.cells import PRECISIONS, real_roots
@@ -36,6 +38,7 @@ from hpeval.core.formulas.regions.inequalities import (
 from hpeval.core.formulas.regions.ranges import throughout
 from hpeval.core.formulas.regions.segments import real_where
 from hpeval.core.formulas.symbolic.term import Context
+from hpeval.core.formulas.terms import Region
 from hpeval.errors import UnsupportedError
 from hpeval.syntax import Call, Expr, Number, Pow, Symbol, mul
 
@@ -269,6 +272,11 @@ class Domain:
             if not is_linear(factor):
                 return factor if len(names) > 1 else None
             return None if floor_part(factor) % gcd(*map(int, slopes(factor).values())) else factor
+        letters, constants = names & context.integers, {*context.constants.values(), "pi", "e"}
+        if letters and names - letters <= constants:
+            with suppress(UnsupportedError):
+                lines = Region(*letters).hidden_zeros(exact(context.to_expr(factor)).numer())
+                return context.field(product(lines)) if lines else None
         monomials = list(factor.numerator.terms())
         if names <= {context.q, *context.q_powers.values()} and len(monomials) == 2:
             (left, a), (right, b) = monomials

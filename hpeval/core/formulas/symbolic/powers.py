@@ -22,6 +22,7 @@ from hpeval.core.formulas.regions.inequalities import positive
 from hpeval.core.formulas.regions.intervals import bounds
 from hpeval.core.formulas.symbolic.printing import as_formula
 from hpeval.core.formulas.symbolic.term import Monomial, Term
+from hpeval.core.formulas.symbols import check_divisor
 from hpeval.errors import UnsupportedError
 from hpeval.syntax import IMAGINARY_UNIT, MINUS_ONE, ONE, PI, ZERO, Call, Expr, call
 
@@ -61,11 +62,13 @@ def _inverse_of_sum(ring: Ring, base: Term) -> Term:
                 return conjugate * integer_power(ring, norm, -1)
     context = ring.context
     if ring.is_constant(base):
-        return context.scalar(1 / context.constant(as_formula(base)))
+        check_divisor(divisor := as_formula(base))
+        return context.scalar(1 / context.constant(divisor))
     if not all(ring.is_constant(ring.single(monomial)) for monomial in base.parts):
         raise ring.not_finite(1 / as_formula(base))
     parts = (c * context.constant(as_formula(ring.single(m))) if m else c for m, c in base.parts.items())
-    return context.scalar(1 / sum(parts, ring.field.zero))
+    ring.domain.require_nonzero(total := sum(parts, ring.field.zero))
+    return context.scalar(1 / total)
 
 
 def _seems_zero(term: Term) -> bool:

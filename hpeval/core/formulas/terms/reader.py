@@ -17,12 +17,12 @@ from hpeval.core.fields.multivariate import MAX_POWER_BITS
 from hpeval.core.fields.polynomials import canonical, factors, symbol, symbol_for
 from hpeval.core.fields.radicals import prime_factors
 from hpeval.core.formulas.functions.cuts import is_whole
-from hpeval.core.formulas.functions.enclosures import enclosure, real_sign
+from hpeval.core.formulas.functions.enclosures import real_sign
 from hpeval.core.formulas.functions.hypergeometric import last_index, series_parts, series_term
 from hpeval.core.formulas.functions.members import MEMBERS
 from hpeval.core.formulas.functions.values import DEFINITIONS, known_value, sine_and_cosine
 from hpeval.core.formulas.reading import GAMMAS, BaseReader
-from hpeval.core.formulas.symbols import check_nonzero, constant_power, gamma_constant, is_decisive
+from hpeval.core.formulas.symbols import check_divisor, constant_power, gamma_constant, is_decisive
 from hpeval.core.formulas.terms.form import Form, geometric, geometric_antidifference, rising, running_product
 from hpeval.core.formulas.terms.region import Region
 from hpeval.errors import UnsupportedError
@@ -60,14 +60,6 @@ def _as_value(value: Value) -> Value:
 
 def _as_function(value: Value) -> RationalFunction:
     return value.as_rational() if isinstance(value, Form) else rational(value)
-
-
-def _check_divisor(value: RationalFunction) -> None:
-    """Refuse a sum of constants whose enclosures hold 0."""
-    if len(value.numerator) == 1 or is_decisive(value) or not (expr := value.to_expr()).is_constant:
-        return
-    if (ball := enclosure(expr)) is not None and ball.contains(0):
-        check_nonzero(value)
 
 
 def value_at(expr: Expr, point: Mapping[str, Any] | None = None) -> Form:
@@ -183,7 +175,8 @@ class Reader(BaseReader[Value]):
         if isinstance(value, Form):
             for _, factor in value if exponent < 0 else ():
                 self.region.avoid_zeros(factor)
-                _check_divisor(factor.numer())
+                if len(factor.numerator) > 1 and not is_decisive(factor):
+                    check_divisor(factor.numer().to_expr())
         elif (value.height_bits() - 1) * abs(exponent) > MAX_POWER_BITS:
             raise UnsupportedError(f"a power is past the limit of {MAX_POWER_BITS:,} bits.")
         return value**exponent

@@ -60,10 +60,16 @@ class Region:
 
     def avoid_zeros(self, value: RationalFunction) -> None:
         for prime, _ in value.factor()[1] if value.symbols() & self.variables else ():
-            self.critical.update([prime] if prime.symbols() <= self.variables else self._hidden_zeros(prime))
+            self.critical.update([prime] if prime.symbols() <= self.variables else self.hidden_zeros(prime))
 
-    def _hidden_zeros(self, prime: RationalFunction) -> list[RationalFunction]:
-        """Integer linear forms at whose zeros a relation among its constants may make the polynomial vanish."""
+    def hidden_zeros(self, prime: RationalFunction) -> list[RationalFunction]:
+        """Integer linear forms at whose zeros a relation among its constants may make the polynomial vanish.
+
+        >>> from hpeval.core.formulas.constants import exact
+        >>> from hpeval.syntax import formula
+        >>> Region("k").hidden_zeros(exact(formula("k - 3*sin(1)^2 - 3*cos(1)^2")))
+        [k - 3]
+        """
         names = sorted(prime.symbols() & self.variables)
         if not names or is_decisive(prime) or prime.to_expr().free_variables - self.variables:
             return []
