@@ -15,6 +15,7 @@ from hpeval.core.formulas.assumptions import Fact
 from hpeval.core.formulas.constants import exact
 from hpeval.core.formulas.functions.conventions import CONTINUOUS_LETTERS
 from hpeval.core.formulas.functions.enclosures import enclosure
+from hpeval.core.formulas.regions.given import naturals
 from hpeval.core.formulas.rounding import NeedsClasses, has_fractional_bound, is_rounded, plain_bound
 from hpeval.core.formulas.terms import Reader, Region, value_at
 from hpeval.core.formulas.waves import as_exponentials, linearised
@@ -128,7 +129,9 @@ def _summed(typed: Sum, variable: str | None) -> Result:
     term, facts = _with_constants_closed(given, variable) if given.term.has_call("sum") else (given.term, [])
     if term != given.term:
         return _summed(replace(given, term=term), variable).resting_on(facts)
-    return in_variable(partial(_by_some_method, given), given.to_expr(), variable)
+    result = in_variable(partial(_by_some_method, given), given.to_expr(), variable)
+    starts = free_symbols(*(inner.args[2] for inner in given.term.calls("sum", "product")))
+    return result.resting_on(naturals((starts & symbols) - {variable}))
 
 
 def _plain(bound: Expr, is_upper: bool) -> Expr:

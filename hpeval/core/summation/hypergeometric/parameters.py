@@ -14,7 +14,7 @@ from hpeval.core.fields.indices import is_linear, slopes
 from hpeval.core.formulas.assumptions import Assumption, Fact, conditions_in
 from hpeval.core.formulas.conditions import INTEGER, Condition, compared
 from hpeval.core.formulas.constants import exact
-from hpeval.core.formulas.functions import cuts
+from hpeval.core.formulas.functions.cuts import is_whole
 from hpeval.core.formulas.layout import expanded, factored
 from hpeval.core.formulas.regions.given import given as assumed
 from hpeval.core.formulas.regions.jumps import jumps_excluded
@@ -34,7 +34,7 @@ from hpeval.core.summation.support import (
     support,
 )
 from hpeval.errors import HpevalError
-from hpeval.syntax import CONSTANTS, ZERO, Add, Call, Expr, Mul, Pow, Symbol, call, free_symbols
+from hpeval.syntax import CONSTANTS, ZERO, Add, Call, Expr, Symbol, call, free_symbols
 
 NEGATIVE_TOPS = Assumption("binomials with a negative top count as 0, since the sum would not end otherwise")
 
@@ -94,7 +94,7 @@ def _moved_sum(given: Sum, narrow: Sum, variable: str, naturals: set[str]) -> Re
         given = narrow = Sum(given.term.substitute({k.name: -k}), k.name, -narrow.last, None)
     if (low := narrow.first) is None:
         raise NotHypergeometric("the range has no end.")
-    if not _is_whole(low, variable):
+    if not is_whole(low, low.free_variables, [variable]):
         raise NotHypergeometric("the range may not start at an integer.")
     moved, own, meaning, is_same_step = _from_zero(narrow, low, variable)
     try:
@@ -140,7 +140,7 @@ def _from_zero(given: Sum, low: Expr, variable: str) -> tuple[Sum, str, Expr, bo
     term = given.term.substitute({k: Symbol(k) + low})
     if length is None or is_plain(length, variable):
         return Sum(term, k, ZERO, length), variable, Symbol(variable), True
-    if not _is_whole(length, variable):
+    if not is_whole(length, length.free_variables, [variable]):
         if linear_form(length) and CONSTANTS.isdisjoint(length.free_symbols):
             raise NotHypergeometric("the length of the range depends on residue classes.")
         length = call("floor", length)
@@ -150,18 +150,6 @@ def _from_zero(given: Sum, low: Expr, variable: str) -> tuple[Sum, str, Expr, bo
     chosen = variable if variable in units else next(iter(units), "")
     term = term.substitute({chosen: Symbol(chosen) + Symbol(_LENGTH) - length})
     return Sum(term, k, ZERO, Symbol(_LENGTH)), _LENGTH, length, chosen == variable
-
-
-def _is_whole(bound: Expr, variable: str) -> bool:
-    """True is a proof that it is an integer wherever its symbols are, and the variable is at least 0."""
-    match bound:
-        case _ if cuts.is_whole(bound, bound.free_variables):
-            return True
-        case Pow(base, exponent):
-            return _is_whole(base, variable) and cuts.is_natural(exponent, [variable])
-        case Add() | Mul() | Call("abs" | "binomial" | "factorial" | "fibonacci"):
-            return all(_is_whole(child, variable) for child in bound.children)
-    return False
 
 
 def _check(series: Series, closed: Expr, names: list[str], margin: Expr) -> None:

@@ -68,3 +68,14 @@ def test_a_constant_bound_is_rounded_into_the_range(first, last, indices):
 def test_a_bound_must_be_real():
     with pytest.raises(InputError, match="is not real"):
         summation("k", "k", 1, "asin(2)")
+
+
+@pytest.mark.parametrize("first", ["m", "2^m"])
+def test_an_inner_sum_starts_at_an_integer_or_lists_that(first):
+    term = f"binomial(n,k)*sum(j*k,j,{first},{first}+1)"
+    result, checked = summation(term, "k", 0, "n"), 0
+    for point in ({"n": Fraction(4), "m": Fraction(m)} for m in ("1/2", -1, 0, 3)):
+        if all(meets(condition, point) for condition in result.conditions):
+            assert value(result.closed_form, point) == value(parse(f"sum({term},k,0,n)"), point)
+            checked += 1
+    assert checked >= 2
