@@ -20,6 +20,7 @@ NAMES = {
     "si": sympy.Si,
     "pochhammer": sympy.rf,
     "laguerre": sympy.assoc_laguerre,
+    "rootof": lambda p, z, near: min(sympy.Poly(p, z).nroots(40), key=lambda root: abs(root - near)),
     "sum": lambda term, k, a, b: sympy.Sum(term, (k, a, b)),
     "qpochhammer": lambda a, q, n: sympy.Product(
         1 - a * q ** sympy.Symbol("j"), (sympy.Symbol("j"), 0, n - 1)
