@@ -65,7 +65,7 @@ class ClusterSpace(Space):
     async def _try_directly(self, block: Block) -> None:
         """Only the worker that holds this block can answer, so nothing else at its address is taken for it."""
         with suppress(Exception):
-            if await may_reach_workers(self.client):
+            if not self.client.direct_to_workers and await may_reach_workers(self.client):
                 asking = request(self.client.rpc, None, block.home, READ, ranges=[(block.key, 0, 1)])
                 if await asyncio.wait_for(asking, _ANSWER_SECONDS):
                     self._reached.add(block.home)
