@@ -34,3 +34,9 @@ def brief(value: object, length: int = 60) -> str:
     """For a message: a long text loses its middle."""
     text = str(value)
     return text if len(text) <= length else f"{text[: length // 2 - 5]}...{text[5 - length // 2 :]}"
+
+
+def undecided_zero(value: object) -> UnsupportedError:
+    return UnsupportedError(
+        f"cannot decide whether {brief(value)} is zero. Write these constants in one form."
+    )

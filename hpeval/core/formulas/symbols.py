@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import fmpq
 
-from hpeval.core.errors import brief
+from hpeval.core.errors import undecided_zero
 from hpeval.core.fields.field import Field, RationalFunction, rational
 from hpeval.core.fields.indices import (
     bounded_offset,
@@ -22,7 +22,7 @@ from hpeval.core.fields.polynomials import canonical, product, symbol, symbol_fo
 from hpeval.core.fields.radicals import prime_factors, reduced, square_root
 from hpeval.core.formulas.functions.enclosures import enclosure, is_apart
 from hpeval.core.formulas.functions.values import sine_and_cosine
-from hpeval.errors import HpevalError, UnsupportedError
+from hpeval.errors import HpevalError
 from hpeval.syntax import CONSTANTS, IMAGINARY_UNIT, Add, Call, Expr, Mul, Number, Pow, call, parse
 
 
@@ -60,7 +60,7 @@ def _meaning(name: str) -> Expr | None:
 def check_nonzero(prime: RationalFunction) -> None:
     """Refuse a polynomial that may be zero by a relation among its constants."""
     if not is_certainly_nonzero(prime):
-        raise _may_be_zero(prime)
+        raise undecided_zero(prime)
 
 
 def check_divisor(expr: Expr) -> None:
@@ -69,13 +69,7 @@ def check_divisor(expr: Expr) -> None:
     >>> check_divisor(parse("sin(1)^2 + cos(1)^2"))
     """
     if expr.is_constant and (ball := enclosure(expr)) is not None and ball.contains(0) and not is_apart(expr):
-        raise _may_be_zero(expr)
-
-
-def _may_be_zero(value: object) -> UnsupportedError:
-    return UnsupportedError(
-        f"cannot decide whether {brief(value)} is zero. Write these constants in one form."
-    )
+        raise undecided_zero(expr)
 
 
 def gamma_constant(argument: RationalFunction) -> RationalFunction:

@@ -20,7 +20,7 @@ from hpeval.core.formulas.functions.conventions import preference
 from hpeval.core.formulas.functions.cuts import cuts_of
 from hpeval.core.formulas.functions.enclosures import enclosure, is_apart
 from hpeval.core.formulas.regions.atoms import Point, formula_of, parts, variables
-from hpeval.core.formulas.regions.cells import usual_value
+from hpeval.core.formulas.regions.cells import usual_point
 from hpeval.core.formulas.regions.description import Region, describe
 from hpeval.core.formulas.regions.given import assuming, given_integers, naturals
 from hpeval.core.formulas.regions.inequalities import all_hold, box_of, holds, implies, is_impossible, witness
@@ -64,7 +64,7 @@ class _Search:
         """With a value for each symbol, and none for an atom."""
         names = sorted(self.claim.symbols, key=preference)
         free = [name for name in names if name not in point and name not in self.centre]
-        usual = {name: usual_value(len(point) + j) for j, name in enumerate(free)}
+        usual = usual_point(free, len(point))
         return {name: point.get(name, self.centre.get(name, usual.get(name))) for name in names}
 
     def is_counterexample(self, point: Point) -> bool:

@@ -13,7 +13,7 @@ from hpeval.core.errors import Unknown, brief
 from hpeval.core.fields.field import RationalFunction
 from hpeval.core.fields.polynomials import leading
 from hpeval.core.formulas.constants import exact
-from hpeval.core.formulas.regions.cells import PRECISIONS, real_roots, usual_value
+from hpeval.core.formulas.regions.cells import PRECISIONS, real_roots, usual_point
 from hpeval.core.formulas.regions.inequalities import all_signs, box_of, cells, linked, widened
 from hpeval.core.formulas.regions.singular_set import singular_set
 from hpeval.core.formulas.symbols import check_nonzero
@@ -24,7 +24,7 @@ def possible_zeros(claim: Claim, prime: RationalFunction, n: str) -> Iterator[in
     """All integers n at which the polynomial vanishes on a whole cell of the claim's real symbols, and perhaps more."""
     formula = prime.to_expr()
     names = formula.free_variables - {n}
-    usual = {name: usual_value(place) for place, name in enumerate(sorted(names))}
+    usual = usual_point(sorted(names))
     singular = singular_set([formula], (), names, claim.integers, usual, box_of(claim.assumed))
     if singular.window or names & claim.integers:
         raise Unknown(f"cannot tell where {brief(formula)} vanishes. Write these constants in one form.")

@@ -7,7 +7,7 @@ from typing import Any
 
 from flint import fmpq
 
-from hpeval.core.errors import brief
+from hpeval.core.errors import undecided_zero
 from hpeval.core.fields.field import RationalFunction, rational
 from hpeval.core.fields.radicals import looks_zero, reduced
 from hpeval.core.operators.operator import Operator
@@ -15,7 +15,7 @@ from hpeval.core.solving.formal import FormalFamily, euler_form, formal_families
 from hpeval.core.solving.formal_conjugates import BaseField, power_of, written_at
 from hpeval.core.solving.indicial import standard_form
 from hpeval.core.solving.series import check_terms
-from hpeval.errors import InputError, UnsupportedError
+from hpeval.errors import InputError
 from hpeval.syntax import ONE, ZERO, Expr, Symbol, add, call, mul
 
 
@@ -76,9 +76,7 @@ def _check_first_term(terms: list[RationalFunction], base: BaseField) -> None:
     for term in terms:
         if base.element(term):
             if looks_zero(reduced(term).numer()):
-                raise UnsupportedError(
-                    f"cannot decide whether {brief(term)} is zero. Write these constants in one form."
-                )
+                raise undecided_zero(term)
             return
 
 

@@ -33,6 +33,11 @@ def usual_value(place: int) -> fmpq:
     return fmpq(place % 8 + 1, _DENOMINATORS[place % 8] + 30 * (place // 8))
 
 
+def usual_point(names: Iterable[str], start: int = 0) -> dict[str, fmpq]:
+    """The usual values of the places from `start` on, for these names in turn."""
+    return {name: usual_value(place) for place, name in enumerate(names, start)}
+
+
 def sign_at(value: RationalFunction, point: Point) -> int:
     """At a point with a value for each variable."""
     if value.symbols() <= point.keys():

@@ -21,7 +21,7 @@ from hpeval.core.formulas.regions.atoms import (
     variables,
     without_roots,
 )
-from hpeval.core.formulas.regions.cells import PRECISIONS, real_roots, usual_value
+from hpeval.core.formulas.regions.cells import PRECISIONS, real_roots, usual_point
 from hpeval.core.formulas.regions.inequalities import inequality
 from hpeval.core.formulas.regions.intervals import LINE, Box, bounds
 from hpeval.syntax import INFINITY, Add, Call, Expr, Mul, Number, Pow
@@ -103,7 +103,7 @@ class Segment:
     def completed(self, point: Point, values: Sequence[RationalFunction]) -> Point:
         """With a value for each variable on which no border depends."""
         names = {x for value in [*values, *filter(None, self.ends)] for x in variables(value)} - {self.name}
-        return {**{x: usual_value(j + 3) for j, x in enumerate(sorted(names))}, **point}
+        return {**usual_point(sorted(names), 3), **point}
 
 
 def real_where(expr: Expr) -> list[Condition] | None:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from math import comb
 
-from hpeval.core.errors import brief
+from hpeval.core.errors import brief, undecided_zero
 from hpeval.core.fields.field import symbols_of
 from hpeval.core.fields.linear import Row, dot
 from hpeval.core.fields.polynomials import (
@@ -75,9 +75,7 @@ def plain_form(operator: Operator) -> Operator:
             f"operators in {operator.algebra.generator.name} cannot be factored. Use a derivative or a shift."
         )
     if looks_zero(top := operator.leading_coefficient().numer()):
-        raise UnsupportedError(
-            f"cannot decide whether {brief(top)} is zero. Write these constants in one form."
-        )
+        raise undecided_zero(top)
     return rewritten(operator, ("D" if operator.kind in "DT" else "S") + operator.variable).normalize()
 
 

@@ -18,7 +18,7 @@ from hpeval.core.formulas.assumptions import OTHER_REGIONS, Fact, conditions_in
 from hpeval.core.formulas.conditions import Condition
 from hpeval.core.formulas.functions.cuts import is_whole
 from hpeval.core.formulas.functions.zeros import factors_of
-from hpeval.core.formulas.regions.cells import usual_value
+from hpeval.core.formulas.regions.cells import usual_point
 from hpeval.core.formulas.regions.given import assuming, given
 from hpeval.core.formulas.regions.inequalities import box_of, implies, is_impossible, witness
 from hpeval.core.formulas.regions.ranges import lies_in, reach
@@ -87,7 +87,7 @@ def _with_values(
     """With its values at 0; and, if y' = rate*y, with the closed form that has its value at the place."""
     x, start, order = result.variable, as_expr(place), len(result.coefficients) - 1
     shape = None if rate is None else hyperexponential(rate, x, place)
-    centre = {name: usual_value(j) for j, name in enumerate(sorted(expr.free_variables - integers))}
+    centre = usual_point(sorted(expr.free_variables - integers))
     centre |= witness([*given(), *result.conditions]) or {}
     formulas = [expr, result.rhs, shape or ZERO]
     singular = singular_set(formulas, result.conditions, [x], integers, centre, box_of(given()))

@@ -22,7 +22,7 @@ from hpeval.core.formulas.functions.cuts import cuts_of
 from hpeval.core.formulas.functions.enclosures import enclosure, may_be_integer, real_sign
 from hpeval.core.formulas.functions.zeros import factors_of
 from hpeval.core.formulas.regions.atoms import formula_of, parts
-from hpeval.core.formulas.regions.cells import usual_value
+from hpeval.core.formulas.regions.cells import usual_point
 from hpeval.core.formulas.regions.inequalities import is_impossible, nonzero, positive
 from hpeval.core.formulas.symbolic import contiguity
 from hpeval.core.formulas.symbolic.powers import exponential
@@ -377,8 +377,7 @@ class End:
 
 def _sample(expr: Expr) -> acb | None:
     """An enclosure at some values of its symbols."""
-    values = {name: usual_value(j) for j, name in enumerate(sorted(expr.free_variables))}
-    return enclosure(expr.substitute(values))
+    return enclosure(expr.substitute(usual_point(sorted(expr.free_variables))))
 
 
 def _may_cancel(error: Scale, scale: Scale) -> bool:
